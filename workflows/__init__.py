@@ -1,0 +1,1 @@
+"""The railway: its network, its staff and its procedures. Nothing here knows of HTTP or PDF."""

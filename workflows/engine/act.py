@@ -1,0 +1,155 @@
+"""One person taking one step: what was stated, and what came of it."""
+
+from dataclasses import dataclass, field
+from datetime import datetime, timedelta
+from typing import TYPE_CHECKING, Any
+
+from workflows import clock
+from workflows.engine.actor import Actor, Party
+from workflows.engine.flags import Flag
+from workflows.engine.models import Advice, Held
+from workflows.engine.situation import Holding, P, Situation
+from workflows.engine.snapshots import difference, snapshot
+from workflows.engine.steps import Step
+from workflows.network.yard import Yard
+from workflows.staff.models import Role
+
+if TYPE_CHECKING:
+    from workflows.engine.procedure import Procedure
+
+LATE = timedelta(minutes=30)
+CLOCKS_MAY_DIFFER = timedelta(minutes=2)
+
+
+@dataclass(eq=False)
+class Act:
+    record: "Procedure"
+    step: Step
+    actor: Actor
+    situation: Situation
+    now: datetime
+    party: Party | None = None
+    role: Role | None = None
+    relayed: bool = False
+    stated: dict[str, Any] = field(default_factory=dict)
+    caused_by: "Act | None" = None
+    # Shared with every act that this one causes, in the order that they began.
+    trail: list["Act"] = field(default_factory=list)
+    waived: list[str] = field(default_factory=list)
+    advices: list[Advice] = field(default_factory=list)
+    timers: list[tuple[str, datetime]] = field(default_factory=list)
+    changes: dict[str, Any] = field(default_factory=dict)
+    at: datetime = field(init=False)
+
+    def __post_init__(self) -> None:
+        self.at = self.now.replace(microsecond=0)
+        if not self.step.opens:
+            # The last step may be stated a little ahead of the server's clock.
+            self.at = max(self.at, self.record.last_at)
+
+    def __getitem__(self, name: str) -> Any:
+        """A stated value, or None if it was left out."""
+        return self.stated.get(name)
+
+    @property
+    def yard(self) -> Yard:
+        return self.situation.yard
+
+    @property
+    def first(self) -> "Act":
+        """The act that a person took, from which this one followed."""
+        return self.caused_by.first if self.caused_by else self
+
+    def held(self, *whats: Held, on: list[str] | None = None) -> list[Holding]:
+        """What other records hold on this record's gear, or on the gear given."""
+        holdings = self.situation.on(self.record.covers if on is None else on, *whats)
+        return [holding for holding in holdings if holding.number != self.record.number]
+
+    def flag(self, flag: str) -> None:
+        if flag not in self.record.flags:
+            self.record.flags.append(str(flag))
+
+    def link(self, *numbers: str) -> None:
+        self.record.linked = list(dict.fromkeys([*self.record.linked, *numbers]))
+
+    def advise(self, *roles: Role, text: str, station: str = "", user: str = "", urgent: bool = False) -> None:
+        for role in roles:
+            addressee = [str(role), station or self.record.station_id, user]
+            if addressee not in self.record.advised:
+                self.record.advised.append(addressee)
+            self.advices.append(
+                Advice(role=role, station=addressee[1], user=user, text=text, urgent=urgent, sent_at=self.now)
+            )
+
+    def advise_again(self, text: str) -> None:
+        """Tell everyone who has been advised of this record, but the side that is acting."""
+        for role, station, user in list(self.record.advised):
+            if (role, station) != (self.role, self.record.station_id):
+                self.advise(Role(role), text=text, station=station, user=user)
+
+    def timer(self, step: str, due: datetime) -> None:
+        self.timers.append((step, due))
+
+    def cause(self, record: P, step: str, *, at: datetime | None = None, **stated: Any) -> P:
+        """Take a step on another record, with an entry of its own. This step's rules stand for that one's."""
+        caused = Act(record, record.steps[step], self.actor, self.situation, self.now, self.party, self.role)
+        caused.stated = {name: value for name, value in stated.items() if value is not None}
+        caused.caused_by, caused.trail = self, self.trail
+        caused.at = at or (self.at if caused.step.opens else max(self.at, record.opened_at))
+        if caused.step.opens and not record.stations:
+            record.locate(caused)
+        caused.perform()
+        return record
+
+    def perform(self) -> None:
+        """Change the record in memory, and note the changes."""
+        record, step = self.record, self.step
+        self.trail.append(self)
+        before = {} if step.opens else snapshot(record, record.claims())
+        if step.opens:
+            self._number()
+        self._flag_irregularities()
+        self._keep()
+        getattr(record, step.name)(self)
+        record.reckon()
+        if record.has_ended and record.ended_at is None:
+            record.ended_at = self.now
+        self.situation.update(record)
+        self.changes = difference(before, snapshot(record, record.claims()))
+
+    def _number(self) -> None:
+        record = self.record
+        record.kind, record.year = record.KIND, clock.day(self.now).year
+        record.serial = self.situation.next_serial(record.kind, record.station_id, record.year)
+        record.number = f"{record.station_id}/{record.SERIES}/{record.year}/{record.serial:04}"
+        record.opened_at = record.last_at = self.at
+
+    def _flag_irregularities(self) -> None:
+        for flag in self.waived:
+            self.flag(flag)
+        if self.caused_by:
+            return
+        if self.now - self.at > LATE:
+            self.flag(Flag.LATE_ENTRY)
+        if self.step.in_table and self.at < self.record.last_at:
+            self.flag(Flag.TIME_OUT_OF_ORDER)
+        if self.relayed:
+            self.flag(Flag.RELAYED)
+            text = f"{self.step.done}: recorded by the SM from a call with {self['relayed_from']}. Please note it."
+            self.advise(self.step.by[0].roles[0], text=text)
+
+    def _keep(self) -> None:
+        record, step = self.record, self.step
+        if step.name == "note":
+            return
+        record.version += 1
+        if step.by:
+            record.authors[step.name] = self.actor.user
+        if self.first.step.binds and self.party:
+            record.signers.setdefault(self.actor.user, self.party.name)
+        if step.in_table and self.party:
+            record.last_at = self.at
+        if step.stamps:
+            setattr(record, step.stamps, self.at)
+        for name in step.keeps:
+            setattr(record, name, self.stated.get(name, type(record)._meta.get_field(name).get_default()))

@@ -1,0 +1,85 @@
+"""Who is acting, and in which part."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from datetime import date
+
+from workflows.engine.models import Record
+from workflows.staff.models import Role
+
+
+@dataclass(frozen=True)
+class Actor:
+    """A person with their postings and duty as they stand, frozen so that deciding needs no database."""
+
+    user: str
+    name: str
+    designations: Mapping[Role, str] = field(default_factory=dict)
+    posted: Mapping[Role, frozenset[str]] = field(default_factory=dict)
+    called_to: frozenset[str] = frozenset()
+    on_duty_at: str = ""
+    duty: str = ""
+    competency_until: date = date.max
+
+    def stations(self, role: Role) -> frozenset[str]:
+        posted = self.posted.get(role, frozenset())
+        return posted | self.called_to if role == Role.MAINTAINER else posted
+
+    @property
+    def roles(self) -> list[Role]:
+        return [role for role in Role if role in self.designations]
+
+    @property
+    def sight(self) -> frozenset[str]:
+        """The stations whose records they may read. A Loco Pilot has none."""
+        return frozenset().union(*(self.stations(role) for role in self.roles))
+
+    def sees(self, record: Record) -> bool:
+        return record.shown_to == self.user or not self.sight.isdisjoint(record.stations)
+
+
+SYSTEM = Actor("", "Railway Ops")
+
+
+@dataclass(frozen=True)
+class Party:
+    """One side in a procedure, such as the record's own SM."""
+
+    name: str
+    roles: tuple[Role, ...]
+    is_placed: Callable[[Actor, Role, Record], bool]
+    where: str = ""
+
+    def role_of(self, actor: Actor, record: Record) -> Role | None:
+        """The role in which this person is this party to the record, if they are."""
+        fitting = (role for role in actor.roles if role in self.roles and self.is_placed(actor, role, record))
+        return next(fitting, None)
+
+    def describe(self, record: Record) -> str:
+        return f"{self.name} {self.where.format(station=record.station_id)}".strip()
+
+
+def _on_duty_here(actor: Actor, role: Role, record: Record) -> bool:
+    return actor.on_duty_at == record.station_id
+
+
+def _posted_here(actor: Actor, role: Role, record: Record) -> bool:
+    return record.station_id in actor.stations(role)
+
+
+def _in_sight(actor: Actor, role: Role, record: Record) -> bool:
+    return not actor.stations(role).isdisjoint(record.stations)
+
+
+def _opened_it(actor: Actor, role: Role, record: Record) -> bool:
+    return record.authors.get("open") == actor.user
+
+
+STATION_MASTER = Party("the SM", (Role.STATION_MASTER,), _on_duty_here, "on duty at {station}")
+POSTED_SM = Party("the SM", (Role.STATION_MASTER,), _posted_here, "posted at {station}")
+THAT_SM = Party("the SM", (Role.STATION_MASTER,), _opened_it, "who holds this duty")
+MAINTAINER = Party("the Maintainer", (Role.MAINTAINER,), _posted_here, "for {station}")
+CONTROLLER = Party("the Controller", (Role.SECTION_CONTROLLER,), _posted_here, "for {station}")
+FAULT_CONTROL = Party("Fault Control", (Role.FAULT_CONTROL,), _posted_here, "for {station}")
+OFFICER = Party("an Officer", (Role.OFFICER,), _posted_here, "for {station}")
+STAFF = Party("staff", tuple(role for role in Role if role != Role.LOCO_PILOT), _in_sight, "of {station}")

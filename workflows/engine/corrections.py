@@ -1,0 +1,87 @@
+"""Correcting an entry. The old value stays in its entry; only the column that figures use is changed."""
+
+from datetime import datetime
+from typing import Any
+
+from django.core.exceptions import ValidationError
+
+from workflows import clock
+from workflows.engine.act import CLOCKS_MAY_DIFFER, Act
+from workflows.engine.actor import OFFICER, STAFF, Actor, Party
+from workflows.engine.inputs import Input
+from workflows.engine.models import Record
+from workflows.engine.references import Reference
+from workflows.engine.refusals import WRONG_ROLE, Refused
+from workflows.engine.steps import Step
+from workflows.staff.models import Role
+from workflows.wording import listed, quoted
+
+
+def _wrote_in_it(actor: Actor, role: Role, record: Record) -> bool:
+    return actor.user in record.authors.values() and STAFF.is_placed(actor, role, record)
+
+
+AUTHOR = Party("the entry's author", STAFF.roles, _wrote_in_it)
+
+
+def correctable(step: Step) -> dict[str, Input]:
+    inputs = step.inputs(relayed=step.relayable)
+    return {name: field for name, field in inputs.items() if field.correctable and step.name != "correct"}
+
+
+class EarlierStep(Reference):
+    def check(self, value: Any, act: Act) -> None:
+        author = act.record.authors.get(value)
+        if author is None:
+            raise ValidationError(f"{act.record.number} has no entry for the step {quoted(value)}.")
+        if author != act.actor.user and act.party != OFFICER:
+            raise Refused(WRONG_ROLE, "Only the entry's author, or an Officer, may correct it.")
+
+
+class NewValue(Input):
+    """Whatever the corrected field takes; `settle` holds it to that."""
+
+    def read(self, value: Any) -> Any:
+        return value
+
+    def schema(self) -> dict[str, Any]:
+        return {"type": ["string", "integer"], "title": str(self.label)}
+
+
+def settle(act: Act) -> None:
+    step = act.record.steps[act["step"]]
+    fields = correctable(step)
+    if act["field"] not in fields:
+        allowed = listed(fields, "or") or "nothing"
+        raise Refused.invalid(field=f"{quoted(act['field'])} cannot be corrected. In this entry, {allowed} can.")
+    field, value = fields[act["field"]], act["value"]
+    try:
+        value = field.clean(field.from_text(str(value)) if type(value) in (str, int) else value)
+    except ValidationError as error:
+        raise Refused.invalid(value=" ".join(error.messages)) from None
+    if value is None:
+        raise Refused.invalid(value="This is required.")
+    if act["field"] == "at":
+        _check_time(act, step, clock.parse(value))
+    act.stated["value"] = value
+
+
+def _check_time(act: Act, step: Step, at: datetime) -> None:
+    record = act.record
+    if at > act.now + CLOCKS_MAY_DIFFER:
+        raise Refused.invalid(value=f"{clock.show(at)} is in the future.")
+    if not step.opens and at < record.began_at:
+        raise Refused.invalid(value=f"This is before the record's opening, {clock.show(record.began_at)}.")
+    stamps = (getattr(record, each.stamps) for each in record.steps.values() if each.stamps and not each.opens)
+    if step.opens and at > (following := min(filter(None, stamps), default=at)):
+        raise Refused.invalid(value=f"This is after a later step, taken at {clock.show(following)}.")
+
+
+def apply(act: Act) -> None:
+    record, step, name = act.record, act.record.steps[act["step"]], act["field"]
+    if name == "at" and step.stamps:
+        setattr(record, step.stamps, clock.parse(act["value"]))
+    elif name in step.keeps:
+        setattr(record, name, act["value"])
+    elif step.name == "detention" and name != "at":
+        record.detentions[-1][name] = act["value"]

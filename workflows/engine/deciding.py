@@ -1,0 +1,149 @@
+"""Deciding a step. Nothing here touches the database or the clock."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping
+from datetime import datetime, timedelta
+from typing import Any
+
+from workflows import clock
+from workflows.engine.act import CLOCKS_MAY_DIFFER, Act
+from workflows.engine.actor import STATION_MASTER, Actor
+from workflows.engine.inputs import Inputs, is_blank
+from workflows.engine.procedure import Procedure
+from workflows.engine.refusals import STALE, WRONG_ROLE, WRONG_STATE, Refused
+from workflows.engine.rules import Objection, Rule, rule
+from workflows.engine.situation import Situation
+from workflows.engine.steps import Step
+from workflows.wording import listed
+
+Follower = Callable[[Act], None]
+
+_followers: dict[tuple[str, str], list[Follower]] = defaultdict(list)
+
+
+def follows(kind: type[Procedure], *states: str) -> Callable[[Follower], Follower]:
+    """React, in the same transaction, when a record of another kind reaches one of these states."""
+
+    def register(follower: Follower) -> Follower:
+        for state in states:
+            _followers[kind.KIND, state].append(follower)
+        return follower
+
+    return register
+
+
+@rule("same-person")
+def one_side_each(record: Procedure, act: Act) -> Objection | None:
+    """Nobody signs both sides of a record."""
+    side = record.sides(act.situation).get(act.actor.user)
+    if side and act.party and side != act.party.name:
+        return Objection(f"You have acted on this record as {side}. Someone else must act as {act.party.name}.")
+    return None
+
+
+def rules_of(step: Step) -> list[Rule]:
+    return [one_side_each, *step.rules] if step.binds else list(step.rules)
+
+
+def begin(
+    record: Procedure, step: Step, actor: Actor, data: Mapping[str, Any], situation: Situation, now: datetime
+) -> Act:
+    return Act(record, step, actor, situation, now, relayed=step.relayable and not is_blank(data.get("relayed_from")))
+
+
+def admit(act: Act, data: Mapping[str, Any]) -> None:
+    """Check role, version, state and inputs, in the order that the API promises, and fill in the act."""
+    record, step = act.record, act.step
+    if step.opens:
+        if not any(role in party.roles for party in step.by for role in act.actor.roles):
+            who = listed((party.name for party in step.by), "or")
+            raise Refused(WRONG_ROLE, f"Only {who} can open this kind of record.")
+        _read(act, data)
+        record.locate(act)
+        _cast(act)
+        return
+    _cast(act)
+    _check_version(record, data.get("version"))
+    if not record.state_allows(step):
+        raise Refused(WRONG_STATE, f"“{step.label}” is not possible now. {record.number}: {record.state_words}.")
+    _read(act, data)
+
+
+def decide(act: Act) -> list[Act]:
+    """Hold an admitted act against its rules and perform it, with all that follows from it."""
+    for each in rules_of(act.step):
+        if refusal := each.refusal(act):
+            if not (each.waiver_flag and act["because"]):
+                raise refusal
+            act.waived.append(each.waiver_flag)
+    act.perform()
+    for done in act.trail:  # It grows as followers cause steps.
+        for follower in _followers.get((done.record.kind, done.changes.get("state", "")), ()):
+            follower(done)
+    return act.trail
+
+
+def open_to(record: Procedure, actor: Actor, situation: Situation, now: datetime) -> Iterator[Act]:
+    """An empty act for each step that this person's role and the record's state allow."""
+    for step in record.steps.values():
+        if record.state_allows(step):
+            for relayed in (False, True)[: 1 + step.relayable]:
+                act = Act(record, step, actor, situation, now, relayed=relayed)
+                if _find_party(act):
+                    yield act
+                    break
+
+
+def foresee(act: Act) -> Refused | None:
+    """The refusal that an empty act would meet whatever is typed; failing that, one with a way out."""
+    refusals = [each.refusal(act) for each in rules_of(act.step) if not each.on_input]
+    return min(filter(None, refusals), key=lambda refusal: bool(refusal.way_out), default=None)
+
+
+def _find_party(act: Act) -> bool:
+    if act.relayed and not STATION_MASTER.role_of(act.actor, act.record):
+        act.relayed = False
+    for party in (STATION_MASTER,) if act.relayed else act.step.by:
+        if role := party.role_of(act.actor, act.record):
+            act.party, act.role = party, role
+            return True
+    return False
+
+
+def _cast(act: Act) -> None:
+    if not _find_party(act):
+        message = f"This step is for {listed((party.describe(act.record) for party in act.step.by), 'or')}."
+        if act.step.relayable and STATION_MASTER.role_of(act.actor, act.record):
+            message += " To record it from a call, say who told you (relayed_from)."
+        raise Refused(WRONG_ROLE, message)
+
+
+def _check_version(record: Procedure, version: object) -> None:
+    if is_blank(version):
+        return
+    if type(version) is not int:
+        raise Refused.invalid(version="This must be a whole number.")
+    if version != record.version:
+        raise Refused(STALE, f"{record.number} has changed since you read it. Read it again before you act.")
+
+
+def _read(act: Act, data: Mapping[str, Any]) -> None:
+    act.stated = Inputs(act.step.inputs(act.relayed), data, act).stated()
+    if "at" in act.stated:
+        act.at = _checked_time(act, clock.parse(act.stated.pop("at")))
+    if act.step.settles:
+        act.step.settles(act)
+
+
+def _checked_time(act: Act, at: datetime) -> datetime:
+    if at > act.now + CLOCKS_MAY_DIFFER:
+        raise Refused.invalid(at=f"{clock.show(at)} is in the future. It is now {clock.show(act.now)}.")
+    if act.step.opens:
+        return at
+    # People type whole minutes, so 14:05 does not come before a step taken at 14:05:40.
+    for earlier in (act.record.last_at, act.record.opened_at):
+        if at.second == 0 and at < earlier < at + timedelta(minutes=1):
+            return earlier
+    if at < act.record.opened_at:
+        raise Refused.invalid(at=f"This is before the record's opening, {clock.show(act.record.opened_at)}.")
+    return at

@@ -1,0 +1,15 @@
+from django.db import models
+
+
+class Flag(models.TextChoices):
+    """Something irregular or notable about a record. A flag is never taken off."""
+
+    LATE_ENTRY = "late-entry", "Entered late"
+    TIME_OUT_OF_ORDER = "time-out-of-order", "Times out of order"
+    RELAYED = "relayed", "Relayed by the SM"
+    OUT_OF_ORDER = "out-of-order", "A step was skipped, with a reason"
+    UNLISTED_GEAR = "unlisted-gear", "Gear not on the list"
+    UNSAFE_SIDE = "unsafe-side", "Unsafe-side failure"
+    NO_OBSTRUCTION_FOUND = "no-obstruction-found", "No obstruction found"
+    NO_DISCONNECTION = "no-disconnection", "Rectified without a disconnection"
+    OVERRUN = "overrun", "Ran over its time"

@@ -1,0 +1,156 @@
+"""The one way in which a record changes. Pages, the API, commands and timers all come through here."""
+
+import hashlib
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from django.db import transaction
+
+from workflows import clock
+from workflows.engine.act import Act
+from workflows.engine.actor import SYSTEM, Actor
+from workflows.engine.archive import load_actor, stored_situation
+from workflows.engine.deciding import admit, begin, decide
+from workflows.engine.models import Record, Refusal, Replay
+from workflows.engine.portrait import portraits
+from workflows.engine.procedure import KINDS, Procedure
+from workflows.engine.refusals import NOT_FOUND, WRONG_PIN, WRONG_ROLE, WRONG_STATE, Refused
+from workflows.engine.saving import save
+from workflows.engine.situation import Situation
+from workflows.ledger.writing import Pen, station_chain
+from workflows.staff import pins
+
+Reply = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Request:
+    """One step. Without a `number`, a step other than `open` is on the record of the request before it."""
+
+    kind: str
+    step: str
+    data: Mapping[str, Any] = field(default_factory=dict)
+    number: str | None = None
+
+
+def submit(user: str, *requests: Request, pin: object = None, key: str = "", host: Actor | None = None) -> Reply:
+    """Take these steps under one PIN, all or none, and give the last one's record. Raises Refused.
+
+    `key` makes a repeat harmless. `host` is the SM on whose screen the user is signing.
+    """
+    return Passage(user, requests, pin, key, host).run()
+
+
+def cause(number: str, step: str, **stated: Any) -> None:
+    """Take one of the installation's own steps, as a timer or a command does. Raises Refused."""
+    found = Record.objects.filter(number=number).first()
+    if found is None or step not in KINDS[found.kind].steps:
+        raise Refused.not_found()
+    with transaction.atomic():
+        pen = Pen()
+        pen.lock(map(station_chain, found.stations))
+        situation = stored_situation()
+        record = situation.record(KINDS[found.kind], number)
+        act = Act(record, record.steps[step], SYSTEM, situation, clock.now(), stated=stated)
+        if act.step.by or not record.state_allows(act.step):
+            raise Refused(WRONG_STATE, f"That is not possible now. {number}: {record.state_words}.")
+        save(decide(act), pen, pin_checked=False, circumstances={})
+        pen.save()
+
+
+class Passage:
+    """One submission's way through the gateway."""
+
+    def __init__(self, user: str, requests: Sequence[Request], pin: object, key: str, host: Actor | None) -> None:
+        self.user, self.requests, self.pin, self.host = user, requests, pin, host
+        self.key = key and hashlib.sha256(key.encode(errors="replace")).hexdigest()
+        self.situation = stored_situation()
+        self.act: Act | None = None
+
+    def run(self) -> Reply:
+        if reply := self._replay():
+            return reply
+        try:
+            first = self._admit(self.requests[0], self.situation)
+            pin_checked = self._check_pin()
+            with transaction.atomic():
+                pen = Pen()
+                # With the duty's station locked too, an SM cannot act while being relieved.
+                pen.lock(map(station_chain, filter(None, [*first.record.stations, first.actor.on_duty_at])))
+                return self._replay() or self._carry_out(pen, pin_checked)
+        except Refused as refusal:
+            # A twin of this request may have succeeded since the first look.
+            if reply := self._replay():
+                return reply
+            self._keep(refusal)
+            raise
+
+    def _replay(self) -> Reply | None:
+        if not self.key:
+            return None
+        return Replay.objects.filter(user=self.user, key=self.key).values_list("reply", flat=True).first()
+
+    def _admit(self, request: Request, situation: Situation) -> Act:
+        self.act = None
+        kind = KINDS.get(request.kind)
+        step = kind.steps.get(request.step) if kind else None
+        if kind is None or step is None or not step.by or step.opens != (request.number is None):
+            raise Refused(NOT_FOUND, "There is no such step.")
+        actor = load_actor(self.user) or Actor(self.user, self.user)
+        record: Procedure | None = kind()
+        if request.number is not None:
+            record = next(filter(actor.sees, situation.records(kind, [request.number])), None)
+        if record is None:
+            raise Refused.not_found()
+        self.act = begin(record, step, actor, request.data, situation, clock.now())
+        admit(self.act, request.data)
+        if self.host and self.host.on_duty_at != record.station_id:
+            raise Refused(WRONG_ROLE, f"Only the SM on duty at {record.station_id} can lend their screen for this.")
+        return self.act
+
+    def _check_pin(self) -> bool:
+        # On another's screen the PIN is the only proof of who is there, so every step needs it.
+        if not self.host and not any(KINDS[each.kind].steps[each.step].signed for each in self.requests):
+            return False
+        try:
+            pins.check(self.user, self.pin)
+        except pins.WrongPin as error:
+            raise Refused(WRONG_PIN, str(error)) from None
+        return True
+
+    def _carry_out(self, pen: Pen, pin_checked: bool) -> Reply:
+        # All that was read before the lock may have changed, so it is read and checked again.
+        situation = stored_situation(self.situation.yard)
+        circumstances = {"on_screen_of": self.host.name} if self.host else {}
+        number = None
+        for request in self.requests:
+            if request.number is None and request.step != "open":
+                request = replace(request, number=number)
+            act = self._admit(request, situation)
+            save(decide(act), pen, pin_checked, circumstances)
+            number = act.record.number
+        pen.save()
+        (reply,) = portraits([act.record], act.actor, situation, act.now)
+        if self.key:
+            Replay.objects.create(user=self.user, key=self.key, reply=reply)
+        return reply
+
+    def _keep(self, refusal: Refused) -> None:
+        if act := self.act:
+            # A record opened earlier in this submission was rolled back, and its number will be used again.
+            stored = act.record.number in {request.number for request in self.requests}
+            Refusal.objects.create(
+                at=act.now,
+                user=self.user,
+                name=act.actor.name,
+                station=act.record.station_id or act.actor.on_duty_at,
+                kind=act.record.KIND,
+                number=act.record.number if stored else "",
+                step=act.step.name,
+                code=refusal.code,
+                rule=refusal.rule,
+                source=refusal.source,
+                message=refusal.message,
+                stated=act.stated if refusal.rule else {},
+            )

@@ -1,0 +1,228 @@
+"""What a step takes. Django's own fields are too lenient: they reject `false`, and accept a dict as text."""
+
+import re
+import unicodedata
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any, ClassVar
+
+from django import forms
+from django.core.exceptions import ValidationError
+from django.db import models
+
+from workflows import clock
+from workflows.engine.refusals import Refused
+from workflows.wording import listed, quoted
+
+if TYPE_CHECKING:
+    from workflows.engine.act import Act
+
+LONGEST_LIST = 500
+
+
+def is_blank(value: object) -> bool:
+    return value is None or (isinstance(value, str) and not value.strip())
+
+
+class Input(forms.Field):
+    """A strict field. Its clean value is plain JSON, or None when absent."""
+
+    control: ClassVar[str] = "text"
+    json_type: ClassVar[str] = "string"
+    correctable = False
+
+    def __init__(self, label: str, *, optional: bool = False, hint: str = "", rare: bool = False) -> None:
+        """A `rare` field is optional, and folded away on the page."""
+        super().__init__(label=label, required=not (optional or rare), help_text=hint)
+        self.rare = rare
+
+    def to_python(self, value: Any) -> Any:
+        return None if is_blank(value) else self.read(value)
+
+    def validate(self, value: Any) -> None:
+        if value is None and self.required:
+            raise ValidationError("This is required.")
+
+    def read(self, value: Any) -> Any:
+        raise NotImplementedError
+
+    def check(self, value: Any, act: "Act") -> None:
+        """Hold a well-formed value against the network and the record."""
+
+    def from_text(self, text: str) -> Any:
+        """The value that typed text stands for. Text that stands for none is left for `read` to refuse."""
+        return text
+
+    def show(self, value: Any) -> str:
+        return str(value)
+
+    def schema(self) -> dict[str, Any]:
+        return {"type": self.json_type, "title": str(self.label)}
+
+
+class Text(Input):
+    correctable = True
+    limit = 200
+
+    def read(self, value: Any) -> str | None:
+        if not isinstance(value, str):
+            raise ValidationError("This must be text.")
+        text = value.replace("\r\n", "\n").strip()
+        if len(text) > self.limit:
+            raise ValidationError(f"This is {len(text)} characters long, and the limit is {self.limit}.")
+        if any(unicodedata.category(char) in ("Cc", "Cs") and char not in "\n\t" for char in text):
+            raise ValidationError("This holds a character that cannot be printed.")
+        # Direction overrides would make a form read otherwise than it is stored.
+        text = re.sub("[\u202a-\u202e\u2066-\u2069\u200b\ufeff]", "", text).strip()
+        return unicodedata.normalize("NFC", text) or None
+
+    def schema(self) -> dict[str, Any]:
+        return super().schema() | {"maxLength": self.limit}
+
+
+class Prose(Text):
+    control = "prose"
+    limit = 2000
+
+
+class Code(Text):
+    """A train's number or a private number: text, though a caller may send it as a number."""
+
+    limit = 40
+
+    def read(self, value: Any) -> str | None:
+        return super().read(str(value) if type(value) is int else value)
+
+
+class YesNo(Input):
+    control = "yes_no"
+    json_type = "boolean"
+
+    def read(self, value: Any) -> bool:
+        if not isinstance(value, bool):
+            raise ValidationError("This must be true or false.")
+        return value
+
+    def from_text(self, text: str) -> Any:
+        return {"yes": True, "no": False}.get(text, text)
+
+    def show(self, value: Any) -> str:
+        return "Yes" if value else "No"
+
+
+class Count(Input):
+    control = "count"
+    json_type = "integer"
+    most = 999_999_999
+
+    def __init__(self, label: str, *, least: int = 0, **more: Any) -> None:
+        super().__init__(label, **more)
+        self.least = least
+
+    def read(self, value: Any) -> int:
+        if type(value) is not int or not self.least <= value <= self.most:
+            raise ValidationError(f"This must be a whole number from {self.least} to {self.most}.")
+        return value
+
+    def from_text(self, text: str) -> Any:
+        return int(text) if re.fullmatch(r"\s*\d{1,12}\s*", text) else text
+
+    def schema(self) -> dict[str, Any]:
+        return super().schema() | {"minimum": self.least, "maximum": self.most}
+
+
+class Minutes(Count):
+    correctable = True
+    most = 60 * 24 * 90
+
+
+class Choice(Input):
+    control = "choice"
+
+    def __init__(
+        self, label: str, options: type[models.TextChoices], *, correctable: bool = False, **more: Any
+    ) -> None:
+        super().__init__(label, **more)
+        self.options = {str(value): str(words) for value, words in options.choices}
+        self.correctable = correctable
+
+    def read(self, value: Any) -> str:
+        if not isinstance(value, str) or value.strip() not in self.options:
+            raise ValidationError(f"{quoted(value)} is not one of {listed(self.options, 'or')}.")
+        return value.strip()
+
+    def show(self, value: Any) -> str:
+        return self.options.get(value, value)
+
+    def schema(self) -> dict[str, Any]:
+        return super().schema() | {"enum": list(self.options)}
+
+
+class Moment(Input):
+    control = "moment"
+    correctable = True
+
+    def read(self, value: Any) -> str:
+        try:
+            # A bare date would silently mean midnight.
+            if re.fullmatch(r"[\d-]{8,10}[T ]\d\d.{0,30}", value.strip()):
+                moment = clock.parse(value.strip()).replace(microsecond=0)
+                if moment.year >= 2000:
+                    return clock.iso(moment)
+        except (AttributeError, ValueError, OverflowError):
+            pass
+        raise ValidationError(f"{quoted(value)} is not a date and time such as 2026-01-31T14:05.")
+
+    def show(self, value: Any) -> str:
+        return clock.show(clock.parse(value))
+
+    def schema(self) -> dict[str, Any]:
+        return super().schema() | {"format": "date-time"}
+
+
+class Several(Input):
+    """A list of one other input. An empty one counts as absent."""
+
+    control = "several"
+    json_type = "array"
+
+    def __init__(self, label: str, item: Input, **more: Any) -> None:
+        super().__init__(label, **more)
+        self.item = item
+
+    def read(self, value: Any) -> list[Any] | None:
+        if not isinstance(value, list) or len(value) > LONGEST_LIST:
+            raise ValidationError(f"This must be a list of at most {LONGEST_LIST}.")
+        return list(dict.fromkeys(self.item.clean(item) for item in value if not is_blank(item))) or None
+
+    def check(self, value: Any, act: "Act") -> None:
+        for item in value:
+            self.item.check(item, act)
+
+    def show(self, value: Any) -> str:
+        return ", ".join(self.item.show(item) for item in value)
+
+    def schema(self) -> dict[str, Any]:
+        return super().schema() | {"items": self.item.schema(), "maxItems": LONGEST_LIST}
+
+
+class Inputs(forms.Form):
+    """A step's inputs as one form."""
+
+    def __init__(self, takes: Mapping[str, Input], data: Mapping[str, Any], act: "Act") -> None:
+        super().__init__(data)
+        self.fields.update(takes)
+        self.takes, self.act = takes, act
+
+    def clean(self) -> None:
+        for name, value in list(self.cleaned_data.items()):
+            try:
+                if value is not None:
+                    self.takes[name].check(value, self.act)
+            except ValidationError as error:
+                self.add_error(name, error)
+
+    def stated(self) -> dict[str, Any]:
+        """The values given, or an `invalid` refusal that names each bad field."""
+        if not self.is_valid():
+            raise Refused.invalid(**{name: " ".join(map(str, causes)) for name, causes in self.errors.items()})
+        return {name: value for name, value in self.cleaned_data.items() if value is not None}

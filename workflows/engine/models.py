@@ -1,0 +1,159 @@
+"""The tables that every kind of record shares."""
+
+from django.core.serializers.json import DjangoJSONEncoder
+from django.db import models
+from django_fsm import FSMField
+
+from workflows.network.models import Station
+from workflows.staff.models import Role
+
+NEW = "new"
+
+
+class Record(models.Model):
+    """What a desk, a register or a search needs of any record. Each kind's own table sits on top of it."""
+
+    kind = models.CharField(max_length=20)
+    station = models.ForeignKey(Station, models.PROTECT, related_name="+")
+    year = models.PositiveSmallIntegerField()
+    serial = models.PositiveIntegerField()
+    number = models.CharField(max_length=40, unique=True)
+    state = FSMField(default=NEW, protected=True)
+    version = models.PositiveIntegerField(default=0)
+    flags = models.JSONField(default=list)
+    about = models.TextField(help_text="Its gear or its train, in words")
+    covers = models.JSONField(default=list, help_text="Its gear, with both ends of each crossover")
+    stations = models.JSONField(default=list, help_text="The stations that see it, its own first")
+    shown_to = models.CharField(max_length=60, blank=True, db_index=True, help_text="An outsider who sees it")
+    linked = models.JSONField(default=list, help_text="The numbers of related records")
+    authors = models.JSONField(default=dict, help_text="Who last took each step")
+    signers = models.JSONField(default=dict, help_text="The side on which each user has signed")
+    advised = models.JSONField(default=list, help_text="Each addressee so far, as role, station and user")
+    detentions = models.JSONField(default=list)
+    began_at = models.DateTimeField(help_text="The opening's time as corrected, for the figures")
+    opened_at = models.DateTimeField(help_text="The opening's time as first stated, for the rules")
+    last_at = models.DateTimeField(help_text="The stated time of the latest step in its table")
+    ended_at = models.DateTimeField(null=True, help_text="By the server's clock")
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["station", "kind", "year", "serial"], name="one_record_a_number")
+        ]
+        indexes = [models.Index(fields=["kind", "id"], name="records_of_a_kind")]
+
+    def __str__(self) -> str:
+        return self.number
+
+
+class Sight(models.Model):
+    """An index of `Record.stations`."""
+
+    record = models.ForeignKey(Record, models.PROTECT, related_name="sights")
+    station = models.CharField(max_length=10)
+    kind = models.CharField(max_length=20)
+
+    class Meta:
+        indexes = [models.Index(fields=["station", "kind", "record"], name="records_at_a_station")]
+
+    def __str__(self) -> str:
+        return f"{self.station} sees {self.record_id}"
+
+
+class Cover(models.Model):
+    """An index of `Record.covers`: each gear's history."""
+
+    record = models.ForeignKey(Record, models.PROTECT, related_name="cover_rows")
+    gear = models.CharField(max_length=80)
+    kind = models.CharField(max_length=20)
+
+    class Meta:
+        indexes = [models.Index(fields=["gear", "kind", "record"], name="records_of_a_gear")]
+
+    def __str__(self) -> str:
+        return f"{self.record_id} covers {self.gear}"
+
+
+class Held(models.TextChoices):
+    """What a record can hold. Rules ask for these, so no kind needs to know another."""
+
+    OPEN = "open"
+    # On a user.
+    ON_DUTY = "on_duty"
+    CALLED_OUT = "called_out"
+    # On gear.
+    SUSPECT = "suspect"
+    DEFECTIVE = "defective"
+    DISCONNECTED = "disconnected"
+    WORKED_ON = "worked_on"
+    UNDER_TEST = "under_test"
+    # On a direction of traffic.
+    FIRST_TRAIN = "first_train"
+
+
+class Hold(models.Model):
+    """Kept only while in force, once for each station that sees the record."""
+
+    record = models.ForeignKey(Record, models.PROTECT, related_name="hold_rows")
+    station = models.CharField(max_length=10, db_index=True)
+    what = models.CharField(max_length=20)
+    on = models.CharField(max_length=80, blank=True, db_index=True)
+    detail = models.CharField(max_length=100, blank=True)
+
+    def __str__(self) -> str:
+        return f"{self.on} {self.what}"
+
+
+class Advice(models.Model):
+    """Word of a step, sent to whoever holds a role at a station, or to one user."""
+
+    record = models.ForeignKey(Record, models.PROTECT, related_name="advices")
+    role = models.CharField(max_length=20, choices=Role)
+    station = models.CharField(max_length=10)
+    user = models.CharField(max_length=60, blank=True)
+    text = models.TextField()
+    urgent = models.BooleanField(default=False)
+    sent_at = models.DateTimeField()
+    read_at = models.DateTimeField(null=True)
+    read_by = models.CharField(max_length=100, blank=True)
+
+    class Meta:
+        indexes = [
+            models.Index(fields=["role", "station"], condition=models.Q(read_at=None), name="unread_advices")
+        ]
+
+    def __str__(self) -> str:
+        return self.text
+
+
+class Refusal(models.Model):
+    """A refused attempt, kept for officers to read."""
+
+    at = models.DateTimeField()
+    user = models.CharField(max_length=60)
+    name = models.CharField(max_length=100)
+    station = models.CharField(max_length=10, blank=True, db_index=True)
+    kind = models.CharField(max_length=20)
+    number = models.CharField(max_length=40, blank=True)
+    step = models.CharField(max_length=40)
+    code = models.CharField(max_length=40)
+    rule = models.CharField(max_length=80, blank=True)
+    source = models.CharField(max_length=100, blank=True)
+    message = models.TextField()
+    stated = models.JSONField(default=dict)
+
+    def __str__(self) -> str:
+        return f"{self.step}: {self.code}"
+
+
+class Replay(models.Model):
+    """The first success under an idempotency key."""
+
+    user = models.CharField(max_length=60)
+    key = models.CharField(max_length=64)
+    reply = models.JSONField(encoder=DjangoJSONEncoder)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["user", "key"], name="one_reply_a_key")]
+
+    def __str__(self) -> str:
+        return self.key

@@ -1,0 +1,169 @@
+"""The base of every kind of record, with the steps that they all have."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+from django.db import models
+from django_fsm import ANY_STATE, can_proceed
+
+from workflows.engine import corrections
+from workflows.engine.act import Act
+from workflows.engine.actor import CONTROLLER, OFFICER, STAFF, STATION_MASTER, Party
+from workflows.engine.inputs import Choice, Code, Minutes, Prose, Text
+from workflows.engine.models import Held, Record
+from workflows.engine.references import Reference
+from workflows.engine.refusals import Lead
+from workflows.engine.situation import Claim, Situation
+from workflows.engine.steps import Step, step
+
+KINDS: dict[str, type["Procedure"]] = {}
+
+
+class Via(models.TextChoices):
+    VHF = "vhf", "VHF"
+    PHONE = "phone"
+    IN_PERSON = "in_person", "In person"
+
+
+@dataclass(frozen=True)
+class Due:
+    """What a party should do next, and where."""
+
+    party: Party
+    words: str
+    leads: tuple[Lead, ...]
+
+
+def link_to_record(help_text: str) -> "models.ForeignKey[Record | None, Record | None]":
+    """A column that holds another record's number, which is known before either is saved."""
+    return models.ForeignKey(
+        Record, models.PROTECT, to_field="number", null=True, related_name="+", help_text=help_text
+    )
+
+
+class Procedure(Record):
+    KIND: ClassVar[str]
+    SERIES: ClassVar[str]
+    TITLE: ClassVar[str]
+    REGISTER: ClassVar[str]
+    # Each state with its words. PATH is the usual way through them, and ENDINGS close the record.
+    STATES: ClassVar[Mapping[str, str]]
+    PATH: ClassVar[tuple[str, ...]]
+    ENDINGS: ClassVar[tuple[str, ...]]
+    HANDED_OVER: ClassVar[bool] = False
+    DETAINS: ClassVar[bool] = False
+    steps: ClassVar[dict[str, Step]]
+
+    record = models.OneToOneField(Record, models.PROTECT, parent_link=True, related_name="as_%(class)s")
+
+    class Meta:
+        abstract = True
+
+    def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
+        members = (member for base in cls.__mro__ for member in vars(base).values())
+        declared = (getattr(member, "step", None) for member in members if callable(member))
+        cls.steps = {each.name: each for each in declared if isinstance(each, Step)}
+        if "KIND" in vars(cls):
+            KINDS[cls.KIND] = cls
+
+    @property
+    def has_ended(self) -> bool:
+        return self.state in self.ENDINGS
+
+    @property
+    def state_words(self) -> str:
+        return self.STATES[self.state]
+
+    def state_allows(self, step: Step) -> bool:
+        return can_proceed(getattr(self, step.name))
+
+    def claims(self) -> list[Claim]:
+        return [*([] if self.has_ended else [Claim(Held.OPEN)]), *self.holds()]
+
+    def lead(self, step: str, label: str = "", **given: Any) -> Lead:
+        return Lead(label or self.steps[step].label, self.number, step, given=given)
+
+    def owed(self, party: Party, words: str, *steps: str) -> Due:
+        return Due(party, words, tuple(map(self.lead, steps)))
+
+    # What each kind may say for itself.
+
+    def locate(self, act: Act) -> None:
+        """From the opening's inputs, set `station`, `stations`, `covers` and `about`."""
+        raise NotImplementedError
+
+    def holds(self) -> Iterable[Claim]:
+        """What the record holds in its present state."""
+        return ()
+
+    def due(self, situation: Situation) -> Iterable[Due]:
+        """Who acts next."""
+        return ()
+
+    def summary(self) -> str:
+        """One line for a desk or a register."""
+        return ""
+
+    def reckon(self) -> None:
+        """Work out the columns that follow from others, after every step."""
+
+    def sides(self, situation: Situation) -> Mapping[str, str]:
+        """Who has signed on which side, for the rule that nobody signs on two."""
+        signers: dict[str, str] = self.signers
+        return signers
+
+    # The steps of every record.
+
+    @step(ANY_STATE, by=STAFF, label="Add a remark", done="Remark", takes={"text": Prose("Remark")})
+    def remark(self, act: Act) -> None:
+        pass
+
+    @step(ANY_STATE, by=STAFF, label="Note as read", done="Noted")
+    def note(self, act: Act) -> None:
+        pass
+
+    @step(
+        ANY_STATE,
+        by=STATION_MASTER,
+        label="Record a call",
+        done="Call made",
+        takes={
+            "whom": Text("Whom you told", hint="Their post, such as Section Controller."),
+            "name": Text("Their name"),
+            "via": Choice("How", Via),
+            "private_number": Code("Private number", optional=True),
+        },
+    )
+    def told(self, act: Act) -> None:
+        pass
+
+    @step(
+        ANY_STATE,
+        when=lambda record: record.DETAINS,
+        by=[STATION_MASTER, CONTROLLER],
+        label="Record a detention",
+        done="Train detained",
+        takes={"train": Code("Train"), "minutes": Minutes("Minutes detained")},
+    )
+    def detention(self, act: Act) -> None:
+        self.detentions.append({"train": act["train"], "minutes": act["minutes"]})
+
+    @step(
+        ANY_STATE,
+        by=[OFFICER, corrections.AUTHOR],
+        signed=True,
+        label="Correct an entry",
+        done="Correction",
+        takes={
+            "step": corrections.EarlierStep("Entry"),
+            "field": Reference("Field"),
+            "value": corrections.NewValue("Should read"),
+            "reason": Prose("Reason for the correction"),
+        },
+        settles=corrections.settle,
+    )
+    def correct(self, act: Act) -> None:
+        """I correct this entry. What was first written stays beside the correction."""
+        corrections.apply(act)

@@ -1,0 +1,89 @@
+"""Inputs that name something: gear, a station, a user or another record."""
+
+from typing import TYPE_CHECKING, Any
+
+from django.core.exceptions import ValidationError
+
+from workflows.engine.inputs import Code, Count, Several, Text
+from workflows.network.models import UNLISTED, GearKind, is_unlisted, name_of
+from workflows.staff.models import Role
+from workflows.wording import listed, quoted
+
+if TYPE_CHECKING:
+    from workflows.engine.act import Act
+
+
+class Reference(Text):
+    correctable = False
+    limit = 80
+
+
+class GearRef(Reference):
+    control = "gear"
+
+    def __init__(self, label: str, *kinds: GearKind, unlisted: bool = False, **more: Any) -> None:
+        super().__init__(label, **more)
+        self.kinds, self.unlisted = kinds, unlisted
+
+    def check(self, value: Any, act: "Act") -> None:
+        if self.unlisted and name_of(value) == UNLISTED and act.yard.seeing(value):
+            return
+        gear = act.yard.gear(value)
+        if gear is None:
+            raise ValidationError(f"There is no gear {quoted(value)}. Gear is named PLACE/NAME.")
+        if self.kinds and gear.kind not in self.kinds:
+            wanted = listed((kind.label.lower() for kind in self.kinds), "or")
+            raise ValidationError(f"{value} is of the kind {gear.get_kind_display().lower()}, not {wanted}.")
+
+    def show(self, value: Any) -> str:
+        return "Not on the list" if is_unlisted(value) else str(value)
+
+
+class GearList(Several):
+    control = "gear"
+
+    def __init__(self, label: str, **more: Any) -> None:
+        super().__init__(label, GearRef(label, unlisted=True), **more)
+
+
+class StationCode(Reference):
+    control = "station"
+
+    def check(self, value: Any, act: "Act") -> None:
+        if act.yard.ends_of(value) != [value]:
+            raise ValidationError(f"There is no station {quoted(value)}.")
+
+
+class Post(Code):
+    control = "post"
+    correctable = False
+
+
+class UserName(Reference):
+    control = "user"
+
+    def __init__(self, label: str, role: Role, **more: Any) -> None:
+        super().__init__(label, **more)
+        self.role = role
+
+    def check(self, value: Any, act: "Act") -> None:
+        person = act.situation.archive.actor(value)
+        if person is None or self.role not in person.roles:
+            raise ValidationError(f"No {self.role.label} has the user name {quoted(value)}.")
+
+
+class RecordId(Count):
+    control = "hidden"
+    most = 2**53
+
+    def __init__(self, label: str, kind: str, **more: Any) -> None:
+        super().__init__(label, **more)
+        self.kind = kind
+
+    def check(self, value: Any, act: "Act") -> None:
+        if act.situation.archive.number_of(self.kind, value) is None:
+            raise ValidationError(f"There is no {self.kind} with the id {value}.")
+
+    def show(self, value: Any) -> str:
+        # An id means nothing to a reader; pages and forms give the linked record's number.
+        return ""

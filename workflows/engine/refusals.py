@@ -1,0 +1,46 @@
+"""Saying no, and saying what to do instead."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, Self
+
+NOT_FOUND = "not-found"
+WRONG_ROLE = "wrong-role"
+STALE = "stale"
+WRONG_STATE = "wrong-state"
+INVALID = "invalid"
+WRONG_PIN = "wrong-pin"
+
+
+@dataclass(frozen=True)
+class Lead:
+    """Where to go next: a record, one of its steps, or a new record of a kind with some fields filled."""
+
+    label: str
+    number: str = ""
+    step: str = ""
+    kind: str = ""
+    given: Mapping[str, Any] = field(default_factory=dict)
+
+
+@dataclass
+class Refused(Exception):
+    code: str
+    message: str
+    source: str = ""
+    fields: dict[str, list[str]] = field(default_factory=dict)
+    lead: Lead | None = None
+    rule: str = ""
+    way_out: str = ""
+
+    def __str__(self) -> str:
+        return self.message
+
+    @classmethod
+    def invalid(cls, **causes: str) -> Self:
+        message = " ".join(f"{name}: {cause}" for name, cause in causes.items())
+        return cls(INVALID, message, fields={name: [cause] for name, cause in causes.items()})
+
+    @classmethod
+    def not_found(cls) -> Self:
+        return cls(NOT_FOUND, "There is no such record, or it is not yours to see.")

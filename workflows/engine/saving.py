@@ -1,0 +1,96 @@
+"""Writing decided acts: the records, their holds, the entries, the advices and the work that follows."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from workflows import clock
+from workflows.engine.act import Act
+from workflows.engine.archive import unread_advices
+from workflows.engine.models import Advice, Cover, Hold, Sight
+from workflows.engine.procedure import Procedure
+from workflows.ledger.models import Entry
+from workflows.ledger.writing import Pen, station_chain
+from workflows.outbox import queue
+
+
+def save(acts: list[Act], pen: Pen, pin_checked: bool, circumstances: Mapping[str, Any]) -> None:
+    first = acts[0]
+    changed: dict[str, set[str]] = {}
+    for act in acts:
+        changed.setdefault(act.record.number, set()).update(act.changes)
+    records = {act.record.number: act.record for act in acts}
+    pen.lock(station_chain(station) for record in records.values() for station in record.stations)
+
+    # Whoever acts on a record has read what was sent to them about it.
+    if known := [record.pk for record in records.values() if record.pk]:
+        unread_advices(first.actor).filter(record__in=known).update(read_at=first.now, read_by=first.actor.name)
+    for number, record in records.items():
+        _save_record(record, changed[number])
+
+    entries: dict[Act, Entry] = {}
+    for act in acts:
+        cause = entries[act.caused_by] if act.caused_by else None
+        entries[act] = _append(pen, act, cause, pin_checked, circumstances)
+        for advice in act.advices:
+            advice.record_id = act.record.pk
+    Advice.objects.bulk_create(advice for act in acts for advice in act.advices)
+
+    jobs = [
+        queue.job(queue.TIMER, act.record.number, due, step=step, set_for=clock.iso(due))
+        for act in acts
+        for step, due in act.timers
+    ]
+    if first.step.signed:
+        jobs += [queue.job(queue.SEAL, each.number, first.now, version=each.version) for each in records.values()]
+    queue.add(*jobs)
+
+
+def _save_record(record: Procedure, changed: set[str]) -> None:
+    is_new = record.pk is None
+    if is_new:
+        record.save(force_insert=True)
+    else:
+        record.save(update_fields=changed - {"holds"})
+    if "stations" in changed:
+        rows = [Sight(record_id=record.pk, station=station, kind=record.kind) for station in record.stations]
+        _replace(Sight, record, rows, is_new)
+    if "covers" in changed:
+        covers = [Cover(record_id=record.pk, gear=ref, kind=record.kind) for ref in record.covers]
+        _replace(Cover, record, covers, is_new)
+    if changed & {"holds", "stations"}:
+        holds = [
+            Hold(record_id=record.pk, station=station, **claim._asdict())
+            for station in record.stations
+            for claim in record.claims()
+        ]
+        _replace(Hold, record, holds, is_new)
+
+
+def _replace(table: type[Sight | Cover | Hold], record: Procedure, rows: list[Any], is_new: bool) -> None:
+    if not is_new:
+        table.objects.filter(record=record.pk).delete()
+    table.objects.bulk_create(rows)
+
+
+def _append(pen: Pen, act: Act, cause: Entry | None, pin_checked: bool, circumstances: Mapping[str, Any]) -> Entry:
+    actor = act.actor
+    stated = {**act.stated, **circumstances}
+    if act.step.statement and not cause:
+        stated["statement"] = act.step.statement
+    return pen.append(
+        station_chain(act.record.station_id),
+        act.record.number,
+        step=act.step.name,
+        actor={
+            "user": actor.user,
+            "name": actor.name,
+            "designation": actor.designations[act.role] if act.role else "",
+            "role": act.role or "",
+        },
+        pin_checked=pin_checked,
+        at=clock.iso(act.at),
+        recorded=clock.iso(act.now),
+        stated=stated,
+        changes=act.changes,
+        cause=cause and {name: cause.content[name] for name in ("subject", "step", "chain", "seq")},
+    )

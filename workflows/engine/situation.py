@@ -1,0 +1,127 @@
+"""Everything outside a record that a rule may ask."""
+
+from collections.abc import Iterable, Mapping
+from datetime import datetime
+from typing import TYPE_CHECKING, NamedTuple, Protocol, TypeVar
+
+from django.db import models
+
+from workflows.engine.actor import Actor
+from workflows.engine.models import Held
+from workflows.network.models import SIGNALS, is_unlisted, name_of
+from workflows.network.yard import Yard
+from workflows.wording import listed
+
+if TYPE_CHECKING:
+    from workflows.engine.procedure import Procedure
+
+P = TypeVar("P", bound="Procedure")
+
+
+class Claim(NamedTuple):
+    """What a record says that it holds."""
+
+    what: str
+    on: str = ""
+    detail: str = ""
+
+
+class Holding(NamedTuple):
+    """A claim in force, with the record that makes it."""
+
+    what: str
+    on: str
+    detail: str
+    number: str
+    kind: str
+    state: str
+
+
+class Status(models.TextChoices):
+    """Gear's status. The first that applies wins."""
+
+    DISCONNECTED = "disconnected"
+    DEFECTIVE = "defective"
+    SUSPECT = "suspect"
+    IN_SERVICE = "in_service", "In service"
+
+
+OUT_OF_SERVICE = (Held.DISCONNECTED, Held.DEFECTIVE, Held.SUSPECT)
+
+
+class Archive(Protocol):
+    """Where records are kept. Each question is one indexed look-up."""
+
+    def holdings(self, stations: Iterable[str]) -> Mapping[str, list[Holding]]: ...
+    def records(self, kind: type[P], numbers: Iterable[str]) -> list[P]: ...
+    def number_of(self, kind: str, pk: int) -> str | None: ...
+    def last_serial(self, kind: str, station: str, year: int) -> int: ...
+    def ended_since(self, kind: str, state: str, gear: list[str], since: datetime) -> list[tuple[str, str]]: ...
+    def actor(self, username: str) -> Actor | None: ...
+
+
+class Situation:
+    """The archive as it stood, overlaid with the records changed since."""
+
+    def __init__(self, yard: Yard, archive: Archive) -> None:
+        self.yard = yard
+        self.archive = archive
+        self._stored: dict[str, list[Holding]] = {}
+        self._records: dict[str, Procedure] = {}
+        self._changed: dict[str, Procedure] = {}
+
+    def survey(self, *stations: str) -> None:
+        if wanted := set(stations) - set(self._stored):
+            self._stored |= self.archive.holdings(wanted)
+
+    def update(self, record: "Procedure") -> None:
+        self._changed[record.number] = self._records[record.number] = record
+
+    def records(self, kind: type[P], numbers: Iterable[str]) -> list[P]:
+        """Always the same object for the same number, so that two steps never change two copies."""
+        numbers = list(dict.fromkeys(numbers))
+        if wanted := set(numbers) - set(self._records):
+            self._records |= {record.number: record for record in self.archive.records(kind, wanted)}
+        return [record for number in numbers if isinstance(record := self._records.get(number), kind)]
+
+    def record(self, kind: type[P], number: str) -> P:
+        return self.records(kind, [number])[0]
+
+    def next_serial(self, kind: str, station: str, year: int) -> int:
+        series = (kind, station, year)
+        unsaved = [each.serial for each in self._changed.values() if (each.kind, each.station_id, each.year) == series]
+        return max([self.archive.last_serial(*series), *unsaved]) + 1
+
+    def at(self, station: str, *whats: Held) -> list[Holding]:
+        """What is held by the records that a station sees, oldest record first."""
+        self.survey(station)
+        found = [holding for holding in self._stored[station] if holding.number not in self._changed]
+        for record in self._changed.values():
+            if station in record.stations:
+                found += [Holding(*claim, record.number, record.kind, record.state) for claim in record.claims()]
+        return [holding for holding in found if not whats or holding.what in whats]
+
+    def on(self, refs: Iterable[str], *whats: Held) -> list[Holding]:
+        """What is held on any of this gear."""
+        found = []
+        for ref in dict.fromkeys(refs):
+            # Both ends of a section see the same holds, so ask one that is known already.
+            station = max(self.yard.seeing(ref), key=self._stored.__contains__)
+            found += [holding for holding in self.at(station, *whats) if holding.on == ref]
+        return found
+
+    def status(self, ref: str) -> Status:
+        held = {holding.what for holding in self.on([ref], *OUT_OF_SERVICE)}
+        return next((status for status in Status if status in held), Status.IN_SERVICE)
+
+    def signals_at_on(self, station: str) -> list[str]:
+        """The signals in a station's sight that are kept at ON (JPO 04/2009 para 3)."""
+        out = (holding.on for holding in self.at(station, *OUT_OF_SERVICE))
+        return [signal for signal in self.yard.signals_kept_by(*out) if station in self.yard.seeing(signal)]
+
+    def kept_at_on(self, ref: str) -> bool:
+        return self.yard.is_a(ref, *SIGNALS) and ref in self.signals_at_on(self.yard.seeing(ref)[0])
+
+    def named(self, refs: Iterable[str], unlisted: str = "the unlisted gear") -> str:
+        """'point 103 and signal S1'."""
+        return listed(unlisted if is_unlisted(ref) else str(self.yard.gear(ref) or name_of(ref)) for ref in refs)

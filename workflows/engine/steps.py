@@ -1,0 +1,119 @@
+"""The one declaration of a step, from which its page, its API route and its checks all come."""
+
+import inspect
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, TypeVar, cast
+
+from django_fsm import ANY_STATE, RETURN_VALUE, transition
+
+from workflows.engine.actor import STATION_MASTER, Party
+from workflows.engine.inputs import Code, Input, Moment, Text
+from workflows.engine.models import NEW
+from workflows.engine.rules import Rule
+from workflows.staff.models import Role
+
+Method = TypeVar("Method", bound=Callable[..., Any])
+
+AT = Moment("When it happened", rare=True, hint="Leave it empty for now.")
+
+
+@dataclass(frozen=True)
+class Step:
+    name: str
+    label: str
+    done: str
+    statement: str
+    sources: tuple[str, ...]
+    by: tuple[Party, ...]
+    signed: bool
+    relayable: bool
+    takes: Mapping[str, Input]
+    rules: Sequence[Rule]
+    keeps: Sequence[str]
+    stamps: str
+    binds: bool
+    settles: Callable[[Any], None] | None
+
+    @property
+    def opens(self) -> bool:
+        return self.sources == (NEW,)
+
+    @property
+    def in_table(self) -> bool:
+        """Whether it is part of the kind's own procedure, rather than a step that every record has."""
+        return self.sources != (ANY_STATE,)
+
+    @property
+    def parties(self) -> tuple[Party, ...]:
+        """Everyone who may record it, the SM who relays it included."""
+        return (*self.by, STATION_MASTER) if self.relayable else self.by
+
+    def inputs(self, relayed: bool = False) -> dict[str, Input]:
+        inputs = dict(self.takes)
+        if relayed:
+            inputs = {"relayed_from": Text("Who told you", hint="The name of the person who called."), **inputs}
+            if Role.STATION_MASTER in self.by[0].roles:
+                inputs.setdefault("private_number", Code("Their private number"))
+        return inputs | {"at": AT}
+
+
+def step(
+    source: str | Sequence[str],
+    *,
+    to: str | Sequence[str] | Mapping[str, str] | None = None,
+    by: Party | Sequence[Party] = (),
+    label: str = "",
+    done: str,
+    signed: bool = False,
+    relayable: bool = False,
+    takes: Mapping[str, Input] | None = None,
+    rules: Sequence[Rule] = (),
+    keeps: Sequence[str] = (),
+    stamps: str = "",
+    binds: bool = False,
+    when: Callable[[Any], bool] | None = None,
+    settles: Callable[[Any], None] | None = None,
+) -> Callable[[Method], Method]:
+    """Declare a method to be a django-fsm transition and a step. Its docstring is what the person attests.
+
+    to:      a state; several, of which the method returns one; or one for each source that moves.
+    by:      who takes it. With nobody, only another step or a timer can cause it.
+    label:   its button. `done` is its line in the history.
+    keeps:   the inputs that go into columns of the same name. `stamps` names the column for its time.
+    binds:   it ties the person to one side of the record, as opening and signing always do.
+    when:    a condition on the record that counts as part of its state.
+    settles: checks the inputs of an act against each other, once each is valid alone.
+    """
+    sources = (source,) if isinstance(source, str) else tuple(source)
+    opens = sources == (NEW,)
+
+    def target(state: str) -> Any:
+        if isinstance(to, Mapping):
+            return to.get(state)
+        return to if to is None or isinstance(to, str) else RETURN_VALUE(*to)
+
+    def declare(method: Method) -> Method:
+        declared = Step(
+            name=method.__name__,
+            label=label,
+            done=done,
+            statement=" ".join((inspect.getdoc(method) or "").split()),
+            sources=sources,
+            by=(by,) if isinstance(by, Party) else tuple(by),
+            signed=signed,
+            relayable=relayable,
+            takes=takes or {},
+            rules=rules,
+            keeps=keeps,
+            stamps="began_at" if opens else stamps,
+            binds=binds or opens or (signed and sources != (ANY_STATE,)),
+            settles=settles,
+        )
+        wrapped: Any = method
+        for state in sources:
+            wrapped = transition("state", state, target(state), conditions=[when] if when else None)(wrapped)
+        wrapped.step = declared
+        return cast(Method, wrapped)
+
+    return declare

@@ -1,0 +1,79 @@
+"""The installation's secrets. They live in files; the database holds only their fingerprints."""
+
+import hashlib
+import os
+import secrets
+from functools import cache
+from pathlib import Path
+
+from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
+from django.conf import settings
+from django.db import models, transaction
+
+LEDGER, PIN, SESSION = PURPOSES = ("ledger", "pin", "session")
+
+
+class KeyMismatch(Exception):
+    """The keys on disk are not those that this database was made with."""
+
+
+class Key(models.Model):
+    purpose = models.CharField(max_length=20)
+    fingerprint = models.CharField(max_length=32, unique=True)
+
+    def __str__(self) -> str:
+        return f"{self.purpose} key {self.fingerprint}"
+
+
+def path(purpose: str) -> Path:
+    return Path(settings.KEYS_DIR) / f"{purpose}.key"
+
+
+@cache
+def secret(purpose: str) -> bytes:
+    return bytes.fromhex(path(purpose).read_text())
+
+
+@cache
+def signing_key() -> Ed25519PrivateKey:
+    return Ed25519PrivateKey.from_private_bytes(secret(LEDGER))
+
+
+@cache
+def fingerprint(purpose: str) -> str:
+    # The ledger's is of its public key, so that an outsider can check it.
+    material = signing_key().public_key().public_bytes_raw() if purpose == LEDGER else secret(purpose)
+    return hashlib.sha256(material).hexdigest()[:32]
+
+
+def write_private(target: Path, content: bytes) -> None:
+    """Write a file that only its owner can read: whole, or not at all."""
+    target.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+    draft = target.with_suffix(".new")
+    with os.fdopen(os.open(draft, os.O_WRONLY | os.O_CREAT | os.O_TRUNC, 0o600), "wb") as file:
+        file.write(content)
+        file.flush()
+        os.fsync(file.fileno())
+    draft.replace(target)
+
+
+def prepare() -> None:
+    """Make keys for a new database. For any other, insist on the keys that it knows."""
+    known = set(Key.objects.values_list("purpose", "fingerprint"))
+    if not known:
+        with transaction.atomic():
+            for purpose in PURPOSES:
+                if not path(purpose).exists():
+                    write_private(path(purpose), secrets.token_hex(32).encode())
+                Key.objects.create(purpose=purpose, fingerprint=fingerprint(purpose))
+        return
+    for purpose in PURPOSES:
+        try:
+            matches = (purpose, fingerprint(purpose)) in known
+        except (OSError, ValueError):
+            matches = False
+        if not matches:
+            raise KeyMismatch(
+                f"{path(purpose)} is missing, or is not the key that this database was made with. "
+                "Put back the keys folder that belongs to the database."
+            )

@@ -1,0 +1,1 @@
+"""Signed entries, chained so that a change or a gap shows."""

@@ -1,0 +1,52 @@
+"""Checking that the ledger is as it was written."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+from cryptography.exceptions import InvalidSignature
+
+from workflows import keyring
+from workflows.ledger import checkpoints
+from workflows.ledger.models import Chain, Entry
+
+
+def is_genuine(entry: Entry) -> bool:
+    try:
+        keyring.signing_key().public_key().verify(bytes.fromhex(entry.signature), entry.body.encode())
+    except (InvalidSignature, ValueError):
+        return False
+    return True
+
+
+def faults() -> Iterator[str]:
+    """The first fault in each chain. It is safe to run while steps are being taken."""
+    names = checkpoints.chains() | set(Chain.objects.values_list("name", flat=True))
+    names |= set(Entry.objects.values_list("chain", flat=True).distinct())
+    for name in sorted(names):
+        if fault := _first_fault(name):
+            yield fault
+
+
+def _first_fault(chain: str) -> str | None:
+    # Heads are read before entries, so a step taken meanwhile only adds to what is checked.
+    heads = defaultdict(set)
+    for seq, digest in [*checkpoints.read(chain), *Chain.objects.filter(name=chain).values_list("seq", "head")]:
+        heads[seq].add(digest)
+    seq, previous = 0, ""
+    for seq, entry in enumerate(Entry.objects.filter(chain=chain).order_by("seq").iterator(), 1):
+        if entry.seq != seq:
+            return f"{chain} entry {seq} is missing."
+        if not is_genuine(entry):
+            return f"{entry} ({entry.subject}) is altered: its signature does not match."
+        signed = entry.content
+        if (signed["chain"], signed["seq"], signed["subject"]) != (chain, seq, entry.subject):
+            place = f"{signed['chain']} entry {signed['seq']} ({signed['subject']})"
+            return f"{entry} ({entry.subject}) is out of place: it was signed as {place}."
+        if signed["prev"] != previous:
+            return f"{entry} ({entry.subject}) does not follow the entry before it."
+        previous = entry.digest
+        if heads.pop(seq, {previous}) != {previous}:
+            return f"{entry} ({entry.subject}) is not the entry that was first written there."
+    if (last := max(heads, default=0)) > seq:
+        return f"{chain} entry {seq + 1} is missing: the chain once reached entry {last}."
+    return None

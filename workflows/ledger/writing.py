@@ -1,0 +1,66 @@
+"""Appending to the ledger, in format 1 (see docs/architecture.md)."""
+
+import json
+from collections.abc import Iterable
+from functools import partial
+from typing import Any
+
+from django.db import transaction
+
+from workflows import keyring
+from workflows.ledger import checkpoints
+from workflows.ledger.models import Chain, Entry
+
+FORMAT = 1
+INSTALLATION = "installation"
+
+
+def station_chain(code: str) -> str:
+    return f"station:{code}"
+
+
+class Pen:
+    """Holds chains locked for one transaction, and appends to them."""
+
+    def __init__(self) -> None:
+        self._chains: dict[str, Chain] = {}
+        self._entries: list[Entry] = []
+
+    def lock(self, names: Iterable[str]) -> None:
+        # One order for everyone, and no_key, or two steps could deadlock.
+        wanted = set(names) - set(self._chains)
+        if not wanted:
+            return
+        locked = Chain.objects.select_for_update(no_key=True).filter(name__in=wanted).order_by("name")
+        chains = list(locked)
+        if len(chains) < len(wanted):
+            Chain.objects.bulk_create([Chain(name=name) for name in sorted(wanted)], ignore_conflicts=True)
+            chains = list(locked.all())
+        self._chains |= {chain.name: chain for chain in chains}
+
+    def append(self, chain_name: str, subject: str, **content: Any) -> Entry:
+        self.lock([chain_name])
+        chain = self._chains[chain_name]
+        chain.seq += 1
+        content |= {
+            "v": FORMAT,
+            "key": keyring.fingerprint(keyring.LEDGER),
+            "chain": chain.name,
+            "seq": chain.seq,
+            "prev": chain.head,
+            "subject": subject,
+        }
+        body = json.dumps(content, ensure_ascii=False, sort_keys=True, separators=(",", ":"))
+        signature = keyring.signing_key().sign(body.encode()).hex()
+        entry = Entry(chain=chain.name, seq=chain.seq, subject=subject, body=body, signature=signature)
+        chain.head = entry.digest
+        self._entries.append(entry)
+        return entry
+
+    def save(self) -> None:
+        Entry.objects.bulk_create(self._entries)
+        for chain in self._chains.values():
+            chain.beat += 1
+            chain.save(force_update=True)
+        for entry in {entry.chain: entry for entry in self._entries}.values():
+            transaction.on_commit(partial(checkpoints.write, entry.chain, entry.seq, entry.digest))

@@ -1,0 +1,1 @@
+"""Stations, block sections, gear and routes."""

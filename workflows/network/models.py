@@ -1,0 +1,135 @@
+"""The network. Its keys are the railway's own codes, so a ledger entry names things as staff do."""
+
+from django.db import models
+
+UNLISTED = "?"
+
+
+def place_of(ref: str) -> str:
+    return ref.partition("/")[0]
+
+
+def name_of(ref: str) -> str:
+    return ref.partition("/")[2]
+
+
+def is_unlisted(ref: str) -> bool:
+    return name_of(ref).startswith(UNLISTED)
+
+
+class Division(models.Model):
+    code = models.CharField(primary_key=True, max_length=10)
+
+    def __str__(self) -> str:
+        return self.code
+
+
+class Interlocking(models.TextChoices):
+    MECHANICAL = "mechanical"
+    PANEL = "panel"
+    ROUTE_RELAY = "route_relay"
+    ELECTRONIC = "electronic"
+    ELECTRONIC_WIRING = "electronic_wiring", "Electronic, being wired"
+    NONE = "none", "Not interlocked"
+
+
+class Station(models.Model):
+    code = models.CharField(primary_key=True, max_length=10)
+    name = models.CharField(max_length=100)
+    name_hi = models.CharField(max_length=100, blank=True)
+    division = models.ForeignKey(Division, models.PROTECT, related_name="stations")
+    latitude = models.FloatField(null=True, blank=True)
+    longitude = models.FloatField(null=True, blank=True)
+    interlocking = models.CharField(max_length=20, choices=Interlocking, blank=True)
+    posts = models.JSONField(default=list, blank=True)
+    gradient_exempt = models.BooleanField(default=False)
+    phone = models.CharField(max_length=40, blank=True)
+
+    def __str__(self) -> str:
+        return f"{self.name} ({self.code})"
+
+
+class Working(models.TextChoices):
+    ABSOLUTE = "absolute", "Absolute block"
+    AUTOMATIC = "automatic", "Automatic block"
+    IBS_COMMON = "ibs_common", "Intermediate block, common overlap"
+    IBS_SEPARATE = "ibs_separate", "Intermediate block, separate overlap"
+
+
+class Section(models.Model):
+    code = models.CharField(primary_key=True, max_length=21)
+    from_station = models.ForeignKey(Station, models.PROTECT, related_name="+")
+    to_station = models.ForeignKey(Station, models.PROTECT, related_name="+")
+    working = models.CharField(max_length=20, choices=Working)
+
+    def __str__(self) -> str:
+        return self.code
+
+    @property
+    def ends(self) -> list[str]:
+        return [self.from_station_id, self.to_station_id]
+
+
+class GearKind(models.TextChoices):
+    POINT = "point"
+    SIGNAL = "signal"
+    AUTO_SIGNAL = "auto_signal", "Automatic signal"
+    GATE_SIGNAL = "gate_signal", "Semi-automatic gate signal"
+    MODIFIED_AUTO_SIGNAL = "modified_auto_signal", "Modified automatic signal"
+    IBS_SIGNAL = "ibs_signal", "Intermediate block signal"
+    TRACK_CIRCUIT = "track_circuit", "Track circuit"
+    AXLE_COUNTER = "axle_counter", "Axle counter"
+    GATE = "gate"
+    CRANK_HANDLE = "crank_handle", "Crank handle"
+    BLOCK_INSTRUMENT = "block_instrument", "Block instrument"
+    OTHER = "other", "Other gear"
+
+
+AUTOMATIC_SIGNALS = (GearKind.AUTO_SIGNAL, GearKind.GATE_SIGNAL, GearKind.MODIFIED_AUTO_SIGNAL)
+SIGNALS = (GearKind.SIGNAL, GearKind.IBS_SIGNAL, *AUTOMATIC_SIGNALS)
+
+
+class Position(models.TextChoices):
+    NORMAL = "normal"
+    REVERSE = "reverse"
+
+
+class Gear(models.Model):
+    ref = models.CharField(primary_key=True, max_length=62, help_text="PLACE/NAME")
+    place = models.CharField(max_length=21, db_index=True, help_text="A station's code, or a section's")
+    kind = models.CharField(max_length=24, choices=GearKind)
+    description = models.CharField(max_length=200, blank=True)
+    crossover = models.CharField(max_length=40, blank=True, help_text="Shared by the ends that move together")
+    signal = models.CharField(max_length=62, blank=True, help_text="The signal that an axle counter controls")
+    towards = models.CharField(max_length=10, blank=True, help_text="The station in advance of a signal")
+
+    def __str__(self) -> str:
+        noun = self.get_kind_display().lower()
+        return self.name if self.kind == GearKind.OTHER else f"{noun} {self.name}"
+
+    @property
+    def name(self) -> str:
+        return name_of(self.ref)
+
+
+class Route(models.Model):
+    ref = models.CharField(primary_key=True, max_length=62, help_text="STATION/NAME")
+    station = models.ForeignKey(Station, models.PROTECT, related_name="+")
+    signal = models.CharField(max_length=62)
+    line = models.CharField(max_length=100)
+    normal = models.JSONField(default=list, blank=True)
+    reverse = models.JSONField(default=list, blank=True)
+    other_gear = models.JSONField(default=list, blank=True)
+    section = models.ForeignKey(Section, models.PROTECT, null=True, blank=True, related_name="+")
+
+    def __str__(self) -> str:
+        return f"{name_of(self.signal)} to {self.line}"
+
+    @property
+    def name(self) -> str:
+        return name_of(self.ref)
+
+    @property
+    def points(self) -> dict[str, str]:
+        """Each point end that the route lists, with the position that it needs."""
+        return dict.fromkeys(self.normal, "normal") | dict.fromkeys(self.reverse, "reverse")

@@ -1,0 +1,1 @@
+"""One file for each kind of record, with its rules beside it."""

@@ -1,0 +1,61 @@
+"""Signing PINs. Six digits are easy to guess offline, so the hash also needs a key kept outside the database."""
+
+import hmac
+import re
+from typing import TypeGuard
+
+from argon2 import PasswordHasher
+from argon2.exceptions import VerifyMismatchError
+from django.conf import settings
+from django.db.models import F
+
+from workflows import keyring
+from workflows.staff.models import User
+
+MISSES_ALLOWED = 5
+LOCKED = "This PIN is locked after five wrong tries. Choose a new one under Account, with your password."
+
+
+class WrongPin(Exception):
+    pass
+
+
+def is_pin(pin: object) -> TypeGuard[str]:
+    return isinstance(pin, str) and re.fullmatch("[0-9]{6}", pin) is not None
+
+
+def choose(user: User, pin: str) -> None:
+    user.pin_hash = f"{keyring.fingerprint(keyring.PIN)}:{_hasher().hash(_peppered(user, pin))}"
+    user.pin_misses = 0
+    user.save(update_fields=["pin_hash", "pin_misses"])
+
+
+def check(username: str, pin: object) -> None:
+    """Raise WrongPin unless this is the user's PIN. Call it outside a transaction, so that a miss is kept."""
+    user = User.objects.get(username=username)
+    if not user.pin_hash:
+        raise WrongPin(f"{user.name} has no PIN yet. Choose one under Account.")
+    if user.pin_misses >= MISSES_ALLOWED:
+        raise WrongPin(LOCKED)
+    if not is_pin(pin):
+        # What cannot be a PIN is no guess, and costs no try.
+        raise WrongPin("Enter your PIN of six digits to sign.")
+    unlocked = User.objects.filter(pk=user.pk, pin_misses__lt=MISSES_ALLOWED)
+    try:
+        _hasher().verify(user.pin_hash.partition(":")[2], _peppered(user, pin))
+    except VerifyMismatchError:
+        unlocked.update(pin_misses=F("pin_misses") + 1)
+        left = MISSES_ALLOWED - user.pin_misses - 1
+        raise WrongPin(f"That is not the PIN. Tries left before it locks: {left}." if left else LOCKED) from None
+    # Other guesses may have locked it while this one was being hashed.
+    if not (unlocked.update(pin_misses=0) if user.pin_misses else unlocked.exists()):
+        raise WrongPin(LOCKED)
+
+
+def _hasher() -> PasswordHasher:
+    return PasswordHasher(**settings.ARGON2_COST)
+
+
+def _peppered(user: User, pin: str) -> bytes:
+    # With the user's name in it, a hash copied to another user's row is worthless.
+    return hmac.digest(keyring.secret(keyring.PIN), f"{user.username}:{pin}".encode(), "sha256")
