@@ -81,11 +81,11 @@ class Act:
                 Advice(role=role, station=addressee[1], user=user, text=text, urgent=urgent, sent_at=self.now)
             )
 
-    def advise_again(self, text: str) -> None:
+    def advise_again(self, text: str, urgent: bool = False) -> None:
         """Tell everyone who has been advised of this record, but the side that is acting."""
         for role, station, user in list(self.record.advised):
             if (role, station) != (self.role, self.record.station_id):
-                self.advise(Role(role), text=text, station=station, user=user)
+                self.advise(Role(role), text=text, station=station, user=user, urgent=urgent)
 
     def timer(self, step: str, due: datetime) -> None:
         self.timers.append((step, due))

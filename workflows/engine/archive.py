@@ -38,7 +38,7 @@ class StoredArchive:
 
     def ended_since(self, kind: str, state: str, gear: list[str], since: datetime) -> list[tuple[str, str]]:
         """Each gear, with the number of a record of it that has ended in this state since then."""
-        rows = Cover.objects.filter(gear__in=gear, kind=kind, record__state=state, record__ended_at__gte=since)
+        rows = Cover.objects.filter(gear__in=gear, kind=kind, record__state=state, record__ended_at__gt=since)
         return list(rows.order_by("record_id").values_list("gear", "record__number"))
 
     def actor(self, username: str) -> Actor | None:

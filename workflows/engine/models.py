@@ -83,9 +83,11 @@ class Held(models.TextChoices):
     # On gear.
     SUSPECT = "suspect"
     DEFECTIVE = "defective"
+    ASKED_FOR = "asked_for"
     DISCONNECTED = "disconnected"
     WORKED_ON = "worked_on"
     UNDER_TEST = "under_test"
+    SECURED = "secured"
     # On a direction of traffic.
     FIRST_TRAIN = "first_train"
 

@@ -28,11 +28,12 @@ class Via(models.TextChoices):
 
 @dataclass(frozen=True)
 class Due:
-    """What a party should do next, and where."""
+    """What a party should do next, and where. One that `waits` is for another record to move first."""
 
     party: Party
     words: str
     leads: tuple[Lead, ...]
+    waits: bool = False
 
 
 def link_to_record(help_text: str) -> "models.ForeignKey[Record | None, Record | None]":
@@ -105,6 +106,10 @@ class Procedure(Record):
     def summary(self) -> str:
         """One line for a desk or a register."""
         return ""
+
+    def suggest(self, step: str, given: Mapping[str, Any], situation: Situation) -> dict[str, Any]:
+        """Values with which a step's form arrives filled."""
+        return {}
 
     def reckon(self) -> None:
         """Work out the columns that follow from others, after every step."""

@@ -37,6 +37,10 @@ class Holding(NamedTuple):
     state: str
 
 
+def numbers(holdings: Iterable[Holding]) -> str:
+    return listed(holding.number for holding in holdings)
+
+
 class Status(models.TextChoices):
     """Gear's status. The first that applies wins."""
 
@@ -77,12 +81,12 @@ class Situation:
     def update(self, record: "Procedure") -> None:
         self._changed[record.number] = self._records[record.number] = record
 
-    def records(self, kind: type[P], numbers: Iterable[str]) -> list[P]:
+    def records(self, kind: type[P], wanted: Iterable[str]) -> list[P]:
         """Always the same object for the same number, so that two steps never change two copies."""
-        numbers = list(dict.fromkeys(numbers))
-        if wanted := set(numbers) - set(self._records):
-            self._records |= {record.number: record for record in self.archive.records(kind, wanted)}
-        return [record for number in numbers if isinstance(record := self._records.get(number), kind)]
+        wanted = list(dict.fromkeys(wanted))
+        if unread := set(wanted) - set(self._records):
+            self._records |= {record.number: record for record in self.archive.records(kind, unread)}
+        return [record for number in wanted if isinstance(record := self._records.get(number), kind)]
 
     def record(self, kind: type[P], number: str) -> P:
         return self.records(kind, [number])[0]
@@ -114,6 +118,10 @@ class Situation:
         held = {holding.what for holding in self.on([ref], *OUT_OF_SERVICE)}
         return next((status for status in Status if status in held), Status.IN_SERVICE)
 
+    def secured(self, ref: str) -> str | None:
+        """The position in which a point is clamped and padlocked, if it is."""
+        return next((holding.detail for holding in self.on([ref], Held.SECURED)), None)
+
     def signals_at_on(self, station: str) -> list[str]:
         """The signals in a station's sight that are kept at ON (JPO 04/2009 para 3)."""
         out = (holding.on for holding in self.at(station, *OUT_OF_SERVICE))
@@ -121,6 +129,9 @@ class Situation:
 
     def kept_at_on(self, ref: str) -> bool:
         return self.yard.is_a(ref, *SIGNALS) and ref in self.signals_at_on(self.yard.seeing(ref)[0])
+
+    def held_gear(self, holdings: Iterable[Holding]) -> str:
+        return self.named(holding.on for holding in holdings)
 
     def named(self, refs: Iterable[str], unlisted: str = "the unlisted gear") -> str:
         """'point 103 and signal S1'."""

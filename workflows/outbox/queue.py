@@ -12,6 +12,7 @@ from workflows.outbox.models import Job
 logger = logging.getLogger(__name__)
 
 SEAL, TIMER = "seal", "timer"
+Handlers = Mapping[str, Callable[..., object]]
 LEASE = timedelta(minutes=2)
 LONGEST_WAIT = 300
 
@@ -26,7 +27,7 @@ def add(*jobs: Job) -> None:
     Job.objects.bulk_create(jobs, ignore_conflicts=True)
 
 
-def run_next(handlers: Mapping[str, Callable[..., object]]) -> bool:
+def run_next(handlers: Handlers) -> bool:
     """Do one due job, and say whether there was one. A job that fails is retried, ever less often."""
     now = clock.now()
     due = Job.objects.filter(due__lte=now).order_by("-awaited", "due", "pk").first()

@@ -1,0 +1,1 @@
+"""The site: pages, API, forms and commands, over the railway in `workflows`."""

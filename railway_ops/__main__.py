@@ -1,0 +1,3 @@
+from railway_ops.cli import main
+
+main()

@@ -1,0 +1,86 @@
+"""The routes of one kind of record."""
+
+from collections.abc import Callable
+from typing import Any
+
+from django.http import HttpRequest, HttpResponseBase, JsonResponse
+from ninja import Query, Router
+
+from railway_ops.api import schemas
+from railway_ops.api.callers import actor_of, body_of, caller
+from railway_ops.printing import documents
+from workflows import clock
+from workflows.engine import gateway
+from workflows.engine.actor import Actor
+from workflows.engine.archive import StoredArchive, stored_situation, visible
+from workflows.engine.portrait import portraits
+from workflows.engine.procedure import Procedure
+from workflows.engine.refusals import Refused
+from workflows.engine.steps import Step
+
+PAGE = 50
+
+
+def router_for(kind: type[Procedure]) -> Router:
+    router = Router(tags=[kind.KIND])
+
+    def find(actor: Actor, pk: int) -> Procedure:
+        record = kind._default_manager.filter(pk=pk).first()
+        if record is None or not actor.sees(record):
+            raise Refused.not_found()
+        return record
+
+    @router.get("", response={200: schemas.PageOut} | schemas.REFUSALS, operation_id=f"{kind.KIND}.list")
+    def list_newest_first(request: HttpRequest, before: int | None = Query(None)) -> JsonResponse:  # type: ignore[type-arg]
+        actor = actor_of(request)
+        records = visible(kind, actor).order_by("-pk")
+        found = list((records if before is None else records.filter(pk__lt=before))[: PAGE + 1])
+        following = f"{request.path}?before={found[PAGE - 1].pk}" if len(found) > PAGE else None
+        items = portraits(found[:PAGE], actor, stored_situation(), clock.now())
+        return JsonResponse({"items": items, "next": following})
+
+    @router.get("/{int:id}", response={200: schemas.RecordOut} | schemas.REFUSALS, operation_id=f"{kind.KIND}.read")
+    def read(request: HttpRequest, id: int) -> JsonResponse:
+        actor = actor_of(request)
+        return JsonResponse(portraits([find(actor, id)], actor, stored_situation(), clock.now())[0])
+
+    @router.get("/{int:id}/pdf", response={200: None, 202: None} | schemas.REFUSALS, operation_id=f"{kind.KIND}.pdf")
+    def sealed_form(request: HttpRequest, id: int) -> HttpResponseBase:
+        """The sealed PDF of the record as it now stands, or 202 while that is being made."""
+        record = find(actor_of(request), id)
+        if document := documents.current(record):
+            return documents.response(document)
+        fault = documents.ask_for(record)
+        message = f"Sealing failed, and is being tried again: {fault}" if fault else "The form is being sealed."
+        return JsonResponse({"message": message}, status=202, headers={"Retry-After": "1"})
+
+    for step in kind.steps.values():
+        if step.by:
+            router.post(
+                "" if step.opens else f"/{{int:id}}/{step.name}",
+                response={201 if step.opens else 200: schemas.RecordOut} | schemas.REFUSALS,
+                operation_id=f"{kind.KIND}.{step.name}",
+                summary=step.label,
+                description=schemas.describe(step),
+                openapi_extra=schemas.step_extras(step),
+            )(_view_for(kind, step))
+    return router
+
+
+def _view_for(kind: type[Procedure], step: Step) -> Callable[..., JsonResponse]:
+    def submit(request: HttpRequest, number: str | None) -> dict[str, Any]:
+        body = body_of(request)
+        return gateway.submit(
+            caller(request).username,
+            gateway.Request(kind.KIND, step.name, body, number),
+            pin=body.get("pin"),
+            key=request.headers.get("Idempotency-Key", ""),
+        )
+
+    def open_record(request: HttpRequest) -> JsonResponse:
+        return JsonResponse(submit(request, None), status=201)
+
+    def take_step(request: HttpRequest, id: int) -> JsonResponse:
+        return JsonResponse(submit(request, StoredArchive().number_of(kind.KIND, id) or ""))
+
+    return open_record if step.opens else take_step

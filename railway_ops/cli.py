@@ -1,0 +1,14 @@
+"""The entry point of `manage.py` and of the installed `railway-ops`."""
+
+import os
+import sys
+
+from django.core.management import execute_from_command_line
+
+
+def main() -> None:
+    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "railway_ops.settings")
+    if sys.argv[1:2] == ["demo"]:
+        # Settings are read before any command runs, and the demo has a data folder of its own.
+        os.environ["RAILWAY_OPS_DEMO"] = "1"
+    execute_from_command_line(sys.argv)

@@ -1,0 +1,44 @@
+"""Making the data folder ready. Every command of ours does this first."""
+
+from typing import Any
+
+from django.conf import settings
+from django.core.management import BaseCommand, CommandError, call_command
+from django.db import connection
+from django.db.migrations.executor import MigrationExecutor
+from filelock import FileLock
+
+from workflows import keyring
+from workflows.staff.models import User
+from workflows.wording import listed, quoted
+
+
+def prepare() -> None:
+    try:
+        settings.DATA_DIR.mkdir(mode=0o700, parents=True, exist_ok=True)
+        with FileLock(settings.DATA_DIR / "prepare.lock"):
+            executor = MigrationExecutor(connection)
+            if executor.migration_plan(executor.loader.graph.leaf_nodes()):
+                call_command("migrate", verbosity=0, skip_checks=True)
+            keyring.prepare()
+    except OSError as error:
+        raise CommandError(f"Cannot use {settings.DATA_DIR} as the data folder: {error.strerror}.") from None
+    except keyring.KeyMismatch as error:
+        raise CommandError(str(error)) from None
+
+
+class PreparedCommand(BaseCommand):
+    requires_system_checks = []
+
+    def execute(self, *args: Any, **options: Any) -> str | None:
+        prepare()
+        return super().execute(*args, **options)
+
+
+def active_users(usernames: list[str]) -> list[User]:
+    """The users named on a command line, or an error that lists those who are not there."""
+    wanted = list(dict.fromkeys(name.lower() for name in usernames))
+    found = User.objects.filter(is_active=True).in_bulk(wanted, field_name="username")
+    if unknown := [quoted(name) for name in wanted if name not in found]:
+        raise CommandError(f"There is no active user {listed(unknown, 'or')}.")
+    return [found[name] for name in wanted]

@@ -1,0 +1,141 @@
+"""Settings. An operator sets only the environment variables listed in docs/operating.md."""
+
+import os
+from pathlib import Path
+from urllib.parse import urlsplit
+
+from django.utils.functional import lazy
+
+PACKAGE_DIR = Path(__file__).resolve().parent
+# A wheel carries templates/ and fixtures/ inside the package; a checkout has them beside it.
+ASSETS_DIR = PACKAGE_DIR if (PACKAGE_DIR / "templates").is_dir() else PACKAGE_DIR.parent
+
+# The demo signs anyone in with one click, so this one switch also moves it away from real data.
+DEMO = os.environ.get("RAILWAY_OPS_DEMO") == "1"
+_user_data = Path(os.environ.get("XDG_DATA_HOME") or Path.home() / ".local/share")
+_data = Path(os.environ.get("RAILWAY_OPS_DATA") or _user_data / "railway-ops").expanduser().resolve()
+DATA_DIR = _data / "demo" if DEMO else _data
+KEYS_DIR = DATA_DIR / "keys"
+CHECKPOINTS_DIR = DATA_DIR / "checkpoints"
+MEDIA_ROOT = DATA_DIR / "documents"
+
+# The address that staff use, which each form's QR code carries. `serve` supplies its own if none is set.
+PUBLIC_URL = os.environ.get("RAILWAY_OPS_URL", "").rstrip("/")
+_public = urlsplit(PUBLIC_URL)
+ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *filter(None, [_public.hostname])]
+CSRF_TRUSTED_ORIGINS = [f"{_public.scheme}://{_public.netloc}"] if PUBLIC_URL else []
+SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = _public.scheme == "https"
+
+# Read at first use, since the first command to run is what makes the key.
+SECRET_KEY = lazy(lambda: (KEYS_DIR / "session.key").read_text(), str)()
+
+INSTALLED_APPS = [
+    "railway_ops",
+    "workflows",
+    "django.contrib.auth",
+    "django.contrib.contenttypes",
+    "django.contrib.sessions",
+    "django.contrib.messages",
+    "django.contrib.staticfiles",
+    "axes",
+]
+
+MIDDLEWARE = [
+    "django.middleware.security.SecurityMiddleware",
+    "whitenoise.middleware.WhiteNoiseMiddleware",
+    "csp.middleware.CSPMiddleware",
+    "django.middleware.gzip.GZipMiddleware",
+    "django.contrib.sessions.middleware.SessionMiddleware",
+    "django.middleware.common.CommonMiddleware",
+    "django.middleware.csrf.CsrfViewMiddleware",
+    "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "django.contrib.messages.middleware.MessageMiddleware",
+    "axes.middleware.AxesMiddleware",
+]
+
+ROOT_URLCONF = "railway_ops.urls"
+APPEND_SLASH = False
+
+TEMPLATES = [
+    {
+        "BACKEND": "django.template.backends.django.DjangoTemplates",
+        "DIRS": [ASSETS_DIR / "templates"],
+        "OPTIONS": {
+            "context_processors": [
+                "django.template.context_processors.request",
+                "django.contrib.messages.context_processors.messages",
+                "railway_ops.desks.access.site",
+            ],
+            "builtins": ["django.templatetags.static", "railway_ops.desks.tags"],
+        },
+    }
+]
+
+DATABASES = {
+    "default": {
+        "ENGINE": "django.db.backends.sqlite3",
+        "NAME": DATA_DIR / "railway-ops.sqlite3",
+        "CONN_MAX_AGE": None,
+        "OPTIONS": {
+            # A deferred transaction fails at once when it meets another writer; an immediate one waits.
+            "transaction_mode": "IMMEDIATE",
+            "timeout": 30,
+            # Without recursive triggers, INSERT OR REPLACE would slip past those that guard the ledger.
+            "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL; PRAGMA recursive_triggers=ON",
+        },
+    }
+}
+DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
+
+AUTH_USER_MODEL = "workflows.User"
+AUTHENTICATION_BACKENDS = ["axes.backends.AxesStandaloneBackend", "django.contrib.auth.backends.ModelBackend"]
+AUTH_PASSWORD_VALIDATORS = [
+    {"NAME": f"django.contrib.auth.password_validation.{name}Validator"}
+    for name in ("MinimumLength", "CommonPassword", "NumericPassword", "UserAttributeSimilarity")
+]
+PASSWORD_HASHERS = ["railway_ops.sign_in_hooks.PasswordHasher"]
+# OWASP's minimum for Argon2id. The demo's PIN is printed on its pages, so there the cost would guard nothing.
+ARGON2_COST = {"time_cost": 2, "memory_cost": 8 if DEMO else 19456, "parallelism": 1}
+LOGIN_URL = "sign-in"
+LOGIN_REDIRECT_URL = "desk"
+LOGOUT_REDIRECT_URL = "sign-in"
+SESSION_COOKIE_AGE = 16 * 60 * 60
+SESSION_COOKIE_NAME = "railway_ops_demo" if DEMO else "railway_ops"
+CSRF_FAILURE_VIEW = "railway_ops.desks.errors.expired_form"
+
+# Lock by user name: a whole division may reach us from one proxy's address.
+AXES_LOCKOUT_PARAMETERS = ["username"]
+AXES_USERNAME_CALLABLE = "railway_ops.sign_in_hooks.name_tried"
+AXES_FAILURE_LIMIT = 10
+AXES_COOLOFF_TIME = 0.25
+AXES_RESET_ON_SUCCESS = True
+AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False
+AXES_LOCKOUT_TEMPLATE = "account/locked.html"
+SILENCED_SYSTEM_CHECKS = ["axes.W006"]
+
+CONTENT_SECURITY_POLICY = {
+    "DIRECTIVES": {
+        "default-src": ["'self'"],
+        "base-uri": ["'none'"],
+        "form-action": ["'self'"],
+        "frame-ancestors": ["'none'"],
+    }
+}
+DATA_UPLOAD_MAX_MEMORY_SIZE = 512 * 1024
+DATA_UPLOAD_MAX_NUMBER_FIELDS = 2000
+
+STATIC_URL = "/static/"
+WHITENOISE_USE_FINDERS = True
+
+LANGUAGE_CODE = "en-in"
+TIME_ZONE = "Asia/Kolkata"
+
+LOGGING = {
+    "version": 1,
+    "disable_existing_loggers": False,
+    "formatters": {"plain": {"format": "{asctime} {levelname} {name}: {message}", "style": "{"}},
+    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain"}},
+    "root": {"handlers": ["stderr"], "level": "WARNING"},
+    # A refusal is an everyday answer, and is kept in the database.
+    "loggers": {"django": {"level": "ERROR"}, "waitress.queue": {"level": "ERROR"}},
+}

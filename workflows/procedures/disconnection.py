@@ -1,0 +1,312 @@
+"""Form S&T (T/351), first half (GR 3.51(3); JPO 04/2009 para 4; JPO 02/2024 step 7)."""
+
+from collections.abc import Iterator, Mapping
+from datetime import datetime, timedelta
+from typing import Any
+
+from django.db import models
+
+from workflows import clock
+from workflows.engine import placing
+from workflows.engine.act import Act
+from workflows.engine.actor import MAINTAINER, STATION_MASTER
+from workflows.engine.flags import Flag
+from workflows.engine.inputs import Minutes, Prose, YesNo
+from workflows.engine.models import NEW, Held
+from workflows.engine.procedure import KINDS, Due, Procedure
+from workflows.engine.references import GearList, RecordId
+from workflows.engine.refusals import WRONG_STATE, Lead, Refused
+from workflows.engine.rules import Objection, rule
+from workflows.engine.situation import Claim, Situation, numbers
+from workflows.engine.steps import step
+from workflows.network.models import is_unlisted
+from workflows.procedures.repercussion import repercussion
+from workflows.procedures.unlisted import MayBeUnlisted
+from workflows.staff.models import Role
+from workflows.wording import span
+
+REQUESTED, OFFERED = "requested", "offered"
+ALLOWED, WORKING, PAUSED = IN_HAND = ("allowed", "working", "paused")
+RECONNECTED, REFUSED, WITHDRAWN = "reconnected", "refused", "withdrawn"
+
+
+def worked_under(situation: Situation, refs: list[str], since: datetime) -> list[tuple[str, str]]:
+    """Each gear with a disconnection of it that got past allowed, and was not already reconnected by then."""
+    ended = situation.archive.ended_since(Disconnection.KIND, RECONNECTED, refs, since)
+    return ended + [(held.on, held.number) for held in situation.on(refs, Held.DISCONNECTED) if held.state != ALLOWED]
+
+
+@rule("not-competent", "Railway Board letter of 16.06.2023, para 2.1")
+def certificate_in_force(record: Procedure, act: Act) -> Objection | None:
+    """Only a Maintainer whose competency certificate is in force disconnects or reconnects gear."""
+    until = act.actor.competency_until
+    if not act.relayed and until < clock.day(act.now):
+        return Objection(f"Your competency certificate expired on {until:%d-%m-%Y}. Another Maintainer must do this.")
+    return None
+
+
+@rule("test-in-progress")
+def not_under_test(notice: "Disconnection", act: Act) -> Objection | None:
+    """Nobody works on gear while the SM is testing it for a reconnection."""
+    if held := act.held(Held.UNDER_TEST):
+        message = (
+            f"A reconnection of {act.situation.held_gear(held)} is offered under {numbers(held)}. "
+            "The SM must accept or reject it first."
+        )
+        return Objection(message, Lead(f"Open {held[0].number}", held[0].number))
+    return None
+
+
+@rule("work-started", "GR 3.51(3)", on_input=True)
+def nothing_touched(notice: "Disconnection", act: Act) -> Objection | None:
+    """Gear that has been touched returns to service only through a reconnection and its test."""
+    if notice.state == ALLOWED and not act["untouched"]:
+        message = f"{notice.about}: work is allowed under {notice.number}. Unless it is untouched, offer a reconnection."
+        return Objection(message, notice.reconnection_lead())
+    return None
+
+
+class Disconnection(MayBeUnlisted):
+    KIND, SERIES = "disconnection", "DM"
+    TITLE, REGISTER = "Disconnection notice", "Disconnection register"
+    STATES = {
+        REQUESTED: "Requested",
+        ALLOWED: "Allowed",
+        WORKING: "Work in progress",
+        PAUSED: "Work paused",
+        OFFERED: "Reconnection offered",
+        RECONNECTED: "Reconnected",
+        REFUSED: "Refused",
+        WITHDRAWN: "Withdrawn",
+    }
+    PATH = (REQUESTED, ALLOWED, WORKING, OFFERED, RECONNECTED)
+    ENDINGS = (RECONNECTED, REFUSED, WITHDRAWN)
+    HANDED_OVER = DETAINS = True
+
+    gear = models.JSONField(default=list)
+    work = models.TextField()
+    repercussion = models.TextField()
+    minutes = models.PositiveIntegerField(help_text="As asked for, and as corrected")
+    joint_with_engineering = models.BooleanField(default=False)
+    reason = models.TextField(blank=True, help_text="Why it was refused or withdrawn")
+    called_out = models.JSONField(default=list)
+    minutes_allowed = models.PositiveIntegerField(help_text="As first asked for, with each extension")
+    extension_asked = models.PositiveIntegerField(null=True)
+    allowed_at = models.DateTimeField(null=True)
+    due_at = models.DateTimeField(null=True)
+    overdue = models.BooleanField(default=False)
+    reconnected_at = models.DateTimeField(null=True)
+
+    @step(
+        NEW,
+        to=REQUESTED,
+        by=MAINTAINER,
+        signed=True,
+        label="Ask for a disconnection",
+        done="Disconnection requested",
+        takes={
+            "gear": GearList("Gear"),
+            "gear_text": placing.GEAR_TEXT,
+            "work": Prose("Work to be done"),
+            "repercussion": Prose("Repercussion on signals", hint="Worked out from the routes. Check it."),
+            "minutes": Minutes("Minutes needed", least=1),
+            "joint_with_engineering": YesNo("Joint work with Engineering?", optional=True),
+            "station": placing.WHICH_END,
+            "failure": RecordId("Failure memo", "failure", optional=True),
+        },
+        rules=[certificate_in_force],
+        keeps=["gear", "gear_text", "work", "repercussion", "minutes", "joint_with_engineering"],
+    )
+    def open(self, act: Act) -> None:
+        """I ask to disconnect this gear. I will not touch it until the SM has signed to allow it."""
+        placing.tell_unlisted_apart(act)
+        self.minutes_allowed = self.minutes
+        self._keep_called_out(act)
+        act.link(*(holding.number for holding in act.held(Held.DEFECTIVE)))
+        act.advise(Role.STATION_MASTER, text=f"Disconnection asked for {span(self.minutes)}.")
+
+    @step(
+        REQUESTED,
+        to=ALLOWED,
+        by=STATION_MASTER,
+        signed=True,
+        label="Allow",
+        done="Disconnection allowed",
+        rules=[not_under_test],
+        stamps="allowed_at",
+    )
+    def allow(self, act: Act) -> None:
+        """I allow this disconnection. Work may start, and the gear is out of use until I accept it back."""
+        act.advise(Role.MAINTAINER, user=self.authors["open"], text="Allowed. You may start work.")
+        for other_end in self.stations[1:]:
+            act.advise(Role.STATION_MASTER, station=other_end, text=f"Disconnected: {self.repercussion}")
+        self._allow_until(act, act.at + timedelta(minutes=self.minutes_allowed))
+
+    @step(
+        REQUESTED,
+        to=REFUSED,
+        by=STATION_MASTER,
+        signed=True,
+        label="Refuse",
+        done="Disconnection refused",
+        takes={"reason": Prose("Reason")},
+        keeps=["reason"],
+    )
+    def refuse(self, act: Act) -> None:
+        """I refuse this disconnection. The gear is not to be touched."""
+        act.advise(Role.SECTION_CONTROLLER, text=f"Disconnection refused: {self.reason}")
+        act.advise(Role.MAINTAINER, user=self.authors["open"], text=f"Refused: {self.reason}", urgent=True)
+
+    @step(
+        [REQUESTED, ALLOWED],
+        to=WITHDRAWN,
+        by=MAINTAINER,
+        signed=True,
+        label="Withdraw",
+        done="Withdrawn",
+        takes={"reason": Prose("Reason"), "untouched": YesNo("Is the gear untouched?", optional=True)},
+        rules=[nothing_touched],
+        keeps=["reason"],
+    )
+    def withdraw(self, act: Act) -> None:
+        """I withdraw this disconnection. No work has been done under it."""
+        act.advise_again(f"Withdrawn: {self.reason}")
+
+    @step(
+        [ALLOWED, PAUSED],
+        to=WORKING,
+        by=MAINTAINER,
+        relayable=True,
+        binds=True,
+        label="Start work",
+        done="Work started",
+        rules=[certificate_in_force, not_under_test],
+    )
+    def start(self, act: Act) -> None:
+        self._keep_called_out(act)
+
+    @step([ALLOWED, WORKING], to=PAUSED, by=MAINTAINER, relayable=True, label="Pause work", done="Work paused")
+    def pause(self, act: Act) -> None:
+        """Work has stopped, and everyone is clear of the gear. It stays disconnected."""
+
+    @step(
+        IN_HAND,
+        by=MAINTAINER,
+        relayable=True,
+        label="Ask for more time",
+        done="More time asked for",
+        takes={"minutes": Minutes("More minutes", least=1), "reason": Prose("Reason")},
+    )
+    def ask_extension(self, act: Act) -> None:
+        self.extension_asked = act["minutes"]
+
+    @step(
+        IN_HAND,
+        when=lambda notice: notice.extension_asked is not None,
+        by=STATION_MASTER,
+        signed=True,
+        label="Allow more time",
+        done="More time allowed",
+    )
+    def allow_extension(self, act: Act) -> None:
+        """I allow the further time that the Maintainer has asked for."""
+        assert self.due_at and self.extension_asked
+        more, self.extension_asked = self.extension_asked, None
+        self.minutes_allowed += more
+        self._allow_until(act, self.due_at + timedelta(minutes=more))
+        act.advise(Role.MAINTAINER, user=self.authors["open"], text=f"Allowed until {clock.show(self.due_at)}.")
+
+    @step(IN_HAND, when=lambda notice: not notice.overdue, done="Time ran out")
+    def run_over(self, act: Act) -> None:
+        if self.due_at and act.now < self.due_at:
+            raise Refused(WRONG_STATE, "More time was allowed after this timer was set.")
+        self._mind_the_time(act)
+
+    # Its reconnection moves it on.
+
+    @step(IN_HAND, to=OFFERED, done="Reconnection offered")
+    def offer(self, act: Act) -> None:
+        self.extension_asked = None
+        self._keep_called_out(act)
+        self._mind_the_time(act)
+        act.link(act.first.record.number)
+
+    @step(OFFERED, to=PAUSED, done="Reconnection rejected")
+    def take_back(self, act: Act) -> None:
+        self._mind_the_time(act)
+
+    @step(OFFERED, to=RECONNECTED, done="Reconnection accepted", stamps="reconnected_at")
+    def reconnect(self, act: Act) -> None:
+        for other_end in self.stations[1:]:
+            act.advise(Role.STATION_MASTER, station=other_end, text="Reconnected and tested.")
+
+    def locate(self, act: Act) -> None:
+        refs = act["gear"]
+        placing.check_unlisted(act, refs)
+        placing.place(act, refs)
+        # Unlisted gear is the failure's own gear only if this notice was raised from that memo.
+        if act["failure"] and (number := act.situation.archive.number_of("failure", act["failure"])):
+            known = {placing.as_stated(ref): ref for ref in act.situation.record(KINDS["failure"], number).covers}
+            refs = [known.get(ref, ref) if is_unlisted(ref) else ref for ref in refs]
+        placing.cover(self, act.situation, refs, act["gear_text"])
+
+    def holds(self) -> Iterator[Claim]:
+        whats = {
+            REQUESTED: [Held.ASKED_FOR],
+            ALLOWED: [Held.DISCONNECTED, Held.WORKED_ON],
+            WORKING: [Held.DISCONNECTED, Held.WORKED_ON],
+            PAUSED: [Held.DISCONNECTED],
+            OFFERED: [Held.DISCONNECTED, Held.UNDER_TEST],
+        }
+        yield from (Claim(what, ref) for what in whats.get(self.state, ()) for ref in self.covers)
+        if not self.has_ended:
+            yield from (Claim(Held.CALLED_OUT, user) for user in self.called_out)
+
+    def due(self, situation: Situation) -> Iterator[Due]:
+        if self.state == REQUESTED:
+            words = f"Asked for {span(self.minutes_allowed)}. Repercussion: {self.repercussion}"
+            yield self.owed(STATION_MASTER, words, "allow", "refuse")
+        elif self.state == OFFERED:
+            offer = self.linked[-1]
+            yield Due(STATION_MASTER, f"Test the gear under {offer}.", (Lead(f"Open {offer}", offer),), waits=True)
+        elif self.state in IN_HAND and self.due_at:
+            if self.extension_asked:
+                words = f"The Maintainer asks for {span(self.extension_asked)} more."
+                yield self.owed(STATION_MASTER, words, "allow_extension")
+            words = f"{'Time ran out at' if self.overdue else 'Allowed until'} {clock.show(self.due_at)}."
+            leads = {
+                ALLOWED: [self.lead("start")],
+                WORKING: [self.reconnection_lead(), self.lead("pause")],
+                PAUSED: [self.lead("start", "Resume work"), self.reconnection_lead()],
+            }[self.state]
+            yield Due(MAINTAINER, words, (*leads, self.lead("ask_extension")))
+
+    def summary(self) -> str:
+        return self.work
+
+    def suggest(self, step: str, given: Mapping[str, Any], situation: Situation) -> dict[str, Any]:
+        if step != "open" or not given.get("gear"):
+            return {}
+        failures = situation.on(situation.yard.whole(*given["gear"]), Held.DEFECTIVE)
+        work = {"work": f"Attend to the failure under {numbers(failures)}"} if failures else {}
+        return work | {"repercussion": repercussion(situation, given["gear"])}
+
+    def reconnection_lead(self) -> Lead:
+        return Lead("Offer reconnection", kind="reconnection", given={"disconnection": self.pk})
+
+    def _allow_until(self, act: Act, due_at: datetime) -> None:
+        self.due_at, self.overdue = due_at, False
+        act.timer("run_over", due_at)
+        self._mind_the_time(act)
+
+    def _mind_the_time(self, act: Act) -> None:
+        if self.due_at and act.now >= self.due_at and not self.overdue:
+            self.overdue = True
+            act.flag(Flag.OVERRUN)
+            text = f"The disconnection has run over: its time ended at {clock.show(self.due_at)}."
+            act.advise(Role.STATION_MASTER, Role.MAINTAINER, Role.SECTION_CONTROLLER, text=text, urgent=True)
+
+    def _keep_called_out(self, act: Act) -> None:
+        """A Maintainer from elsewhere may act here until their disconnection has ended."""
+        if act.role == Role.MAINTAINER and self.station_id not in act.actor.posted[Role.MAINTAINER]:
+            self.called_out = sorted({*self.called_out, act.actor.user})

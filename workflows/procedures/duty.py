@@ -1,0 +1,108 @@
+"""Taking over a station."""
+
+from collections.abc import Iterator
+
+from django.db import models
+
+from workflows.engine.act import Act
+from workflows.engine.actor import POSTED_SM, THAT_SM
+from workflows.engine.inputs import Prose, Several
+from workflows.engine.models import NEW, Held
+from workflows.engine.procedure import KINDS, Procedure
+from workflows.engine.references import Post, Reference, StationCode
+from workflows.engine.refusals import Refused
+from workflows.engine.rules import Objection, rule
+from workflows.engine.situation import Claim, Holding, Situation, numbers
+from workflows.engine.steps import step
+from workflows.staff.models import Role
+from workflows.wording import listed, quoted
+
+ON_DUTY, ENDED = "on_duty", "ended"
+
+
+def to_hand_over(situation: Situation, station: str) -> list[Holding]:
+    return [holding for holding in situation.at(station, Held.OPEN) if KINDS[holding.kind].HANDED_OVER]
+
+
+@rule("unseen-items", on_input=True)
+def everything_seen(duty: "Duty", act: Act) -> Objection | None:
+    """An SM who takes over signs for every item that is open at the station."""
+    unseen = [item for item in to_hand_over(act.situation, duty.station_id) if item.number not in (act["seen"] or ())]
+    if unseen:
+        return Objection(f"You have not signed for {numbers(unseen)}. Read each, and tick it, before you take over.")
+    return None
+
+
+class Duty(Procedure):
+    KIND, SERIES = "duty", "DT"
+    TITLE, REGISTER = "Duty", "Duty register"
+    STATES = {ON_DUTY: "On duty", ENDED: "Ended"}
+    PATH = (ON_DUTY, ENDED)
+    ENDINGS = (ENDED,)
+
+    holder = models.CharField(max_length=100)
+    post = models.CharField(max_length=40, blank=True)
+    seen = models.JSONField(default=list)
+    text = models.TextField(blank=True)
+    left_at = models.DateTimeField(null=True)
+
+    @step(
+        NEW,
+        to=ON_DUTY,
+        by=POSTED_SM,
+        signed=True,
+        label="Take over duty",
+        done="Duty taken over",
+        takes={
+            "station": StationCode("Station"),
+            "post": Post("Post", optional=True),
+            "seen": Several("Open items seen", Reference("Number"), optional=True),
+        },
+        rules=[everything_seen],
+    )
+    def open(self, act: Act) -> None:
+        """I take over duty at this station, and have read each open item ticked here."""
+        self.holder = act.actor.name
+        self.seen = [item.number for item in to_hand_over(act.situation, self.station_id)]
+        on_duty = act.situation.at(self.station_id, Held.ON_DUTY)
+        replaced = [holding.number for holding in on_duty if holding.detail == self.post]
+        for duty in act.situation.records(Duty, [*replaced, act.actor.duty]):
+            act.cause(duty, "relieve")
+            act.link(duty.number)
+
+    @step(
+        ON_DUTY,
+        to=ENDED,
+        by=THAT_SM,
+        signed=True,
+        label="End duty",
+        done="Duty ended",
+        takes={"text": Prose("Note for the next SM", optional=True)},
+        keeps=["text"],
+        stamps="left_at",
+    )
+    def end(self, act: Act) -> None:
+        """I end my duty at this station."""
+
+    @step(ON_DUTY, to=ENDED, done="Relieved", stamps="left_at")
+    def relieve(self, act: Act) -> None:
+        act.link(act.first.record.number)
+        if self.authors["open"] != act.actor.user:
+            text = f"{act.actor.name} has relieved you at {self.station_id}."
+            act.advise(Role.STATION_MASTER, user=self.authors["open"], text=text)
+
+    def locate(self, act: Act) -> None:
+        station = act.yard.station(act["station"])
+        if act["post"] and act["post"] not in station.posts:
+            known = f"Its posts are {listed(station.posts)}." if station.posts else "It has only one, with no name."
+            raise Refused.invalid(post=f"{station.code} has no post {quoted(act['post'])}. {known}")
+        self.post = act["post"] or next(iter(station.posts), "")
+        self.station_id, self.stations = station.code, [station.code]
+        self.about = f"Duty at {station.name} {self.post}".strip()
+
+    def holds(self) -> Iterator[Claim]:
+        if self.state == ON_DUTY:
+            yield Claim(Held.ON_DUTY, self.authors["open"], self.post)
+
+    def summary(self) -> str:
+        return self.holder

@@ -1,0 +1,64 @@
+"""Who acts next on a failure memo."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from workflows.engine.actor import CONTROLLER, FAULT_CONTROL, MAINTAINER, STATION_MASTER
+from workflows.engine.models import Held
+from workflows.engine.procedure import Due
+from workflows.engine.refusals import Lead
+from workflows.engine.situation import Situation, numbers
+from workflows.procedures.failure.terms import ACKNOWLEDGED, ISSUED, RECTIFIED
+
+if TYPE_CHECKING:
+    from workflows.procedures.failure.memo import Failure
+
+
+def guidance(memo: "Failure", situation: Situation) -> Iterator[Due]:
+    if memo.has_ended:
+        return
+    yield from _protection(memo, situation)
+    if memo.state == ISSUED:
+        yield memo.owed(MAINTAINER, "Acknowledge the memo.", "acknowledge")
+        if "advise_fault_control" in memo.authors:
+            if not memo.called_out:
+                yield memo.owed(FAULT_CONTROL, "No Maintainer has answered. Find one.", "call_out")
+        elif "unreachable" in memo.authors:
+            words = "The SM cannot reach the Maintainer (JPO 02/2024 step 6)."
+            yield memo.owed(CONTROLLER, words, "advise_fault_control")
+    elif memo.state == ACKNOWLEDGED:
+        yield _attendance(memo, situation)
+    elif memo.state == RECTIFIED:
+        if held := situation.on(memo.covers, Held.DISCONNECTED):
+            words = f"The memo can be closed once {numbers(held)} is reconnected."
+            yield Due(STATION_MASTER, words, (Lead(f"Open {held[0].number}", held[0].number),), waits=True)
+        else:
+            yield memo.owed(STATION_MASTER, "Test the gear, then close the memo.", "close", "reject")
+        if "advise_fault_control" in memo.authors and "advise_control" not in memo.authors:
+            yield memo.owed(FAULT_CONTROL, "Pass on the rectification (JPO 02/2024 step 12).", "advise_control")
+
+
+def _protection(memo: "Failure", situation: Situation) -> Iterator[Due]:
+    signals = situation.yard.signals_kept_by(*memo.covers)
+    if memo.signal_at_on is False:
+        words = (
+            "A signal is not at ON. Stop trains by hand signal or detonators, and at night put out its green light "
+            "(SR 3.68(1)(i)). Record it again once it is at ON."
+        )
+        yield memo.owed(STATION_MASTER, words, "protect")
+    elif signals and not memo.signal_at_on:
+        words = f"Keep {situation.named(signals)} at ON, and depute a hand signaller (GR 3.68(1), 3.69(1))."
+        yield memo.owed(STATION_MASTER, words, "protect")
+
+
+def _attendance(memo: "Failure", situation: Situation) -> Due:
+    missing = memo.never_disconnected(situation, memo.covers)
+    if not missing:
+        return memo.owed(MAINTAINER, "When the fault is put right, say so.", "rectify")
+    if asked := situation.on(missing, Held.ASKED_FOR, Held.DISCONNECTED):
+        lead = Lead(f"Open {asked[0].number}", asked[0].number)
+        return Due(MAINTAINER, f"The work goes on under {numbers(asked)}.", (lead,), waits=True)
+    ask = memo.disconnection_lead(missing)
+    if memo.arrived_at is None:
+        return Due(MAINTAINER, "Go to the gear. Touch nothing without a disconnection.", (memo.lead("arrive"), ask))
+    return Due(MAINTAINER, "Take a disconnection before you work on the gear.", (ask, memo.lead("rectify")))

@@ -1,0 +1,254 @@
+"""A point will not set (JPO 1/2020; JPO 04/2009 para 1; SR 3.68(1)(iii))."""
+
+from collections.abc import Iterator
+
+from django.db import models
+
+from workflows.engine import placing
+from workflows.engine.act import Act
+from workflows.engine.actor import STATION_MASTER
+from workflows.engine.deciding import follows
+from workflows.engine.flags import Flag
+from workflows.engine.inputs import Choice, Prose, Text, YesNo
+from workflows.engine.models import NEW, Held
+from workflows.engine.procedure import Due, Procedure, Via, link_to_record
+from workflows.engine.references import GearRef
+from workflows.engine.refusals import Lead
+from workflows.engine.rules import Objection, rule
+from workflows.engine.situation import Claim, Situation, numbers
+from workflows.engine.steps import step
+from workflows.network.models import GearKind, Position
+from workflows.procedures.failure import CLOSED, Failure, Symptom
+from workflows.staff.models import Role
+
+SUSPECTED, INSPECTING, INSPECTED = OPEN = ("suspected", "inspecting", "inspected")
+INCIDENCE, FAILED, CANCELLED = "incidence", "failed", "cancelled"
+
+
+class Deputy(models.TextChoices):
+    POINTSMAN = "pointsman"
+    PORTER = "porter"
+    CABINMAN = "cabinman"
+    STATION_MASTER = "station_master", "Station Master"
+
+
+class Finding(models.TextChoices):
+    REMOVED = "removed", "Obstruction found and removed"
+    NOT_REMOVABLE = "not_removable", "Obstruction cannot be removed"
+    NOTHING = "nothing", "Nothing found"
+
+
+@rule("already-open")
+def not_reported_yet(point: "Obstruction", act: Act) -> Objection | None:
+    """A point has one obstruction check at a time, and none once it has been declared failed."""
+    if held := act.held(Held.SUSPECT, Held.DEFECTIVE):
+        number = held[0].number
+        return Objection(f"{point.about}: already reported under {numbers(held)}.", Lead(f"Open {number}", number))
+    return None
+
+
+@rule("already-open")
+def no_failure_open(point: "Obstruction", act: Act) -> Objection | None:
+    """A point under a failure memo returns to service only when that memo is closed."""
+    if held := act.held(Held.DEFECTIVE):
+        number = held[0].number
+        message = f"{point.about}: failure memo {number} is open. Only closing it restores the point."
+        return Objection(message, Lead(f"Open {number}", number))
+    return None
+
+
+@rule("inspect-first", "JPO 1/2020 para 1; SR 3.68(1)(iii)", waiver_flag=Flag.OUT_OF_ORDER)
+def inspected_first(point: "Obstruction", act: Act) -> Objection | None:
+    """Someone looks in the point for an obstruction before it is restored or declared failed."""
+    if point.state == INSPECTED:
+        return None
+    return Objection(
+        f"{point.about}: no inspection is recorded yet under {point.number}.",
+        point.lead("depute" if point.state == SUSPECTED else "record_finding"),
+        way_out="If that cannot wait, give the reason; the record is then flagged.",
+    )
+
+
+@rule("not-steady", "JPO 04/2009 para 1")
+def nothing_left_in_it(point: "Obstruction", act: Act) -> Objection | None:
+    """A point with an obstruction still in it does not return to normal working."""
+    if point.finding == Finding.NOT_REMOVABLE:
+        message = f"{point.about}: the obstruction has not been removed. Have it cleared, or declare the point failed."
+        return Objection(message, point.lead("declare_failure"))
+    return None
+
+
+@rule("not-steady", "JPO 04/2009 para 1", on_input=True)
+def indication_steady(point: "Obstruction", act: Act) -> Objection | None:
+    """Normal working resumes only if the indication has become steady; otherwise the point is defective."""
+    if not act["steady"]:
+        message = f"{point.about}: the indication is not steady, so the point is to be declared failed."
+        return Objection(message, point.lead("declare_failure"))
+    return None
+
+
+BECAUSE = Prose("Why the inspection was not done first", optional=True)
+
+
+class Obstruction(Procedure):
+    KIND, SERIES = "obstruction", "OB"
+    TITLE, REGISTER = "Obstruction check", "Incidence register"
+    STATES = {
+        SUSPECTED: "Obstruction suspected",
+        INSPECTING: "Being inspected",
+        INSPECTED: "Inspected",
+        INCIDENCE: "Restored as an incidence",
+        FAILED: "Declared failed",
+        CANCELLED: "Cancelled",
+    }
+    PATH = (*OPEN, INCIDENCE)
+    ENDINGS = (INCIDENCE, FAILED, CANCELLED)
+    HANDED_OVER = DETAINS = True
+
+    gear = models.CharField(max_length=62)
+    position = models.CharField(max_length=10, choices=Position)
+    name = models.CharField(max_length=200, blank=True)
+    designation = models.CharField(max_length=20, choices=Deputy, blank=True)
+    finding = models.CharField(max_length=20, choices=Finding, blank=True)
+    what = models.TextField(blank=True)
+    anything_removed = models.BooleanField(default=False)
+    restored_at = models.DateTimeField(null=True)
+    failure = link_to_record("The failure memo that this became")
+
+    @step(
+        NEW,
+        to=SUSPECTED,
+        by=STATION_MASTER,
+        label="Start the obstruction check",
+        done="Indication flashing",
+        takes={
+            "gear": GearRef("Point", GearKind.POINT),
+            "position": Choice(
+                "Will not set to", Position, hint="The indication still flashes 8 to 10 seconds after you worked it."
+            ),
+        },
+        rules=[not_reported_yet],
+        keeps=["gear", "position"],
+    )
+    def open(self, act: Act) -> None:
+        pass
+
+    @step(
+        [SUSPECTED, INSPECTED],
+        to=INSPECTING,
+        by=STATION_MASTER,
+        label="Send someone to look",
+        done="Sent to inspect",
+        takes={"name": Text("Who is going"), "designation": Choice("Their post", Deputy)},
+        keeps=["name", "designation"],
+    )
+    def depute(self, act: Act) -> None:
+        pass
+
+    @step(
+        INSPECTING,
+        to=INSPECTED,
+        by=STATION_MASTER,
+        label="Record what was found",
+        done="Inspected",
+        takes={
+            "finding": Choice("Finding", Finding),
+            "what": Prose("What was in the point", optional=True),
+            "via": Choice("Reported by", Via),
+        },
+        keeps=["finding", "what"],
+    )
+    def record_finding(self, act: Act) -> None:
+        self.anything_removed |= self.finding == Finding.REMOVED
+
+    @step(
+        OPEN,
+        to=INCIDENCE,
+        by=STATION_MASTER,
+        signed=True,
+        label="Restore normal working",
+        done="Normal working restored",
+        takes={"steady": YesNo("Is the indication steady now?"), "because": BECAUSE},
+        rules=[no_failure_open, inspected_first, nothing_left_in_it, indication_steady],
+        stamps="restored_at",
+    )
+    def restore(self, act: Act) -> None:
+        """The point shows a steady indication. I restore normal working, and report this as an incidence."""
+        act.advise(Role.SECTION_CONTROLLER, text="Incidence: the point would not set, and is now working normally.")
+        if not self.anything_removed:
+            act.flag(Flag.NO_OBSTRUCTION_FOUND)
+            act.advise(Role.MAINTAINER, text="The point would not set, then came right with nothing removed.")
+
+    @step(
+        OPEN,
+        to=FAILED,
+        by=STATION_MASTER,
+        signed=True,
+        label="Declare the point failed",
+        done="Declared failed",
+        takes={"because": BECAUSE},
+        rules=[inspected_first],
+    )
+    def declare_failure(self, act: Act) -> None:
+        """I declare this point failed in both positions, and issue the failure memo to the Maintainer."""
+        if held := act.held(Held.DEFECTIVE):
+            self.failure_id = held[0].number
+        else:
+            memo = act.cause(
+                Failure(linked=[self.number]),
+                "open",
+                at=self.began_at,
+                gear=self.gear,
+                symptom=Symptom.NO_INDICATION.value,
+                details=self.summary(),
+                because=act["because"],
+            )
+            self.failure_id = memo.number
+        act.link(self.failure_id)
+
+    @step(
+        [SUSPECTED, INSPECTING],
+        to=CANCELLED,
+        by=STATION_MASTER,
+        signed=True,
+        label="Cancel: opened in error",
+        done="Cancelled",
+        takes={"reason": Prose("Reason")},
+        rules=[nothing_left_in_it],
+    )
+    def cancel(self, act: Act) -> None:
+        """This check was opened in error, and I cancel it."""
+
+    @step(OPEN, to=FAILED, done="Dealt with under the failure memo")
+    def join_failure(self, act: Act) -> None:
+        self.failure_id = act.first.record.number
+        act.link(self.failure_id)
+
+    def locate(self, act: Act) -> None:
+        placing.place(act, [act["gear"]])
+        placing.cover(self, act.situation, [act["gear"]])
+
+    def holds(self) -> Iterator[Claim]:
+        if not self.has_ended:
+            yield from (Claim(Held.SUSPECT, ref) for ref in self.covers)
+
+    def due(self, situation: Situation) -> Iterator[Due]:
+        if self.state == SUSPECTED:
+            yield self.owed(STATION_MASTER, "Have the point looked at for an obstruction.", "depute")
+        elif self.state == INSPECTING:
+            yield self.owed(STATION_MASTER, f"{self.name} has gone to look.", "record_finding")
+        elif self.state == INSPECTED and self.finding == Finding.NOT_REMOVABLE:
+            yield self.owed(STATION_MASTER, "The obstruction is still in the point.", "declare_failure", "depute")
+        elif self.state == INSPECTED:
+            words = "Work the point again. If the indication is steady, restore it; if not, it has failed."
+            yield self.owed(STATION_MASTER, words, "restore", "declare_failure")
+
+    def summary(self) -> str:
+        found = ": ".join(filter(None, [self.get_finding_display(), self.what.rstrip(".")]))
+        return f"Will not set {self.get_position_display()}." + (f" {found}." if found else "")
+
+
+@follows(Failure, CLOSED)
+def end_with_the_memo(act: Act) -> None:
+    for point in act.situation.records(Obstruction, (holding.number for holding in act.held(Held.SUSPECT))):
+        act.cause(point, "join_failure")

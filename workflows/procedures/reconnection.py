@@ -1,0 +1,264 @@
+"""Form S&T (T/351), second half (Railway Board letter of 16.06.2023, para 2.3; JPO 02/2024 step 13)."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.db import models
+
+from workflows.engine import placing
+from workflows.engine.act import Act
+from workflows.engine.actor import MAINTAINER, STATION_MASTER
+from workflows.engine.inputs import LONGEST_LIST, Choice, Code, Input, Prose, YesNo
+from workflows.engine.models import NEW, Held
+from workflows.engine.procedure import KINDS, Due, Procedure, link_to_record
+from workflows.engine.references import GearRef, RecordId
+from workflows.engine.refusals import WRONG_STATE, Lead
+from workflows.engine.rules import Objection, rule
+from workflows.engine.situation import Claim, Situation, numbers
+from workflows.engine.steps import step
+from workflows.network.models import GearKind, Position, is_unlisted, name_of, place_of
+from workflows.network.yard import Yard
+from workflows.procedures.disconnection import IN_HAND, Disconnection, certificate_in_force
+from workflows.staff.models import Role
+from workflows.wording import listed
+
+OFFERED, ACCEPTED, REJECTED = "offered", "accepted", "rejected"
+BOARD = "Railway Board letter of 16.06.2023, para 2.3"
+
+
+class Direction(models.TextChoices):
+    UP = "up"
+    DOWN = "down"
+
+
+def line_name(gear: str, position: str | None) -> str:
+    return f"{'Unlisted gear' if is_unlisted(gear) else name_of(gear)} {(position or '').title()}".strip()
+
+
+class Tests(Input):
+    """The correspondence test: site against panel, one line at a time."""
+
+    control = "tests"
+    json_type = "array"
+    LINE = {
+        "gear": GearRef("Gear", unlisted=True),
+        "position": Choice("Position", Position, optional=True),
+        "agrees": YesNo("Site and panel agree"),
+    }
+
+    def read(self, value: Any) -> list[dict[str, Any]]:
+        if not isinstance(value, list) or len(value) > 2 * LONGEST_LIST:
+            raise ValidationError(f"This must be a list of at most {2 * LONGEST_LIST} lines.")
+        return [self._read_line(count, line) for count, line in enumerate(value, 1)]
+
+    def _read_line(self, count: int, line: Any) -> dict[str, Any]:
+        if not isinstance(line, dict):
+            raise ValidationError(f"Line {count} must give gear, agrees and, for a point, position.")
+        read = {}
+        for name, field in self.LINE.items():
+            try:
+                read[name] = field.clean(line.get(name))
+            except ValidationError as error:
+                raise ValidationError(f"Line {count}, {name}: {' '.join(error.messages)}") from None
+        return {name: value for name, value in read.items() if value is not None}
+
+    def check(self, value: Any, act: Act) -> None:
+        for line in value:
+            self.LINE["gear"].check(line["gear"], act)
+
+    def show(self, value: Any) -> str:
+        return "; ".join(
+            f"{line_name(line['gear'], line.get('position'))} {'agrees' if line['agrees'] else 'does not agree'}"
+            for line in value
+        )
+
+    def schema(self) -> dict[str, Any]:
+        properties = {name: field.schema() for name, field in self.LINE.items()}
+        line = {"type": "object", "properties": properties, "required": ["gear", "agrees"]}
+        return super().schema() | {"items": line}
+
+
+@rule(WRONG_STATE, BOARD)
+def disconnection_in_hand(offer: "Reconnection", act: Act) -> Objection | None:
+    """Only a disconnection that is allowed, being worked on or paused can be offered back."""
+    notice = offer.notice(act.situation)
+    if notice.state not in IN_HAND:
+        message = f"There is nothing to reconnect now. {notice.number}: {notice.state_words}."
+        return Objection(message, Lead(f"Open {notice.number}", notice.number))
+    return None
+
+
+@rule("work-not-stopped", BOARD, on_input=True)
+def work_has_stopped(offer: "Reconnection", act: Act) -> Objection | None:
+    """All work stops before gear is offered for its test."""
+    if not act["work_stopped"]:
+        return Objection(f"{offer.about}: stop all work under {offer.disconnection_id} before you offer it for test.")
+    return None
+
+
+@rule("work-in-progress", BOARD)
+def nobody_else_at_work(offer: "Reconnection", act: Act) -> Objection | None:
+    """Gear is not tested while it is being worked on under another disconnection."""
+    if held := [holding for holding in act.held(Held.WORKED_ON) if holding.number != offer.disconnection_id]:
+        message = f"Work on {act.situation.held_gear(held)} goes on under {numbers(held)}. It must be paused first."
+        return Objection(message, Lead(f"Open {held[0].number}", held[0].number))
+    return None
+
+
+@rule("track-safe-first", on_input=True)
+def track_certified(offer: "Reconnection", act: Act) -> Objection | None:
+    """After joint work, Engineering certifies the track as safe before the gear is offered back."""
+    if offer.notice(act.situation).joint_with_engineering and not act["track_safe_certificate"]:
+        return Objection(
+            f"{offer.about}: {offer.disconnection_id} was joint work with Engineering.",
+            way_out="Give the number of their track-safe certificate.",
+        )
+    return None
+
+
+@rule("test-first", f"{BOARD}; each end in each position is our own rule", on_input=True)
+def site_agrees_with_panel(offer: "Reconnection", act: Act) -> Objection | None:
+    """Each gear is tested, site against panel, and each end of a point in both positions."""
+    if wrong := [line_name(line["gear"], line.get("position")) for line in act["tests"] if not line["agrees"]]:
+        message = f"Site and panel do not agree for {listed(wrong)}. Reject {offer.number}."
+        return Objection(message, offer.lead("reject"))
+    tested = {(line["gear"], position) for line in act["tests"] for position in (line.get("position"), None)}
+    if missing := [line_name(*line) for line in offer.lines_to_test(act.yard) if line not in tested]:
+        return Objection(f"Test {listed(missing)} before you accept {offer.number}.")
+    return None
+
+
+class Reconnection(Procedure):
+    KIND, SERIES = "reconnection", "RM"
+    TITLE, REGISTER = "Reconnection notice", "Reconnection register"
+    STATES = {OFFERED: "Offered for test", ACCEPTED: "Accepted", REJECTED: "Rejected"}
+    PATH = (OFFERED, ACCEPTED)
+    ENDINGS = (ACCEPTED, REJECTED)
+
+    disconnection = link_to_record("The first half of the form")
+    work_done = models.TextField()
+    work_stopped = models.BooleanField(default=False)
+    track_safe_certificate = models.CharField(max_length=40, blank=True)
+    tests = models.JSONField(default=list)
+    reason = models.TextField(blank=True)
+    accepted_at = models.DateTimeField(null=True)
+    first_trains_due = models.JSONField(default=list, help_text="The directions in which none has passed yet")
+
+    @step(
+        NEW,
+        to=OFFERED,
+        by=MAINTAINER,
+        signed=True,
+        label="Offer reconnection",
+        done="Reconnection offered",
+        takes={
+            "disconnection": RecordId("Disconnection", Disconnection.KIND),
+            "work_done": Prose("Work done"),
+            "work_stopped": YesNo("Has all work stopped, with everyone clear?"),
+            "track_safe_certificate": Code("Track-safe certificate number", rare=True, hint="After joint work."),
+        },
+        rules=[disconnection_in_hand, certificate_in_force, work_has_stopped, nobody_else_at_work, track_certified],
+        keeps=["work_done", "work_stopped", "track_safe_certificate"],
+    )
+    def open(self, act: Act) -> None:
+        """The gear is reconnected and all work on it has stopped. I offer it to the SM for test."""
+        notice = act.cause(self.notice(act.situation), "offer")
+        act.link(notice.number, *(holding.number for holding in act.held(Held.DEFECTIVE)))
+        act.advise(Role.STATION_MASTER, text="Reconnection offered for your test.")
+
+    @step(
+        OFFERED,
+        to=ACCEPTED,
+        by=STATION_MASTER,
+        signed=True,
+        label="Test and accept",
+        done="Tested and accepted",
+        takes={"tests": Tests("Correspondence test", hint="Does what the site reports agree with the panel?")},
+        rules=[site_agrees_with_panel],
+        keeps=["tests"],
+        stamps="accepted_at",
+    )
+    def accept(self, act: Act) -> None:
+        """I have tested this gear, site against panel, as recorded here. I accept the reconnection."""
+        act.cause(self.notice(act.situation), "reconnect")
+        in_station = any(place_of(ref) == self.station_id for ref in self.covers)
+        if in_station and not act.yard.station(self.station_id).gradient_exempt:
+            self.first_trains_due = list(Direction.values)
+        act.advise(Role.MAINTAINER, user=self.authors["open"], text="Reconnection accepted.")
+
+    @step(
+        OFFERED,
+        to=REJECTED,
+        by=STATION_MASTER,
+        signed=True,
+        label="Reject",
+        done="Reconnection rejected",
+        takes={"reason": Prose("What did not agree")},
+        keeps=["reason"],
+    )
+    def reject(self, act: Act) -> None:
+        """I reject this reconnection. The gear stays disconnected."""
+        act.cause(self.notice(act.situation), "take_back")
+        act.advise(Role.MAINTAINER, user=self.authors["open"], text=f"Rejected: {self.reason}", urgent=True)
+
+    @step(
+        ACCEPTED,
+        by=STATION_MASTER,
+        label="Record a first train",
+        done="First train",
+        takes={"direction": Choice("Direction", Direction), "train": Code("Train")},
+    )
+    def first_train(self, act: Act) -> None:
+        self.first_trains_due = [way for way in self.first_trains_due if way != act["direction"]]
+        if act.caused_by:
+            return
+        # The same train is the first after every other reconnection here that was accepted before it.
+        waiting = act.situation.at(self.station_id, Held.FIRST_TRAIN)
+        for other in act.situation.records(Reconnection, (h.number for h in waiting if h.on == act["direction"])):
+            if other is not self and other.station_id == self.station_id and other.last_at <= act.at:
+                act.cause(other, "first_train", **act.stated)
+
+    def locate(self, act: Act) -> None:
+        self.disconnection_id = act.situation.archive.number_of(Disconnection.KIND, act["disconnection"])
+        notice = self.notice(act.situation)
+        self.station_id, self.about = notice.station_id, notice.about
+        self.stations, self.covers = list(notice.stations), list(notice.covers)
+
+    def holds(self) -> Iterator[Claim]:
+        yield from (Claim(Held.FIRST_TRAIN, way) for way in self.first_trains_due)
+
+    def due(self, situation: Situation) -> Iterator[Due]:
+        if self.state == OFFERED:
+            yield self.owed(STATION_MASTER, "Test the gear, site against panel.", "accept", "reject")
+        elif self.first_trains_due:
+            words = (
+                "Do not receive the first main-line train each way on a green first stop signal. For a run-through, "
+                f"take the departure signal OFF only once it is on the berthing track ({BOARD})."
+            )
+            leads = (self.lead("first_train", f"First {way.title()} train", direction=way) for way in self.first_trains_due)
+            yield Due(STATION_MASTER, words, tuple(leads))
+
+    def summary(self) -> str:
+        return self.work_done
+
+    def suggest(self, step: str, given: Mapping[str, Any], situation: Situation) -> dict[str, Any]:
+        if step == "open":
+            failures = [holding.number for holding in situation.on(self.covers, Held.DEFECTIVE)]
+            for memo in situation.records(KINDS["failure"], failures):
+                return {"work_done": getattr(memo, "work_done", "")}
+        return {}
+
+    def sides(self, situation: Situation) -> Mapping[str, str]:
+        # Each step here also signs the disconnection, so its signers are those of the whole form.
+        return self.notice(situation).sides(situation)
+
+    def notice(self, situation: Situation) -> Disconnection:
+        return situation.record(Disconnection, self.disconnection_id or "")
+
+    def lines_to_test(self, yard: Yard) -> list[tuple[str, str | None]]:
+        return [
+            (placing.as_stated(ref), position)
+            for ref in self.covers
+            for position in (Position.values if yard.is_a(ref, GearKind.POINT) else [None])
+        ]

@@ -1,0 +1,31 @@
+"""What a failure memo and a disconnection share: their gear may be missing from the list."""
+
+from django.db import models
+from django_fsm import ANY_STATE
+
+from workflows.engine.act import Act
+from workflows.engine.procedure import Procedure
+from workflows.engine.references import GearRef
+from workflows.engine.refusals import Refused
+from workflows.engine.steps import step
+from workflows.network.models import is_unlisted
+
+
+class MayBeUnlisted(Procedure):
+    gear_text = models.CharField(max_length=200, blank=True)
+    listed_as = models.CharField(max_length=62, blank=True, help_text="The unlisted gear, once on the list")
+
+    class Meta:
+        abstract = True
+
+    @step(
+        ANY_STATE,
+        when=lambda record: record.has_ended and any(map(is_unlisted, record.covers)),
+        done="Linked to listed gear",
+        takes={"listed_as": GearRef("Listed as")},
+        keeps=["listed_as"],
+    )
+    def link_gear(self, act: Act) -> None:
+        if act.yard.gear(self.listed_as) is None or self.station_id not in act.yard.seeing(self.listed_as):
+            raise Refused.invalid(gear=f"{self.station_id} sees no gear named {self.listed_as}.")
+        self.covers = act.yard.whole(*(self.listed_as if is_unlisted(ref) else ref for ref in self.covers))
