@@ -8,6 +8,7 @@ from django.db import connection
 from django.db.migrations.executor import MigrationExecutor
 from filelock import FileLock
 
+from railway_ops.printing import certificate
 from workflows import keyring
 from workflows.staff.models import User
 from workflows.wording import listed, quoted
@@ -21,6 +22,7 @@ def prepare() -> None:
             if executor.migration_plan(executor.loader.graph.leaf_nodes()):
                 call_command("migrate", verbosity=0, skip_checks=True)
             keyring.prepare()
+            certificate.prepare()
     except OSError as error:
         raise CommandError(f"Cannot use {settings.DATA_DIR} as the data folder: {error.strerror}.") from None
     except keyring.KeyMismatch as error:

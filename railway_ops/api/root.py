@@ -23,27 +23,38 @@ for kind in KINDS.values():
 
 @api.exception_handler(Refused)
 def refused(request: HttpRequest, refusal: Refused) -> JsonResponse:
-    reply = {"code": refusal.code, "message": refusal.message, "source": refusal.source, "fields": refusal.fields}
+    reply = {
+        "code": refusal.code,
+        "message": refusal.message,
+        "source": refusal.source,
+        "fields": refusal.fields,
+    }
     return JsonResponse({name: value for name, value in reply.items() if value}, status=status_of(refusal))
 
 
 @api.exception_handler(AuthenticationError)
 def unauthenticated(request: HttpRequest, error: AuthenticationError) -> HttpResponse:
-    response = refused(request, Refused(UNAUTHENTICATED, "Send a valid token as Authorization: Bearer TOKEN."))
+    response = refused(
+        request, Refused(UNAUTHENTICATED, "Send a valid token as Authorization: Bearer TOKEN.")
+    )
     response["WWW-Authenticate"] = "Bearer"
     return response
 
 
 @api.exception_handler(ValidationError)
 def bad_query(request: HttpRequest, error: ValidationError) -> HttpResponse:
-    return refused(request, Refused.invalid(**{str(each["loc"][-1]): f"{each['msg']}." for each in error.errors}))
+    return refused(
+        request, Refused.invalid(**{str(each["loc"][-1]): f"{each['msg']}." for each in error.errors})
+    )
 
 
 @csrf_exempt
 def no_such_route(request: HttpRequest) -> HttpResponse:
     if BearerToken()(request) is None:
         return unauthenticated(request, AuthenticationError())
-    return refused(request, Refused(NOT_FOUND, "There is no such route. They are listed at /api/v1/openapi.json."))
+    return refused(
+        request, Refused(NOT_FOUND, "There is no such route. They are listed at /api/v1/openapi.json.")
+    )
 
 
 @api.put(
@@ -74,4 +85,8 @@ def gear_status(request: HttpRequest, ref: str = "") -> dict[str, object]:
         raise Refused.invalid(ref="This is required.")
     if situation.yard.gear(ref) is None or actor.sight.isdisjoint(situation.yard.seeing(ref)):
         raise Refused(NOT_FOUND, "There is no such gear, or it is not yours to see.")
-    return {"status": situation.status(ref), "kept_at_on": situation.kept_at_on(ref), "secured": situation.secured(ref)}
+    return {
+        "status": situation.status(ref),
+        "kept_at_on": situation.kept_at_on(ref),
+        "secured": situation.secured(ref),
+    }

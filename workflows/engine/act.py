@@ -72,7 +72,9 @@ class Act:
     def link(self, *numbers: str) -> None:
         self.record.linked = list(dict.fromkeys([*self.record.linked, *numbers]))
 
-    def advise(self, *roles: Role, text: str, station: str = "", user: str = "", urgent: bool = False) -> None:
+    def advise(
+        self, *roles: Role, text: str, station: str = "", user: str = "", urgent: bool = False
+    ) -> None:
         for role in roles:
             addressee = [str(role), station or self.record.station_id, user]
             if addressee not in self.record.advised:

@@ -52,7 +52,9 @@ def stored_situation(yard: Yard | None = None) -> Situation:
 def load_actor(username: str) -> Actor | None:
     """An active user who has a posting, as they stand now."""
     postings = list(
-        Posting.objects.filter(user__username=username, user__is_active=True).select_related("user").order_by("pk")
+        Posting.objects.filter(user__username=username, user__is_active=True)
+        .select_related("user")
+        .order_by("pk")
     )
     if not postings:
         return None
@@ -61,7 +63,9 @@ def load_actor(username: str) -> Actor | None:
         posted[Role(posting.role)] = posted.get(Role(posting.role), frozenset()) | _stations(posting)
     holds = Hold.objects.filter(on=username, what__in=[Held.ON_DUTY, Held.CALLED_OUT])
     held = list(holds.values_list("what", "record__station", "record__number"))
-    station, duty = next(((station, number) for what, station, number in held if what == Held.ON_DUTY), ("", ""))
+    station, duty = next(
+        ((station, number) for what, station, number in held if what == Held.ON_DUTY), ("", "")
+    )
     certificates = [each.competency_until or date.max for each in postings if each.role == Role.MAINTAINER]
     return Actor(
         user=username,

@@ -37,7 +37,9 @@ def one_side_each(record: Procedure, act: Act) -> Objection | None:
     """Nobody signs both sides of a record."""
     side = record.sides(act.situation).get(act.actor.user)
     if side and act.party and side != act.party.name:
-        return Objection(f"You have acted on this record as {side}. Someone else must act as {act.party.name}.")
+        return Objection(
+            f"You have acted on this record as {side}. Someone else must act as {act.party.name}."
+        )
     return None
 
 
@@ -48,7 +50,9 @@ def rules_of(step: Step) -> list[Rule]:
 def begin(
     record: Procedure, step: Step, actor: Actor, data: Mapping[str, Any], situation: Situation, now: datetime
 ) -> Act:
-    return Act(record, step, actor, situation, now, relayed=step.relayable and not is_blank(data.get("relayed_from")))
+    return Act(
+        record, step, actor, situation, now, relayed=step.relayable and not is_blank(data.get("relayed_from"))
+    )
 
 
 def admit(act: Act, data: Mapping[str, Any]) -> None:
@@ -60,12 +64,14 @@ def admit(act: Act, data: Mapping[str, Any]) -> None:
             raise Refused(WRONG_ROLE, f"Only {who} can open this kind of record.")
         _read(act, data)
         record.locate(act)
-        _cast(act)
+        cast(act)
         return
-    _cast(act)
+    cast(act)
     _check_version(record, data.get("version"))
     if not record.state_allows(step):
-        raise Refused(WRONG_STATE, f"“{step.label}” is not possible now. {record.number}: {record.state_words}.")
+        raise Refused(
+            WRONG_STATE, f"“{step.label}” is not possible now. {record.number}: {record.state_words}."
+        )
     _read(act, data)
 
 
@@ -94,10 +100,10 @@ def open_to(record: Procedure, actor: Actor, situation: Situation, now: datetime
                     break
 
 
-def foresee(act: Act) -> Refused | None:
-    """The refusal that an empty act would meet whatever is typed; failing that, one with a way out."""
+def foresee(act: Act) -> list[Refused]:
+    """The refusals that an act would meet with nothing typed. Those with no way out come first."""
     refusals = [each.refusal(act) for each in rules_of(act.step) if not each.on_input]
-    return min(filter(None, refusals), key=lambda refusal: bool(refusal.way_out), default=None)
+    return sorted(filter(None, refusals), key=lambda refusal: bool(refusal.way_out))
 
 
 def _find_party(act: Act) -> bool:
@@ -110,7 +116,8 @@ def _find_party(act: Act) -> bool:
     return False
 
 
-def _cast(act: Act) -> None:
+def cast(act: Act) -> None:
+    """Settle which party the actor is to this step, or refuse them."""
     if not _find_party(act):
         message = f"This step is for {listed((party.describe(act.record) for party in act.step.by), 'or')}."
         if act.step.relayable and STATION_MASTER.role_of(act.actor, act.record):

@@ -34,7 +34,9 @@ class Request:
     number: str | None = None
 
 
-def submit(user: str, *requests: Request, pin: object = None, key: str = "", host: Actor | None = None) -> Reply:
+def submit(
+    user: str, *requests: Request, pin: object = None, key: str = "", host: Actor | None = None
+) -> Reply:
     """Take these steps under one PIN, all or none, and give the last one's record. Raises Refused.
 
     `key` makes a repeat harmless. `host` is the SM on whose screen the user is signing.
@@ -62,7 +64,9 @@ def cause(number: str, step: str, **stated: Any) -> None:
 class Passage:
     """One submission's way through the gateway."""
 
-    def __init__(self, user: str, requests: Sequence[Request], pin: object, key: str, host: Actor | None) -> None:
+    def __init__(
+        self, user: str, requests: Sequence[Request], pin: object, key: str, host: Actor | None
+    ) -> None:
         self.user, self.requests, self.pin, self.host = user, requests, pin, host
         self.key = key and hashlib.sha256(key.encode(errors="replace")).hexdigest()
         self.situation = stored_situation()
@@ -106,7 +110,9 @@ class Passage:
         self.act = begin(record, step, actor, request.data, situation, clock.now())
         admit(self.act, request.data)
         if self.host and self.host.on_duty_at != record.station_id:
-            raise Refused(WRONG_ROLE, f"Only the SM on duty at {record.station_id} can lend their screen for this.")
+            raise Refused(
+                WRONG_ROLE, f"Only the SM on duty at {record.station_id} can lend their screen for this."
+            )
         return self.act
 
     def _check_pin(self) -> bool:
@@ -138,6 +144,7 @@ class Passage:
 
     def _keep(self, refusal: Refused) -> None:
         if act := self.act:
+            refusal.step = act.step.name
             # A record opened earlier in this submission was rolled back, and its number will be used again.
             stored = act.record.number in {request.number for request in self.requests}
             Refusal.objects.create(

@@ -5,14 +5,16 @@ from collections.abc import Iterable
 from workflows.engine.act import Act
 from workflows.engine.flags import Flag
 from workflows.engine.inputs import Text
+from workflows.engine.models import Record
 from workflows.engine.references import StationCode
 from workflows.engine.refusals import Refused
-from workflows.engine.models import Record
 from workflows.engine.situation import Situation
 from workflows.network.models import UNLISTED, is_unlisted, name_of, place_of
 from workflows.wording import listed, sentence
 
-WHICH_END = StationCode("Station", optional=True, hint="For gear in a section, the end where you are working.")
+WHICH_END = StationCode(
+    "Station", optional=True, hint="For gear in a section, the end where you are working."
+)
 GEAR_TEXT = Text("Name the gear that is not on the list", optional=True)
 
 

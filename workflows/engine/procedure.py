@@ -54,6 +54,8 @@ class Procedure(Record):
     ENDINGS: ClassVar[tuple[str, ...]]
     HANDED_OVER: ClassVar[bool] = False
     DETAINS: ClassVar[bool] = False
+    # The input that a page settles before it shows the rest of the opening's form.
+    CHOSEN_FIRST: ClassVar[str] = ""
     steps: ClassVar[dict[str, Step]]
 
     record = models.OneToOneField(Record, models.PROTECT, parent_link=True, related_name="as_%(class)s")

@@ -32,6 +32,7 @@ class Refused(Exception):
     lead: Lead | None = None
     rule: str = ""
     way_out: str = ""
+    step: str = ""
 
     def __str__(self) -> str:
         return self.message

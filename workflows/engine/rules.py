@@ -34,6 +34,7 @@ class Rule:
     test: Test
     on_input: bool
     waiver_flag: str
+    answered_by: str
 
     def refusal(self, act: "Act") -> Refused | None:
         objection = self.test(act.record, act)
@@ -45,15 +46,27 @@ class Rule:
         )
 
 
-def rule(code: str, source: str = OURS, *, on_input: bool = False, waiver_flag: str = "") -> Callable[[Test], Rule]:
+def rule(
+    code: str, source: str = OURS, *, on_input: bool = False, waiver_flag: str = "", answered_by: str = ""
+) -> Callable[[Test], Rule]:
     """Declare a rule. Its docstring states it in plain words.
 
     A rule that is not `on_input` is also asked before anything is typed, so that a page can show it early.
     One with a `waiver_flag` yields to `because`, and the record is flagged.
+    `answered_by` names an input that a page asks for only when this rule objects.
     """
 
     def declare(test: Test) -> Rule:
         name = f"{test.__module__.rpartition('.')[2]}.{test.__name__}"
-        return Rule(name, code, source, inspect.getdoc(test) or "", test, on_input, waiver_flag)
+        return Rule(
+            name,
+            code,
+            source,
+            inspect.getdoc(test) or "",
+            test,
+            on_input,
+            waiver_flag,
+            "because" if waiver_flag else answered_by,
+        )
 
     return declare

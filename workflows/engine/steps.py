@@ -52,7 +52,10 @@ class Step:
     def inputs(self, relayed: bool = False) -> dict[str, Input]:
         inputs = dict(self.takes)
         if relayed:
-            inputs = {"relayed_from": Text("Who told you", hint="The name of the person who called."), **inputs}
+            inputs = {
+                "relayed_from": Text("Who told you", hint="The name of the person who called."),
+                **inputs,
+            }
             if Role.STATION_MASTER in self.by[0].roles:
                 inputs.setdefault("private_number", Code("Their private number"))
         return inputs | {"at": AT}

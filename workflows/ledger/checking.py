@@ -30,7 +30,10 @@ def faults() -> Iterator[str]:
 def _first_fault(chain: str) -> str | None:
     # Heads are read before entries, so a step taken meanwhile only adds to what is checked.
     heads = defaultdict(set)
-    for seq, digest in [*checkpoints.read(chain), *Chain.objects.filter(name=chain).values_list("seq", "head")]:
+    for seq, digest in [
+        *checkpoints.read(chain),
+        *Chain.objects.filter(name=chain).values_list("seq", "head"),
+    ]:
         heads[seq].add(digest)
     seq, previous = 0, ""
     for seq, entry in enumerate(Entry.objects.filter(chain=chain).order_by("seq").iterator(), 1):

@@ -33,7 +33,9 @@ RECONNECTED, REFUSED, WITHDRAWN = "reconnected", "refused", "withdrawn"
 def worked_under(situation: Situation, refs: list[str], since: datetime) -> list[tuple[str, str]]:
     """Each gear with a disconnection of it that got past allowed, and was not already reconnected by then."""
     ended = situation.archive.ended_since(Disconnection.KIND, RECONNECTED, refs, since)
-    return ended + [(held.on, held.number) for held in situation.on(refs, Held.DISCONNECTED) if held.state != ALLOWED]
+    return ended + [
+        (held.on, held.number) for held in situation.on(refs, Held.DISCONNECTED) if held.state != ALLOWED
+    ]
 
 
 @rule("not-competent", "Railway Board letter of 16.06.2023, para 2.1")
@@ -41,7 +43,9 @@ def certificate_in_force(record: Procedure, act: Act) -> Objection | None:
     """Only a Maintainer whose competency certificate is in force disconnects or reconnects gear."""
     until = act.actor.competency_until
     if not act.relayed and until < clock.day(act.now):
-        return Objection(f"Your competency certificate expired on {until:%d-%m-%Y}. Another Maintainer must do this.")
+        return Objection(
+            f"Your competency certificate expired on {until:%d-%m-%Y}. Another Maintainer must do this."
+        )
     return None
 
 
@@ -57,12 +61,15 @@ def not_under_test(notice: "Disconnection", act: Act) -> Objection | None:
     return None
 
 
-@rule("work-started", "GR 3.51(3)", on_input=True)
+@rule("work-started", "GR 3.51(3)", answered_by="untouched")
 def nothing_touched(notice: "Disconnection", act: Act) -> Objection | None:
     """Gear that has been touched returns to service only through a reconnection and its test."""
     if notice.state == ALLOWED and not act["untouched"]:
-        message = f"{notice.about}: work is allowed under {notice.number}. Unless it is untouched, offer a reconnection."
-        return Objection(message, notice.reconnection_lead())
+        return Objection(
+            f"{notice.about}: work is allowed under {notice.number}. If any was done, offer a reconnection.",
+            notice.reconnection_lead(),
+            way_out="Withdraw only if the gear is untouched.",
+        )
     return None
 
 
@@ -82,6 +89,7 @@ class Disconnection(MayBeUnlisted):
     PATH = (REQUESTED, ALLOWED, WORKING, OFFERED, RECONNECTED)
     ENDINGS = (RECONNECTED, REFUSED, WITHDRAWN)
     HANDED_OVER = DETAINS = True
+    CHOSEN_FIRST = "gear"
 
     gear = models.JSONField(default=list)
     work = models.TextField()
@@ -185,7 +193,9 @@ class Disconnection(MayBeUnlisted):
     def start(self, act: Act) -> None:
         self._keep_called_out(act)
 
-    @step([ALLOWED, WORKING], to=PAUSED, by=MAINTAINER, relayable=True, label="Pause work", done="Work paused")
+    @step(
+        [ALLOWED, WORKING], to=PAUSED, by=MAINTAINER, relayable=True, label="Pause work", done="Work paused"
+    )
     def pause(self, act: Act) -> None:
         """Work has stopped, and everyone is clear of the gear. It stays disconnected."""
 
@@ -214,7 +224,9 @@ class Disconnection(MayBeUnlisted):
         more, self.extension_asked = self.extension_asked, None
         self.minutes_allowed += more
         self._allow_until(act, self.due_at + timedelta(minutes=more))
-        act.advise(Role.MAINTAINER, user=self.authors["open"], text=f"Allowed until {clock.show(self.due_at)}.")
+        act.advise(
+            Role.MAINTAINER, user=self.authors["open"], text=f"Allowed until {clock.show(self.due_at)}."
+        )
 
     @step(IN_HAND, when=lambda notice: not notice.overdue, done="Time ran out")
     def run_over(self, act: Act) -> None:
@@ -246,7 +258,9 @@ class Disconnection(MayBeUnlisted):
         placing.place(act, refs)
         # Unlisted gear is the failure's own gear only if this notice was raised from that memo.
         if act["failure"] and (number := act.situation.archive.number_of("failure", act["failure"])):
-            known = {placing.as_stated(ref): ref for ref in act.situation.record(KINDS["failure"], number).covers}
+            known = {
+                placing.as_stated(ref): ref for ref in act.situation.record(KINDS["failure"], number).covers
+            }
             refs = [known.get(ref, ref) if is_unlisted(ref) else ref for ref in refs]
         placing.cover(self, act.situation, refs, act["gear_text"])
 
@@ -268,7 +282,9 @@ class Disconnection(MayBeUnlisted):
             yield self.owed(STATION_MASTER, words, "allow", "refuse")
         elif self.state == OFFERED:
             offer = self.linked[-1]
-            yield Due(STATION_MASTER, f"Test the gear under {offer}.", (Lead(f"Open {offer}", offer),), waits=True)
+            yield Due(
+                STATION_MASTER, f"Test the gear under {offer}.", (Lead(f"Open {offer}", offer),), waits=True
+            )
         elif self.state in IN_HAND and self.due_at:
             if self.extension_asked:
                 words = f"The Maintainer asks for {span(self.extension_asked)} more."

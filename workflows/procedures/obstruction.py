@@ -43,7 +43,9 @@ def not_reported_yet(point: "Obstruction", act: Act) -> Objection | None:
     """A point has one obstruction check at a time, and none once it has been declared failed."""
     if held := act.held(Held.SUSPECT, Held.DEFECTIVE):
         number = held[0].number
-        return Objection(f"{point.about}: already reported under {numbers(held)}.", Lead(f"Open {number}", number))
+        return Objection(
+            f"{point.about}: already reported under {numbers(held)}.", Lead(f"Open {number}", number)
+        )
     return None
 
 
@@ -104,9 +106,11 @@ class Obstruction(Procedure):
     PATH = (*OPEN, INCIDENCE)
     ENDINGS = (INCIDENCE, FAILED, CANCELLED)
     HANDED_OVER = DETAINS = True
+    CHOSEN_FIRST = "gear"
 
     gear = models.CharField(max_length=62)
     position = models.CharField(max_length=10, choices=Position)
+    details = models.TextField(blank=True)
     name = models.CharField(max_length=200, blank=True)
     designation = models.CharField(max_length=20, choices=Deputy, blank=True)
     finding = models.CharField(max_length=20, choices=Finding, blank=True)
@@ -124,11 +128,14 @@ class Obstruction(Procedure):
         takes={
             "gear": GearRef("Point", GearKind.POINT),
             "position": Choice(
-                "Will not set to", Position, hint="The indication still flashes 8 to 10 seconds after you worked it."
+                "Will not set to",
+                Position,
+                hint="The indication still flashes 8 to 10 seconds after you worked it.",
             ),
+            "details": Prose("Details", rare=True),
         },
         rules=[not_reported_yet],
-        keeps=["gear", "position"],
+        keeps=["gear", "position", "details"],
     )
     def open(self, act: Act) -> None:
         pass
@@ -174,7 +181,9 @@ class Obstruction(Procedure):
     )
     def restore(self, act: Act) -> None:
         """The point shows a steady indication. I restore normal working, and report this as an incidence."""
-        act.advise(Role.SECTION_CONTROLLER, text="Incidence: the point would not set, and is now working normally.")
+        act.advise(
+            Role.SECTION_CONTROLLER, text="Incidence: the point would not set, and is now working normally."
+        )
         if not self.anything_removed:
             act.flag(Flag.NO_OBSTRUCTION_FOUND)
             act.advise(Role.MAINTAINER, text="The point would not set, then came right with nothing removed.")
@@ -238,14 +247,20 @@ class Obstruction(Procedure):
         elif self.state == INSPECTING:
             yield self.owed(STATION_MASTER, f"{self.name} has gone to look.", "record_finding")
         elif self.state == INSPECTED and self.finding == Finding.NOT_REMOVABLE:
-            yield self.owed(STATION_MASTER, "The obstruction is still in the point.", "declare_failure", "depute")
+            yield self.owed(
+                STATION_MASTER, "The obstruction is still in the point.", "declare_failure", "depute"
+            )
         elif self.state == INSPECTED:
             words = "Work the point again. If the indication is steady, restore it; if not, it has failed."
             yield self.owed(STATION_MASTER, words, "restore", "declare_failure")
 
     def summary(self) -> str:
         found = ": ".join(filter(None, [self.get_finding_display(), self.what.rstrip(".")]))
-        return f"Will not set {self.get_position_display()}." + (f" {found}." if found else "")
+        return " ".join(
+            filter(
+                None, [f"Will not set {self.get_position_display()}.", found and f"{found}.", self.details]
+            )
+        )
 
 
 @follows(Failure, CLOSED)

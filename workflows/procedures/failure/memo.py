@@ -113,7 +113,11 @@ class Failure(MayBeUnlisted):
         placing.tell_unlisted_apart(act)
         self.awaiting_since = self.awaiting_since or act.now
         act.link(*(each["number"] for each in self.left_out))
-        text = "Still failed, under a new memo." if self.split_from_id else f"Failed: {self.get_symptom_display()}."
+        text = (
+            "Still failed, under a new memo."
+            if self.split_from_id
+            else f"Failed: {self.get_symptom_display()}."
+        )
         act.advise(Role.MAINTAINER, Role.SECTION_CONTROLLER, text=text)
         for other_end in self.stations[1:]:
             act.advise(Role.STATION_MASTER, station=other_end, text=text)
@@ -174,7 +178,9 @@ class Failure(MayBeUnlisted):
 
     @step([ISSUED, ACKNOWLEDGED], by=CONTROLLER, label="Advise Fault Control", done="Fault Control advised")
     def advise_fault_control(self, act: Act) -> None:
-        act.advise(Role.FAULT_CONTROL, text="The Controller asks you to get a Maintainer to this.", urgent=True)
+        act.advise(
+            Role.FAULT_CONTROL, text="The Controller asks you to get a Maintainer to this.", urgent=True
+        )
 
     @step(
         [ISSUED, ACKNOWLEDGED],
@@ -185,7 +191,9 @@ class Failure(MayBeUnlisted):
     )
     def call_out(self, act: Act) -> None:
         self.called_out = sorted({*self.called_out, act["maintainer"]})
-        act.advise(Role.MAINTAINER, user=act["maintainer"], text="You are called out to this failure.", urgent=True)
+        act.advise(
+            Role.MAINTAINER, user=act["maintainer"], text="You are called out to this failure.", urgent=True
+        )
 
     @step(
         ISSUED,
@@ -199,13 +207,28 @@ class Failure(MayBeUnlisted):
     def acknowledge(self, act: Act) -> None:
         """I have received this failure memo, and will attend."""
 
-    @step(ACKNOWLEDGED, to=ISSUED, by=MAINTAINER, signed=True, label="Hand back", done="Handed back", takes=REASON)
+    @step(
+        ACKNOWLEDGED,
+        to=ISSUED,
+        by=MAINTAINER,
+        signed=True,
+        label="Hand back",
+        done="Handed back",
+        takes=REASON,
+    )
     def hand_back(self, act: Act) -> None:
         """I hand this memo back to the SM. The gear stays out of use."""
         self.arrived_at = None
         act.advise(Role.STATION_MASTER, text=f"Handed back: {act['reason']}", urgent=True)
 
-    @step(ACKNOWLEDGED, by=MAINTAINER, relayable=True, label="Arrived at site", done="Arrived", stamps="arrived_at")
+    @step(
+        ACKNOWLEDGED,
+        by=MAINTAINER,
+        relayable=True,
+        label="Arrived at site",
+        done="Arrived",
+        stamps="arrived_at",
+    )
     def arrive(self, act: Act) -> None:
         pass
 
@@ -221,7 +244,9 @@ class Failure(MayBeUnlisted):
             "work_done": Prose("Work done"),
             "no_disconnection_because": Prose("Why no disconnection was needed", optional=True),
             **EXCEPT,
-            "department": Choice("Department", Department, correctable=True, rare=True, hint="Signal, if left."),
+            "department": Choice(
+                "Department", Department, correctable=True, rare=True, hint="Signal, if left."
+            ),
         },
         rules=[rules.disconnected_first],
         keeps=["cause", "work_done", "department", "no_disconnection_because"],
@@ -281,7 +306,9 @@ class Failure(MayBeUnlisted):
     )
     def cancel(self, act: Act) -> None:
         """This memo was issued in error. I cancel it, and the gear is no longer out of use under it."""
-        act.advise_again(f"Cancelled as issued in error: {act['reason']}", urgent=Flag.UNSAFE_SIDE in self.flags)
+        act.advise_again(
+            f"Cancelled as issued in error: {act['reason']}", urgent=Flag.UNSAFE_SIDE in self.flags
+        )
 
     def locate(self, act: Act) -> None:
         gear, also = act["gear"], act["also"] or []
@@ -333,7 +360,9 @@ class Failure(MayBeUnlisted):
     def _mind_unsafe_side(self, act: Act) -> None:
         if act["symptom"] in UNSAFE:
             act.flag(Flag.UNSAFE_SIDE)
-            act.advise(Role.OFFICER, text=f"Unsafe-side failure: {Symptom(act['symptom']).label}.", urgent=True)
+            act.advise(
+                Role.OFFICER, text=f"Unsafe-side failure: {Symptom(act['symptom']).label}.", urgent=True
+            )
 
     def _move_out_the_rest(self, act: Act) -> None:
         """Move the gear named in `except` to a memo of its own, on which this one's signers keep their sides."""
@@ -352,7 +381,11 @@ class Failure(MayBeUnlisted):
             flags=[flag for flag in self.flags if flag == Flag.UNSAFE_SIDE],
         )
         rest._hold_only(act, leaving, self)
-        stated = {"symptom": self.symptom, "details": self.details or None, "gear_text": rest.gear_text or None}
+        stated = {
+            "symptom": self.symptom,
+            "details": self.details or None,
+            "gear_text": rest.gear_text or None,
+        }
         act.cause(rest, "open", at=self.began_at, gear=rest.gear, also=rest.also or None, **stated)
         self._hold_only(act, staying, self)
         self.failure_id = rest.number

@@ -43,7 +43,7 @@ def point_inspected_first(memo: "Failure", act: Act) -> Objection | None:
     return Objection(message, lead, way_out="If that cannot wait, give the reason; the memo is then flagged.")
 
 
-@rule("disconnect-first", "JPO 04/2009 para 4; JPO 02/2024 step 7")
+@rule("disconnect-first", "JPO 04/2009 para 4; JPO 02/2024 step 7", answered_by="no_disconnection_because")
 def disconnected_first(memo: "Failure", act: Act) -> Objection | None:
     """Failed gear is worked on under a disconnection. A point is excused only if nobody had to touch it."""
     missing = memo.never_disconnected(act.situation, memo.staying(act))
@@ -80,7 +80,9 @@ def reconnected_first(memo: "Failure", act: Act) -> Objection | None:
 def tested_first(memo: "Failure", act: Act) -> Objection | None:
     """The SM is satisfied by a test that the gear works before it returns to service."""
     if not act["tested"]:
-        message = f"{memo.about}: test it before you close {memo.number}. If it fails the test, send the memo back."
+        message = (
+            f"{memo.about}: test it before you close {memo.number}. If it fails the test, send the memo back."
+        )
         return Objection(message, memo.lead("reject"))
     return None
 
@@ -89,6 +91,8 @@ def tested_first(memo: "Failure", act: Act) -> Objection | None:
 def never_worked_on(memo: "Failure", act: Act) -> Objection | None:
     """A memo whose gear has been attended to is closed after a test, and cannot be cancelled."""
     if memo.rectified_at or memo.split_from_id:
-        message = f"{memo.about}: it has been attended to, so {memo.number} must be rectified, tested and closed."
+        message = (
+            f"{memo.about}: it has been attended to, so {memo.number} must be rectified, tested and closed."
+        )
         return Objection(message)
     return None

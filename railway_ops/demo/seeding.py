@@ -1,0 +1,80 @@
+"""Filling the demo's data folder."""
+
+import random
+from datetime import timedelta
+
+from django.conf import settings
+from django.db import transaction
+
+from railway_ops.demo import PIN
+from railway_ops.demo.cases import FAULTS, POINTSMAN, Shift
+from railway_ops.demo.network import write_sheets
+from railway_ops.spreadsheets.network import load
+from workflows import clock
+from workflows.engine.models import Advice
+from workflows.network.models import Interlocking, Station
+from workflows.outbox import queue
+from workflows.outbox.models import Job
+from workflows.staff import pins
+from workflows.staff.models import User
+
+DAYS = 100
+CASES = 44
+
+
+@transaction.atomic
+def seed() -> None:
+    """All or nothing, so that a first start cut short leaves no half of a demo."""
+    chance = random.Random(351)
+    write_sheets(settings.DATA_DIR / "network")
+    load(settings.DATA_DIR / "network")
+    for user in User.objects.all():
+        user.set_password(PIN)
+        user.password_is_one_time = False
+        user.save()
+        pins.choose(user, PIN)
+    worked = Station.objects.filter(division="DDU").exclude(interlocking=Interlocking.NONE)
+    stations = sorted(worked.values_list("code", flat=True))
+    _history(stations, chance)
+    Advice.objects.update(read_at=clock.now())
+    _tonight(stations, chance)
+    # Sealing all this would keep the worker from the visitor's own forms. Each is sealed when asked for.
+    Job.objects.filter(name=queue.SEAL).delete()
+
+
+def _history(stations: list[str], chance: random.Random) -> None:
+    for case in range(CASES):
+        start = clock.now() - timedelta(days=DAYS - case * (DAYS - 2) / CASES, hours=chance.randint(0, 23))
+        # Bhabua Road's point 103 is a repeater, so that the Maintainer's desk has a history to show.
+        repeats = case % 15 == 4
+        shift = Shift("BBU" if repeats or case % 4 == 0 else chance.choice(stations), start, chance)
+        if repeats:
+            shift.failure(FAULTS[case % 2])
+        elif (draw := chance.random()) < 0.6:
+            shift.failure(chance.choice(FAULTS))
+        elif draw < 0.85:
+            shift.incidence(chance.choice(["101A", "103", "105"]))
+        else:
+            shift.upkeep(chance.choice(["104", "S5", "3T"]))
+        shift.end()
+
+
+def _tonight(stations: list[str], chance: random.Random) -> None:
+    shifts = {code: Shift(code, clock.now() - timedelta(minutes=150), chance) for code in stations}
+
+    bhabua = shifts["BBU"]
+    memo = bhabua.report(FAULTS[7], 110)
+    bhabua.take(bhabua.sm, memo, "protect", 1, signal_at_on=True, hand_signaller=POINTSMAN)
+    bhabua.ask("3T", "Renew the track lead wires", 25)
+
+    sasaram = shifts["SSM"]
+    memo = sasaram.report(FAULTS[2], 85)
+    sasaram.take(sasaram.sm, memo, "protect", 1, signal_at_on=True, hand_signaller=POINTSMAN)
+    sasaram.take(sasaram.esm, memo, "acknowledge", 3)
+    sasaram.take(sasaram.esm, memo, "arrive", 25)
+    notice = sasaram.ask("104", f"Attend to the failure under {memo['number']}", 2)
+    sasaram.take(sasaram.esm, sasaram.take(sasaram.sm, notice, "allow", 3), "start", 1)
+
+    rafiganj = shifts["RFJ"]
+    memo = rafiganj.report(FAULTS[8], 120)
+    rafiganj.take(rafiganj.sm, memo, "unreachable", 10, tried="VHF and mobile, twice")

@@ -1,0 +1,73 @@
+"""Who may see a page, and what every page shows of them."""
+
+from collections.abc import Callable
+from functools import wraps
+from typing import Any, Concatenate, ParamSpec
+
+from django.conf import settings
+from django.contrib.auth.views import redirect_to_login
+from django.db.models import Sum
+from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
+from django.shortcuts import redirect
+from django.utils.cache import add_never_cache_headers
+
+from railway_ops.demo import PIN
+from workflows.engine.actor import Actor
+from workflows.engine.archive import load_actor
+from workflows.engine.models import Record
+from workflows.engine.procedure import KINDS, Procedure
+from workflows.engine.situation import Situation
+from workflows.ledger.models import Chain
+from workflows.ledger.writing import station_chain
+from workflows.staff.models import User
+
+Arguments = ParamSpec("Arguments")
+
+
+class Visit(HttpRequest):
+    """A request from someone who has signed in."""
+
+    user: User
+    actor: Actor
+
+
+def signed_in(
+    view: Callable[Concatenate[Visit, Arguments], HttpResponseBase],
+) -> Callable[Concatenate[HttpRequest, Arguments], HttpResponseBase]:
+    @wraps(view)
+    def guarded(request: Any, /, *args: Arguments.args, **kwargs: Arguments.kwargs) -> HttpResponseBase:
+        user = request.user
+        if not user.is_authenticated:
+            if "HX-Request" in request.headers:
+                return HttpResponse(headers={"HX-Refresh": "true"})
+            return redirect_to_login(request.get_full_path())
+        if (user.password_is_one_time or not user.pin_hash) and request.resolver_match.url_name != "account":
+            return redirect("account")
+        request.actor = load_actor(user.username) or Actor(user.username, user.name)
+        response = view(request, *args, **kwargs)
+        # On a shared PC, Back must not show one person's desk to the next.
+        add_never_cache_headers(response)
+        return response
+
+    return guarded
+
+
+def find(request: Visit, number: str, situation: Situation) -> Procedure:
+    row = Record.objects.filter(number=number).first()
+    if row is None or not request.actor.sees(row):
+        raise Http404
+    return situation.record(KINDS[row.kind], number)
+
+
+def beat(stations: frozenset[str] | list[str]) -> int:
+    """A number that rises whenever these stations see a step. Read it before what the page shows."""
+    return Chain.objects.filter(name__in=map(station_chain, stations)).aggregate(sum=Sum("beat"))["sum"] or 0
+
+
+def unchanged(request: HttpRequest, now: int) -> bool:
+    """Whether this is a page polling to ask if it is still true."""
+    return "HX-Request" in request.headers and request.GET.get("beat") == str(now)
+
+
+def site(request: HttpRequest) -> dict[str, Any]:
+    return {"actor": getattr(request, "actor", None), "demo_pin": PIN if settings.DEMO else None}

@@ -1,0 +1,79 @@
+"""Records as a desk shows them: each with what is due on it and what has been said about it."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from datetime import datetime
+
+from workflows.engine.actor import Actor
+from workflows.engine.archive import unread_advices, visible
+from workflows.engine.flags import Flag
+from workflows.engine.models import Advice, Cover, Held
+from workflows.engine.procedure import KINDS, Due, Procedure
+from workflows.engine.situation import Situation
+from workflows.procedures.duty import Duty
+from workflows.procedures.failure import CLOSED, Failure
+from workflows.staff.models import Role
+
+MOST_ADVICES = 200
+
+
+@dataclass
+class Card:
+    record: Procedure
+    mine: list[Due] = field(default_factory=list)
+    others: list[Due] = field(default_factory=list)
+    advices: list[Advice] = field(default_factory=list)
+    past: list[Failure] = field(default_factory=list)
+
+    @property
+    def urgent(self) -> bool:
+        unsafe = Flag.UNSAFE_SIDE in self.record.flags and not self.record.has_ended
+        return unsafe or any(advice.urgent for advice in self.advices)
+
+    @property
+    def since(self) -> datetime:
+        return self.record.ended_at or self.record.began_at
+
+
+def card_for(record: Procedure, actor: Actor, situation: Situation, role: Role | None = None) -> Card:
+    card = Card(record)
+    for due in record.due(situation):
+        acting_as = due.party.role_of(actor, record)
+        is_mine = acting_as is not None and role in (None, acting_as) and not due.waits
+        (card.mine if is_mine else card.others).append(due)
+    return card
+
+
+def load(situation: Situation, wanted: Iterable[tuple[str, str]]) -> list[Procedure]:
+    """Records by kind and number, with one query for each kind."""
+    numbers = defaultdict(list)
+    for kind, number in wanted:
+        numbers[kind].append(number)
+    return [record for kind in numbers for record in situation.records(KINDS[kind], numbers[kind])]
+
+
+def cards(actor: Actor, role: Role, stations: Iterable[str], situation: Situation) -> list[Card]:
+    """What is in force at these stations, and what has been sent to this role: oldest first."""
+    situation.survey(*stations)
+    held = [holding for station in stations for holding in situation.at(station) if holding.kind != Duty.KIND]
+    advices = list(unread_advices(actor, role).select_related("record").order_by("-pk")[:MOST_ADVICES])
+    wanted = [(each.kind, each.number) for each in [*held, *(advice.record for advice in advices)]]
+    records = list(filter(actor.sees, load(situation, wanted)))
+    situation.yard.survey(*{station for record in records for station in record.stations})
+    found = {record.pk: card_for(record, actor, situation, role) for record in records}
+    for advice in reversed(advices):
+        if advice.record_id in found:
+            found[advice.record_id].advices.append(advice)
+    return sorted(found.values(), key=lambda card: card.record.began_at)
+
+
+def on_duty(situation: Situation, station: str) -> list[Duty]:
+    held = situation.at(station, Held.ON_DUTY)
+    return situation.records(Duty, (holding.number for holding in held))
+
+
+def past_failures(actor: Actor, refs: list[str], most: int = 3) -> list[Failure]:
+    """The latest closed failures of this gear, with their causes."""
+    covering = Cover.objects.filter(gear__in=refs, kind=Failure.KIND).values("record")
+    return list(visible(Failure, actor).filter(id__in=covering, state=CLOSED).order_by("-began_at")[:most])

@@ -1,0 +1,161 @@
+"""Between a step's inputs and an HTML form, both ways."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from itertools import groupby
+from typing import Any
+
+from django.http import QueryDict
+
+from railway_ops.desks import cards
+from workflows.engine.act import Act
+from workflows.engine.inputs import Choice, Input, Several
+from workflows.engine.placing import as_stated
+from workflows.engine.references import GearRef, UserName
+from workflows.engine.situation import Status
+from workflows.network.models import UNLISTED, GearKind, name_of
+from workflows.network.yard import natural
+from workflows.procedures.duty import to_hand_over
+from workflows.procedures.reconnection import Reconnection, line_name
+from workflows.staff.models import Posting
+from workflows.wording import sentence
+
+TEST_LINE = "test:"
+
+
+@dataclass
+class Option:
+    value: str
+    label: str
+    note: str = ""
+    tag: str = ""
+    kind: str = ""
+    words: str = ""
+
+
+@dataclass
+class Control:
+    name: str
+    input: Input
+    template: str
+    values: list[str]
+    errors: list[str]
+    optional: bool
+    options: list[Option] = field(default_factory=list)
+    groups: dict[str, list[Option]] = field(default_factory=dict)
+    lines: list[dict[str, str]] = field(default_factory=list)
+
+    @property
+    def value(self) -> str:
+        return self.values[-1] if self.values else ""
+
+    @property
+    def many(self) -> bool:
+        return isinstance(self.input, Several)
+
+
+def read(takes: Mapping[str, Input], typed: QueryDict) -> dict[str, Any]:
+    """What was typed, as the JSON that the API would have been sent."""
+    data: dict[str, Any] = {}
+    for name, each in takes.items():
+        if each.control == "tests":
+            lines = (
+                (*key.removeprefix(TEST_LINE).rpartition(":"), typed[key])
+                for key in typed
+                if key.startswith(TEST_LINE)
+            )
+            data[name] = [
+                {"gear": gear, "position": way, "agrees": answer == "yes"} for gear, _, way, answer in lines
+            ]
+        elif isinstance(each, Several):
+            data[name] = typed.getlist(name)
+        else:
+            data[name] = each.from_text(typed.get(name) or "")
+    return data
+
+
+def build(
+    name: str, each: Input, typed: QueryDict, errors: list[str], act: Act, station: str
+) -> Control | None:
+    """The control for an input, or nothing where there is nothing to ask."""
+    control = Control(
+        name, each, f"controls/{each.control}.html", typed.getlist(name), errors, not each.required
+    )
+    if each.control in ("station", "hidden"):
+        control.template = "controls/hidden.html"
+    elif each.control == "gear":
+        control.groups = _gear(
+            each.item if isinstance(each, Several) else each, act, station, unlisted=name != "also"
+        )
+    elif each.control == "tests":
+        assert isinstance(act.record, Reconnection)
+        for gear, position in act.record.lines_to_test(act.yard):
+            key = f"{TEST_LINE}{gear}:{position or ''}"
+            control.lines.append(
+                {"name": key, "label": line_name(gear, position), "value": typed.get(key) or ""}
+            )
+    elif (options := _options(each, act, station)) is not None:
+        if not options:
+            return None
+        control.options = options
+        control.template = (
+            f"controls/{each.control if each.control in ('user', 'several') else 'choice'}.html"
+        )
+    return control
+
+
+def _options(each: Input, act: Act, station: str) -> list[Option] | None:
+    situation, record = act.situation, act.record
+    match each:
+        case Choice():
+            return [Option(value, label) for value, label in each.options.items()]
+        case UserName():
+            postings = Posting.objects.filter(role=each.role, user__is_active=True).select_related("user")
+            return [
+                Option(one.user.username, f"{one.user.name}, {one.designation}")
+                for one in postings.order_by("designation")
+            ]
+    match each.control:
+        case "yes_no":
+            return [Option("yes", "Yes"), Option("no", "No")]
+        case "post":
+            return [Option(post, post) for post in situation.yard.station(station).posts]
+        case "own_gear":
+            # The two ends of a crossover go together, so one gear alone leaves nothing to choose.
+            if len(situation.yard.whole(record.covers[0])) == len(record.covers):
+                return []
+            return [Option(as_stated(ref), sentence(situation.named([ref]))) for ref in record.covers]
+        case "several":
+            items = cards.load(
+                situation, ((item.kind, item.number) for item in to_hand_over(situation, station))
+            )
+            return [
+                Option(item.number, f"{item.about}: {item.state_words}", item.summary(), item.TITLE)
+                for item in sorted(items, key=lambda item: item.began_at)
+            ]
+    return None
+
+
+def _gear(each: Input, act: Act, station: str, unlisted: bool) -> dict[str, list[Option]]:
+    assert isinstance(each, GearRef)
+    optional: bool
+    options: list[Option] = field(default_factory=list)
+    groups: dict[str, list[Option]] = {}
+    for place in act.yard.places_seen_by(station):
+        wanted = [gear for gear in act.yard.gear_in(place) if not each.kinds or gear.kind in each.kinds]
+        wanted.sort(key=lambda gear: (GearKind.values.index(gear.kind), natural(gear.ref)))
+        for kind, alike in groupby(wanted, key=lambda gear: GearKind(gear.kind)):
+            heading = (
+                f"Section {place}"
+                if place != station
+                else kind.label + ("" if kind == GearKind.OTHER else "s")
+            )
+            for gear in alike:
+                status = act.situation.status(gear.ref)
+                note = gear.description or ("" if place == station else str(kind.label))
+                tag = "" if status == Status.IN_SERVICE else str(status.label)
+                option = Option(gear.ref, name_of(gear.ref), note, tag, kind, words=sentence(str(gear)))
+                groups.setdefault(heading, []).append(option)
+    if each.unlisted and unlisted:
+        groups["Anything else"] = [Option(f"{station}/{UNLISTED}", "Not on the list")]
+    return groups

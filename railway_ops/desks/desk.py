@@ -1,0 +1,103 @@
+"""Each role's one screen."""
+
+from collections.abc import Callable
+from typing import Any
+
+from django.http import HttpResponse
+from django.shortcuts import render
+
+from railway_ops.desks import cards
+from railway_ops.desks.access import Visit, beat, signed_in, unchanged
+from workflows.engine.actor import Actor
+from workflows.engine.archive import stored_situation
+from workflows.engine.situation import OUT_OF_SERVICE, Situation
+from workflows.network.models import SIGNALS, is_unlisted
+from workflows.network.yard import natural
+from workflows.procedures.failure import Failure
+from workflows.staff.models import Role
+from workflows.wording import sentence
+
+Context = dict[str, Any]
+
+
+@signed_in
+def desk(request: Visit) -> HttpResponse:
+    actor = request.actor
+    if unchanged(request, now := beat(actor.sight)):
+        return HttpResponse(status=204)
+    role = next(
+        (role for role in actor.roles if role == request.GET.get("as")), next(iter(actor.roles), None)
+    )
+    if role is None:
+        return render(request, "desks/no_posting.html")
+    template, gather = DESKS[role]
+    return render(request, template, {"role": role, "beat": now} | gather(actor, role, stored_situation()))
+
+
+def _sorted_out(found: list[cards.Card]) -> Context:
+    advised = [card for card in found if card.advices and not card.mine]
+    return {
+        "alerts": [card for card in advised if card.urgent],
+        "waiting": [card for card in found if card.mine],
+        "to_read": [card for card in advised if not card.urgent],
+        "elsewhere": [card for card in found if not (card.mine or card.advices or card.record.has_ended)],
+    }
+
+
+def _station_master(actor: Actor, role: Role, situation: Situation) -> Context:
+    if not (code := actor.on_duty_at):
+        posted = sorted(actor.stations(role))
+        situation.yard.survey(*posted)
+        situation.survey(*posted)
+        stations = [(situation.yard.station(code), cards.on_duty(situation, code)) for code in posted]
+        return _sorted_out(cards.cards(actor, role, [], situation)) | {"stations": stations}
+    return _sorted_out(cards.cards(actor, role, [code], situation)) | {
+        "station": situation.yard.station(code),
+        "out_of_use": out_of_use(situation, code),
+        "signals": [situation.yard.gear(ref) for ref in situation.signals_at_on(code)],
+    }
+
+
+def out_of_use(situation: Situation, station: str) -> list[Context]:
+    holdings = [
+        each for each in situation.at(station, *OUT_OF_SERVICE) if station in situation.yard.seeing(each.on)
+    ]
+    rows = []
+    for ref in sorted({holding.on for holding in holdings}, key=natural):
+        under = cards.load(situation, ((each.kind, each.number) for each in holdings if each.on == ref))
+        gear, routes = situation.yard.gear(ref), situation.yard.routes_over(ref)
+        kept = situation.signals_at_on(station)
+        rows.append(
+            {
+                "name": sentence(getattr(under[0], "gear_text", "") if is_unlisted(ref) else str(gear)),
+                "description": gear.description if gear else "Not on the list",
+                "status": situation.status(ref),
+                "secured": situation.secured(ref),
+                "under": under,
+                "barred": [route for route in routes if route.signal not in kept],
+                "effect_unknown": not routes and not situation.yard.is_a(ref, *SIGNALS),
+            }
+        )
+    return rows
+
+
+def _maintainer(actor: Actor, role: Role, situation: Situation) -> Context:
+    context = _sorted_out(cards.cards(actor, role, actor.stations(role), situation))
+    calls = (card for card in context["waiting"] if isinstance(card.record, Failure))
+    for card in calls:
+        card.past = cards.past_failures(actor, card.record.covers)
+    return context
+
+
+def _office(actor: Actor, role: Role, situation: Situation) -> Context:
+    return _sorted_out(cards.cards(actor, role, actor.stations(role), situation))
+
+
+DESKS: dict[Role, tuple[str, Callable[[Actor, Role, Situation], Context]]] = {
+    Role.STATION_MASTER: ("desks/station_master.html", _station_master),
+    Role.MAINTAINER: ("desks/maintainer.html", _maintainer),
+    Role.SECTION_CONTROLLER: ("desks/office.html", _office),
+    Role.FAULT_CONTROL: ("desks/office.html", _office),
+    Role.OFFICER: ("desks/office.html", _office),
+    Role.LOCO_PILOT: ("desks/loco_pilot.html", _office),
+}

@@ -1,0 +1,21 @@
+"""A Maintainer with no phone signs on the SM's screen, with their own name and PIN."""
+
+from workflows.engine.actor import Actor
+from workflows.engine.models import Held
+from workflows.engine.situation import Situation
+from workflows.staff.models import Posting, Role
+
+
+def stand_in(station: str) -> Actor:
+    """Any Maintainer of the station: enough to show their steps before one has said who they are."""
+    return Actor("", "", {Role.MAINTAINER: ""}, {Role.MAINTAINER: frozenset([station])})
+
+
+def maintainers_at(situation: Situation, station: str) -> dict[str, str]:
+    called_out = {holding.on for holding in situation.at(station, Held.CALLED_OUT)}
+    postings = Posting.objects.filter(role=Role.MAINTAINER, user__is_active=True).select_related("user")
+    return {
+        posting.user.username: f"{posting.user.name}, {posting.designation}"
+        for posting in postings.order_by("user__name")
+        if station in posting.stations or posting.user.username in called_out
+    }

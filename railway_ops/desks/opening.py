@@ -1,0 +1,202 @@
+"""The pages that open a record."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.http import Http404, HttpResponse
+from django.shortcuts import redirect, render
+
+from railway_ops.desks import cards, controls
+from railway_ops.desks.access import Visit, signed_in
+from railway_ops.desks.links import address_of
+from railway_ops.desks.step_page import StepPage
+from workflows.engine import gateway
+from workflows.engine.archive import stored_situation
+from workflows.engine.deciding import cast, foresee
+from workflows.engine.inputs import Moment
+from workflows.engine.procedure import KINDS, Procedure
+from workflows.engine.refusals import WRONG_ROLE, Lead, Refused
+from workflows.network.models import GearKind
+from workflows.procedures.failure import Failure, Symptom
+from workflows.procedures.obstruction import Obstruction
+
+
+class OpeningPage(StepPage):
+    """First the station, then whatever the kind has chosen first, then the rest of the form."""
+
+    def __init__(self, request: Visit, kind: type[Procedure]) -> None:
+        super().__init__(request, kind(), kind.steps["open"], stored_situation())
+        self.first = kind.CHOSEN_FIRST
+        actor = self.act.actor
+        parties = [(party, role) for party in self.step.by for role in party.roles if role in actor.roles]
+        self.stations = sorted(
+            code
+            for code in actor.sight
+            if any(party.is_placed(actor, role, kind(station_id=code)) for party, role in parties)
+        )
+        wanted = self.stations[0] if len(self.stations) == 1 else self.typed.get("station")
+        self.station = wanted if wanted in self.stations else ""
+        if self.station:
+            self.typed["station"] = self.station
+
+    def respond(self) -> HttpResponse:
+        if not self.stations and not self.posted:
+            who = self.step.by[0]
+            message = f"This is for {who.name} {who.where.format(station='the station')}."
+            return render(
+                self.request, "records/not_yours.html", {"page": self, "message": message}, status=403
+            )
+        fault = self._settle_first() if self.first else None
+        if self.posted or self.record.station_id or (self.station and not self.first):
+            return super().respond()
+        if self.first and self.takes[self.first].control == "hidden":
+            raise Http404
+        return self._ask_first(fault)
+
+    def requests(self, data: dict[str, Any]) -> list[gateway.Request]:
+        return [gateway.Request(self.record.KIND, "open", data)]
+
+    def obstacles(self) -> list[Refused]:
+        if not self.station:
+            who = self.step.by[0]
+            return [Refused(WRONG_ROLE, f"This is for {who.name} {who.where.format(station='the station')}.")]
+        return foresee(self.act) if self.record.station_id else []
+
+    def fields(self, errors: Mapping[str, list[str]], objecting: set[str]) -> list[controls.Control]:
+        built = super().fields(errors, objecting) if self.station else self._as_typed()
+        for control in built:
+            if self.first and control.name in (self.first, "gear_text") and self.record.station_id:
+                control.template = "controls/hidden.html"
+        return built
+
+    def show(self, refusal: Refused | None = None, **more: Any) -> HttpResponse:
+        past = cards.past_failures(self.request.actor, self.record.covers) if self.first == "gear" else []
+        station = self.situation.yard.station(self.station) if self.station else None
+        return super().show(refusal, past=past, station=station, **more)
+
+    def _as_typed(self) -> list[controls.Control]:
+        """For someone relieved while they typed: their words, with no station to draw the choices from."""
+        written = {name: each for name, each in self.takes.items() if each.control in ("text", "prose")}
+        return list(
+            filter(None, (controls.build(n, e, self.typed, [], self.act, "") for n, e in written.items()))
+        )
+
+    def _settle_first(self) -> str | None:
+        """Place the draft record by what has been chosen, or say what is wrong with the choice."""
+        given = controls.read(self.takes, self.typed)
+        draft = type(self.record)()
+        self.act.record = draft
+        try:
+            for name in {self.first, "gear_text", "station", "post", "failure"} & set(self.takes):
+                each = self.takes[name]
+                if (value := each.to_python(given[name])) is not None:
+                    each.check(value, self.act)
+                    self.act.stated[name] = value
+            if self.first not in self.act.stated:
+                return None
+            draft.locate(self.act)
+            cast(self.act)
+        except ValidationError as error:
+            return " ".join(error.messages)
+        except Refused as refusal:
+            return (
+                " ".join(cause for causes in refusal.fields.values() for cause in causes) or refusal.message
+            )
+        self.record, self.station = draft, draft.station_id
+        return None
+
+    def _ask_first(self, fault: str | None) -> HttpResponse:
+        yard = self.situation.yard
+        yard.survey(*self.stations)
+        names = [name for name in (self.first, "gear_text") if name in self.takes] if self.station else []
+        asked = (
+            controls.build(name, self.takes[name], self.typed, [], self.act, self.station) for name in names
+        )
+        context = {
+            "page": self,
+            "fault": fault,
+            "stations": map(yard.station, self.stations),
+            "controls": list(asked),
+        }
+        return render(self.request, "records/choose.html", context)
+
+
+class ReportPage(OpeningPage):
+    """The SM's one button. A point with no indication goes to the obstruction check instead."""
+
+    template = "records/report.html"
+
+    def __init__(self, request: Visit) -> None:
+        super().__init__(request, Failure)
+
+    def respond(self) -> HttpResponse:
+        typed = self.typed
+        is_point = self.situation.yard.is_a(typed.get("gear") or "", GearKind.POINT)
+        flashing = is_point and typed.get("symptom") == Symptom.NO_INDICATION
+        if self.posted and flashing and not (typed.get("also") or typed.get("because")):
+            given = {name: typed.get(name) for name in ("gear", "details", "at")}
+            return redirect(address_of(Lead("", kind=Obstruction.KIND, given=given)))
+        return super().respond()
+
+
+class IncidencePage(OpeningPage):
+    """A whole incidence, filed afterwards: four steps on one page, under one PIN."""
+
+    STEPS = ("open", "depute", "record_finding", "restore")
+
+    def __init__(self, request: Visit) -> None:
+        super().__init__(request, Obstruction)
+        steps = Obstruction.steps
+        self.first, self.signed = "", True
+        self.title, self.statement = "File an incidence", steps["restore"].statement
+        self.takes = {
+            **steps["open"].takes,
+            "at": Moment("When it was seen flashing, and someone was sent"),
+            **steps["depute"].takes,
+            **steps["record_finding"].takes,
+            "steady": steps["restore"].takes["steady"],
+            "restored_at": Moment(
+                "When it was inspected and restored", optional=True, hint="Leave it empty for now."
+            ),
+        }
+
+    def requests(self, data: dict[str, Any]) -> list[gateway.Request]:
+        if not data["at"]:
+            raise Refused.invalid(at="This is required.")
+        later = data | {"at": data["restored_at"]}
+        return [
+            gateway.Request(Obstruction.KIND, step, data if step in self.STEPS[:2] else later)
+            for step in self.STEPS
+        ]
+
+    def errors(self, refusal: Refused) -> dict[str, list[str]]:
+        late = refusal.step in self.STEPS[2:]
+        return {
+            "restored_at" if late and name == "at" else name: causes
+            for name, causes in refusal.fields.items()
+        }
+
+    def show(self, refusal: Refused | None = None, **more: Any) -> HttpResponse:
+        if refusal and refusal.step in self.STEPS[1:] and refusal.lead:
+            # Nothing was filed, so there is no record to lead to.
+            refusal.lead = Lead(
+                "Start the obstruction check", kind=Obstruction.KIND, given={"gear": self.typed["gear"]}
+            )
+        return super().show(refusal, **more)
+
+    def done(self, reply: gateway.Reply) -> HttpResponse:
+        self.step = Obstruction.steps["restore"]
+        return super().done(reply)
+
+
+@signed_in
+def new_record(request: Visit, kind: str) -> HttpResponse:
+    if kind not in KINDS:
+        raise Http404
+    return (ReportPage(request) if kind == Failure.KIND else OpeningPage(request, KINDS[kind])).respond()
+
+
+@signed_in
+def incidence(request: Visit) -> HttpResponse:
+    return IncidencePage(request).respond()

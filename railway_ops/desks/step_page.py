@@ -1,0 +1,159 @@
+"""The page on which a step is taken. Every form that changes a record is this one, or a kind of it."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from django.contrib import messages
+from django.http import HttpResponse, QueryDict
+from django.shortcuts import redirect, render
+
+from railway_ops.desks import controls, guests
+from railway_ops.desks.access import Visit
+from railway_ops.history import Fact, Line, entries_of, history
+from railway_ops.statuses import status_of
+from workflows import clock
+from workflows.engine import gateway
+from workflows.engine.act import Act
+from workflows.engine.actor import STATION_MASTER
+from workflows.engine.deciding import cast, foresee, rules_of
+from workflows.engine.inputs import Input
+from workflows.engine.procedure import Procedure
+from workflows.engine.refusals import STALE, WRONG_PIN, WRONG_STATE, Refused
+from workflows.engine.situation import Situation
+from workflows.engine.steps import Step
+from workflows.staff.models import Role
+
+
+class StepPage:
+    template = "records/step.html"
+
+    def __init__(self, request: Visit, record: Procedure, step: Step, situation: Situation) -> None:
+        self.request, self.record, self.step, self.situation = request, record, step, situation
+        self.posted = request.method == "POST"
+        self.typed: QueryDict = (request.POST if self.posted else request.GET).copy()
+        actor = request.actor
+        self.station = record.station_id or actor.on_duty_at
+        self.guest = bool(request.GET.get("guest") and actor.on_duty_at)
+        if self.guest:
+            actor = guests.stand_in(actor.on_duty_at)
+        own = any(party.role_of(actor, record) for party in step.by) if record.station_id else True
+        relayed = step.relayable and not own and bool(STATION_MASTER.role_of(actor, record))
+        # An empty act, from which the page learns who this person is to the step and what would stop them.
+        self.act = Act(record, step, actor, situation, clock.now(), relayed=relayed)
+        self.takes: Mapping[str, Input] = step.inputs(relayed)
+        self.title, self.statement, self.signed = step.label, step.statement, step.signed or self.guest
+        if relayed:
+            self.title = f"From a call: {step.done.lower()}"
+
+    def respond(self) -> HttpResponse:
+        if not self.posted:
+            return self.show()
+        try:
+            reply = self.submit()
+        except Refused as refusal:
+            return self.show(refusal)
+        return self.done(reply)
+
+    def submit(self) -> gateway.Reply:
+        user, data = self.request.actor.user, controls.read(self.takes, self.typed)
+        if self.act.relayed and not data["relayed_from"].strip():
+            raise Refused.invalid(relayed_from="This is required.")
+        if self.guest:
+            user = self.typed.get("signer") or ""
+            if user not in guests.maintainers_at(self.situation, self.station):
+                raise Refused.invalid(signer="Choose your name.")
+        requests = self.requests(data)
+        # With the content in the key, a form that is changed and sent again is a new request.
+        key = json.dumps([self.typed.get("once"), self.request.path, data]) if self.typed.get("once") else ""
+        host = self.request.actor if self.guest else None
+        return gateway.submit(user, *requests, pin=self.typed.get("pin"), key=key, host=host)
+
+    def requests(self, data: dict[str, Any]) -> list[gateway.Request]:
+        # A page that does not say which version it showed cannot be trusted to have shown this one.
+        data = data | {"version": self._version_shown()}
+        return [gateway.Request(self.record.KIND, self.step.name, data, self.record.number)]
+
+    def done(self, reply: gateway.Reply) -> HttpResponse:
+        messages.success(self.request, f"{self.step.done}: {reply['number']}.")
+        for each in reply.get("left_out", ()) if self.step.opens else ():
+            messages.warning(
+                self.request, f"{each['gear']} was left out: it is failed under {each['number']}."
+            )
+        on_desk = reply["kind"] == "duty" or self.typed.get("back") == "desk"
+        return redirect("desk") if on_desk else redirect("record", reply["number"])
+
+    def obstacles(self) -> list[Refused]:
+        """What can be told before anything is typed."""
+        try:
+            cast(self.act)
+        except Refused as refusal:
+            return [refusal]
+        if not self.record.state_allows(self.step):
+            message = (
+                f"“{self.step.label}” is not possible now. {self.record.number}: {self.record.state_words}."
+            )
+            return [Refused(WRONG_STATE, message)]
+        return foresee(self.act)
+
+    def show(self, refusal: Refused | None = None, **more: Any) -> HttpResponse:
+        obstacles = self.obstacles()
+        blocked = bool(obstacles) and not obstacles[0].way_out
+        if not self.posted:
+            given = controls.read(self.takes, self.typed)
+            for name, value in self.record.suggest(self.step.name, given, self.situation).items():
+                self.typed.setdefault(name, value)
+        errors = self.errors(refusal) if refusal else {}
+        built = self.fields(errors, {each.rule for each in [*obstacles, refusal] if each})
+        lines = history(type(self.record), entries_of(self.record.number)) if self.record.number else []
+        outdated = refusal and refusal.code in (STALE, WRONG_STATE)
+        context = {
+            "page": self,
+            "record": self.record,
+            "refusal": refusal,
+            "obstacles": [each for each in obstacles if not refusal or each.code != refusal.code],
+            "blocked": blocked,
+            "changes": [line for line in lines if outdated and line.version > self._version_shown()],
+            "record_facts": self._signed_for(lines),
+            "controls": [control for control in built if not self.folds(control)],
+            "folded": [control for control in built if self.folds(control)],
+            "faults": {
+                str(self.takes[name].label) if name in self.takes else "": errors[name] for name in errors
+            },
+            "pin_error": refusal.message if refusal and refusal.code == WRONG_PIN else "",
+            "signers": guests.maintainers_at(self.situation, self.station) if self.guest else {},
+            "designation": self.request.actor.designations.get(self.act.role or Role.STATION_MASTER, ""),
+        }
+        return render(
+            self.request, self.template, context | more, status=status_of(refusal) if refusal else 200
+        )
+
+    def errors(self, refusal: Refused) -> dict[str, list[str]]:
+        return refusal.fields
+
+    def fields(self, errors: Mapping[str, list[str]], objecting: set[str]) -> list[controls.Control]:
+        # An input that only answers a rule is not asked for until that rule objects.
+        unasked = {rule.answered_by for rule in rules_of(self.step) if rule.id not in objecting}
+        built = (
+            controls.build(name, each, self.typed, errors.get(name, []), self.act, self.station)
+            for name, each in self.takes.items()
+            if name not in unasked or self.typed.get(name)
+        )
+        answers = {"gear_text", *(rule.answered_by for rule in rules_of(self.step))}
+        return [replace(each, optional=False) if each.name in answers else each for each in built if each]
+
+    def folds(self, control: controls.Control) -> bool:
+        return control.input.rare and not (control.value or control.errors)
+
+    def _version_shown(self) -> int:
+        text = self.typed.get("version") or ""
+        return int(text) if text.isascii() and text.isdigit() and len(text) < 10 else 0
+
+    def _signed_for(self, lines: list[Line]) -> list[Fact]:
+        """What the signer is answering: the opening, and the latest step of the table that said anything."""
+        said = [line for line in lines if line.step.in_table and line.facts]
+        answered = said[:1] + said[1:][-1:]
+        return [
+            fact for line in answered for name, fact in line.facts.items() if name not in ("gear", "station")
+        ]

@@ -1,0 +1,72 @@
+"""Template filters and tags, for pages and forms."""
+
+import re
+import secrets
+from datetime import datetime
+from typing import Any
+
+from django import template
+from django.utils.html import escape, format_html
+from django.utils.safestring import SafeString, mark_safe
+
+from railway_ops.desks.links import address_of
+from workflows import clock, wording
+from workflows.engine.flags import Flag
+
+register = template.Library()
+
+register.filter("span", wording.span)
+register.filter("address", address_of)
+
+
+@register.filter
+def when(moment: datetime | str | None) -> str:
+    return clock.show(clock.parse(moment) if isinstance(moment, str) else moment) if moment else ""
+
+
+@register.filter
+def flag_words(flag: str) -> str:
+    return str(Flag(flag).label)
+
+
+@register.filter
+def prompt(label: str) -> str:
+    return label if label.endswith("?") else f"{label}:"
+
+
+@register.filter
+def unbroken(text: str) -> SafeString:
+    """Keep BOXN-221 and BBU/FM/2026/0001 each on one line."""
+    words = re.split(r"(\s+)", text)
+    keep = re.compile(r"(?=.{3,24}$).*[-/]")
+    return mark_safe(
+        "".join(
+            format_html('<span class="whole">{}</span>', w) if keep.match(w) else escape(w) for w in words
+        )
+    )
+
+
+@register.simple_tag
+def running_clock(since: datetime) -> SafeString:
+    minutes = clock.minutes_between(since, clock.now())
+    seconds = int((clock.now() - since).total_seconds())
+    return format_html(
+        '<time class="clock" datetime="{}" title="Since {}" data-seconds="{}">{}</time>',
+        clock.iso(since),
+        clock.show(since),
+        seconds,
+        wording.span(minutes),
+    )
+
+
+@register.simple_tag
+def once() -> SafeString:
+    """Marks one showing of a form, so that sending it twice does its work once."""
+    return format_html('<input type="hidden" name="once" value="{}">', secrets.token_urlsafe(12))
+
+
+@register.inclusion_tag("printing/part.html", takes_context=True)
+def part(context: dict[str, Any], title: str, hindi: str, steps: str, source: str = "") -> dict[str, Any]:
+    """One part of a form: the entries of the steps named."""
+    lines = [line for line in context["lines"] if line.step.name in steps.split()]
+    return {"title": title, "hindi": hindi, "source": source, "lines": lines}

@@ -1,0 +1,92 @@
+"""A record's entries in words, for its page and its form alike."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Any
+
+from workflows import clock
+from workflows.engine.inputs import Input
+from workflows.engine.procedure import Procedure
+from workflows.engine.steps import AT, Step
+from workflows.ledger.models import Entry
+
+
+@dataclass
+class Fact:
+    label: str
+    text: str
+    corrections: list[str] = field(default_factory=list)
+
+
+@dataclass
+class Line:
+    step: Step
+    entry: Mapping[str, Any]
+    version: int
+    after_end: bool
+    facts: dict[str, Fact]
+
+    @property
+    def at(self) -> datetime:
+        return clock.parse(self.entry["at"])
+
+    @property
+    def recorded(self) -> datetime:
+        return clock.parse(self.entry["recorded"])
+
+    @property
+    def entered_apart(self) -> bool:
+        return clock.show(self.at) != clock.show(self.recorded)
+
+    @property
+    def signed(self) -> bool:
+        return bool(self.entry["pin_checked"])
+
+
+def entries_of(number: str) -> list[Entry]:
+    return list(Entry.objects.filter(subject=number).order_by("seq"))
+
+
+def history(kind: type[Procedure], entries: Iterable[Entry]) -> list[Line]:
+    lines: list[Line] = []
+    version, ended = 0, False
+    for entry in (each.content for each in entries):
+        step = kind.steps[entry["step"]]
+        version = entry["changes"].get("version", version)
+        facts = (
+            _correction(lines, entry["stated"]) if step.name == "correct" else _facts(step, entry["stated"])
+        )
+        lines.append(Line(step, entry, version, ended, facts))
+        ended = ended or bool(entry["changes"].get("ended_at"))
+    return lines
+
+
+def _inputs(step: Step) -> dict[str, Input]:
+    return step.inputs(relayed=step.relayable)
+
+
+def _facts(step: Step, stated: Mapping[str, Any]) -> dict[str, Fact]:
+    shown = {
+        name: Fact(str(each.label), each.show(stated[name]))
+        for name, each in _inputs(step).items()
+        if name in stated
+    }
+    return {name: fact for name, fact in shown.items() if fact.text}
+
+
+def _correction(earlier: list[Line], stated: Mapping[str, Any]) -> dict[str, Fact]:
+    """The correction's own facts. It is also written beside the value that it corrects."""
+    line = next(line for line in reversed(earlier) if line.step.name == stated["step"])
+    name = stated["field"]
+    corrected = _inputs(line.step)[name]
+    original = AT.show(line.entry["at"]) if name == "at" else "(left empty)"
+    fact = line.facts.setdefault(name, Fact(str(corrected.label), original))
+    was = fact.corrections[-1] if fact.corrections else fact.text
+    fact.corrections.append(corrected.show(stated["value"]))
+    return {
+        "step": Fact("Entry", f"{line.step.done}: {corrected.label}"),
+        "was": Fact("Was", was),
+        "value": Fact("Should read", fact.corrections[-1]),
+        "reason": Fact("Reason", stated["reason"]),
+    }

@@ -1,0 +1,3 @@
+from railway_ops.printing.models import Document
+
+__all__ = ["Document"]

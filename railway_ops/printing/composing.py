@@ -1,0 +1,40 @@
+"""A form as HTML, from ledger entries alone: never from the record's row."""
+
+from typing import Any
+
+import segno
+from django.conf import settings
+from django.template.loader import render_to_string
+from django.utils.safestring import mark_safe
+
+from railway_ops.history import history
+from workflows import clock
+from workflows.engine.procedure import KINDS
+from workflows.engine.snapshots import fold
+from workflows.ledger.models import Entry
+from workflows.network.models import Station
+
+
+def compose(entries: list[Entry], **more: Any) -> str:
+    record = fold(entry.content for entry in entries)
+    kind = KINDS[record["kind"]]
+    lines = history(kind, entries)
+    signed_from = next((line.version for line in lines if line.signed), record["version"] + 1)
+    apart = [line for line in lines if line.after_end or not line.step.in_table]
+    context = {
+        "record": record,
+        "kind": kind,
+        "state": kind.STATES[record["state"]],
+        "station": Station.objects.get(code=record["station"]),
+        "lines": [line for line in lines if line.step.in_table and not line.after_end],
+        "before_signing": [line for line in apart if line.version < signed_from],
+        "after_signing": [line for line in apart if line.version >= signed_from],
+        "last_entry": entries[-1],
+        "printed_at": clock.now(),
+        "demo": settings.DEMO,
+    }
+    return render_to_string(f"printing/{kind.KIND}.html", context | more)
+
+
+def qr_code(address: str) -> str:
+    return mark_safe(segno.make(address, error="m").svg_inline(omitsize=True, border=0))

@@ -1,0 +1,1 @@
+"""The registers: one plain, filterable list for each kind."""

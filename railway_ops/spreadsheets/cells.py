@@ -1,0 +1,102 @@
+"""Reading one row's cells as codes, choices, numbers and dates."""
+
+import re
+from contextlib import suppress
+from dataclasses import dataclass, field
+from datetime import date, datetime
+
+from django.db import models
+
+from workflows.wording import listed, quoted
+
+NOTHING = {"-", "--", "–", "—", "n/a", "n.a.", "na", "nan", "nil", "none", "null", "\\n"}
+DATE_FORMATS = ("%Y-%m-%d", "%d-%m-%Y", "%d-%b-%Y", "%d-%B-%Y", "%b-%d-%Y", "%B-%d-%Y")
+
+
+def slug(text: str) -> str:
+    """'Competency Until ' and 'competency_until' are the same."""
+    return re.sub(r"[\W_]+", "", text.casefold())
+
+
+@dataclass
+class Row:
+    """A bad cell is noted in `problems` and read as empty, so that one pass finds every fault in the row."""
+
+    where: str
+    cells: dict[str, str]
+    problems: dict[str, str] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+
+    def reject(self, column: str, cause: str) -> None:
+        self.problems.setdefault(column, f"{self.where}, {column}: {cause}")
+
+    def text(self, column: str, limit: int = 100, required: bool = False) -> str:
+        text = self.cells.get(column, "")
+        if not required and text.casefold() in NOTHING:
+            return ""
+        if required and not text:
+            self.reject(column, "it is empty.")
+        elif len(text) > limit:
+            self.reject(column, f"it is longer than {limit} characters.")
+        elif re.search(r"[\x00-\x1f\x7f-\x9f\ufffd]|\?\?\?|à[¤¥]", text):
+            self.reject(
+                column, f"{quoted(text)} was damaged in saving. Save the original as CSV UTF-8 or XLSX."
+            )
+        elif re.fullmatch(r"#(N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!)", text):
+            self.reject(column, f"{text} is a spreadsheet's error, not a value.")
+        else:
+            return text
+        return ""
+
+    def matching(self, column: str, pattern: str, shape: str, required: bool = True) -> str:
+        text = self.text(column, required=required)
+        if text and not re.fullmatch(pattern, text):
+            self.reject(column, f"{quoted(text)} is not {shape}.")
+            return ""
+        return text
+
+    def code(self, column: str) -> str:
+        return self.matching(column, "[A-Za-z0-9]{1,10}", "a code of up to ten letters and digits").upper()
+
+    def words(self, column: str) -> list[str]:
+        """A list, parted by commas or semicolons if it has any, and otherwise by spaces."""
+        text = self.text(column, limit=4000)
+        parts = re.split("[,;]", text) if re.search("[,;]", text) else text.split()
+        return list(dict.fromkeys(filter(None, map(str.strip, parts))))
+
+    def choice(self, column: str, options: type[models.TextChoices], required: bool = True) -> str:
+        known = {slug(str(name)): str(value) for value, label in options.choices for name in (value, label)}
+        if (written := slug(self.cells.get(column, ""))) in known:
+            return known[written]
+        if text := self.text(column, required=required):
+            self.reject(column, f"{quoted(text)} is not one of {listed(options.values, 'or')}.")
+        return ""
+
+    def yes_no(self, column: str, default: bool) -> bool:
+        text = self.matching(column, "(?i)yes|y|true|1|no|n|false|0", "yes or no", required=False)
+        return text[0] in "yYtT1" if text else default
+
+    def degrees(self, column: str, most: int) -> float | None:
+        text = self.matching(column, r"[-+]?\d{1,3}([.,]\d+)?°?", "a number of degrees", required=False)
+        value = float(text.replace(",", ".").rstrip("°")) if text else None
+        if value and abs(value) > most:
+            self.reject(column, f"{text} is not between -{most} and {most}.")
+        return value
+
+    def day(self, column: str) -> date | None:
+        if not (text := self.text(column)):
+            return None
+        bare = re.sub(r"[ T]0?0:00(:00(\.0+)?)?Z?$", "", text)
+        written = re.sub(r"[-/., ]+", "-", re.sub(r"(?<=\d)(st|nd|rd|th)\b", "", bare))
+        for pattern in DATE_FORMATS:
+            with suppress(ValueError):
+                found = datetime.strptime(written, pattern).date()  # noqa: DTZ007
+                if pattern == "%d-%m-%Y" and found.month != found.day <= 12:
+                    self.warnings.append(
+                        f"{self.where}, {column}: {text} was read day first, as {found:%d %B %Y}."
+                    )
+                return found
+        self.reject(
+            column, f"{quoted(text)} is not a date. Write it day first with the whole year, as 31-01-2027."
+        )
+        return None

@@ -1,0 +1,131 @@
+"""`load_network`: every row is checked in memory first, so that the write is short and all or nothing."""
+
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from django.db import transaction
+
+from railway_ops.spreadsheets.cells import Row
+from railway_ops.spreadsheets.layout import GEAR, ROUTES, SECTIONS, STATIONS, Layout, P, Part
+from railway_ops.spreadsheets.reading import BadFiles, Reading, Table
+from railway_ops.spreadsheets.staff import STAFF, Person, read_people, stored_people
+from workflows import clock
+from workflows.engine.models import Hold
+from workflows.ledger.writing import INSTALLATION, Pen
+from workflows.network.models import Division, Gear, Route, Section, Station
+from workflows.network.yard import Yard
+
+
+@dataclass
+class Report:
+    tallies: dict[str, Counter[str]] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+    passwords: dict[str, str] = field(default_factory=dict)
+    changes: dict[str, dict[str, Any]] = field(default_factory=dict)
+
+    def differs(self, table: Table, key: str, before: object, after: object) -> bool:
+        outcome = "new" if before is None else "same" if before == after else "changed"
+        self.tallies.setdefault(table.name, Counter())[outcome] += 1
+        if outcome != "same":
+            self.changes.setdefault(table.name, {})[key] = after
+        return outcome != "same"
+
+
+def load(path: Path, dry_run: bool = False) -> Report:
+    reading = Reading([STATIONS, SECTIONS, GEAR, ROUTES, STAFF])
+    reading.read(path)
+    layout = Layout()
+    stations = _read(reading, STATIONS, layout.read_station, "code")
+    sections = _read(reading, SECTIONS, layout.read_section, "code")
+    gear = _read(reading, GEAR, layout.read_gear, "name")
+    for row, each in gear:
+        layout.link_signal(row, each)
+    _guard_open_records(gear, layout)
+    routes = _read(reading, ROUTES, layout.read_route, "name")
+    people = read_people(reading.rows.get(STAFF.name, []), layout)
+
+    rows = [row for rows in reading.rows.values() for row in rows]
+    if problems := [*reading.problems, *(problem for row in rows for problem in row.problems.values())]:
+        raise BadFiles(*reading.warnings, *problems)
+
+    report = Report(warnings=[*reading.warnings, *(warning for row in rows for warning in row.warnings)])
+    parts: list[list[Any]] = [
+        _changed(report, STATIONS, Station, stations),
+        _changed(report, SECTIONS, Section, sections),
+        _changed(report, GEAR, Gear, gear),
+        _changed(report, ROUTES, Route, routes),
+    ]
+    before = {username: person.describe() for username, person in stored_people().items()}
+    staff = [
+        each
+        for name, each in people.items()
+        if report.differs(STAFF, name, before.get(name), each.describe())
+    ]
+    if report.changes and not dry_run:
+        newcomers = (person.user for person in staff if person.user.pk is None)
+        report.passwords = {user.username: user.issue_one_time_password() for user in newcomers}
+        _write(parts, staff, report)
+    return report
+
+
+def _read(reading: Reading, table: Table, read: Callable[[Row], P], key: str) -> list[tuple[Row, P]]:
+    found = [(row, read(row)) for row in reading.rows.get(table.name, [])]
+    first: dict[str, Row] = {}
+    for row, part in found:
+        if first.setdefault(part.pk.upper(), row) is not row:
+            row.reject(key, f"{part.pk} is given twice. See also {first[part.pk.upper()].where}.")
+    return found
+
+
+def _guard_open_records(rows: list[tuple[Row, Gear]], layout: Layout) -> None:
+    """An open record holds its gear as it was then: changing what that gear is would free part of it."""
+    held = dict(Hold.objects.values_list("on", "record__number"))
+    before, after = Yard(Gear.objects.all()), Yard(layout.gear.values())
+    for row, gear in rows:
+        was, now = before.whole(gear.ref), after.whole(gear.ref)
+        stored = before.gear(gear.ref)
+        column = (
+            "crossover" if set(was) != set(now) else "kind" if stored and stored.kind != gear.kind else ""
+        )
+        if column and (number := next((held[ref] for ref in was + now if ref in held), None)):
+            row.reject(column, f"this cannot change while {number} is open.")
+
+
+def _columns(part: Part) -> dict[str, Any]:
+    return {column.name: getattr(part, column.attname) for column in part._meta.concrete_fields}
+
+
+def _changed(report: Report, table: Table, model: type[P], rows: list[tuple[Row, P]]) -> list[P]:
+    stored = {part.pk: _columns(part) for part in model._default_manager.all()}
+    return [part for _, part in rows if report.differs(table, part.pk, stored.get(part.pk), _columns(part))]
+
+
+@transaction.atomic
+def _write(parts: list[list[Any]], staff: list[Person], report: Report) -> None:
+    pen, now = Pen(), clock.iso(clock.now())
+    # An inquiry may ask what the routes and postings were on the day, so each load is in the ledger.
+    pen.append(
+        INSTALLATION,
+        "network",
+        step="load",
+        actor={"user": "", "name": "Command line", "designation": "", "role": ""},
+        pin_checked=False,
+        at=now,
+        recorded=now,
+        stated={},
+        changes=report.changes,
+        cause=None,
+    )
+    Division.objects.bulk_create(
+        {Division(station.division_id) for station in parts[0]}, ignore_conflicts=True
+    )
+    for batch in filter(None, parts):
+        model = type(batch[0])
+        key, *others = _columns(batch[0])
+        model.objects.bulk_create(batch, update_conflicts=True, unique_fields=[key], update_fields=others)
+    for person in staff:
+        person.save()
+    pen.save()

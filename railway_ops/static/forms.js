@@ -1,0 +1,112 @@
+// Conveniences on a step's form. The server does the same checks, so the form works without this file.
+"use strict";
+(function () {
+  const form = document.querySelector("[data-step]");
+  if (!form) return;
+  const all = (selector, within) => Array.from((within || form).querySelectorAll(selector));
+  const shown = (element) => element.getClientRects().length > 0 && !element.closest("details:not([open])");
+  const chosen = (name) => form.querySelector('[name="' + name + '"]:checked');
+
+  function focusAfter(field) {
+    const inputs = all("input, select, textarea, button.primary").filter(shown);
+    const next = inputs.find(function (input) {
+      const later = !field || (!field.contains(input) && field.compareDocumentPosition(input) & Node.DOCUMENT_POSITION_FOLLOWING);
+      const answered = input.type === "radio" ? chosen(input.name) : input.type !== "checkbox" && input.value;
+      return later && (input.matches("button, [data-filter]") || (input.required && !answered));
+    });
+    if (next) next.focus({ preventScroll: !field });
+  }
+
+  function wordsOf(field) {
+    return all("input, select, textarea", field).map(function (input) {
+      if (input.dataset.words) return input.checked ? input.dataset.words : "";
+      if (input.type === "datetime-local") return input.value.replace(/(\d+)-(\d+)-(\d+)T/, "$3-$2-$1 ");
+      if (input.selectedOptions) return input.value && input.selectedOptions[0].text;
+      return input.name ? input.value.trim() : "";
+    }).filter(Boolean).join(", ");
+  }
+
+  function summarise() {
+    const summary = form.querySelector("[data-summary]");
+    if (!summary) return;
+    summary.textContent = "";
+    for (const field of all("[data-field]")) {
+      const words = field.hidden ? "" : wordsOf(field);
+      if (!words) continue;
+      summary.appendChild(document.createElement("dt")).textContent = field.dataset.label;
+      summary.appendChild(document.createElement("dd")).textContent = words;
+    }
+  }
+
+  function refresh() {
+    const naming = form.querySelector('[data-field="gear_text"]');
+    if (naming) {
+      naming.hidden = !form.querySelector('[value$="/?"]:checked');
+      naming.querySelector("input").required = !naming.hidden;
+    }
+    const inspection = form.querySelector("[data-obstruction]");
+    if (inspection) {
+      const gear = chosen("gear"), symptom = chosen("symptom");
+      const flashing = gear && gear.dataset.kind === "point" && symptom && symptom.value === "no_indication";
+      inspection.hidden = !flashing || Boolean(chosen("also"));
+      form.querySelector("[data-signing]").hidden = form.elements.pin.disabled = !inspection.hidden;
+    }
+    summarise();
+  }
+
+  // Names that start with what is typed come before those that only contain it.
+  function filter(search) {
+    const field = search.closest("[data-field]"), wanted = search.value.trim().toLowerCase();
+    const chips = all(".chip", field);
+    const name = (chip) => chip.querySelector("b").textContent.toLowerCase();
+    const matching = chips.filter((chip) => (chip.textContent + " " + chip.firstChild.dataset.words).toLowerCase().includes(wanted));
+    const best = wanted && (matching.find((chip) => name(chip) === wanted) || matching.find((chip) => name(chip).startsWith(wanted)) || matching[0]);
+    for (const chip of chips) {
+      chip.hidden = !matching.includes(chip) && !chip.firstChild.checked && !chip.firstChild.value.endsWith("/?");
+      chip.classList.toggle("first-match", chip === best);
+    }
+    for (const group of all(".gear-group", field)) group.hidden = !group.querySelector(".chip:not([hidden])");
+  }
+
+  form.addEventListener("input", function (event) {
+    if (event.target.matches("[data-filter]")) filter(event.target);
+    refresh();
+  });
+
+  form.addEventListener("click", function (event) {
+    if (!event.target.matches("[data-tick-all]")) return;
+    for (const box of all('.chip:not([hidden]) input:not([value$="/?"])', event.target.closest("[data-field]"))) box.checked = true;
+    refresh();
+  });
+
+  // In a list of choices, Enter picks and moves on. It signs only from the PIN or the button.
+  form.addEventListener("keydown", function (event) {
+    const input = event.target, field = input.closest("[data-field]");
+    if (event.key !== "Enter" || !field || !input.matches("input")) return;
+    event.preventDefault();
+    const match = input.matches("[data-filter]") && field.querySelector(".first-match input");
+    if (match) {
+      match.checked = true;
+      if (match.type === "checkbox") input.value = "";
+      filter(input);
+    } else if (input.matches("[data-filter]") && !field.querySelector(":checked")) {
+      return;
+    } else if (input.type === "radio" || input.type === "checkbox") {
+      input.checked = true;
+    }
+    refresh();
+    if (!(match && match.type === "checkbox")) focusAfter(input.closest(".test, .item") || field);
+  });
+
+  form.addEventListener("submit", () => form.setAttribute("aria-busy", "true"));
+  window.addEventListener("pageshow", function () {
+    form.removeAttribute("aria-busy");
+    refresh();
+  });
+
+  refresh();
+  const refusal = document.getElementById("refusal");
+  if (form.querySelector(".sign .fault")) form.elements.pin.focus();
+  else if (refusal) refusal.focus();
+  else if (matchMedia("(pointer: fine)").matches) focusAfter(null);
+})();

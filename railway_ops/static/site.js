@@ -1,0 +1,39 @@
+// The theme, the running clocks and the lost-server warning. Every page works without this file.
+"use strict";
+(function () {
+  const root = document.documentElement;
+  root.classList.add("js");
+  root.dataset.theme = localStorage.theme || (matchMedia("(prefers-color-scheme: dark)").matches ? "night" : "day");
+
+  document.addEventListener("click", function (event) {
+    if (event.target.closest("[data-theme-switch]")) {
+      localStorage.theme = root.dataset.theme = root.dataset.theme === "night" ? "day" : "night";
+    }
+  });
+
+  document.addEventListener("keydown", function (event) {
+    if (event.ctrlKey || event.metaKey || event.altKey || event.target.closest("input, textarea, select")) return;
+    for (const link of document.querySelectorAll("[data-key]")) {
+      if (link.dataset.key === event.key.toLowerCase()) link.click();
+    }
+  });
+
+  // Clocks count on from the server's figure, since a station PC's own time may be wrong.
+  function span(minutes) {
+    const hours = Math.floor(minutes / 60);
+    if (hours >= 24) return Math.floor(hours / 24) + " d " + (hours % 24) + " h";
+    return hours ? hours + " h " + String(minutes % 60).padStart(2, "0") + " min" : minutes + " min";
+  }
+  setInterval(function () {
+    for (const clock of document.querySelectorAll(".clock")) {
+      clock.zero = clock.zero || Date.now() - clock.dataset.seconds * 1000;
+      clock.textContent = span(Math.max(0, Math.floor((Date.now() - clock.zero) / 60000)));
+    }
+  }, 1000);
+
+  document.addEventListener("htmx:afterRequest", function (event) {
+    // A record that has passed out of sight answers 404, and the page itself should say so.
+    if (event.detail.xhr.status === 404) location.reload();
+    document.getElementById("lost").hidden = Boolean(event.detail.successful);
+  });
+})();

@@ -1,0 +1,37 @@
+from django.contrib.auth.views import LogoutView
+from django.db import connection
+from django.http import HttpRequest, JsonResponse
+from django.urls import path, re_path, register_converter
+
+from railway_ops.api.root import api, no_such_route
+from railway_ops.desks import account, desk, opening, record, stepping
+from railway_ops.desks.links import NumberConverter
+from railway_ops.registers import views as registers
+
+register_converter(NumberConverter, "number")
+
+
+def health(request: HttpRequest) -> JsonResponse:
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT 1")
+    return JsonResponse({"status": "ok"})
+
+
+urlpatterns = [
+    path("", desk.desk, name="desk"),
+    path("sign-in", account.SignIn.as_view(), name="sign-in"),
+    path("sign-in/demo", account.enter_demo, name="enter-demo"),
+    path("sign-out", LogoutView.as_view(), name="sign-out"),
+    path("account", account.account, name="account"),
+    path("new/incidence", opening.incidence, name="incidence"),
+    path("new/<slug:kind>", opening.new_record, name="new"),
+    path("records/<number:number>", record.record_page, name="record"),
+    path("records/<number:number>/pdf", record.sealed_form, name="pdf"),
+    path("records/<number:number>/<slug:step>", stepping.take_step, name="step"),
+    path("registers/refusals", registers.refusals, name="refusals"),
+    path("registers/<slug:kind>", registers.register, name="register"),
+    path("verify/<slug:token>", record.verify_copy, name="verify"),
+    path("health", health),
+    path("api/v1/", api.urls),
+    re_path("^api/", no_such_route),
+]
