@@ -54,9 +54,7 @@ def history(kind: type[Procedure], entries: Iterable[Entry]) -> list[Line]:
     for entry in (each.content for each in entries):
         step = kind.steps[entry["step"]]
         version = entry["changes"].get("version", version)
-        facts = (
-            _correction(lines, entry["stated"]) if step.name == "correct" else _facts(step, entry["stated"])
-        )
+        facts = _correction(lines, entry["stated"]) if step.name == "correct" else _facts(step, entry["stated"])
         lines.append(Line(step, entry, version, ended, facts))
         ended = ended or bool(entry["changes"].get("ended_at"))
     return lines
@@ -68,9 +66,7 @@ def _inputs(step: Step) -> dict[str, Input]:
 
 def _facts(step: Step, stated: Mapping[str, Any]) -> dict[str, Fact]:
     shown = {
-        name: Fact(str(each.label), each.show(stated[name]))
-        for name, each in _inputs(step).items()
-        if name in stated
+        name: Fact(str(each.label), each.show(stated[name])) for name, each in _inputs(step).items() if name in stated
     }
     return {name: fact for name, fact in shown.items() if fact.text}
 

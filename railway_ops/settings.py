@@ -2,6 +2,7 @@
 
 import os
 from pathlib import Path
+from typing import Any
 from urllib.parse import urlsplit
 
 from django.utils.functional import lazy
@@ -95,7 +96,7 @@ AUTH_PASSWORD_VALIDATORS = [
 ]
 PASSWORD_HASHERS = ["railway_ops.sign_in_hooks.PasswordHasher"]
 # OWASP's minimum for Argon2id. The demo's PIN is printed on its pages, so there the cost would guard nothing.
-ARGON2_COST = {"time_cost": 2, "memory_cost": 8 if DEMO else 19456, "parallelism": 1}
+ARGON2_COST: dict[str, Any] = {"time_cost": 2, "memory_cost": 8 if DEMO else 19456, "parallelism": 1}
 LOGIN_URL = "sign-in"
 LOGIN_REDIRECT_URL = "desk"
 LOGOUT_REDIRECT_URL = "sign-in"

@@ -6,6 +6,4 @@ UNAUTHENTICATED = "unauthenticated"
 
 
 def status_of(refusal: Refused) -> int:
-    return {UNAUTHENTICATED: 401, NOT_FOUND: 404, WRONG_ROLE: 403, WRONG_PIN: 403, INVALID: 422}.get(
-        refusal.code, 409
-    )
+    return {UNAUTHENTICATED: 401, NOT_FOUND: 404, WRONG_ROLE: 403, WRONG_PIN: 403, INVALID: 422}.get(refusal.code, 409)

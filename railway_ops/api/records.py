@@ -39,25 +39,19 @@ def router_for(kind: type[Procedure]) -> Router:
         items = portraits(found[:PAGE], actor, stored_situation(), clock.now())
         return JsonResponse({"items": items, "next": following})
 
-    @router.get(
-        "/{int:id}", response={200: schemas.RecordOut} | schemas.REFUSALS, operation_id=f"{kind.KIND}.read"
-    )
+    @router.get("/{int:id}", response={200: schemas.RecordOut} | schemas.REFUSALS, operation_id=f"{kind.KIND}.read")
     def read(request: HttpRequest, id: int) -> JsonResponse:
         actor = actor_of(request)
         return JsonResponse(portraits([find(actor, id)], actor, stored_situation(), clock.now())[0])
 
-    @router.get(
-        "/{int:id}/pdf", response={200: None, 202: None} | schemas.REFUSALS, operation_id=f"{kind.KIND}.pdf"
-    )
+    @router.get("/{int:id}/pdf", response={200: None, 202: None} | schemas.REFUSALS, operation_id=f"{kind.KIND}.pdf")
     def sealed_form(request: HttpRequest, id: int) -> HttpResponseBase:
         """The sealed PDF of the record as it now stands, or 202 while that is being made."""
         record = find(actor_of(request), id)
         if document := documents.current(record):
             return documents.response(document)
         fault = documents.ask_for(record)
-        message = (
-            f"Sealing failed, and is being tried again: {fault}" if fault else "The form is being sealed."
-        )
+        message = f"Sealing failed, and is being tried again: {fault}" if fault else "The form is being sealed."
         return JsonResponse({"message": message}, status=202, headers={"Retry-After": "1"})
 
     for step in kind.steps.values():

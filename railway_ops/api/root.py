@@ -34,27 +34,21 @@ def refused(request: HttpRequest, refusal: Refused) -> JsonResponse:
 
 @api.exception_handler(AuthenticationError)
 def unauthenticated(request: HttpRequest, error: AuthenticationError) -> HttpResponse:
-    response = refused(
-        request, Refused(UNAUTHENTICATED, "Send a valid token as Authorization: Bearer TOKEN.")
-    )
+    response = refused(request, Refused(UNAUTHENTICATED, "Send a valid token as Authorization: Bearer TOKEN."))
     response["WWW-Authenticate"] = "Bearer"
     return response
 
 
 @api.exception_handler(ValidationError)
 def bad_query(request: HttpRequest, error: ValidationError) -> HttpResponse:
-    return refused(
-        request, Refused.invalid(**{str(each["loc"][-1]): f"{each['msg']}." for each in error.errors})
-    )
+    return refused(request, Refused.invalid(**{str(each["loc"][-1]): f"{each['msg']}." for each in error.errors}))
 
 
 @csrf_exempt
 def no_such_route(request: HttpRequest) -> HttpResponse:
     if BearerToken()(request) is None:
         return unauthenticated(request, AuthenticationError())
-    return refused(
-        request, Refused(NOT_FOUND, "There is no such route. They are listed at /api/v1/openapi.json.")
-    )
+    return refused(request, Refused(NOT_FOUND, "There is no such route. They are listed at /api/v1/openapi.json."))
 
 
 @api.put(

@@ -122,9 +122,7 @@ class Shift:
             self.work(fault.gear, f"Attend to the failure under {memo['number']}", fault.work_done, 3)
             self.take(self.esm, memo, "rectify", 0, **rectified)
         if self.chance.random() < 0.5:
-            self.take(
-                self.sm, memo, "detention", 0, train=self.chance.choice(TRAINS), minutes=self.some(6, 35)
-            )
+            self.take(self.sm, memo, "detention", 0, train=self.chance.choice(TRAINS), minutes=self.some(6, 35))
         self.take(self.sm, memo, "close", 2, tested=True)
         if not simple:
             self.first_trains()

@@ -63,16 +63,16 @@ def _routes(yards: list[Row], sections: list[Row]) -> Iterator[Row]:
     routes = _fixture("yard-routes")
     for code in (station["code"] for station in yards):
         leads = {"": ""}
-        leads |= {"onward": section["code"] for section in reversed(sections) if section["from"] == code}
-        leads |= {"back": section["code"] for section in sections if section["to"] == code}
+        for section in sections:
+            for way, end in (("onward", "from"), ("back", "to")):
+                if section[end] == code:
+                    leads.setdefault(way, section["code"])
         for route in (route for route in routes if route["leads"] in leads):
             yield {"place": code} | _without(route, "leads") | {"section": leads[route["leads"]]}
 
 
 def _staff(yards: list[Row]) -> Iterator[Row]:
-    def post(
-        user: str, name: str, designation: str, role: str, division: str = "DDU", stations: str = ""
-    ) -> Row:
+    def post(user: str, name: str, designation: str, role: str, division: str = "DDU", stations: str = "") -> Row:
         until = "2099-12-31" if role == "maintainer" else ""
         row = {"user": user, "name": name, "designation": designation, "role": role, "division": division}
         return row | {"stations": stations, "competency_until": until}
@@ -81,9 +81,7 @@ def _staff(yards: list[Row]) -> Iterator[Row]:
         stations = list(group)
         for station in stations:
             code = station["code"]
-            yield post(
-                f"sm.{code.lower()}", f"SM {station['name']}", f"SM/{code}", "station_master", division, code
-            )
+            yield post(f"sm.{code.lower()}", f"SM {station['name']}", f"SM/{code}", "station_master", division, code)
         for start in range(0, len(stations), BEAT):
             beat = stations[start : start + BEAT]
             base = beat[len(beat) // 2]

@@ -29,9 +29,7 @@ class SignIn(LoginView):
 def enter_demo(request: HttpRequest) -> HttpResponse:
     if not settings.DEMO or request.POST.get("user") not in CAST:
         raise Http404
-    login(
-        request, get_object_or_404(User, username=request.POST["user"]), settings.AUTHENTICATION_BACKENDS[-1]
-    )
+    login(request, get_object_or_404(User, username=request.POST["user"]), settings.AUTHENTICATION_BACKENDS[-1])
     return redirect("desk")
 
 

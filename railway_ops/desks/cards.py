@@ -58,7 +58,7 @@ def cards(actor: Actor, role: Role, stations: Iterable[str], situation: Situatio
     situation.survey(*stations)
     held = [holding for station in stations for holding in situation.at(station) if holding.kind != Duty.KIND]
     advices = list(unread_advices(actor, role).select_related("record").order_by("-pk")[:MOST_ADVICES])
-    wanted = [(each.kind, each.number) for each in [*held, *(advice.record for advice in advices)]]
+    wanted = [(each.kind, each.number) for each in held] + [(each.record.kind, each.record.number) for each in advices]
     records = list(filter(actor.sees, load(situation, wanted)))
     situation.yard.survey(*{station for record in records for station in record.stations})
     found = {record.pk: card_for(record, actor, situation, role) for record in records}

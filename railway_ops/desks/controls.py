@@ -60,13 +60,9 @@ def read(takes: Mapping[str, Input], typed: QueryDict) -> dict[str, Any]:
     for name, each in takes.items():
         if each.control == "tests":
             lines = (
-                (*key.removeprefix(TEST_LINE).rpartition(":"), typed[key])
-                for key in typed
-                if key.startswith(TEST_LINE)
+                (*key.removeprefix(TEST_LINE).rpartition(":"), typed[key]) for key in typed if key.startswith(TEST_LINE)
             )
-            data[name] = [
-                {"gear": gear, "position": way, "agrees": answer == "yes"} for gear, _, way, answer in lines
-            ]
+            data[name] = [{"gear": gear, "position": way, "agrees": answer == "yes"} for gear, _, way, answer in lines]
         elif isinstance(each, Several):
             data[name] = typed.getlist(name)
         else:
@@ -74,33 +70,23 @@ def read(takes: Mapping[str, Input], typed: QueryDict) -> dict[str, Any]:
     return data
 
 
-def build(
-    name: str, each: Input, typed: QueryDict, errors: list[str], act: Act, station: str
-) -> Control | None:
+def build(name: str, each: Input, typed: QueryDict, errors: list[str], act: Act, station: str) -> Control | None:
     """The control for an input, or nothing where there is nothing to ask."""
-    control = Control(
-        name, each, f"controls/{each.control}.html", typed.getlist(name), errors, not each.required
-    )
+    control = Control(name, each, f"controls/{each.control}.html", typed.getlist(name), errors, not each.required)
     if each.control in ("station", "hidden"):
         control.template = "controls/hidden.html"
     elif each.control == "gear":
-        control.groups = _gear(
-            each.item if isinstance(each, Several) else each, act, station, unlisted=name != "also"
-        )
+        control.groups = _gear(each.item if isinstance(each, Several) else each, act, station, unlisted=name != "also")
     elif each.control == "tests":
         assert isinstance(act.record, Reconnection)
         for gear, position in act.record.lines_to_test(act.yard):
             key = f"{TEST_LINE}{gear}:{position or ''}"
-            control.lines.append(
-                {"name": key, "label": line_name(gear, position), "value": typed.get(key) or ""}
-            )
+            control.lines.append({"name": key, "label": line_name(gear, position), "value": typed.get(key) or ""})
     elif (options := _options(each, act, station)) is not None:
         if not options:
             return None
         control.options = options
-        control.template = (
-            f"controls/{each.control if each.control in ('user', 'several') else 'choice'}.html"
-        )
+        control.template = f"controls/{each.control if each.control in ('user', 'several') else 'choice'}.html"
     return control
 
 
@@ -126,9 +112,7 @@ def _options(each: Input, act: Act, station: str) -> list[Option] | None:
                 return []
             return [Option(as_stated(ref), sentence(situation.named([ref]))) for ref in record.covers]
         case "several":
-            items = cards.load(
-                situation, ((item.kind, item.number) for item in to_hand_over(situation, station))
-            )
+            items = cards.load(situation, ((item.kind, item.number) for item in to_hand_over(situation, station)))
             return [
                 Option(item.number, f"{item.about}: {item.state_words}", item.summary(), item.TITLE)
                 for item in sorted(items, key=lambda item: item.began_at)
@@ -138,18 +122,12 @@ def _options(each: Input, act: Act, station: str) -> list[Option] | None:
 
 def _gear(each: Input, act: Act, station: str, unlisted: bool) -> dict[str, list[Option]]:
     assert isinstance(each, GearRef)
-    optional: bool
-    options: list[Option] = field(default_factory=list)
     groups: dict[str, list[Option]] = {}
     for place in act.yard.places_seen_by(station):
         wanted = [gear for gear in act.yard.gear_in(place) if not each.kinds or gear.kind in each.kinds]
         wanted.sort(key=lambda gear: (GearKind.values.index(gear.kind), natural(gear.ref)))
         for kind, alike in groupby(wanted, key=lambda gear: GearKind(gear.kind)):
-            heading = (
-                f"Section {place}"
-                if place != station
-                else kind.label + ("" if kind == GearKind.OTHER else "s")
-            )
+            heading = f"Section {place}" if place != station else kind.label + ("" if kind == GearKind.OTHER else "s")
             for gear in alike:
                 status = act.situation.status(gear.ref)
                 note = gear.description or ("" if place == station else str(kind.label))

@@ -25,9 +25,7 @@ def desk(request: Visit) -> HttpResponse:
     actor = request.actor
     if unchanged(request, now := beat(actor.sight)):
         return HttpResponse(status=204)
-    role = next(
-        (role for role in actor.roles if role == request.GET.get("as")), next(iter(actor.roles), None)
-    )
+    role = next((role for role in actor.roles if role == request.GET.get("as")), next(iter(actor.roles), None))
     if role is None:
         return render(request, "desks/no_posting.html")
     template, gather = DESKS[role]
@@ -59,9 +57,7 @@ def _station_master(actor: Actor, role: Role, situation: Situation) -> Context:
 
 
 def out_of_use(situation: Situation, station: str) -> list[Context]:
-    holdings = [
-        each for each in situation.at(station, *OUT_OF_SERVICE) if station in situation.yard.seeing(each.on)
-    ]
+    holdings = [each for each in situation.at(station, *OUT_OF_SERVICE) if station in situation.yard.seeing(each.on)]
     rows = []
     for ref in sorted({holding.on for holding in holdings}, key=natural):
         under = cards.load(situation, ((each.kind, each.number) for each in holdings if each.on == ref))

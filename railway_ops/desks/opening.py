@@ -44,9 +44,7 @@ class OpeningPage(StepPage):
         if not self.stations and not self.posted:
             who = self.step.by[0]
             message = f"This is for {who.name} {who.where.format(station='the station')}."
-            return render(
-                self.request, "records/not_yours.html", {"page": self, "message": message}, status=403
-            )
+            return render(self.request, "records/not_yours.html", {"page": self, "message": message}, status=403)
         fault = self._settle_first() if self.first else None
         if self.posted or self.record.station_id or (self.station and not self.first):
             return super().respond()
@@ -78,9 +76,7 @@ class OpeningPage(StepPage):
     def _as_typed(self) -> list[controls.Control]:
         """For someone relieved while they typed: their words, with no station to draw the choices from."""
         written = {name: each for name, each in self.takes.items() if each.control in ("text", "prose")}
-        return list(
-            filter(None, (controls.build(n, e, self.typed, [], self.act, "") for n, e in written.items()))
-        )
+        return list(filter(None, (controls.build(n, e, self.typed, [], self.act, "") for n, e in written.items())))
 
     def _settle_first(self) -> str | None:
         """Place the draft record by what has been chosen, or say what is wrong with the choice."""
@@ -100,9 +96,7 @@ class OpeningPage(StepPage):
         except ValidationError as error:
             return " ".join(error.messages)
         except Refused as refusal:
-            return (
-                " ".join(cause for causes in refusal.fields.values() for cause in causes) or refusal.message
-            )
+            return " ".join(cause for causes in refusal.fields.values() for cause in causes) or refusal.message
         self.record, self.station = draft, draft.station_id
         return None
 
@@ -110,9 +104,7 @@ class OpeningPage(StepPage):
         yard = self.situation.yard
         yard.survey(*self.stations)
         names = [name for name in (self.first, "gear_text") if name in self.takes] if self.station else []
-        asked = (
-            controls.build(name, self.takes[name], self.typed, [], self.act, self.station) for name in names
-        )
+        asked = (controls.build(name, self.takes[name], self.typed, [], self.act, self.station) for name in names)
         context = {
             "page": self,
             "fault": fault,
@@ -156,9 +148,7 @@ class IncidencePage(OpeningPage):
             **steps["depute"].takes,
             **steps["record_finding"].takes,
             "steady": steps["restore"].takes["steady"],
-            "restored_at": Moment(
-                "When it was inspected and restored", optional=True, hint="Leave it empty for now."
-            ),
+            "restored_at": Moment("When it was inspected and restored", optional=True, hint="Leave it empty for now."),
         }
 
     def requests(self, data: dict[str, Any]) -> list[gateway.Request]:
@@ -166,16 +156,12 @@ class IncidencePage(OpeningPage):
             raise Refused.invalid(at="This is required.")
         later = data | {"at": data["restored_at"]}
         return [
-            gateway.Request(Obstruction.KIND, step, data if step in self.STEPS[:2] else later)
-            for step in self.STEPS
+            gateway.Request(Obstruction.KIND, step, data if step in self.STEPS[:2] else later) for step in self.STEPS
         ]
 
     def errors(self, refusal: Refused) -> dict[str, list[str]]:
         late = refusal.step in self.STEPS[2:]
-        return {
-            "restored_at" if late and name == "at" else name: causes
-            for name, causes in refusal.fields.items()
-        }
+        return {"restored_at" if late and name == "at" else name: causes for name, causes in refusal.fields.items()}
 
     def show(self, refusal: Refused | None = None, **more: Any) -> HttpResponse:
         if refusal and refusal.step in self.STEPS[1:] and refusal.lead:

@@ -85,18 +85,14 @@ def _stages(record: Procedure, reached: set[str]) -> list[dict[str, Any]]:
 def _guest_leads(record: Procedure, card: cards.Card, situation: Situation) -> list[Lead]:
     due = [lead for each in card.others if each.party == MAINTAINER and not each.waits for lead in each.leads]
     possible = offers(record, guests.stand_in(record.station_id), situation)
-    return due + [
-        each.lead for each in possible if each.in_table and each.lead.step not in {lead.step for lead in due}
-    ]
+    return due + [each.lead for each in possible if each.in_table and each.lead.step not in {lead.step for lead in due}]
 
 
 def _related(record: Procedure, actor: Actor, situation: Situation) -> list[Procedure]:
     numbers = {*record.linked}
     if not record.has_ended:
         numbers |= {holding.number for holding in situation.on(record.covers, *Held)} - {record.number}
-    found = cards.load(
-        situation, visible(Record, actor).filter(number__in=numbers).values_list("kind", "number")
-    )
+    found = cards.load(situation, visible(Record, actor).filter(number__in=numbers).values_list("kind", "number"))
     return sorted(found, key=lambda each: each.pk)
 
 

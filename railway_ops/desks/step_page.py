@@ -78,9 +78,7 @@ class StepPage:
     def done(self, reply: gateway.Reply) -> HttpResponse:
         messages.success(self.request, f"{self.step.done}: {reply['number']}.")
         for each in reply.get("left_out", ()) if self.step.opens else ():
-            messages.warning(
-                self.request, f"{each['gear']} was left out: it is failed under {each['number']}."
-            )
+            messages.warning(self.request, f"{each['gear']} was left out: it is failed under {each['number']}.")
         on_desk = reply["kind"] == "duty" or self.typed.get("back") == "desk"
         return redirect("desk") if on_desk else redirect("record", reply["number"])
 
@@ -91,9 +89,7 @@ class StepPage:
         except Refused as refusal:
             return [refusal]
         if not self.record.state_allows(self.step):
-            message = (
-                f"“{self.step.label}” is not possible now. {self.record.number}: {self.record.state_words}."
-            )
+            message = f"“{self.step.label}” is not possible now. {self.record.number}: {self.record.state_words}."
             return [Refused(WRONG_STATE, message)]
         return foresee(self.act)
 
@@ -118,16 +114,12 @@ class StepPage:
             "record_facts": self._signed_for(lines),
             "controls": [control for control in built if not self.folds(control)],
             "folded": [control for control in built if self.folds(control)],
-            "faults": {
-                str(self.takes[name].label) if name in self.takes else "": errors[name] for name in errors
-            },
+            "faults": {str(self.takes[name].label) if name in self.takes else "": errors[name] for name in errors},
             "pin_error": refusal.message if refusal and refusal.code == WRONG_PIN else "",
             "signers": guests.maintainers_at(self.situation, self.station) if self.guest else {},
             "designation": self.request.actor.designations.get(self.act.role or Role.STATION_MASTER, ""),
         }
-        return render(
-            self.request, self.template, context | more, status=status_of(refusal) if refusal else 200
-        )
+        return render(self.request, self.template, context | more, status=status_of(refusal) if refusal else 200)
 
     def errors(self, refusal: Refused) -> dict[str, list[str]]:
         return refusal.fields
@@ -154,6 +146,4 @@ class StepPage:
         """What the signer is answering: the opening, and the latest step of the table that said anything."""
         said = [line for line in lines if line.step.in_table and line.facts]
         answered = said[:1] + said[1:][-1:]
-        return [
-            fact for line in answered for name, fact in line.facts.items() if name not in ("gear", "station")
-        ]
+        return [fact for line in answered for name, fact in line.facts.items() if name not in ("gear", "station")]

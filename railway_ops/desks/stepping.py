@@ -45,9 +45,7 @@ class CorrectionPage(StepPage):
         latest = {line.step.name: line for line in history(type(record), entries_of(record.number))}
         choices = []
         for name, line in latest.items():
-            if name in record.authors and (
-                record.authors[name] == actor.user or OFFICER.role_of(actor, record)
-            ):
+            if name in record.authors and (record.authors[name] == actor.user or OFFICER.role_of(actor, record)):
                 for field, each in correctable(line.step).items():
                     fact = line.facts.get(field)
                     text = (
@@ -58,9 +56,7 @@ class CorrectionPage(StepPage):
                         else ""
                     )
                     if text or field in line.step.keeps:
-                        choices.append(
-                            {"key": (name, field), "line": line, "input": each, "text": text or "(empty)"}
-                        )
+                        choices.append({"key": (name, field), "line": line, "input": each, "text": text or "(empty)"})
         return choices
 
 

@@ -40,9 +40,7 @@ def unbroken(text: str) -> SafeString:
     words = re.split(r"(\s+)", text)
     keep = re.compile(r"(?=.{3,24}$).*[-/]")
     return mark_safe(
-        "".join(
-            format_html('<span class="whole">{}</span>', w) if keep.match(w) else escape(w) for w in words
-        )
+        "".join(format_html('<span class="whole">{}</span>', w) if keep.match(w) else escape(w) for w in words)
     )
 
 

@@ -73,9 +73,7 @@ def _house_style() -> tuple[Any, Any]:
 def _typeset(html: str, entries: list[Entry]) -> bytes:
     fonts, stylesheets = _house_style()
     evidence = json.dumps([{"body": entry.body, "signature": entry.signature} for entry in entries], indent=1)
-    attachment = Attachment(
-        string=evidence, name="entries.json", description="Ledger entries", relationship="Source"
-    )
+    attachment = Attachment(string=evidence, name="entries.json", description="Ledger entries", relationship="Source")
     # The page itself may fetch nothing: not a file, and not an address.
     page = HTML(string=html, url_fetcher=URLFetcher(allowed_protocols=()))
     pdf: bytes = page.write_pdf(

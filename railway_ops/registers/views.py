@@ -77,9 +77,7 @@ def register(request: Visit, kind: str) -> HttpResponse:
         "kind": KINDS[kind],
         "form": filters.form,
         "headings": [heading for heading, _ in COLUMNS[kind]],
-        "rows": [
-            (record, [(heading, cell(record)) for heading, cell in COLUMNS[kind]]) for record in records
-        ],
+        "rows": [(record, [(heading, cell(record)) for heading, cell in COLUMNS[kind]]) for record in records],
         "older": older,
     }
     return render(request, "registers/register.html", context | _tabs(request))

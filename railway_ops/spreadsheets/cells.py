@@ -39,9 +39,7 @@ class Row:
         elif len(text) > limit:
             self.reject(column, f"it is longer than {limit} characters.")
         elif re.search(r"[\x00-\x1f\x7f-\x9f\ufffd]|\?\?\?|à[¤¥]", text):
-            self.reject(
-                column, f"{quoted(text)} was damaged in saving. Save the original as CSV UTF-8 or XLSX."
-            )
+            self.reject(column, f"{quoted(text)} was damaged in saving. Save the original as CSV UTF-8 or XLSX.")
         elif re.fullmatch(r"#(N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!)", text):
             self.reject(column, f"{text} is a spreadsheet's error, not a value.")
         else:
@@ -92,11 +90,7 @@ class Row:
             with suppress(ValueError):
                 found = datetime.strptime(written, pattern).date()  # noqa: DTZ007
                 if pattern == "%d-%m-%Y" and found.month != found.day <= 12:
-                    self.warnings.append(
-                        f"{self.where}, {column}: {text} was read day first, as {found:%d %B %Y}."
-                    )
+                    self.warnings.append(f"{self.where}, {column}: {text} was read day first, as {found:%d %B %Y}.")
                 return found
-        self.reject(
-            column, f"{quoted(text)} is not a date. Write it day first with the whole year, as 31-01-2027."
-        )
+        self.reject(column, f"{quoted(text)} is not a date. Write it day first with the whole year, as 31-01-2027.")
         return None

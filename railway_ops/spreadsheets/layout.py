@@ -1,7 +1,7 @@
 """The sheets of stations, sections, gear and routes, each row checked against all that is known."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Collection
 from typing import TypeVar
 
 from railway_ops.spreadsheets.cells import Row
@@ -32,9 +32,7 @@ STATIONS = Table(
     },
 )
 SECTIONS = Table("sections", ("code", "from", "to", "working"))
-GEAR = Table(
-    "gear", ("place", "name", "kind"), ("description", "crossover", "signal", "towards"), {"type": "kind"}
-)
+GEAR = Table("gear", ("place", "name", "kind"), ("description", "crossover", "signal", "towards"), {"type": "kind"})
 # A route without its points would tell the SM that no signal depends on them, so those headings are required.
 ROUTES = Table("routes", ("place", "name", "signal", "line", "normal", "reverse"), ("other_gear", "section"))
 
@@ -70,9 +68,7 @@ class Layout:
 
     def read_section(self, row: Row) -> Section:
         section = Section(
-            code=row.matching(
-                "code", "[A-Za-z0-9]{1,10}-[A-Za-z0-9-]{1,10}", "a code such as BBU-PSE"
-            ).upper(),
+            code=row.matching("code", "[A-Za-z0-9]{1,10}-[A-Za-z0-9-]{1,10}", "a code such as BBU-PSE").upper(),
             from_station_id=self.station_in(row, "from", row.code("from")),
             to_station_id=self.station_in(row, "to", row.code("to")),
             working=row.choice("working", Working),
@@ -80,9 +76,7 @@ class Layout:
         if section.from_station_id == section.to_station_id:
             row.reject("to", "a section lies between two different stations.")
         if (stored := self.sections.get(section.code)) and stored.ends != section.ends:
-            row.reject(
-                "code", f"{section.code} runs from {' to '.join(stored.ends)}, and its ends cannot change."
-            )
+            row.reject("code", f"{section.code} runs from {' to '.join(stored.ends)}, and its ends cannot change.")
         return _lay(self.sections, section, row, SECTIONS)
 
     def read_gear(self, row: Row) -> Gear:
@@ -113,23 +107,15 @@ class Layout:
 
     def read_route(self, row: Row) -> Route:
         place = self.station_in(row, "place", row.code("place"))
-        route = Route(
-            ref=_ref(row, place, self.routes), station_id=place, line=row.text("line", required=True)
-        )
+        route = Route(ref=_ref(row, place, self.routes), station_id=place, line=row.text("line", required=True))
         if "place" in row.problems:
             return route
         worked_by_hand = [kind for kind in SIGNALS if kind not in AUTOMATIC_SIGNALS]
         route.signal = self._find(row, "signal", place, row.text("signal", required=True), worked_by_hand)
-        route.normal = [
-            self._find(row, "normal", place, name, [GearKind.POINT]) for name in row.words("normal")
-        ]
-        route.reverse = [
-            self._find(row, "reverse", place, name, [GearKind.POINT]) for name in row.words("reverse")
-        ]
+        route.normal = [self._find(row, "normal", place, name, [GearKind.POINT]) for name in row.words("normal")]
+        route.reverse = [self._find(row, "reverse", place, name, [GearKind.POINT]) for name in row.words("reverse")]
         not_points = [kind for kind in GearKind if kind != GearKind.POINT]
-        route.other_gear = [
-            self._find(row, "other_gear", place, name, not_points) for name in row.words("other_gear")
-        ]
+        route.other_gear = [self._find(row, "other_gear", place, name, not_points) for name in row.words("other_gear")]
         route.section_id = row.text("section").upper() or None
         if route.section_id and route.section_id not in self._places_near(place):
             row.reject("section", f"no section {quoted(route.section_id)} touches {place}.")
@@ -145,7 +131,7 @@ class Layout:
     def _places_near(self, place: str) -> list[str]:
         return [code for code, section in self.sections.items() if place in section.ends]
 
-    def _find(self, row: Row, column: str, place: str, name: str, kinds: Iterable[GearKind]) -> str:
+    def _find(self, row: Row, column: str, place: str, name: str, kinds: Collection[GearKind]) -> str:
         """Gear at this place by its name, or at a neighbouring one by PLACE/NAME."""
         gear = self.gear.get(f"{place}/{name}".upper())
         if gear is None and (elsewhere := self.gear.get(name.upper())):
@@ -154,9 +140,7 @@ class Layout:
         if gear is None:
             row.reject(column, f"{place} has no gear {quoted(name)}.")
         elif gear.kind and gear.kind not in kinds:
-            row.reject(
-                column, f"{gear.ref} is of the kind {gear.kind}, which does not belong in this column."
-            )
+            row.reject(column, f"{gear.ref} is of the kind {gear.kind}, which does not belong in this column.")
         return gear.ref if gear else ""
 
     def _as_one(self, refs: list[str]) -> set[str]:
@@ -169,9 +153,7 @@ def _ref(row: Row, place: str, known: dict[str, Gear] | dict[str, Route]) -> str
     if name.startswith("?") or re.search("[,;]", name):
         row.reject("name", f"{quoted(name)} may not start with ? or hold a comma or semicolon.")
     elif re.fullmatch(r"\d{4}-\d\d-\d\d.*|\d\d?-[A-Z][a-z]{2}", name):
-        row.reject(
-            "name", f"{quoted(name)} has been turned into a date. Format the column as text, and retype it."
-        )
+        row.reject("name", f"{quoted(name)} has been turned into a date. Format the column as text, and retype it.")
     ref = f"{place}/{name}"
     return known[ref.upper()].ref if ref.upper() in known else ref
 

@@ -59,11 +59,7 @@ def load(path: Path, dry_run: bool = False) -> Report:
         _changed(report, ROUTES, Route, routes),
     ]
     before = {username: person.describe() for username, person in stored_people().items()}
-    staff = [
-        each
-        for name, each in people.items()
-        if report.differs(STAFF, name, before.get(name), each.describe())
-    ]
+    staff = [each for name, each in people.items() if report.differs(STAFF, name, before.get(name), each.describe())]
     if report.changes and not dry_run:
         newcomers = (person.user for person in staff if person.user.pk is None)
         report.passwords = {user.username: user.issue_one_time_password() for user in newcomers}
@@ -87,9 +83,7 @@ def _guard_open_records(rows: list[tuple[Row, Gear]], layout: Layout) -> None:
     for row, gear in rows:
         was, now = before.whole(gear.ref), after.whole(gear.ref)
         stored = before.gear(gear.ref)
-        column = (
-            "crossover" if set(was) != set(now) else "kind" if stored and stored.kind != gear.kind else ""
-        )
+        column = "crossover" if set(was) != set(now) else "kind" if stored and stored.kind != gear.kind else ""
         if column and (number := next((held[ref] for ref in was + now if ref in held), None)):
             row.reject(column, f"this cannot change while {number} is open.")
 
@@ -119,9 +113,7 @@ def _write(parts: list[list[Any]], staff: list[Person], report: Report) -> None:
         changes=report.changes,
         cause=None,
     )
-    Division.objects.bulk_create(
-        {Division(station.division_id) for station in parts[0]}, ignore_conflicts=True
-    )
+    Division.objects.bulk_create({Division(station.division_id) for station in parts[0]}, ignore_conflicts=True)
     for batch in filter(None, parts):
         model = type(batch[0])
         key, *others = _columns(batch[0])

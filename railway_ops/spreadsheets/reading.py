@@ -68,9 +68,7 @@ class Reading:
             except OSError as error:
                 self.problems.append(f"{file}: {error.strerror}.")
         if not self.rows and not self.problems:
-            self.problems.append(
-                f"{path}: it holds no sheet of {listed((each.name for each in self.tables), 'or')}."
-            )
+            self.problems.append(f"{path}: it holds no sheet of {listed((each.name for each in self.tables), 'or')}.")
 
     def _sheets(self, file: Path) -> Iterator[tuple[str, Grid]]:
         with file.open("rb") as opened:
@@ -81,9 +79,7 @@ class Reading:
             yield from ((f"{file.name}, sheet {name}", grid) for name, grid in _workbook(content))
         else:
             text = self._decode(file, content)
-            delimiter = max(
-                ",;\t|", key=lambda each: self._heading(_split(text[:50_000], each, strict=False))[0]
-            )
+            delimiter = max(",;\t|", key=lambda each: self._heading(_split(text[:50_000], each, strict=False))[0])
             yield file.name, _split(text, delimiter, strict=True)
 
     def _decode(self, file: Path, content: bytes) -> str:
@@ -100,12 +96,8 @@ class Reading:
             # A file with any sound UTF-8 in it is damaged, and not merely in an older encoding.
             if encoding != "utf-8" or not content.decode(errors="ignore").isascii():
                 line = content.count(b"\n", 0, error.start) + 1
-                raise BadFiles(
-                    f"row {line} is not readable text. Save the file again as CSV UTF-8."
-                ) from None
-            self.warnings.append(
-                f"{file.name} is not UTF-8, and was read as Windows-1252. Check any accents."
-            )
+                raise BadFiles(f"row {line} is not readable text. Save the file again as CSV UTF-8.") from None
+            self.warnings.append(f"{file.name} is not UTF-8, and was read as Windows-1252. Check any accents.")
             text = content.decode("cp1252", errors="replace")
         return text.lstrip("\ufeff").rstrip("\x1a\0")
 
@@ -130,34 +122,24 @@ class Reading:
         number, headings = grid[index]
         columns = table.columns(headings)
         faults = [f"the heading {name} is missing" for name in table.required if name not in columns]
-        faults += [
-            f"the heading {name} is there twice" for name in set(columns) - {""} if columns.count(name) > 1
-        ]
+        faults += [f"the heading {name} is there twice" for name in set(columns) - {""} if columns.count(name) > 1]
         if faults:
             self.problems.append(f"{label}, row {number}: for {table.name}, {listed(faults)}.")
             return
-        if unknown := [
-            quoted(text) for text, name in zip(headings, columns, strict=True) if text and not name
-        ]:
-            self.warnings.append(
-                f"{label}: left out {listed(unknown)}, not among the headings of {table.name}."
-            )
+        if unknown := [quoted(text) for text, name in zip(headings, columns, strict=True) if text and not name]:
+            self.warnings.append(f"{label}: left out {listed(unknown)}, not among the headings of {table.name}.")
         rows = self.rows.setdefault(table.name, [])
         width = max(place for place, text in enumerate(headings, 1) if text)
         for number, cells in grid[index + 1 :]:
             if any(cells[width:]):
-                self.problems.append(
-                    f"{label}, row {number}: it has more cells than headings. Is a comma unquoted?"
-                )
+                self.problems.append(f"{label}, row {number}: it has more cells than headings. Is a comma unquoted?")
             elif cells != headings:
                 padded = zip(columns, cells + [""] * width, strict=False)
                 rows.append(Row(f"{label}, row {number}", {name: text for name, text in padded if name}))
 
 
 def _split(text: str, delimiter: str, strict: bool) -> Grid:
-    reader = csv.reader(
-        io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True, strict=strict
-    )
+    reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True, strict=strict)
     grid: Grid = []
     number = 0
     try:
@@ -166,9 +148,7 @@ def _split(text: str, delimiter: str, strict: bool) -> Grid:
                 grid.append((number, tidy))
     except csv.Error as error:
         if strict:
-            raise BadFiles(
-                f"row {number + 1} cannot be read ({error}). Look for a stray quotation mark."
-            ) from None
+            raise BadFiles(f"row {number + 1} cannot be read ({error}). Look for a stray quotation mark.") from None
     return grid
 
 

@@ -56,9 +56,7 @@ def read_people(rows: list[Row], layout: Layout) -> dict[str, Person]:
     divisions = {station.division_id for station in layout.stations.values()}
     people: dict[str, Person] = {}
     for row in rows:
-        username = row.matching(
-            "user", "[A-Za-z0-9][A-Za-z0-9._@-]{0,59}", "letters, digits, dots and dashes"
-        ).lower()
+        username = row.matching("user", "[A-Za-z0-9][A-Za-z0-9._@-]{0,59}", "letters, digits, dots and dashes").lower()
         before = stored.get(username) or Person(User(username=username))
         name = row.text("name", required=True)
         if username not in people:
@@ -76,9 +74,7 @@ def read_people(rows: list[Row], layout: Layout) -> dict[str, Person]:
         if posting.division_id not in divisions:
             row.reject("division", f"no station is in the division {quoted(posting.division_id)}.")
         if username and any(_same_post(posting, other) for other in person.postings):
-            row.reject(
-                "role", f"{username} has this role in an earlier row. Put all their stations in one row."
-            )
+            row.reject("role", f"{username} has this role in an earlier row. Put all their stations in one row.")
         person.postings.append(posting)
     return people
 
@@ -98,9 +94,7 @@ def _read_posting(row: Row, layout: Layout, before: Person) -> Posting:
     if posting.role in (Role.STATION_MASTER, Role.MAINTAINER) and not posting.stations:
         row.reject("stations", f"list the stations where this {Role(posting.role).label} is posted.")
     if posting.role == Role.MAINTAINER and posting.competency_until is None:
-        row.warnings.append(
-            f"{row.where}: no competency date, so this Maintainer's certificate is not checked."
-        )
+        row.warnings.append(f"{row.where}: no competency date, so this Maintainer's certificate is not checked.")
     return posting
 
 

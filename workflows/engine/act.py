@@ -72,9 +72,7 @@ class Act:
     def link(self, *numbers: str) -> None:
         self.record.linked = list(dict.fromkeys([*self.record.linked, *numbers]))
 
-    def advise(
-        self, *roles: Role, text: str, station: str = "", user: str = "", urgent: bool = False
-    ) -> None:
+    def advise(self, *roles: Role, text: str, station: str = "", user: str = "", urgent: bool = False) -> None:
         for role in roles:
             addressee = [str(role), station or self.record.station_id, user]
             if addressee not in self.record.advised:
@@ -153,5 +151,6 @@ class Act:
             record.last_at = self.at
         if step.stamps:
             setattr(record, step.stamps, self.at)
-        for name in step.keeps:
-            setattr(record, name, self.stated.get(name, type(record)._meta.get_field(name).get_default()))
+        for column in record._meta.concrete_fields:
+            if column.name in step.keeps:
+                setattr(record, column.name, self.stated.get(column.name, column.get_default()))

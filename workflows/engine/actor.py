@@ -72,7 +72,7 @@ def _in_sight(actor: Actor, role: Role, record: Record) -> bool:
 
 
 def _opened_it(actor: Actor, role: Role, record: Record) -> bool:
-    return record.authors.get("open") == actor.user
+    return bool(record.authors.get("open") == actor.user)
 
 
 STATION_MASTER = Party("the SM", (Role.STATION_MASTER,), _on_duty_here, "on duty at {station}")

@@ -27,7 +27,7 @@ class StoredArchive:
         return found
 
     def records(self, kind: type[P], numbers: Iterable[str]) -> list[P]:
-        return list(kind._default_manager.filter(number__in=numbers))
+        return list(QuerySet(kind).filter(number__in=numbers))
 
     def number_of(self, kind: str, pk: int) -> str | None:
         return Record.objects.filter(kind=kind, pk=pk).values_list("number", flat=True).first()
@@ -52,9 +52,7 @@ def stored_situation(yard: Yard | None = None) -> Situation:
 def load_actor(username: str) -> Actor | None:
     """An active user who has a posting, as they stand now."""
     postings = list(
-        Posting.objects.filter(user__username=username, user__is_active=True)
-        .select_related("user")
-        .order_by("pk")
+        Posting.objects.filter(user__username=username, user__is_active=True).select_related("user").order_by("pk")
     )
     if not postings:
         return None
@@ -63,9 +61,7 @@ def load_actor(username: str) -> Actor | None:
         posted[Role(posting.role)] = posted.get(Role(posting.role), frozenset()) | _stations(posting)
     holds = Hold.objects.filter(on=username, what__in=[Held.ON_DUTY, Held.CALLED_OUT])
     held = list(holds.values_list("what", "record__station", "record__number"))
-    station, duty = next(
-        ((station, number) for what, station, number in held if what == Held.ON_DUTY), ("", "")
-    )
+    station, duty = next(((station, number) for what, station, number in held if what == Held.ON_DUTY), ("", ""))
     certificates = [each.competency_until or date.max for each in postings if each.role == Role.MAINTAINER]
     return Actor(
         user=username,
@@ -92,7 +88,7 @@ def visible(kind: type[R], actor: Actor) -> QuerySet[R]:
     sights = Sight.objects.filter(station__in=actor.sight)
     if name := getattr(kind, "KIND", None):
         sights = sights.filter(kind=name)
-    return kind._default_manager.filter(Q(id__in=sights.values("record")) | Q(shown_to=actor.user))
+    return QuerySet(kind).filter(Q(id__in=sights.values("record")) | Q(shown_to=actor.user))
 
 
 def unread_advices(actor: Actor, role: Role | None = None) -> QuerySet[Advice]:

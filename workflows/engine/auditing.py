@@ -21,9 +21,7 @@ def faults() -> Iterator[str]:
     for subject in orphans.filter(chain__startswith="station:").values_list("subject", flat=True).distinct():
         yield f"{subject} has entries in the ledger, but its record is missing."
     after = 0
-    while batch := list(
-        Record.objects.filter(pk__gt=after).order_by("pk").values_list("pk", flat=True)[:BATCH]
-    ):
+    while batch := list(Record.objects.filter(pk__gt=after).order_by("pk").values_list("pk", flat=True)[:BATCH]):
         after = batch[-1]
         for pk in _faults_among(batch):
             # A step may have landed between reading the row and its entries, so look again, at rest.

@@ -53,9 +53,7 @@ def settle(act: Act) -> None:
     fields = correctable(step)
     if act["field"] not in fields:
         allowed = listed(fields, "or") or "nothing"
-        raise Refused.invalid(
-            field=f"{quoted(act['field'])} cannot be corrected. In this entry, {allowed} can."
-        )
+        raise Refused.invalid(field=f"{quoted(act['field'])} cannot be corrected. In this entry, {allowed} can.")
     field, value = fields[act["field"]], act["value"]
     try:
         value = field.clean(field.from_text(str(value)) if type(value) in (str, int) else value)
@@ -74,9 +72,7 @@ def _check_time(act: Act, step: Step, at: datetime) -> None:
         raise Refused.invalid(value=f"{clock.show(at)} is in the future.")
     if not step.opens and at < record.began_at:
         raise Refused.invalid(value=f"This is before the record's opening, {clock.show(record.began_at)}.")
-    stamps = (
-        getattr(record, each.stamps) for each in record.steps.values() if each.stamps and not each.opens
-    )
+    stamps = (getattr(record, each.stamps) for each in record.steps.values() if each.stamps and not each.opens)
     if step.opens and at > (following := min(filter(None, stamps), default=at)):
         raise Refused.invalid(value=f"This is after a later step, taken at {clock.show(following)}.")
 

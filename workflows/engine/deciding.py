@@ -37,9 +37,7 @@ def one_side_each(record: Procedure, act: Act) -> Objection | None:
     """Nobody signs both sides of a record."""
     side = record.sides(act.situation).get(act.actor.user)
     if side and act.party and side != act.party.name:
-        return Objection(
-            f"You have acted on this record as {side}. Someone else must act as {act.party.name}."
-        )
+        return Objection(f"You have acted on this record as {side}. Someone else must act as {act.party.name}.")
     return None
 
 
@@ -50,9 +48,7 @@ def rules_of(step: Step) -> list[Rule]:
 def begin(
     record: Procedure, step: Step, actor: Actor, data: Mapping[str, Any], situation: Situation, now: datetime
 ) -> Act:
-    return Act(
-        record, step, actor, situation, now, relayed=step.relayable and not is_blank(data.get("relayed_from"))
-    )
+    return Act(record, step, actor, situation, now, relayed=step.relayable and not is_blank(data.get("relayed_from")))
 
 
 def admit(act: Act, data: Mapping[str, Any]) -> None:
@@ -69,9 +65,7 @@ def admit(act: Act, data: Mapping[str, Any]) -> None:
     cast(act)
     _check_version(record, data.get("version"))
     if not record.state_allows(step):
-        raise Refused(
-            WRONG_STATE, f"“{step.label}” is not possible now. {record.number}: {record.state_words}."
-        )
+        raise Refused(WRONG_STATE, f"“{step.label}” is not possible now. {record.number}: {record.state_words}.")
     _read(act, data)
 
 

@@ -34,9 +34,7 @@ class Request:
     number: str | None = None
 
 
-def submit(
-    user: str, *requests: Request, pin: object = None, key: str = "", host: Actor | None = None
-) -> Reply:
+def submit(user: str, *requests: Request, pin: object = None, key: str = "", host: Actor | None = None) -> Reply:
     """Take these steps under one PIN, all or none, and give the last one's record. Raises Refused.
 
     `key` makes a repeat harmless. `host` is the SM on whose screen the user is signing.
@@ -64,9 +62,7 @@ def cause(number: str, step: str, **stated: Any) -> None:
 class Passage:
     """One submission's way through the gateway."""
 
-    def __init__(
-        self, user: str, requests: Sequence[Request], pin: object, key: str, host: Actor | None
-    ) -> None:
+    def __init__(self, user: str, requests: Sequence[Request], pin: object, key: str, host: Actor | None) -> None:
         self.user, self.requests, self.pin, self.host = user, requests, pin, host
         self.key = key and hashlib.sha256(key.encode(errors="replace")).hexdigest()
         self.situation = stored_situation()
@@ -110,9 +106,7 @@ class Passage:
         self.act = begin(record, step, actor, request.data, situation, clock.now())
         admit(self.act, request.data)
         if self.host and self.host.on_duty_at != record.station_id:
-            raise Refused(
-                WRONG_ROLE, f"Only the SM on duty at {record.station_id} can lend their screen for this."
-            )
+            raise Refused(WRONG_ROLE, f"Only the SM on duty at {record.station_id} can lend their screen for this.")
         return self.act
 
     def _check_pin(self) -> bool:

@@ -224,7 +224,5 @@ class Inputs(forms.Form):
     def stated(self) -> dict[str, Any]:
         """The values given, or an `invalid` refusal that names each bad field."""
         if not self.is_valid():
-            raise Refused.invalid(
-                **{name: " ".join(map(str, causes)) for name, causes in self.errors.items()}
-            )
+            raise Refused.invalid(**{name: " ".join(map(str, causes)) for name, causes in self.errors.items()})
         return {name: value for name, value in self.cleaned_data.items() if value is not None}

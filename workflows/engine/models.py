@@ -119,9 +119,7 @@ class Advice(models.Model):
     read_by = models.CharField(max_length=100, blank=True)
 
     class Meta:
-        indexes = [
-            models.Index(fields=["role", "station"], condition=models.Q(read_at=None), name="unread_advices")
-        ]
+        indexes = [models.Index(fields=["role", "station"], condition=models.Q(read_at=None), name="unread_advices")]
 
     def __str__(self) -> str:
         return self.text

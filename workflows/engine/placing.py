@@ -12,9 +12,7 @@ from workflows.engine.situation import Situation
 from workflows.network.models import UNLISTED, is_unlisted, name_of, place_of
 from workflows.wording import listed, sentence
 
-WHICH_END = StationCode(
-    "Station", optional=True, hint="For gear in a section, the end where you are working."
-)
+WHICH_END = StationCode("Station", optional=True, hint="For gear in a section, the end where you are working.")
 GEAR_TEXT = Text("Name the gear that is not on the list", optional=True)
 
 

@@ -19,9 +19,7 @@ def links(kind: type[Procedure]) -> list[str]:
     return [field.name for field in fields if field.related_model is Record and not field.primary_key]
 
 
-def portraits(
-    records: list[Procedure], actor: Actor, situation: Situation, now: datetime
-) -> list[dict[str, Any]]:
+def portraits(records: list[Procedure], actor: Actor, situation: Situation, now: datetime) -> list[dict[str, Any]]:
     numbers = {getattr(record, f"{name}_id") for record in records for name in links(type(record))} - {None}
     ids = dict(Record.objects.filter(number__in=numbers).values_list("number", "id"))
     found = []

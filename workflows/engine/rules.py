@@ -41,9 +41,7 @@ class Rule:
         if objection is None:
             return None
         message = f"{objection.message} {objection.way_out}".strip()
-        return Refused(
-            self.code, message, self.source, lead=objection.lead, rule=self.id, way_out=objection.way_out
-        )
+        return Refused(self.code, message, self.source, lead=objection.lead, rule=self.id, way_out=objection.way_out)
 
 
 def rule(

@@ -23,9 +23,7 @@ def save(acts: list[Act], pen: Pen, pin_checked: bool, circumstances: Mapping[st
 
     # Whoever acts on a record has read what was sent to them about it.
     if known := [record.pk for record in records.values() if record.pk]:
-        unread_advices(first.actor).filter(record__in=known).update(
-            read_at=first.now, read_by=first.actor.name
-        )
+        unread_advices(first.actor).filter(record__in=known).update(read_at=first.now, read_by=first.actor.name)
     for number, record in records.items():
         _save_record(record, changed[number])
 
@@ -43,9 +41,7 @@ def save(acts: list[Act], pen: Pen, pin_checked: bool, circumstances: Mapping[st
         for step, due in act.timers
     ]
     if first.step.signed:
-        jobs += [
-            queue.job(queue.SEAL, each.number, first.now, version=each.version) for each in records.values()
-        ]
+        jobs += [queue.job(queue.SEAL, each.number, first.now, version=each.version) for each in records.values()]
     queue.add(*jobs)
 
 
@@ -76,9 +72,7 @@ def _replace(table: type[Sight | Cover | Hold], record: Procedure, rows: list[An
     table.objects.bulk_create(rows)
 
 
-def _append(
-    pen: Pen, act: Act, cause: Entry | None, pin_checked: bool, circumstances: Mapping[str, Any]
-) -> Entry:
+def _append(pen: Pen, act: Act, cause: Entry | None, pin_checked: bool, circumstances: Mapping[str, Any]) -> Entry:
     actor = act.actor
     stated = {**act.stated, **circumstances}
     if act.step.statement and not cause:

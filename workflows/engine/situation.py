@@ -60,9 +60,7 @@ class Archive(Protocol):
     def records(self, kind: type[P], numbers: Iterable[str]) -> list[P]: ...
     def number_of(self, kind: str, pk: int) -> str | None: ...
     def last_serial(self, kind: str, station: str, year: int) -> int: ...
-    def ended_since(
-        self, kind: str, state: str, gear: list[str], since: datetime
-    ) -> list[tuple[str, str]]: ...
+    def ended_since(self, kind: str, state: str, gear: list[str], since: datetime) -> list[tuple[str, str]]: ...
     def actor(self, username: str) -> Actor | None: ...
 
 
@@ -95,11 +93,7 @@ class Situation:
 
     def next_serial(self, kind: str, station: str, year: int) -> int:
         series = (kind, station, year)
-        unsaved = [
-            each.serial
-            for each in self._changed.values()
-            if (each.kind, each.station_id, each.year) == series
-        ]
+        unsaved = [each.serial for each in self._changed.values() if (each.kind, each.station_id, each.year) == series]
         return max([self.archive.last_serial(*series), *unsaved]) + 1
 
     def at(self, station: str, *whats: Held) -> list[Holding]:
@@ -108,9 +102,7 @@ class Situation:
         found = [holding for holding in self._stored[station] if holding.number not in self._changed]
         for record in self._changed.values():
             if station in record.stations:
-                found += [
-                    Holding(*claim, record.number, record.kind, record.state) for claim in record.claims()
-                ]
+                found += [Holding(*claim, record.number, record.kind, record.state) for claim in record.claims()]
         return [holding for holding in found if not whats or holding.what in whats]
 
     def on(self, refs: Iterable[str], *whats: Held) -> list[Holding]:
@@ -143,6 +135,4 @@ class Situation:
 
     def named(self, refs: Iterable[str], unlisted: str = "the unlisted gear") -> str:
         """'point 103 and signal S1'."""
-        return listed(
-            unlisted if is_unlisted(ref) else str(self.yard.gear(ref) or name_of(ref)) for ref in refs
-        )
+        return listed(unlisted if is_unlisted(ref) else str(self.yard.gear(ref) or name_of(ref)) for ref in refs)

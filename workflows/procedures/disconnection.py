@@ -33,9 +33,7 @@ RECONNECTED, REFUSED, WITHDRAWN = "reconnected", "refused", "withdrawn"
 def worked_under(situation: Situation, refs: list[str], since: datetime) -> list[tuple[str, str]]:
     """Each gear with a disconnection of it that got past allowed, and was not already reconnected by then."""
     ended = situation.archive.ended_since(Disconnection.KIND, RECONNECTED, refs, since)
-    return ended + [
-        (held.on, held.number) for held in situation.on(refs, Held.DISCONNECTED) if held.state != ALLOWED
-    ]
+    return ended + [(held.on, held.number) for held in situation.on(refs, Held.DISCONNECTED) if held.state != ALLOWED]
 
 
 @rule("not-competent", "Railway Board letter of 16.06.2023, para 2.1")
@@ -43,9 +41,7 @@ def certificate_in_force(record: Procedure, act: Act) -> Objection | None:
     """Only a Maintainer whose competency certificate is in force disconnects or reconnects gear."""
     until = act.actor.competency_until
     if not act.relayed and until < clock.day(act.now):
-        return Objection(
-            f"Your competency certificate expired on {until:%d-%m-%Y}. Another Maintainer must do this."
-        )
+        return Objection(f"Your competency certificate expired on {until:%d-%m-%Y}. Another Maintainer must do this.")
     return None
 
 
@@ -193,9 +189,7 @@ class Disconnection(MayBeUnlisted):
     def start(self, act: Act) -> None:
         self._keep_called_out(act)
 
-    @step(
-        [ALLOWED, WORKING], to=PAUSED, by=MAINTAINER, relayable=True, label="Pause work", done="Work paused"
-    )
+    @step([ALLOWED, WORKING], to=PAUSED, by=MAINTAINER, relayable=True, label="Pause work", done="Work paused")
     def pause(self, act: Act) -> None:
         """Work has stopped, and everyone is clear of the gear. It stays disconnected."""
 
@@ -220,13 +214,12 @@ class Disconnection(MayBeUnlisted):
     )
     def allow_extension(self, act: Act) -> None:
         """I allow the further time that the Maintainer has asked for."""
-        assert self.due_at and self.extension_asked
+        assert self.due_at is not None
+        assert self.extension_asked is not None
         more, self.extension_asked = self.extension_asked, None
         self.minutes_allowed += more
         self._allow_until(act, self.due_at + timedelta(minutes=more))
-        act.advise(
-            Role.MAINTAINER, user=self.authors["open"], text=f"Allowed until {clock.show(self.due_at)}."
-        )
+        act.advise(Role.MAINTAINER, user=self.authors["open"], text=f"Allowed until {clock.show(self.due_at)}.")
 
     @step(IN_HAND, when=lambda notice: not notice.overdue, done="Time ran out")
     def run_over(self, act: Act) -> None:
@@ -258,9 +251,7 @@ class Disconnection(MayBeUnlisted):
         placing.place(act, refs)
         # Unlisted gear is the failure's own gear only if this notice was raised from that memo.
         if act["failure"] and (number := act.situation.archive.number_of("failure", act["failure"])):
-            known = {
-                placing.as_stated(ref): ref for ref in act.situation.record(KINDS["failure"], number).covers
-            }
+            known = {placing.as_stated(ref): ref for ref in act.situation.record(KINDS["failure"], number).covers}
             refs = [known.get(ref, ref) if is_unlisted(ref) else ref for ref in refs]
         placing.cover(self, act.situation, refs, act["gear_text"])
 
@@ -282,9 +273,7 @@ class Disconnection(MayBeUnlisted):
             yield self.owed(STATION_MASTER, words, "allow", "refuse")
         elif self.state == OFFERED:
             offer = self.linked[-1]
-            yield Due(
-                STATION_MASTER, f"Test the gear under {offer}.", (Lead(f"Open {offer}", offer),), waits=True
-            )
+            yield Due(STATION_MASTER, f"Test the gear under {offer}.", (Lead(f"Open {offer}", offer),), waits=True)
         elif self.state in IN_HAND and self.due_at:
             if self.extension_asked:
                 words = f"The Maintainer asks for {span(self.extension_asked)} more."

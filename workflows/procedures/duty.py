@@ -27,15 +27,9 @@ def to_hand_over(situation: Situation, station: str) -> list[Holding]:
 @rule("unseen-items", on_input=True)
 def everything_seen(duty: "Duty", act: Act) -> Objection | None:
     """An SM who takes over signs for every item that is open at the station."""
-    unseen = [
-        item
-        for item in to_hand_over(act.situation, duty.station_id)
-        if item.number not in (act["seen"] or ())
-    ]
+    unseen = [item for item in to_hand_over(act.situation, duty.station_id) if item.number not in (act["seen"] or ())]
     if unseen:
-        return Objection(
-            f"You have not signed for {numbers(unseen)}. Read each, and tick it, before you take over."
-        )
+        return Objection(f"You have not signed for {numbers(unseen)}. Read each, and tick it, before you take over.")
     return None
 
 
@@ -101,11 +95,7 @@ class Duty(Procedure):
     def locate(self, act: Act) -> None:
         station = act.yard.station(act["station"])
         if act["post"] and act["post"] not in station.posts:
-            known = (
-                f"Its posts are {listed(station.posts)}."
-                if station.posts
-                else "It has only one, with no name."
-            )
+            known = f"Its posts are {listed(station.posts)}." if station.posts else "It has only one, with no name."
             raise Refused.invalid(post=f"{station.code} has no post {quoted(act['post'])}. {known}")
         self.post = act["post"] or next(iter(station.posts), "")
         self.station_id, self.stations = station.code, [station.code]

@@ -43,9 +43,7 @@ def not_reported_yet(point: "Obstruction", act: Act) -> Objection | None:
     """A point has one obstruction check at a time, and none once it has been declared failed."""
     if held := act.held(Held.SUSPECT, Held.DEFECTIVE):
         number = held[0].number
-        return Objection(
-            f"{point.about}: already reported under {numbers(held)}.", Lead(f"Open {number}", number)
-        )
+        return Objection(f"{point.about}: already reported under {numbers(held)}.", Lead(f"Open {number}", number))
     return None
 
 
@@ -181,9 +179,7 @@ class Obstruction(Procedure):
     )
     def restore(self, act: Act) -> None:
         """The point shows a steady indication. I restore normal working, and report this as an incidence."""
-        act.advise(
-            Role.SECTION_CONTROLLER, text="Incidence: the point would not set, and is now working normally."
-        )
+        act.advise(Role.SECTION_CONTROLLER, text="Incidence: the point would not set, and is now working normally.")
         if not self.anything_removed:
             act.flag(Flag.NO_OBSTRUCTION_FOUND)
             act.advise(Role.MAINTAINER, text="The point would not set, then came right with nothing removed.")
@@ -247,9 +243,7 @@ class Obstruction(Procedure):
         elif self.state == INSPECTING:
             yield self.owed(STATION_MASTER, f"{self.name} has gone to look.", "record_finding")
         elif self.state == INSPECTED and self.finding == Finding.NOT_REMOVABLE:
-            yield self.owed(
-                STATION_MASTER, "The obstruction is still in the point.", "declare_failure", "depute"
-            )
+            yield self.owed(STATION_MASTER, "The obstruction is still in the point.", "declare_failure", "depute")
         elif self.state == INSPECTED:
             words = "Work the point again. If the indication is steady, restore it; if not, it has failed."
             yield self.owed(STATION_MASTER, words, "restore", "declare_failure")
@@ -257,9 +251,7 @@ class Obstruction(Procedure):
     def summary(self) -> str:
         found = ": ".join(filter(None, [self.get_finding_display(), self.what.rstrip(".")]))
         return " ".join(
-            filter(
-                None, [f"Will not set {self.get_position_display()}.", found and f"{found}.", self.details]
-            )
+            filter(None, [f"Will not set {self.get_position_display()}.", found and f"{found}.", self.details])
         )
 
 

@@ -93,9 +93,7 @@ def disconnection_in_hand(offer: "Reconnection", act: Act) -> Objection | None:
 def work_has_stopped(offer: "Reconnection", act: Act) -> Objection | None:
     """All work stops before gear is offered for its test."""
     if not act["work_stopped"]:
-        return Objection(
-            f"{offer.about}: stop all work under {offer.disconnection_id} before you offer it for test."
-        )
+        return Objection(f"{offer.about}: stop all work under {offer.disconnection_id} before you offer it for test.")
     return None
 
 
@@ -103,9 +101,7 @@ def work_has_stopped(offer: "Reconnection", act: Act) -> Objection | None:
 def nobody_else_at_work(offer: "Reconnection", act: Act) -> Objection | None:
     """Gear is not tested while it is being worked on under another disconnection."""
     if held := [holding for holding in act.held(Held.WORKED_ON) if holding.number != offer.disconnection_id]:
-        message = (
-            f"Work on {act.situation.held_gear(held)} goes on under {numbers(held)}. It must be paused first."
-        )
+        message = f"Work on {act.situation.held_gear(held)} goes on under {numbers(held)}. It must be paused first."
         return Objection(message, Lead(f"Open {held[0].number}", held[0].number))
     return None
 
@@ -124,9 +120,7 @@ def track_certified(offer: "Reconnection", act: Act) -> Objection | None:
 @rule("test-first", f"{BOARD}; each end in each position is our own rule", on_input=True)
 def site_agrees_with_panel(offer: "Reconnection", act: Act) -> Objection | None:
     """Each gear is tested, site against panel, and each end of a point in both positions."""
-    if wrong := [
-        line_name(line["gear"], line.get("position")) for line in act["tests"] if not line["agrees"]
-    ]:
+    if wrong := [line_name(line["gear"], line.get("position")) for line in act["tests"] if not line["agrees"]]:
         message = f"Site and panel do not agree for {listed(wrong)}. Reject {offer.number}."
         return Objection(message, offer.lead("reject"))
     tested = {(line["gear"], position) for line in act["tests"] for position in (line.get("position"), None)}
@@ -187,9 +181,7 @@ class Reconnection(Procedure):
         signed=True,
         label="Test and accept",
         done="Tested and accepted",
-        takes={
-            "tests": Tests("Correspondence test", hint="Does what the site reports agree with the panel?")
-        },
+        takes={"tests": Tests("Correspondence test", hint="Does what the site reports agree with the panel?")},
         rules=[site_agrees_with_panel],
         keeps=["tests"],
         stamps="accepted_at",
@@ -230,9 +222,7 @@ class Reconnection(Procedure):
             return
         # The same train is the first after every other reconnection here that was accepted before it.
         waiting = act.situation.at(self.station_id, Held.FIRST_TRAIN)
-        for other in act.situation.records(
-            Reconnection, (h.number for h in waiting if h.on == act["direction"])
-        ):
+        for other in act.situation.records(Reconnection, (h.number for h in waiting if h.on == act["direction"])):
             if other is not self and other.station_id == self.station_id and other.last_at <= act.at:
                 act.cause(other, "first_train", **act.stated)
 
@@ -254,8 +244,7 @@ class Reconnection(Procedure):
                 f"take the departure signal OFF only once it is on the berthing track ({BOARD})."
             )
             leads = (
-                self.lead("first_train", f"First {way.title()} train", direction=way)
-                for way in self.first_trains_due
+                self.lead("first_train", f"First {way.title()} train", direction=way) for way in self.first_trains_due
             )
             yield Due(STATION_MASTER, words, tuple(leads))
 

@@ -11,9 +11,7 @@ def repercussion(situation: Situation, refs: list[str]) -> str:
     barred = [str(route) for route in yard.routes_over(*refs) if route.signal not in signals]
     controlling = {ref: gear.signal for ref in refs if (gear := yard.gear(ref)) and gear.signal}
     controlled = [signal for signal in controlling.values() if signal not in signals]
-    unknown = [
-        ref for ref in refs if not (yard.routes_over(ref) or yard.is_a(ref, *SIGNALS) or ref in controlling)
-    ]
+    unknown = [ref for ref in refs if not (yard.routes_over(ref) or yard.is_a(ref, *SIGNALS) or ref in controlling)]
     parts = [
         signals and f"{sentence(situation.named(signals))} to be kept at ON.",
         barred and f"Routes barred: {listed(barred)}.",

@@ -41,9 +41,7 @@ class User(AbstractBaseUser):
 
     def issue_one_time_password(self) -> str:
         """Set a password that must be replaced at first use. It has no look-alike characters."""
-        groups = (
-            "".join(secrets.choice("abcdefghjkmnpqrstuvwxyz23456789") for _ in range(4)) for _ in range(3)
-        )
+        groups = ("".join(secrets.choice("abcdefghjkmnpqrstuvwxyz23456789") for _ in range(4)) for _ in range(3))
         password = "-".join(groups)
         self.set_password(password)
         self.password_is_one_time = True
@@ -59,9 +57,7 @@ class Posting(models.Model):
     competency_until = models.DateField(null=True, blank=True)
 
     class Meta:
-        constraints = [
-            models.UniqueConstraint(fields=["user", "role", "division"], name="one_posting_a_role")
-        ]
+        constraints = [models.UniqueConstraint(fields=["user", "role", "division"], name="one_posting_a_role")]
 
     def __str__(self) -> str:
         return self.designation
@@ -86,9 +82,7 @@ class Token(models.Model):
 
     @classmethod
     def holder(cls, token: str) -> User | None:
-        found = (
-            cls.objects.select_related("user").filter(digest=cls._digest(token), user__is_active=True).first()
-        )
+        found = cls.objects.select_related("user").filter(digest=cls._digest(token), user__is_active=True).first()
         return found.user if found else None
 
     @staticmethod

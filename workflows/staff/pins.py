@@ -46,9 +46,7 @@ def check(username: str, pin: object) -> None:
     except VerifyMismatchError:
         unlocked.update(pin_misses=F("pin_misses") + 1)
         left = MISSES_ALLOWED - user.pin_misses - 1
-        raise WrongPin(
-            f"That is not the PIN. Tries left before it locks: {left}." if left else LOCKED
-        ) from None
+        raise WrongPin(f"That is not the PIN. Tries left before it locks: {left}." if left else LOCKED) from None
     # Other guesses may have locked it while this one was being hashed.
     if not (unlocked.update(pin_misses=0) if user.pin_misses else unlocked.exists()):
         raise WrongPin(LOCKED)

@@ -24,9 +24,7 @@ class Command(PreparedCommand):
         for warning in report.warnings:
             self.stderr.write(warning)
         for table, tally in report.tallies.items():
-            self.stdout.write(
-                f"{table}: {tally['new']} new, {tally['changed']} changed, {tally['same']} unchanged"
-            )
+            self.stdout.write(f"{table}: {tally['new']} new, {tally['changed']} changed, {tally['same']} unchanged")
         if dry_run:
             self.stdout.write("This was a dry run, and nothing was changed.")
         elif report.passwords:

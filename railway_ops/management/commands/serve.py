@@ -10,7 +10,7 @@ from typing import Any
 from django.conf import settings
 from django.core.management import CommandError
 from django.core.wsgi import get_wsgi_application
-from waitress import create_server
+from waitress.server import create_server
 
 from railway_ops.installation import PreparedCommand
 
@@ -22,9 +22,7 @@ class Command(PreparedCommand):
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("--port", type=int, default=8000)
-        parser.add_argument(
-            "--host", default="127.0.0.1", help="the address to listen on (default: loopback)"
-        )
+        parser.add_argument("--host", default="127.0.0.1", help="the address to listen on (default: loopback)")
 
     def handle(self, *args: Any, host: str, port: int, **options: Any) -> None:
         try:
@@ -35,9 +33,7 @@ class Command(PreparedCommand):
             raise CommandError(f"Cannot listen on {host} port {port}: {error}. Try another --port.") from None
         address = settings.PUBLIC_URL or f"http://127.0.0.1:{getattr(server, 'effective_port', port)}"
         if not settings.PUBLIC_URL and host not in ("127.0.0.1", "localhost"):
-            self.stderr.write(
-                "Set RAILWAY_OPS_URL to the address that staff will use: other names are refused."
-            )
+            self.stderr.write("Set RAILWAY_OPS_URL to the address that staff will use: other names are refused.")
         worker = Worker(address)
         signal.signal(signal.SIGTERM, _interrupt)
         try:

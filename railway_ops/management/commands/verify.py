@@ -13,9 +13,7 @@ from workflows.ledger.models import Entry
 
 
 class Command(PreparedCommand):
-    help = (
-        "Check every signature and link in the ledger, each record against its entries, and each stored form."
-    )
+    help = "Check every signature and link in the ledger, each record against its entries, and each stored form."
 
     def handle(self, *args: Any, **options: Any) -> None:
         if faults := list(chain(checking.faults(), auditing.faults(), documents.faults())):

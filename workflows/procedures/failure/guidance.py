@@ -35,9 +35,7 @@ def guidance(memo: "Failure", situation: Situation) -> Iterator[Due]:
         else:
             yield memo.owed(STATION_MASTER, "Test the gear, then close the memo.", "close", "reject")
         if "advise_fault_control" in memo.authors and "advise_control" not in memo.authors:
-            yield memo.owed(
-                FAULT_CONTROL, "Pass on the rectification (JPO 02/2024 step 12).", "advise_control"
-            )
+            yield memo.owed(FAULT_CONTROL, "Pass on the rectification (JPO 02/2024 step 12).", "advise_control")
 
 
 def _protection(memo: "Failure", situation: Situation) -> Iterator[Due]:
@@ -62,7 +60,5 @@ def _attendance(memo: "Failure", situation: Situation) -> Due:
         return Due(MAINTAINER, f"The work goes on under {numbers(asked)}.", (lead,), waits=True)
     ask = memo.disconnection_lead(missing)
     if memo.arrived_at is None:
-        return Due(
-            MAINTAINER, "Go to the gear. Touch nothing without a disconnection.", (memo.lead("arrive"), ask)
-        )
+        return Due(MAINTAINER, "Go to the gear. Touch nothing without a disconnection.", (memo.lead("arrive"), ask))
     return Due(MAINTAINER, "Take a disconnection before you work on the gear.", (ask, memo.lead("rectify")))

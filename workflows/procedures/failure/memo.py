@@ -113,11 +113,7 @@ class Failure(MayBeUnlisted):
         placing.tell_unlisted_apart(act)
         self.awaiting_since = self.awaiting_since or act.now
         act.link(*(each["number"] for each in self.left_out))
-        text = (
-            "Still failed, under a new memo."
-            if self.split_from_id
-            else f"Failed: {self.get_symptom_display()}."
-        )
+        text = "Still failed, under a new memo." if self.split_from_id else f"Failed: {self.get_symptom_display()}."
         act.advise(Role.MAINTAINER, Role.SECTION_CONTROLLER, text=text)
         for other_end in self.stations[1:]:
             act.advise(Role.STATION_MASTER, station=other_end, text=text)
@@ -178,9 +174,7 @@ class Failure(MayBeUnlisted):
 
     @step([ISSUED, ACKNOWLEDGED], by=CONTROLLER, label="Advise Fault Control", done="Fault Control advised")
     def advise_fault_control(self, act: Act) -> None:
-        act.advise(
-            Role.FAULT_CONTROL, text="The Controller asks you to get a Maintainer to this.", urgent=True
-        )
+        act.advise(Role.FAULT_CONTROL, text="The Controller asks you to get a Maintainer to this.", urgent=True)
 
     @step(
         [ISSUED, ACKNOWLEDGED],
@@ -191,9 +185,7 @@ class Failure(MayBeUnlisted):
     )
     def call_out(self, act: Act) -> None:
         self.called_out = sorted({*self.called_out, act["maintainer"]})
-        act.advise(
-            Role.MAINTAINER, user=act["maintainer"], text="You are called out to this failure.", urgent=True
-        )
+        act.advise(Role.MAINTAINER, user=act["maintainer"], text="You are called out to this failure.", urgent=True)
 
     @step(
         ISSUED,
@@ -244,9 +236,7 @@ class Failure(MayBeUnlisted):
             "work_done": Prose("Work done"),
             "no_disconnection_because": Prose("Why no disconnection was needed", optional=True),
             **EXCEPT,
-            "department": Choice(
-                "Department", Department, correctable=True, rare=True, hint="Signal, if left."
-            ),
+            "department": Choice("Department", Department, correctable=True, rare=True, hint="Signal, if left."),
         },
         rules=[rules.disconnected_first],
         keeps=["cause", "work_done", "department", "no_disconnection_because"],
@@ -306,9 +296,7 @@ class Failure(MayBeUnlisted):
     )
     def cancel(self, act: Act) -> None:
         """This memo was issued in error. I cancel it, and the gear is no longer out of use under it."""
-        act.advise_again(
-            f"Cancelled as issued in error: {act['reason']}", urgent=Flag.UNSAFE_SIDE in self.flags
-        )
+        act.advise_again(f"Cancelled as issued in error: {act['reason']}", urgent=Flag.UNSAFE_SIDE in self.flags)
 
     def locate(self, act: Act) -> None:
         gear, also = act["gear"], act["also"] or []
@@ -360,9 +348,7 @@ class Failure(MayBeUnlisted):
     def _mind_unsafe_side(self, act: Act) -> None:
         if act["symptom"] in UNSAFE:
             act.flag(Flag.UNSAFE_SIDE)
-            act.advise(
-                Role.OFFICER, text=f"Unsafe-side failure: {Symptom(act['symptom']).label}.", urgent=True
-            )
+            act.advise(Role.OFFICER, text=f"Unsafe-side failure: {Symptom(act['symptom']).label}.", urgent=True)
 
     def _move_out_the_rest(self, act: Act) -> None:
         """Move the gear named in `except` to a memo of its own, on which this one's signers keep their sides."""

@@ -80,9 +80,7 @@ def reconnected_first(memo: "Failure", act: Act) -> Objection | None:
 def tested_first(memo: "Failure", act: Act) -> Objection | None:
     """The SM is satisfied by a test that the gear works before it returns to service."""
     if not act["tested"]:
-        message = (
-            f"{memo.about}: test it before you close {memo.number}. If it fails the test, send the memo back."
-        )
+        message = f"{memo.about}: test it before you close {memo.number}. If it fails the test, send the memo back."
         return Objection(message, memo.lead("reject"))
     return None
 
@@ -91,8 +89,6 @@ def tested_first(memo: "Failure", act: Act) -> Objection | None:
 def never_worked_on(memo: "Failure", act: Act) -> Objection | None:
     """A memo whose gear has been attended to is closed after a test, and cannot be cancelled."""
     if memo.rectified_at or memo.split_from_id:
-        message = (
-            f"{memo.about}: it has been attended to, so {memo.number} must be rectified, tested and closed."
-        )
+        message = f"{memo.about}: it has been attended to, so {memo.number} must be rectified, tested and closed."
         return Objection(message)
     return None

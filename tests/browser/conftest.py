@@ -1,0 +1,113 @@
+"""Chromium against the demo, served as a user would serve it."""
+
+import os
+import shutil
+import time
+from pathlib import Path
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from railway_ops.demo import PIN
+from tests.servers import Installation, text_of
+
+QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--no-pings"]
+DESK = {"viewport": {"width": 1280, "height": 800}}
+PHONE = {"viewport": {"width": 360, "height": 740}, "is_mobile": True, "has_touch": True}
+
+expect.set_options(timeout=15_000)
+
+
+class Screen:
+    """One person's browser."""
+
+    def __init__(self, context, faults):
+        self.page = context.new_page()
+        self.page.on("pageerror", lambda error: faults.append(str(error)))
+        self.page.on("console", lambda message: "Security Policy" in message.text and faults.append(message.text))
+
+    def click(self, name, within="main"):
+        area = self.page.locator(within) if isinstance(within, str) else within
+        area.get_by_role("link", name=name).or_(area.get_by_role("button", name=name)).first.click()
+        self.page.wait_for_load_state()
+
+    def card(self, text):
+        return self.page.locator(".card", has_text=text).first
+
+    def choose(self, *labels):
+        for label in labels:
+            self.page.locator(".chip").filter(has=self.page.get_by_text(label, exact=True)).first.click()
+
+    def answer(self, **typed):
+        for name, value in typed.items():
+            if isinstance(value, bool):
+                self.page.locator(f"[name='{name}'][value='{'yes' if value else 'no'}']").check()
+            else:
+                self.page.locator(f"[name='{name}']").fill(value)
+
+    def send(self):
+        with self.page.expect_navigation():
+            self.page.locator("form.step button.primary:visible").click()
+
+    def sign(self, pin=PIN):
+        self.page.fill("#pin", pin)
+        self.send()
+
+    def sees(self, *texts):
+        for text in texts:
+            expect(self.page.locator("main")).to_contain_text(text)
+
+    def desk(self):
+        self.page.goto("/")
+
+    def looks_right(self, name):
+        """Nothing may spill sideways. With SCREENSHOTS naming a folder, the picture is kept there."""
+        assert self.page.evaluate("document.documentElement.scrollWidth") <= self.page.viewport_size["width"]
+        if folder := os.environ.get("SCREENSHOTS"):
+            self.page.screenshot(path=Path(folder) / f"{name}.png", full_page=True)
+
+    def printed(self, name):
+        address = self.page.get_by_role("link", name="Print the form").get_attribute("href")
+        for _ in range(300):
+            if (reply := self.page.request.get(address)).status != 202:
+                break
+            time.sleep(0.2)
+        assert b"/ByteRange" in reply.body()
+        if folder := os.environ.get("SCREENSHOTS"):
+            (Path(folder) / f"{name}.pdf").write_bytes(reply.body())
+        return text_of(reply.body())
+
+
+@pytest.fixture(scope="session")
+def seeded_demo(tmp_path_factory):
+    installation = Installation(tmp_path_factory.mktemp("demo") / "data")
+    with installation.serving("demo"):
+        pass
+    return installation.folder
+
+
+@pytest.fixture
+def demo(seeded_demo, tmp_path):
+    installation = Installation(Path(shutil.copytree(seeded_demo, tmp_path / "data")))
+    with installation.serving("demo") as address:
+        yield address
+    Installation(installation.folder / "demo").run("verify")
+
+
+@pytest.fixture
+def enter(demo):
+    """Open a browser of its own, signed in with one click on the demo's page."""
+    faults = []
+    with sync_playwright() as playwright:
+        chromium = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=QUIET)
+
+        def enter(user, phone=False, **options):
+            screen = Screen(chromium.new_context(base_url=demo, **(PHONE if phone else DESK), **options), faults)
+            screen.desk()
+            screen.page.click(f"button[value='{user}']")
+            screen.page.wait_for_selector("#live")
+            return screen
+
+        yield enter
+        chromium.close()
+    assert faults == []

@@ -1,0 +1,40 @@
+import pytest
+from hypothesis import HealthCheck
+from hypothesis import settings as hypothesis_settings
+
+from railway_ops import installation
+from railway_ops.spreadsheets.network import load
+from tests import cast
+from workflows.engine import auditing
+from workflows.ledger import checking
+from workflows.staff import pins
+from workflows.staff.models import User
+
+hypothesis_settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, max_examples=60, suppress_health_check=list(HealthCheck)
+)
+hypothesis_settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def django_db_setup(django_db_setup, django_db_blocker):
+    """Every test starts from the network loaded, PINs chosen, and each SM on duty since yesterday."""
+    with django_db_blocker.unblock():
+        installation.prepare()
+        load(cast.NETWORK)
+        for user in User.objects.all():
+            user.set_password(cast.PASSWORD)
+            user.password_is_one_time = False
+            user.save()
+            pins.choose(user, cast.PIN)
+        stations = {cast.sm: "RFJ", cast.sm_jhn: "JHN", cast.sm_imge: "IMGE", cast.sm_grru: "GRRU", cast.sm_gaya: "GAYA"}
+        with cast.later(-24 * 60):
+            for person, station in stations.items():
+                person.take_over(station)
+
+
+@pytest.fixture
+def railway(db):
+    """The database; and whatever the test did to it, `verify` must pass afterwards."""
+    yield
+    assert [*checking.faults(), *auditing.faults()] == []
