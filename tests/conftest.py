@@ -27,7 +27,13 @@ def django_db_setup(django_db_setup, django_db_blocker):
             user.password_is_one_time = False
             user.save()
             pins.choose(user, cast.PIN)
-        stations = {cast.sm: "RFJ", cast.sm_jhn: "JHN", cast.sm_imge: "IMGE", cast.sm_grru: "GRRU", cast.sm_gaya: "GAYA"}
+        stations = {
+            cast.sm: "RFJ",
+            cast.sm_jhn: "JHN",
+            cast.sm_imge: "IMGE",
+            cast.sm_grru: "GRRU",
+            cast.sm_gaya: "GAYA",
+        }
         with cast.later(-24 * 60):
             for person, station in stations.items():
                 person.take_over(station)

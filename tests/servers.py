@@ -27,7 +27,9 @@ class Installation:
         log = self.folder.parent / f"{self.folder.name}.log"
         with log.open("w") as errors:
             words = [*MANAGE, command, "--port", "0"]
-            self.process = subprocess.Popen(words, env=self.environment, stdout=subprocess.PIPE, stderr=errors, text=True)
+            self.process = subprocess.Popen(
+                words, env=self.environment, stdout=subprocess.PIPE, stderr=errors, text=True
+            )
         with self.process:
             try:
                 address = re.search(r"http://\S+", self.process.stdout.readline())

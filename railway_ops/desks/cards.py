@@ -1,14 +1,17 @@
 """Records as a desk shows them: each with what is due on it and what has been said about it."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
+
+from django.db.models import Window
+from django.db.models.functions import RowNumber
 
 from workflows.engine.actor import Actor
 from workflows.engine.archive import unread_advices, visible
 from workflows.engine.flags import Flag
-from workflows.engine.models import Advice, Cover, Held
+from workflows.engine.models import Advice, Held
 from workflows.engine.procedure import KINDS, Due, Procedure
 from workflows.engine.situation import Situation
 from workflows.procedures.duty import Duty
@@ -16,6 +19,7 @@ from workflows.procedures.failure import CLOSED, Failure
 from workflows.staff.models import Role
 
 MOST_ADVICES = 200
+PAST = 3
 
 
 @dataclass
@@ -30,6 +34,11 @@ class Card:
     def urgent(self) -> bool:
         unsafe = Flag.UNSAFE_SIDE in self.record.flags and not self.record.has_ended
         return unsafe or any(advice.urgent for advice in self.advices)
+
+    @property
+    def news(self) -> list[Advice]:
+        """Word of a record's opening says nothing new to someone who is shown its next step."""
+        return [advice for advice in self.advices if advice.urgent or advice.step != "open" or not self.mine]
 
     @property
     def since(self) -> datetime:
@@ -73,7 +82,13 @@ def on_duty(situation: Situation, station: str) -> list[Duty]:
     return situation.records(Duty, (holding.number for holding in held))
 
 
-def past_failures(actor: Actor, refs: list[str], most: int = 3) -> list[Failure]:
-    """The latest closed failures of this gear, with their causes."""
-    covering = Cover.objects.filter(gear__in=refs, kind=Failure.KIND).values("record")
-    return list(visible(Failure, actor).filter(id__in=covering, state=CLOSED).order_by("-began_at")[:most])
+def past_failures(actor: Actor, records: Sequence[Procedure]) -> list[list[Failure]]:
+    """For each record, the last few closed failures of its gear, with their causes."""
+    refs = {ref for record in records for ref in record.covers}
+    closed = visible(Failure, actor).filter(state=CLOSED, cover_rows__gear__in=refs)
+    recency = Window(RowNumber(), partition_by="cover_rows__gear", order_by="-began_at")
+    latest = dict.fromkeys(closed.alias(recency=recency).filter(recency__lte=PAST + 1).order_by("-began_at"))
+    return [
+        [memo for memo in latest if memo.pk != record.pk and set(memo.covers) & set(record.covers)][:PAST]
+        for record in records
+    ]

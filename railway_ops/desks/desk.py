@@ -79,9 +79,9 @@ def out_of_use(situation: Situation, station: str) -> list[Context]:
 
 def _maintainer(actor: Actor, role: Role, situation: Situation) -> Context:
     context = _sorted_out(cards.cards(actor, role, actor.stations(role), situation))
-    calls = (card for card in context["waiting"] if isinstance(card.record, Failure))
-    for card in calls:
-        card.past = cards.past_failures(actor, card.record.covers)
+    calls = [card for card in context["waiting"] if isinstance(card.record, Failure)]
+    for card, past in zip(calls, cards.past_failures(actor, [card.record for card in calls]), strict=True):
+        card.past = past
     return context
 
 

@@ -69,7 +69,7 @@ class OpeningPage(StepPage):
         return built
 
     def show(self, refusal: Refused | None = None, **more: Any) -> HttpResponse:
-        past = cards.past_failures(self.request.actor, self.record.covers) if self.first == "gear" else []
+        past = cards.past_failures(self.request.actor, [self.record])[0] if self.first == "gear" else []
         station = self.situation.yard.station(self.station) if self.station else None
         return super().show(refusal, past=past, station=station, **more)
 

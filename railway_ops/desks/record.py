@@ -63,7 +63,7 @@ def record_page(request: Visit, number: str) -> HttpResponse:
         "lines": lines,
         "related": _related(record, actor, situation),
         "effect": repercussion(situation, record.covers) if record.covers and not record.has_ended else "",
-        "past": [memo for memo in cards.past_failures(actor, record.covers, 4) if memo.pk != record.pk],
+        "past": cards.past_failures(actor, [record])[0],
         "sealing_fault": documents.sealing_fault(record),
     }
     return render(request, "records/record.html", context)

@@ -75,7 +75,9 @@ class Row:
         return text[0] in "yYtT1" if text else default
 
     def degrees(self, column: str, most: int) -> float | None:
-        text = self.matching(column, r"[-+]?\d{1,3}([.,]\d+)?°?", "a number of degrees", required=False)
+        text = self.matching(
+            column, r"[-+]?\d{1,3}([.,]\d+)?([eE][-+]?\d\d?)?°?", "a number of degrees", required=False
+        )
         value = float(text.replace(",", ".").rstrip("°")) if text else None
         if value and abs(value) > most:
             self.reject(column, f"{text} is not between -{most} and {most}.")

@@ -67,8 +67,8 @@ class Reading:
                 self.problems += [f"{file.name}: {problem}" for problem in error.problems]
             except OSError as error:
                 self.problems.append(f"{file}: {error.strerror}.")
-        if not self.rows and not self.problems:
-            self.problems.append(f"{path}: it holds no sheet of {listed((each.name for each in self.tables), 'or')}.")
+        if not any(self.rows.values()) and not self.problems:
+            self.problems.append(f"{path}: it holds no rows of {listed((each.name for each in self.tables), 'or')}.")
 
     def _sheets(self, file: Path) -> Iterator[tuple[str, Grid]]:
         with file.open("rb") as opened:

@@ -82,9 +82,10 @@ class Act:
             )
 
     def advise_again(self, text: str, urgent: bool = False) -> None:
-        """Tell everyone who has been advised of this record, but the side that is acting."""
+        """Tell everyone who has been advised of this record, but the side that is acting and those just told."""
         for role, station, user in list(self.record.advised):
-            if (role, station) != (self.role, self.record.station_id):
+            told = any((each.role, each.station, each.user) == (role, station, user) for each in self.advices)
+            if not told and (role, station) != (self.role, self.record.station_id):
                 self.advise(Role(role), text=text, station=station, user=user, urgent=urgent)
 
     def timer(self, step: str, due: datetime) -> None:

@@ -112,6 +112,7 @@ class Advice(models.Model):
     role = models.CharField(max_length=20, choices=Role)
     station = models.CharField(max_length=10)
     user = models.CharField(max_length=60, blank=True)
+    step = models.CharField(max_length=40)
     text = models.TextField()
     urgent = models.BooleanField(default=False)
     sent_at = models.DateTimeField()

@@ -55,7 +55,7 @@ def rule(
     """
 
     def declare(test: Test) -> Rule:
-        name = f"{test.__module__.rpartition('.')[2]}.{test.__name__}"
+        name = f"{test.__module__.removesuffix('.rules').rpartition('.')[2]}.{test.__name__}"
         return Rule(
             name,
             code,

@@ -32,7 +32,7 @@ def save(acts: list[Act], pen: Pen, pin_checked: bool, circumstances: Mapping[st
         cause = entries[act.caused_by] if act.caused_by else None
         entries[act] = _append(pen, act, cause, pin_checked, circumstances)
         for advice in act.advices:
-            advice.record_id = act.record.pk
+            advice.record_id, advice.step = act.record.pk, act.step.name
     Advice.objects.bulk_create(advice for act in acts for advice in act.advices)
 
     jobs = [

@@ -269,7 +269,7 @@ class Disconnection(MayBeUnlisted):
 
     def due(self, situation: Situation) -> Iterator[Due]:
         if self.state == REQUESTED:
-            words = f"Asked for {span(self.minutes_allowed)}. Repercussion: {self.repercussion}"
+            words = f"Allow or refuse, for {span(self.minutes_allowed)}. {self.repercussion}"
             yield self.owed(STATION_MASTER, words, "allow", "refuse")
         elif self.state == OFFERED:
             offer = self.linked[-1]

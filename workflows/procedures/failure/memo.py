@@ -248,7 +248,9 @@ class Failure(MayBeUnlisted):
         act.link(*(number for _, number in self._disconnections(act.situation, self.covers)))
         if self.never_disconnected(act.situation, self.covers) and self.cause not in (Cause.FUSE, Cause.LAMP):
             act.flag(Flag.NO_DISCONNECTION)
-        act.advise_again(f"Rectified, and awaiting the SM's test. Cause: {self.get_cause_display()}.")
+        text = f"Rectified, and awaiting the SM's test. Cause: {self.get_cause_display()}."
+        act.advise(Role.STATION_MASTER, text=text)
+        act.advise_again(text)
 
     @step([RECTIFIED, CLOSED], by=FAULT_CONTROL, label="Advise the Controller", done="Controller advised")
     def advise_control(self, act: Act) -> None:
