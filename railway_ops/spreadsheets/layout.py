@@ -1,6 +1,7 @@
 """The sheets of stations, sections, gear and routes, each row checked against all that is known."""
 
 import re
+from collections import Counter
 from collections.abc import Collection
 from typing import TypeVar
 
@@ -100,10 +101,14 @@ class Layout:
             row.reject("towards", f"give the station in advance: {listed(section.ends, 'or')}.")
         return gear
 
-    def link_signal(self, row: Row, gear: Gear) -> None:
-        """Done once all gear is read, since a signal may come lower in the sheet than its axle counter."""
-        if gear.signal and "place" not in row.problems:
-            gear.signal = self._find(row, "signal", gear.place, gear.signal, SIGNALS)
+    def relate_gear(self, rows: list[tuple[Row, Gear]]) -> None:
+        """Done once all gear is read, since what a row names may come lower in the sheet."""
+        ends = Counter((gear.place, gear.crossover) for gear in self.gear.values())
+        for row, gear in rows:
+            if gear.signal and "place" not in row.problems:
+                gear.signal = self._find(row, "signal", gear.place, gear.signal, SIGNALS)
+            if gear.crossover and ends[gear.place, gear.crossover] == 1:
+                row.warnings.append(f"{row.where}: no other point is an end of the crossover {gear.crossover}.")
 
     def read_route(self, row: Row) -> Route:
         place = self.station_in(row, "place", row.code("place"))

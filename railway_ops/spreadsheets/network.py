@@ -41,8 +41,7 @@ def load(path: Path, dry_run: bool = False) -> Report:
     stations = _read(reading, STATIONS, layout.read_station, "code")
     sections = _read(reading, SECTIONS, layout.read_section, "code")
     gear = _read(reading, GEAR, layout.read_gear, "name")
-    for row, each in gear:
-        layout.link_signal(row, each)
+    layout.relate_gear(gear)
     _guard_open_records(gear, layout)
     routes = _read(reading, ROUTES, layout.read_route, "name")
     people = read_people(reading.rows.get(STAFF.name, []), layout)

@@ -168,6 +168,9 @@ def _workbook(content: bytes) -> Iterator[tuple[str, Grid]]:
 
 
 def _text(cell: object) -> str:
+    # Point 101 comes out of some programs as 101.0 or 1.01E+02.
+    if isinstance(cell, str) and re.fullmatch(r"\d{1,9}\.0+|\d\.\d+[eE]\+0\d", cell) and float(cell).is_integer():
+        cell = float(cell)
     if isinstance(cell, float) and cell.is_integer():
         cell = int(cell)
     elif isinstance(cell, datetime) and cell.time() == time():

@@ -29,8 +29,9 @@ def complaint():
 def test_an_entry_is_in_format_1_and_names_its_cause():
     check = sm.take(inspected(), "declare_failure")
     cause, entry = entries_of(check.number)[-1], entries_of(check.follow("failure").number)[0]
-    assert set(entry.content) == set(
-        ["v", "key", "chain", "seq", "prev", "subject", "step", "actor", "pin_checked", "at", "recorded", "stated", "changes", "cause"]
+    assert (
+        " ".join(entry.content)
+        == "actor at cause chain changes key pin_checked prev recorded seq stated step subject v"
     )
     assert entry.content["actor"] == {
         "user": "sm",

@@ -116,6 +116,11 @@ def test_a_fault_is_named(sheet, content, words):
     assert words in problems(sheet(content))
 
 
+def test_a_number_is_a_name_however_it_is_spelt_and_a_lone_crossover_end_is_reported(sheet):
+    assert load(sheet(GEAR + "RFJ,23.0,point,Loop,,,\nRFJ,21A,point,Crossover east,2.1E+01,,")).changes == {}
+    assert "no other point" in load(sheet(GEAR + "RFJ,41A,point,,41,,")).warnings[0]
+
+
 def test_a_dry_run_reports_and_changes_nothing(sheet):
     assert load(sheet(STATIONS), dry_run=True).tallies["stations"]["new"] == 1
     assert not Station.objects.filter(code="PRY").exists()
