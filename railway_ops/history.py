@@ -1,5 +1,6 @@
 """A record's entries in words, for its page and its form alike."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
@@ -7,7 +8,8 @@ from typing import Any
 
 from workflows import clock
 from workflows.engine.inputs import Input
-from workflows.engine.procedure import Procedure
+from workflows.engine.models import Record
+from workflows.engine.procedure import KINDS, Procedure
 from workflows.engine.steps import AT, Step
 from workflows.ledger.models import Entry
 
@@ -21,6 +23,7 @@ class Fact:
 
 @dataclass
 class Line:
+    kind: type[Procedure]
     step: Step
     entry: Mapping[str, Any]
     version: int
@@ -48,16 +51,29 @@ def entries_of(number: str) -> list[Entry]:
     return list(Entry.objects.filter(subject=number).order_by("seq"))
 
 
-def history(kind: type[Procedure], entries: Iterable[Entry]) -> list[Line]:
+def history(kind: type[Procedure], entries: Iterable[Entry], outsider: bool = False) -> list[Line]:
     lines: list[Line] = []
     version, ended = 0, False
     for entry in (each.content for each in entries):
         step = kind.steps[entry["step"]]
         version = entry["changes"].get("version", version)
         facts = _correction(lines, entry["stated"]) if step.name == "correct" else _facts(step, entry["stated"])
-        lines.append(Line(step, entry, version, ended, facts))
+        lines.append(Line(kind, step, entry, version, ended, facts))
         ended = ended or bool(entry["changes"].get("ended_at"))
+    if outsider:
+        lines = [line for line in lines if line.step.name in kind.OUTSIDE_STEPS]
+        for line in lines:
+            line.facts = {name: fact for name, fact in line.facts.items() if name in kind.OUTSIDE_STEPS[line.step.name]}
     return lines
+
+
+def histories(records: Iterable[Record]) -> dict[str, list[Line]]:
+    """Each record's history, by its number, from one query."""
+    kinds = {record.number: KINDS[record.kind] for record in records}
+    entries = defaultdict(list)
+    for entry in Entry.objects.filter(subject__in=kinds).order_by("seq"):
+        entries[entry.subject].append(entry)
+    return {number: history(kind, entries[number]) for number, kind in kinds.items()}
 
 
 def _inputs(step: Step) -> dict[str, Input]:

@@ -27,6 +27,9 @@ ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *filter(None, [_public.hostn
 CSRF_TRUSTED_ORIGINS = [f"{_public.scheme}://{_public.netloc}"] if PUBLIC_URL else []
 SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = _public.scheme == "https"
 
+# How long an SM's word that no train is in rear holds, for putting a signal's fuses back. Our own rule.
+CONFIRMATION_MINUTES = int(os.environ.get("RAILWAY_OPS_CONFIRMATION_MINUTES") or 5)
+
 # Read at first use, since the first command to run is what makes the key.
 SECRET_KEY = lazy(lambda: (KEYS_DIR / "session.key").read_text(), str)()
 

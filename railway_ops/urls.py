@@ -4,8 +4,9 @@ from django.http import HttpRequest, JsonResponse
 from django.urls import path, re_path, register_converter
 
 from railway_ops.api.root import api, no_such_route
-from railway_ops.desks import account, desk, opening, record, stepping
+from railway_ops.desks import account, desk, openings, record, sections, stepping
 from railway_ops.desks.links import NumberConverter
+from railway_ops.registers import diary
 from railway_ops.registers import views as registers
 
 register_converter(NumberConverter, "number")
@@ -23,11 +24,14 @@ urlpatterns = [
     path("sign-in/demo", account.enter_demo, name="enter-demo"),
     path("sign-out", LogoutView.as_view(), name="sign-out"),
     path("account", account.account, name="account"),
-    path("new/incidence", opening.incidence, name="incidence"),
-    path("new/<slug:kind>", opening.new_record, name="new"),
+    path("new/incidence", openings.incidence, name="incidence"),
+    path("new/<slug:kind>", openings.new_record, name="new"),
     path("records/<number:number>", record.record_page, name="record"),
     path("records/<number:number>/pdf", record.sealed_form, name="pdf"),
+    path("records/<number:number>/print", record.print_now, name="print"),
     path("records/<number:number>/<slug:step>", stepping.take_step, name="step"),
+    path("sections/<slug:code>", sections.section_page, name="section"),
+    path("diary", diary.diary, name="diary"),
     path("registers/refusals", registers.refusals, name="refusals"),
     path("registers/<slug:kind>", registers.register, name="register"),
     path("verify/<slug:token>", record.verify_copy, name="verify"),

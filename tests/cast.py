@@ -148,6 +148,15 @@ def reconnect(notice, by=esm):
     return sm.take(record, "accept", tests=all_agree(record))
 
 
+def secure(gear="RFJ/23", position="normal", **more):
+    usual = {"clamped": True, "padlocked": True, "both_ends": True, "by": "Pointsman on duty"}
+    return sm.open("securing", gear=gear, position=position, **usual | more)
+
+
+def authorise(route="RFJ/DN-MAIN", **more):
+    return sm.open("authority", route=route, **{"train": "12301", "route_set": True} | more)
+
+
 def inspected(gear="RFJ/23", finding="nothing", **more):
     check = sm.open("obstruction", gear=gear, position="normal", **more)
     sm.take(check, "depute", name="Pointsman on duty", designation="pointsman")

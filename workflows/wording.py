@@ -2,6 +2,12 @@
 
 from collections.abc import Iterable
 
+UNITS = (
+    *("zero", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten", "eleven", "twelve"),
+    *("thirteen", "fourteen", "fifteen", "sixteen", "seventeen", "eighteen", "nineteen"),
+)
+TENS = ("twenty", "thirty", "forty", "fifty", "sixty", "seventy", "eighty", "ninety")
+
 
 def listed(items: Iterable[str], joint: str = "and") -> str:
     """'S1, S2 and 103', each item once."""
@@ -16,6 +22,12 @@ def span(minutes: int) -> str:
     if days:
         return f"{days} d {hours} h"
     return f"{hours} h {minutes:02} min" if hours else f"{minutes} min"
+
+
+def in_words(number: int) -> str:
+    """0 to 99, as a line's number is written on an authority."""
+    tens, units = divmod(number, 10)
+    return UNITS[number] if number < 20 else TENS[tens - 2] + (f"-{UNITS[units]}" if units else "")
 
 
 def quoted(value: object) -> str:

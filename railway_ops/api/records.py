@@ -47,10 +47,11 @@ def router_for(kind: type[Procedure]) -> Router:
     @router.get("/{int:id}/pdf", response={200: None, 202: None} | schemas.REFUSALS, operation_id=f"{kind.KIND}.pdf")
     def sealed_form(request: HttpRequest, id: int) -> HttpResponseBase:
         """The sealed PDF of the record as it now stands, or 202 while that is being made."""
-        record = find(actor_of(request), id)
-        if document := documents.current(record):
+        actor = actor_of(request)
+        record = find(actor, id)
+        if document := documents.current(record, actor):
             return documents.response(document)
-        fault = documents.ask_for(record)
+        fault = documents.ask_for(record, actor)
         message = f"Sealing failed, and is being tried again: {fault}" if fault else "The form is being sealed."
         return JsonResponse({"message": message}, status=202, headers={"Retry-After": "1"})
 

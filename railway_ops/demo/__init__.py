@@ -10,6 +10,7 @@ CAST = {
     "fault": ("Fault Control", "DDU division"),
     "officer": ("Officer", "Sr. DSTE, DDU"),
     "pilot": ("Loco Pilot", "DDU"),
-    "sm.pse": ("Station Master", "Pusauli, the next station"),
+    "sm.pse": ("Station Master", "Pusauli: an automatic signal at ON"),
+    "sm.ktq": ("Station Master", "Kudra: both intermediate blocks"),
     "relief": ("Relieving SM", "Takes over at Bhabua Road"),
 }

@@ -59,6 +59,33 @@ def _history(stations: list[str], chance: random.Random) -> None:
         shift.end()
 
 
+def _automatic_signal(ahead: Shift, rear: Shift) -> None:
+    """A case that has got as far as the co-operative reset of step 4."""
+    signal = "BBU-PSE/A503"
+    report = ahead.open("pilot", "report", 115, gear=signal, train="12381", view="clear", speed=12)
+    ahead.take(ahead.sm, report, "acknowledge", 1)
+    case = ahead.open(ahead.sm, "auto-signal", 1, gear=signal, cause="both", report=report["id"])
+    ahead.take(rear.sm, case, "confirm", 2)
+    ahead.take(ahead.sm, case, "train_passed", 14, train="13009", cleared=False)
+
+
+def _intermediate_block(sending: Shift, receiving: Shift) -> None:
+    """A reset that a train has cleared, and the next train on its way."""
+    section = "KTQ-SSG"
+    direction = sending.open(sending.sm, "direction", 40, section=section)
+    sending.take(receiving.sm, direction, "agree", 1, private_number="48")
+    reset = sending.open(sending.sm, "reset", 10, gear=f"{section}/P", vacant=True, counter_before=112)
+    sending.take(receiving.sm, reset, "cooperate", 2, vacant=True, private_number="23")
+    sending.take(sending.sm, reset, "apply", 1, counter_after=113)
+    for train, number, arrives in (("13151", "71", True), ("BOXN-221", "36", False)):
+        line_clear = sending.open(sending.sm, "line-clear", 25, section=section, train=train)
+        sending.take(receiving.sm, line_clear, "grant", 1, private_number=number)
+        sending.take(sending.sm, line_clear, "enter", 4)
+        if arrives:
+            sending.take(receiving.sm, line_clear, "arrive", 14, complete=True)
+            sending.take(sending.sm, reset, "train_passed", 1, train=train, cleared=True)
+
+
 def _tonight(stations: list[str], chance: random.Random) -> None:
     shifts = {code: Shift(code, clock.now() - timedelta(minutes=150), chance) for code in stations}
 
@@ -74,6 +101,9 @@ def _tonight(stations: list[str], chance: random.Random) -> None:
     sasaram.take(sasaram.esm, memo, "arrive", 25)
     notice = sasaram.ask("104", f"Attend to the failure under {memo['number']}", 2)
     sasaram.take(sasaram.esm, sasaram.take(sasaram.sm, notice, "allow", 3), "start", 1)
+
+    _automatic_signal(shifts["PSE"], shifts["BBU"])
+    _intermediate_block(shifts["KTQ"], shifts["SSG"])
 
     rafiganj = shifts["RFJ"]
     memo = rafiganj.report(FAULTS[8], 120)

@@ -8,7 +8,7 @@ from datetime import datetime
 from django.db.models import Window
 from django.db.models.functions import RowNumber
 
-from workflows.engine.actor import Actor
+from workflows.engine.actor import Actor, is_outsider
 from workflows.engine.archive import unread_advices, visible
 from workflows.engine.flags import Flag
 from workflows.engine.models import Advice, Held
@@ -17,17 +17,20 @@ from workflows.engine.situation import Situation
 from workflows.procedures.duty import Duty
 from workflows.procedures.failure import CLOSED, Failure
 from workflows.staff.models import Role
+from workflows.wording import listed
 
 MOST_ADVICES = 200
 PAST = 3
 
 
-@dataclass
+@dataclass(eq=False)
 class Card:
     record: Procedure
     mine: list[Due] = field(default_factory=list)
+    optional: list[Due] = field(default_factory=list)
     others: list[Due] = field(default_factory=list)
     advices: list[Advice] = field(default_factory=list)
+    ring: list[tuple[str, str]] = field(default_factory=list)
     past: list[Failure] = field(default_factory=list)
 
     @property
@@ -41,6 +44,10 @@ class Card:
         return [advice for advice in self.advices if advice.urgent or advice.step != "open" or not self.mine]
 
     @property
+    def next_parties(self) -> str:
+        return listed(due.party.name for due in [*self.mine, *self.others] if not due.waits)
+
+    @property
     def since(self) -> datetime:
         return self.record.ended_at or self.record.began_at
 
@@ -49,8 +56,10 @@ def card_for(record: Procedure, actor: Actor, situation: Situation, role: Role |
     card = Card(record)
     for due in record.due(situation):
         acting_as = due.party.role_of(actor, record)
-        is_mine = acting_as is not None and role in (None, acting_as) and not due.waits
-        (card.mine if is_mine else card.others).append(due)
+        if acting_as is not None and role in (None, acting_as):
+            (card.optional if due.waits else card.mine).append(due)
+        elif not is_outsider(actor, record):
+            card.others.append(due)
     return card
 
 
@@ -87,7 +96,8 @@ def past_failures(actor: Actor, records: Sequence[Procedure]) -> list[list[Failu
     refs = {ref for record in records for ref in record.covers}
     closed = visible(Failure, actor).filter(state=CLOSED, cover_rows__gear__in=refs)
     recency = Window(RowNumber(), partition_by="cover_rows__gear", order_by="-began_at")
-    latest = dict.fromkeys(closed.alias(recency=recency).filter(recency__lte=PAST + 1).order_by("-began_at"))
+    rows: Iterable[Failure] = closed.alias(recency=recency).filter(recency__lte=PAST + 1).order_by("-began_at")
+    latest = dict.fromkeys(rows)
     return [
         [memo for memo in latest if memo.pk != record.pk and set(memo.covers) & set(record.covers)][:PAST]
         for record in records

@@ -15,6 +15,7 @@ from workflows.engine.references import GearRef, UserName
 from workflows.engine.situation import Status
 from workflows.network.models import UNLISTED, GearKind, name_of
 from workflows.network.yard import natural
+from workflows.procedures.authority import is_barred
 from workflows.procedures.duty import to_hand_over
 from workflows.procedures.reconnection import Reconnection, line_name
 from workflows.staff.models import Posting
@@ -106,6 +107,15 @@ def _options(each: Input, act: Act, station: str) -> list[Option] | None:
             return [Option("yes", "Yes"), Option("no", "No")]
         case "post":
             return [Option(post, post) for post in situation.yard.station(station).posts]
+        case "section":
+            sections = (each for each in situation.yard.sections_at(station) if each.has_intermediate_block)
+            return [Option(each.code, each.code, each.get_working_display()) for each in sections]
+        case "route":
+            return [
+                Option(route.ref, str(route))
+                for route in situation.yard.routes_at(station)
+                if is_barred(situation, route)
+            ]
         case "own_gear":
             # The two ends of a crossover go together, so one gear alone leaves nothing to choose.
             if len(situation.yard.whole(record.covers[0])) == len(record.covers):
@@ -129,7 +139,7 @@ def _gear(each: Input, act: Act, station: str, unlisted: bool) -> dict[str, list
         for kind, alike in groupby(wanted, key=lambda gear: GearKind(gear.kind)):
             heading = f"Section {place}" if place != station else kind.label + ("" if kind == GearKind.OTHER else "s")
             for gear in alike:
-                status = act.situation.status(gear.ref)
+                status = act.situation.status(gear.ref) if station in act.actor.sight else Status.IN_SERVICE
                 note = gear.description or ("" if place == station else str(kind.label))
                 tag = "" if status == Status.IN_SERVICE else str(status.label)
                 option = Option(gear.ref, name_of(gear.ref), note, tag, kind, words=sentence(str(gear)))

@@ -1,19 +1,24 @@
 """Each role's one screen."""
 
 from collections.abc import Callable
+from datetime import timedelta
 from typing import Any
 
+from django.db.models import Sum
 from django.http import HttpResponse
 from django.shortcuts import render
 
-from railway_ops.desks import cards
+from railway_ops.desks import board, cards
 from railway_ops.desks.access import Visit, beat, signed_in, unchanged
-from workflows.engine.actor import Actor
+from workflows import clock
+from workflows.engine.actor import FAULT_CONTROL, Actor
 from workflows.engine.archive import stored_situation
+from workflows.engine.models import Record
 from workflows.engine.situation import OUT_OF_SERVICE, Situation
-from workflows.network.models import SIGNALS, is_unlisted
+from workflows.network.models import SIGNALS, Working, is_unlisted
 from workflows.network.yard import natural
-from workflows.procedures.failure import Failure
+from workflows.procedures.authority import CANCELLED, Authority, is_barred
+from workflows.procedures.failure import CLOSED, ISSUED, RECTIFIED, Failure
 from workflows.staff.models import Role
 from workflows.wording import sentence
 
@@ -23,13 +28,20 @@ Context = dict[str, Any]
 @signed_in
 def desk(request: Visit) -> HttpResponse:
     actor = request.actor
-    if unchanged(request, now := beat(actor.sight)):
+    if unchanged(request, now := beat(actor.sight) + _own_beat(actor)):
         return HttpResponse(status=204)
     role = next((role for role in actor.roles if role == request.GET.get("as")), next(iter(actor.roles), None))
     if role is None:
         return render(request, "desks/no_posting.html")
     template, gather = DESKS[role]
     return render(request, template, {"role": role, "beat": now} | gather(actor, role, stored_situation()))
+
+
+def _own_beat(actor: Actor) -> int:
+    """A Loco Pilot watches no station, only their own records."""
+    if Role.LOCO_PILOT not in actor.roles:
+        return 0
+    return Record.objects.filter(shown_to=actor.user).aggregate(sum=Sum("version"))["sum"] or 0
 
 
 def _sorted_out(found: list[cards.Card]) -> Context:
@@ -52,6 +64,9 @@ def _station_master(actor: Actor, role: Role, situation: Situation) -> Context:
     return _sorted_out(cards.cards(actor, role, [code], situation)) | {
         "station": situation.yard.station(code),
         "out_of_use": out_of_use(situation, code),
+        "barred": [route for route in situation.yard.routes_at(code) if is_barred(situation, route)],
+        "sections": situation.yard.sections_at(code),
+        "automatic": any(section.working == Working.AUTOMATIC for section in situation.yard.sections_at(code)),
         "signals": [situation.yard.gear(ref) for ref in situation.signals_at_on(code)],
     }
 
@@ -89,11 +104,41 @@ def _office(actor: Actor, role: Role, situation: Situation) -> Context:
     return _sorted_out(cards.cards(actor, role, actor.stations(role), situation))
 
 
+def _with_board(actor: Actor, role: Role, situation: Situation) -> Context:
+    return _office(actor, role, situation) | {"lines": board.lines(actor.stations(role), situation)}
+
+
+def _fault_control(actor: Actor, role: Role, situation: Situation) -> Context:
+    found = cards.cards(actor, role, actor.stations(role), situation)
+    memos = [card for card in found if isinstance(card.record, Failure)]
+    calls = [card for card in memos if card.record.state == ISSUED]
+    rectified = [card for card in memos if card.record.state in (RECTIFIED, CLOSED)]
+    to_pass_on = [card for card in rectified if "advise_control" not in card.record.authors]
+    phones = board.whom_to_ring({card.record.station_id for card in calls}, situation)
+    for card in calls:
+        card.ring = phones[card.record.station_id]
+        card.mine = card.mine or [card.record.owed(FAULT_CONTROL, "Not acknowledged yet.", "call_out")]
+    for card in to_pass_on:
+        card.mine = [card.record.owed(FAULT_CONTROL, "Tell the Controller (JPO 02/2024 step 12).", "advise_control")]
+    rest = [card for card in found if card not in calls + to_pass_on]
+    return _sorted_out(rest) | {"calls": calls, "to_pass_on": to_pass_on}
+
+
+def _loco_pilot(actor: Actor, role: Role, situation: Situation) -> Context:
+    own = Record.objects.filter(shown_to=actor.user).order_by("-pk").values_list("kind", "number")[:50]
+    records = sorted(cards.load(situation, own), key=lambda record: -record.pk)
+    held = [each for each in records if isinstance(each, Authority) and not each.has_ended]
+    # A cancellation stays in view for an hour, since a Loco Pilot has no step by which to note it.
+    recently = clock.now() - timedelta(hours=1)
+    cancelled = [each for each in records if each.state == CANCELLED and each.ended_at and each.ended_at > recently]
+    return {"held": [cards.card_for(each, actor, situation) for each in held], "cancelled": cancelled, "own": records}
+
+
 DESKS: dict[Role, tuple[str, Callable[[Actor, Role, Situation], Context]]] = {
     Role.STATION_MASTER: ("desks/station_master.html", _station_master),
     Role.MAINTAINER: ("desks/maintainer.html", _maintainer),
-    Role.SECTION_CONTROLLER: ("desks/office.html", _office),
-    Role.FAULT_CONTROL: ("desks/office.html", _office),
-    Role.OFFICER: ("desks/office.html", _office),
-    Role.LOCO_PILOT: ("desks/loco_pilot.html", _office),
+    Role.SECTION_CONTROLLER: ("desks/board.html", _with_board),
+    Role.FAULT_CONTROL: ("desks/fault_control.html", _fault_control),
+    Role.OFFICER: ("desks/board.html", _with_board),
+    Role.LOCO_PILOT: ("desks/loco_pilot.html", _loco_pilot),
 }

@@ -1,25 +1,20 @@
-"""The pages that open a record."""
+"""The page that opens a record."""
 
 from collections.abc import Mapping
 from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.http import Http404, HttpResponse
-from django.shortcuts import redirect, render
+from django.shortcuts import render
 
 from railway_ops.desks import cards, controls
-from railway_ops.desks.access import Visit, signed_in
-from railway_ops.desks.links import address_of
+from railway_ops.desks.access import Visit
 from railway_ops.desks.step_page import StepPage
 from workflows.engine import gateway
 from workflows.engine.archive import stored_situation
 from workflows.engine.deciding import cast, foresee
-from workflows.engine.inputs import Moment
-from workflows.engine.procedure import KINDS, Procedure
-from workflows.engine.refusals import WRONG_ROLE, Lead, Refused
-from workflows.network.models import GearKind
-from workflows.procedures.failure import Failure, Symptom
-from workflows.procedures.obstruction import Obstruction
+from workflows.engine.procedure import Procedure
+from workflows.engine.refusals import WRONG_ROLE, Refused
 
 
 class OpeningPage(StepPage):
@@ -28,24 +23,27 @@ class OpeningPage(StepPage):
     def __init__(self, request: Visit, kind: type[Procedure]) -> None:
         super().__init__(request, kind(), kind.steps["open"], stored_situation())
         self.first = kind.CHOSEN_FIRST
-        actor = self.act.actor
-        parties = [(party, role) for party in self.step.by for role in party.roles if role in actor.roles]
-        self.stations = sorted(
-            code
-            for code in actor.sight
-            if any(party.is_placed(actor, role, kind(station_id=code)) for party, role in parties)
+        self.stations = self.places()
+        wanted = (
+            self.stations[0] if len(self.stations) == 1 else self.typed.get("station") or request.GET.get("station")
         )
-        wanted = self.stations[0] if len(self.stations) == 1 else self.typed.get("station")
         self.station = wanted if wanted in self.stations else ""
         if self.station:
             self.typed["station"] = self.station
+
+    def places(self) -> list[str]:
+        """The stations at which this person could open the record."""
+        actor, kind = self.act.actor, type(self.record)
+        return sorted(
+            code for code in actor.sight if any(party.role_of(actor, kind(station_id=code)) for party in self.step.by)
+        )
 
     def respond(self) -> HttpResponse:
         if not self.stations and not self.posted:
             who = self.step.by[0]
             message = f"This is for {who.name} {who.where.format(station='the station')}."
             return render(self.request, "records/not_yours.html", {"page": self, "message": message}, status=403)
-        fault = self._settle_first() if self.first else None
+        fault = self._settle_first() if self.first and (self.posted or "choose" not in self.request.GET) else None
         if self.posted or self.record.station_id or (self.station and not self.first):
             return super().respond()
         if self.first and self.takes[self.first].control == "hidden":
@@ -69,7 +67,11 @@ class OpeningPage(StepPage):
         return built
 
     def show(self, refusal: Refused | None = None, **more: Any) -> HttpResponse:
-        past = cards.past_failures(self.request.actor, [self.record])[0] if self.first == "gear" else []
+        past = (
+            cards.past_failures(self.request.actor, [self.record])[0]
+            if self.first == "gear" and self.record.covers
+            else []
+        )
         station = self.situation.yard.station(self.station) if self.station else None
         return super().show(refusal, past=past, station=station, **more)
 
@@ -112,77 +114,3 @@ class OpeningPage(StepPage):
             "controls": list(asked),
         }
         return render(self.request, "records/choose.html", context)
-
-
-class ReportPage(OpeningPage):
-    """The SM's one button. A point with no indication goes to the obstruction check instead."""
-
-    template = "records/report.html"
-
-    def __init__(self, request: Visit) -> None:
-        super().__init__(request, Failure)
-
-    def respond(self) -> HttpResponse:
-        typed = self.typed
-        is_point = self.situation.yard.is_a(typed.get("gear") or "", GearKind.POINT)
-        flashing = is_point and typed.get("symptom") == Symptom.NO_INDICATION
-        if self.posted and flashing and not (typed.get("also") or typed.get("because")):
-            given = {name: typed.get(name) for name in ("gear", "details", "at")}
-            return redirect(address_of(Lead("", kind=Obstruction.KIND, given=given)))
-        return super().respond()
-
-
-class IncidencePage(OpeningPage):
-    """A whole incidence, filed afterwards: four steps on one page, under one PIN."""
-
-    STEPS = ("open", "depute", "record_finding", "restore")
-
-    def __init__(self, request: Visit) -> None:
-        super().__init__(request, Obstruction)
-        steps = Obstruction.steps
-        self.first, self.signed = "", True
-        self.title, self.statement = "File an incidence", steps["restore"].statement
-        self.takes = {
-            **steps["open"].takes,
-            "at": Moment("When it was seen flashing, and someone was sent"),
-            **steps["depute"].takes,
-            **steps["record_finding"].takes,
-            "steady": steps["restore"].takes["steady"],
-            "restored_at": Moment("When it was inspected and restored", optional=True, hint="Leave it empty for now."),
-        }
-
-    def requests(self, data: dict[str, Any]) -> list[gateway.Request]:
-        if not data["at"]:
-            raise Refused.invalid(at="This is required.")
-        later = data | {"at": data["restored_at"]}
-        return [
-            gateway.Request(Obstruction.KIND, step, data if step in self.STEPS[:2] else later) for step in self.STEPS
-        ]
-
-    def errors(self, refusal: Refused) -> dict[str, list[str]]:
-        late = refusal.step in self.STEPS[2:]
-        return {"restored_at" if late and name == "at" else name: causes for name, causes in refusal.fields.items()}
-
-    def show(self, refusal: Refused | None = None, **more: Any) -> HttpResponse:
-        if refusal and refusal.step in self.STEPS[1:] and refusal.lead:
-            # Nothing was filed, so there is no record to lead to.
-            refusal.lead = Lead(
-                "Start the obstruction check", kind=Obstruction.KIND, given={"gear": self.typed["gear"]}
-            )
-        return super().show(refusal, **more)
-
-    def done(self, reply: gateway.Reply) -> HttpResponse:
-        self.step = Obstruction.steps["restore"]
-        return super().done(reply)
-
-
-@signed_in
-def new_record(request: Visit, kind: str) -> HttpResponse:
-    if kind not in KINDS:
-        raise Http404
-    return (ReportPage(request) if kind == Failure.KIND else OpeningPage(request, KINDS[kind])).respond()
-
-
-@signed_in
-def incidence(request: Visit) -> HttpResponse:
-    return IncidencePage(request).respond()

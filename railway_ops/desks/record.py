@@ -5,22 +5,28 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import render
 
 from railway_ops.desks import cards, guests
 from railway_ops.desks.access import Visit, beat, find, signed_in, unchanged
-from railway_ops.history import entries_of, history
+from railway_ops.desks.sections import diagram
+from railway_ops.fourteen import family_of, fourteen_steps
+from railway_ops.history import Line, entries_of, histories, history
 from railway_ops.printing import documents
+from railway_ops.printing.composing import compose
 from railway_ops.printing.models import Document
 from workflows import clock
-from workflows.engine.actor import MAINTAINER, Actor
+from workflows.engine.actor import MAINTAINER, Actor, is_outsider
 from workflows.engine.archive import stored_situation, unread_advices, visible
 from workflows.engine.deciding import foresee, open_to
 from workflows.engine.models import Held, Record
 from workflows.engine.procedure import KINDS, Procedure
 from workflows.engine.refusals import Lead, Refused
-from workflows.engine.situation import Situation
+from workflows.engine.situation import OUT_OF_SERVICE, Situation
+from workflows.network.models import place_of
+from workflows.procedures.authority import Authority
+from workflows.procedures.auto_signal import AutoSignal
 from workflows.procedures.repercussion import repercussion
 
 
@@ -49,8 +55,9 @@ def record_page(request: Visit, number: str) -> HttpResponse:
     card = cards.card_for(record, actor, situation)
     card.advices = list(unread_advices(actor).filter(record=record.pk))
     possible = list(offers(record, actor, situation))
-    shown = {lead.step for due in card.mine for lead in due.leads if lead.number == number} | {"note"}
-    lines = history(type(record), entries_of(number))
+    shown = {lead.step for due in card.mine + card.optional for lead in due.leads if lead.number == number} | {"note"}
+    outsider = is_outsider(actor, record)
+    lines = history(type(record), entries_of(number), outsider)
     context = {
         "record": record,
         "station": situation.yard.station(record.station_id),
@@ -59,14 +66,30 @@ def record_page(request: Visit, number: str) -> HttpResponse:
         "stages": _stages(record, {line.entry["changes"].get("state") for line in lines}),
         "blocked": [offer for offer in possible if offer.blocked],
         "more": [offer for offer in possible if not offer.blocked and offer.lead.step not in shown],
-        "guest_leads": _guest_leads(record, card, situation) if actor.on_duty_at == record.station_id else [],
         "lines": lines,
+        "flags": [flag for flag in record.flags if not outsider or flag in record.OUTSIDE_FLAGS],
+        "outsider": outsider,
+    }
+    if not outsider:
+        context |= _for_staff(record, card, lines, actor, situation)
+    return render(request, "records/record.html", context)
+
+
+def _for_staff(
+    record: Procedure, card: cards.Card, lines: list[Line], actor: Actor, situation: Situation
+) -> dict[str, Any]:
+    out_of_use = any(claim.what in OUT_OF_SERVICE or claim.what == Held.ASKED_FOR for claim in record.claims())
+    place = getattr(record, "section", "") or place_of(next(iter(record.covers), ""))
+    section = situation.yard.section(place) if place and place != record.station_id else None
+    return {
+        "guest_leads": _guest_leads(record, card, situation) if actor.on_duty_at == record.station_id else [],
+        "fourteen": isinstance(record, AutoSignal) and fourteen_steps(lines, histories(family_of(record)).values()),
+        "diagram": section and section.has_intermediate_block and diagram(section, situation),
         "related": _related(record, actor, situation),
-        "effect": repercussion(situation, record.covers) if record.covers and not record.has_ended else "",
+        "effect": repercussion(situation, record.covers) if out_of_use else "",
         "past": cards.past_failures(actor, [record])[0],
         "sealing_fault": documents.sealing_fault(record),
     }
-    return render(request, "records/record.html", context)
 
 
 def _stages(record: Procedure, reached: set[str]) -> list[dict[str, Any]]:
@@ -89,7 +112,7 @@ def _guest_leads(record: Procedure, card: cards.Card, situation: Situation) -> l
 
 
 def _related(record: Procedure, actor: Actor, situation: Situation) -> list[Procedure]:
-    numbers = {*record.linked}
+    numbers = {*record.linked, *(each.number for each in family_of(record))}
     if not record.has_ended:
         numbers |= {holding.number for holding in situation.on(record.covers, *Held)} - {record.number}
     found = cards.load(situation, visible(Record, actor).filter(number__in=numbers).values_list("kind", "number"))
@@ -99,13 +122,25 @@ def _related(record: Procedure, actor: Actor, situation: Situation) -> list[Proc
 @signed_in
 def sealed_form(request: Visit, number: str) -> HttpResponseBase:
     record = find(request, number, stored_situation())
-    if document := documents.current(record):
+    if document := documents.current(record, request.actor):
         return documents.response(document)
     response = render(
-        request, "records/sealing.html", {"record": record, "fault": documents.ask_for(record)}, status=202
+        request,
+        "records/sealing.html",
+        {"record": record, "fault": documents.ask_for(record, request.actor)},
+        status=202,
     )
     response["Refresh"] = "1"
     return response
+
+
+@signed_in
+def print_now(request: Visit, number: str) -> HttpResponse:
+    """The same form as a page to print, for an authority that cannot wait for its seal."""
+    record = find(request, number, stored_situation())
+    if not isinstance(record, Authority):
+        raise Http404
+    return HttpResponse(compose(entries_of(number), [], is_outsider(request.actor, record), in_browser=True))
 
 
 def verify_copy(request: HttpRequest, token: str) -> HttpResponse:
@@ -113,14 +148,14 @@ def verify_copy(request: HttpRequest, token: str) -> HttpResponse:
     document = Document.objects.select_related("record").filter(token=token).first()
     if document is None:
         return render(request, "records/verify.html", status=404)
-    kind = KINDS[document.record.kind]
-    lines = history(kind, entries_of(document.record.number))
+    record, kind = document.record, KINDS[document.record.kind]
+    lines = history(kind, entries_of(record.number), document.for_outsider)
     upload = request.FILES.get("copy")
     context = {
         "document": document,
         "kind": kind,
         "signatures": [line for line in lines if line.signed and line.version <= document.version],
-        "later": [line for line in lines if line.version > document.version],
+        "later": (record.version, documents.extent_of(family_of(record))) != (document.version, document.extent),
         "upload": upload,
         "upload_matches": upload and hashlib.sha256(upload.read()).hexdigest() == document.sha256,
     }

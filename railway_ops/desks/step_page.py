@@ -16,7 +16,7 @@ from railway_ops.statuses import status_of
 from workflows import clock
 from workflows.engine import gateway
 from workflows.engine.act import Act
-from workflows.engine.actor import STATION_MASTER
+from workflows.engine.actor import STATION_MASTER, is_outsider
 from workflows.engine.deciding import cast, foresee, rules_of
 from workflows.engine.inputs import Input
 from workflows.engine.procedure import Procedure
@@ -28,6 +28,8 @@ from workflows.staff.models import Role
 
 class StepPage:
     template = "records/step.html"
+    # Optional inputs that this page does not call optional.
+    expected: tuple[str, ...] = ("vacant", "counter_before", "verified_by", "reported_by")
 
     def __init__(self, request: Visit, record: Procedure, step: Step, situation: Situation) -> None:
         self.request, self.record, self.step, self.situation = request, record, step, situation
@@ -47,6 +49,14 @@ class StepPage:
         if relayed:
             self.title = f"From a call: {step.done.lower()}"
 
+    @property
+    def key(self) -> str:
+        """With the content in the key, a form that is changed and sent again is a new request."""
+        sent = {
+            name: values for name, values in self.request.POST.lists() if name not in ("pin", "csrfmiddlewaretoken")
+        }
+        return json.dumps([self.request.path, sent], sort_keys=True) if sent.get("once") else ""
+
     def respond(self) -> HttpResponse:
         if not self.posted:
             return self.show()
@@ -65,10 +75,8 @@ class StepPage:
             if user not in guests.maintainers_at(self.situation, self.station):
                 raise Refused.invalid(signer="Choose your name.")
         requests = self.requests(data)
-        # With the content in the key, a form that is changed and sent again is a new request.
-        key = json.dumps([self.typed.get("once"), self.request.path, data]) if self.typed.get("once") else ""
         host = self.request.actor if self.guest else None
-        return gateway.submit(user, *requests, pin=self.typed.get("pin"), key=key, host=host)
+        return gateway.submit(user, *requests, pin=self.typed.get("pin"), key=self.key, host=host)
 
     def requests(self, data: dict[str, Any]) -> list[gateway.Request]:
         # A page that does not say which version it showed cannot be trusted to have shown this one.
@@ -102,7 +110,8 @@ class StepPage:
                 self.typed.setdefault(name, value)
         errors = self.errors(refusal) if refusal else {}
         built = self.fields(errors, {each.rule for each in [*obstacles, refusal] if each})
-        lines = history(type(self.record), entries_of(self.record.number)) if self.record.number else []
+        outsider = is_outsider(self.request.actor, self.record)
+        lines = history(type(self.record), entries_of(self.record.number), outsider) if self.record.number else []
         outdated = refusal and refusal.code in (STALE, WRONG_STATE)
         context = {
             "page": self,
@@ -111,6 +120,7 @@ class StepPage:
             "obstacles": [each for each in obstacles if not refusal or each.code != refusal.code],
             "blocked": blocked,
             "changes": [line for line in lines if outdated and line.version > self._version_shown()],
+            "asked": self._asked_of_me(),
             "record_facts": self._signed_for(lines),
             "controls": [control for control in built if not self.folds(control)],
             "folded": [control for control in built if self.folds(control)],
@@ -126,17 +136,25 @@ class StepPage:
 
     def fields(self, errors: Mapping[str, list[str]], objecting: set[str]) -> list[controls.Control]:
         # An input that only answers a rule is not asked for until that rule objects.
-        unasked = {rule.answered_by for rule in rules_of(self.step) if rule.id not in objecting}
+        unasked = {rule.answered_by for rule in rules_of(self.step)}
+        unasked -= {rule.answered_by for rule in rules_of(self.step) if rule.id in objecting}
+        unasked |= set(self.record.unasked(self.step.name))
         built = (
             controls.build(name, each, self.typed, errors.get(name, []), self.act, self.station)
             for name, each in self.takes.items()
             if name not in unasked or self.typed.get(name)
         )
-        answers = {"gear_text", *(rule.answered_by for rule in rules_of(self.step))}
+        answers = {"gear_text", *self.expected, *(rule.answered_by for rule in rules_of(self.step))}
         return [replace(each, optional=False) if each.name in answers else each for each in built if each]
 
     def folds(self, control: controls.Control) -> bool:
         return control.input.rare and not (control.value or control.errors)
+
+    def _asked_of_me(self) -> list[str]:
+        """The desk's own words for this step, which give the terms as the rules will apply them."""
+        dues = self.record.due(self.situation) if self.record.number else ()
+        mine = (due for due in dues if due.party == self.act.party and not due.waits)
+        return [due.words for due in mine if any(lead.step == self.step.name for lead in due.leads)]
 
     def _version_shown(self) -> int:
         text = self.typed.get("version") or ""
@@ -146,4 +164,6 @@ class StepPage:
         """What the signer is answering: the opening, and the latest step of the table that said anything."""
         said = [line for line in lines if line.step.in_table and line.facts]
         answered = said[:1] + said[1:][-1:]
-        return [fact for line in answered for name, fact in line.facts.items() if name not in ("gear", "station")]
+        return [
+            fact for line in answered for name, fact in line.facts.items() if name not in ("gear", "station", "except")
+        ]

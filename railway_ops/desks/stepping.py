@@ -10,7 +10,7 @@ from railway_ops.desks import controls
 from railway_ops.desks.access import Visit, find, signed_in
 from railway_ops.desks.step_page import StepPage
 from railway_ops.history import entries_of, history
-from workflows.engine.actor import OFFICER
+from workflows.engine.actor import OFFICER, is_outsider
 from workflows.engine.archive import stored_situation
 from workflows.engine.corrections import correctable
 
@@ -42,7 +42,10 @@ class CorrectionPage(StepPage):
 
     def _choices(self) -> list[dict[str, Any]]:
         actor, record = self.request.actor, self.record
-        latest = {line.step.name: line for line in history(type(record), entries_of(record.number))}
+        latest = {
+            line.step.name: line
+            for line in history(type(record), entries_of(record.number), is_outsider(actor, record))
+        }
         choices = []
         for name, line in latest.items():
             if name in record.authors and (record.authors[name] == actor.user or OFFICER.role_of(actor, record)):

@@ -12,10 +12,12 @@ from django.utils.safestring import SafeString, mark_safe
 from railway_ops.desks.links import address_of
 from workflows import clock, wording
 from workflows.engine.flags import Flag
+from workflows.network.models import name_of
 
 register = template.Library()
 
 register.filter("span", wording.span)
+register.filter("name_of", name_of)
 register.filter("address", address_of)
 
 
@@ -30,8 +32,14 @@ def flag_words(flag: str) -> str:
 
 
 @register.filter
+def figures_and_words(text: object) -> str:
+    """'Line 3' becomes 'Line 3 (three)', so that a figure cannot be misread or altered."""
+    return re.sub(r"(?<!\d)\d{1,2}(?!\d)", lambda match: f"{match[0]} ({wording.in_words(int(match[0]))})", str(text))
+
+
+@register.filter
 def prompt(label: str) -> str:
-    return label if label.endswith("?") else f"{label}:"
+    return label if label.endswith(("?", ".")) else f"{label}:"
 
 
 @register.filter

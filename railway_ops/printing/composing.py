@@ -7,18 +7,24 @@ from django.conf import settings
 from django.template.loader import render_to_string
 from django.utils.safestring import mark_safe
 
+from railway_ops.fourteen import fourteen_steps
 from railway_ops.history import history
 from workflows import clock
 from workflows.engine.procedure import KINDS
 from workflows.engine.snapshots import fold
 from workflows.ledger.models import Entry
 from workflows.network.models import Station
+from workflows.procedures.authority import ROUTE_SET
+from workflows.procedures.auto_signal import AutoSignal
 
 
-def compose(entries: list[Entry], **more: Any) -> str:
+def compose(entries: list[Entry], related: list[list[Entry]], outsider: bool, **more: Any) -> str:
+    """`related` holds the entries of each other record whose story this form tells."""
     record = fold(entry.content for entry in entries)
     kind = KINDS[record["kind"]]
-    lines = history(kind, entries)
+    lines = history(kind, entries, outsider)
+    if outsider:
+        record = kind.for_outsider(record)
     signed_from = next((line.version for line in lines if line.signed), record["version"] + 1)
     apart = [line for line in lines if line.after_end or not line.step.in_table]
     context = {
@@ -32,7 +38,13 @@ def compose(entries: list[Entry], **more: Any) -> str:
         "last_entry": entries[-1],
         "printed_at": clock.now(),
         "demo": settings.DEMO,
+        "outsider": outsider,
+        "ended": record["state"] in kind.ENDINGS,
+        "route_set": ROUTE_SET,
     }
+    if kind is AutoSignal:
+        others = [history(KINDS[each[0].content["changes"]["kind"]], each) for each in related]
+        context["fourteen"] = fourteen_steps(lines, others)
     return render_to_string(f"printing/{kind.KIND}.html", context | more)
 
 

@@ -1,25 +1,33 @@
 """Finding, asking for and serving sealed forms."""
 
 import hashlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from django.core.files.storage import default_storage
 from django.http import FileResponse
 
+from railway_ops.fourteen import family_of
 from railway_ops.printing.models import Document
 from workflows import clock
+from workflows.engine.actor import Actor, is_outsider
 from workflows.engine.models import Record
 from workflows.outbox import queue
 from workflows.outbox.models import Job
 
 
-def current(record: Record) -> Document | None:
-    return Document.objects.filter(record=record.pk, version=record.version).first()
+def extent_of(family: Iterable[Record]) -> int:
+    return sum(each.version for each in family)
 
 
-def ask_for(record: Record) -> str:
+def current(record: Record, actor: Actor) -> Document | None:
+    edition = {"version": record.version, "extent": extent_of(family_of(record))}
+    return Document.objects.filter(record=record.pk, for_outsider=is_outsider(actor, record), **edition).first()
+
+
+def ask_for(record: Record, actor: Actor) -> str:
     """Put this record's form at the head of the queue, and say what has gone wrong with it so far."""
-    job = queue.job(queue.SEAL, record.number, clock.now(), version=record.version)
+    audience = {"for_outsider": True} if is_outsider(actor, record) else {}
+    job = queue.job(queue.SEAL, record.number, clock.now(), version=record.version, **audience)
     if not Job.objects.filter(key=job.key, awaited=True).exists():
         queue.add(job)
         Job.objects.filter(key=job.key).update(awaited=True)

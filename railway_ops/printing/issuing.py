@@ -5,6 +5,7 @@ import io
 import json
 import secrets
 from functools import cache
+from itertools import chain
 from typing import Any
 
 from django.conf import settings
@@ -20,9 +21,11 @@ from weasyprint import CSS, HTML, Attachment
 from weasyprint.text.fonts import FontConfiguration
 from weasyprint.urls import URLFetcher
 
+from railway_ops.fourteen import family_of
 from railway_ops.history import entries_of
 from railway_ops.printing import certificate
 from railway_ops.printing.composing import compose, qr_code
+from railway_ops.printing.documents import extent_of
 from railway_ops.printing.models import Document
 from workflows import clock
 from workflows.engine.models import Record
@@ -34,25 +37,25 @@ class CannotSeal(Exception):
     pass
 
 
-def issue(number: str, version: int) -> None:
+def issue(number: str, version: int, for_outsider: bool = False) -> None:
     """Seal the form of a record as it stood at this version, unless that is done already."""
     record = Record.objects.get(number=number)
-    if Document.objects.filter(record=record, version=version).exists():
+    family = family_of(record)
+    edition = {"record": record, "version": version, "extent": extent_of(family), "for_outsider": for_outsider}
+    if Document.objects.filter(**edition).exists():
         return
     entries = _entries_up_to(number, version)
+    related = [_entries_up_to(each.number, each.version) for each in family]
+    evidence = list(chain(entries, *related))
     # A seal over altered words would launder them.
-    if altered := next((entry for entry in entries if not is_genuine(entry)), None):
+    if altered := next((entry for entry in evidence if not is_genuine(entry)), None):
         raise CannotSeal(f"{altered} does not match its signature. Run verify.")
     token = secrets.token_urlsafe(16)
     address = (settings.PUBLIC_URL or "http://127.0.0.1:8000") + reverse("verify", args=[token])
-    sealed = _seal(_typeset(compose(entries, address=address, qr=qr_code(address)), entries))
-    document = Document(
-        record=record,
-        version=version,
-        token=token,
-        sha256=hashlib.sha256(sealed).hexdigest(),
-        issued_at=clock.now(),
-    )
+    html = compose(entries, related, for_outsider, address=address, qr=qr_code(address))
+    # The entries tell the status of gear, so a Loco Pilot's copy goes without them.
+    sealed = _seal(_typeset(html, [] if for_outsider else evidence))
+    document = Document(token=token, sha256=hashlib.sha256(sealed).hexdigest(), issued_at=clock.now(), **edition)
     default_storage.save(document.path, ContentFile(sealed))
     Document.objects.bulk_create([document], ignore_conflicts=True)
 
@@ -77,7 +80,7 @@ def _typeset(html: str, entries: list[Entry]) -> bytes:
     # The page itself may fetch nothing: not a file, and not an address.
     page = HTML(string=html, url_fetcher=URLFetcher(allowed_protocols=()))
     pdf: bytes = page.write_pdf(
-        stylesheets=stylesheets, font_config=fonts, pdf_variant="pdf/a-3b", attachments=[attachment]
+        stylesheets=stylesheets, font_config=fonts, pdf_variant="pdf/a-3b", attachments=[attachment] if entries else []
     )
     return pdf
 

@@ -8,12 +8,16 @@ class Document(models.Model):
 
     record = models.ForeignKey(Record, models.PROTECT, related_name="+")
     version = models.PositiveIntegerField()
+    extent = models.PositiveIntegerField(default=0, help_text="The versions of the other records in it, summed")
+    for_outsider = models.BooleanField(default=False, help_text="A Loco Pilot's copy")
     token = models.CharField(max_length=32, unique=True, help_text="In its QR code")
     sha256 = models.CharField(max_length=64)
     issued_at = models.DateTimeField()
 
     class Meta:
-        constraints = [models.UniqueConstraint(fields=["record", "version"], name="one_form_a_version")]
+        constraints = [
+            models.UniqueConstraint(fields=["record", "version", "extent", "for_outsider"], name="one_form_an_edition")
+        ]
 
     def __str__(self) -> str:
         return f"{self.record.number} version {self.version}"

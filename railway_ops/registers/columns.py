@@ -32,8 +32,8 @@ def detained(record: Any) -> str:
 
 COLUMNS: dict[str, list[Column]] = {
     "failure": [
-        ("Gear", text("about")),
-        ("Symptom", words("symptom")),
+        ("Gear", lambda memo: "; ".join([memo.about, *(f"{each['about']} (moved)" for each in memo.moved)])),
+        ("Symptom", text("symptoms")),
         ("Failed", time("began_at")),
         ("To rectify", duration("minutes")),
         ("Out of use", duration("minutes_out")),
@@ -62,6 +62,57 @@ COLUMNS: dict[str, list[Column]] = {
         ("Work done", text("work_done")),
         ("Offered", time("began_at")),
         ("Accepted", time("accepted_at")),
+    ],
+    "securing": [
+        ("Point", text("about")),
+        ("Set to", words("position")),
+        ("Crank handle", lambda record: "Taken" if record.crank_handle else "Not taken"),
+        ("Secured by", text("by")),
+        ("Secured", time("began_at")),
+        ("Released", time("released_at")),
+    ],
+    "authority": [
+        ("Train", text("train")),
+        ("Route", text("about")),
+        ("Issued", time("began_at")),
+        ("Passed", time("passed_at")),
+    ],
+    "report": [
+        ("Signal", text("about")),
+        ("Reported", time("began_at")),
+        ("Heard from", text("reported_by")),
+        ("Report", methodcaller("summary")),
+    ],
+    "auto-signal": [
+        ("Signal", text("about")),
+        ("Seen at ON", time("began_at")),
+        ("Cause", words("cause")),
+        ("Failure memo", text("failure_id")),
+        ("Trains detained", detained),
+    ],
+    "reset": [
+        ("Axle counter", text("gear")),
+        ("Opened", time("began_at")),
+        ("Last train", text("last_train")),
+        ("Reading", methodcaller("summary")),
+        ("Private number", text("private_number")),
+        ("Verified by", text("verified_by")),
+        ("Applied", time("applied_at")),
+        ("First train", text("train")),
+    ],
+    "direction": [
+        ("Direction", text("about")),
+        ("Proposed", time("began_at")),
+        ("Private number", text("private_number")),
+        ("Ended", time("given_up_at")),
+    ],
+    "line-clear": [
+        ("Train", text("train")),
+        ("Section", text("section")),
+        ("Asked", time("began_at")),
+        ("Private number", text("private_number")),
+        ("Entered", time("entered_at")),
+        ("Arrived", time("arrived_at")),
     ],
     "duty": [
         ("Station Master", text("holder")),

@@ -61,7 +61,7 @@ def _page(request: Visit, rows: QuerySet[Any]) -> tuple[list[Any], int | None]:
     return found[:PAGE], found[PAGE - 1].pk if len(found) > PAGE else None
 
 
-def _tabs(request: Visit) -> dict[str, Any]:
+def tabs(request: Visit) -> dict[str, Any]:
     return {"kinds": [KINDS[name] for name in COLUMNS], "reviews": Role.OFFICER in request.actor.roles}
 
 
@@ -80,7 +80,7 @@ def register(request: Visit, kind: str) -> HttpResponse:
         "rows": [(record, [(heading, cell(record)) for heading, cell in COLUMNS[kind]]) for record in records],
         "older": older,
     }
-    return render(request, "registers/register.html", context | _tabs(request))
+    return render(request, "registers/register.html", context | tabs(request))
 
 
 @signed_in
@@ -91,4 +91,4 @@ def refusals(request: Visit) -> HttpResponse:
     kept = Refusal.objects.filter(station__in=request.actor.stations(Role.OFFICER)).exclude(code="invalid")
     rows, older = _page(request, kept)
     steps = [(row, KINDS[row.kind].steps[row.step].label) for row in rows]
-    return render(request, "registers/refusals.html", {"rows": steps, "older": older} | _tabs(request))
+    return render(request, "registers/refusals.html", {"rows": steps, "older": older} | tabs(request))

@@ -35,7 +35,9 @@ STATIONS = Table(
 SECTIONS = Table("sections", ("code", "from", "to", "working"))
 GEAR = Table("gear", ("place", "name", "kind"), ("description", "crossover", "signal", "towards"), {"type": "kind"})
 # A route without its points would tell the SM that no signal depends on them, so those headings are required.
-ROUTES = Table("routes", ("place", "name", "signal", "line", "normal", "reverse"), ("other_gear", "section"))
+ROUTES = Table(
+    "routes", ("place", "name", "signal", "line", "normal", "reverse"), ("other_gear", "section", "line_number")
+)
 
 Part = Station | Section | Gear | Route
 P = TypeVar("P", bound=Part)
@@ -115,6 +117,8 @@ class Layout:
         route = Route(ref=_ref(row, place, self.routes), station_id=place, line=row.text("line", required=True))
         if "place" in row.problems:
             return route
+        if number := row.matching("line_number", "[1-9][0-9]?", "a line's number, from 1 to 99", required=False):
+            route.line_number = int(number)
         worked_by_hand = [kind for kind in SIGNALS if kind not in AUTOMATIC_SIGNALS]
         route.signal = self._find(row, "signal", place, row.text("signal", required=True), worked_by_hand)
         route.normal = [self._find(row, "normal", place, name, [GearKind.POINT]) for name in row.words("normal")]

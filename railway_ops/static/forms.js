@@ -106,6 +106,8 @@
 
   refresh();
   const refusal = document.getElementById("refusal");
+  // Otherwise Back would land on the refused sending, which the browser cannot show again.
+  if (refusal) history.replaceState(null, "", location.href);
   if (form.querySelector(".sign .fault")) form.elements.pin.focus();
   else if (refusal) refusal.focus();
   else if (matchMedia("(pointer: fine)").matches) focusAfter(null);

@@ -11,6 +11,11 @@
     }
   });
 
+  document.addEventListener("click", (event) => event.target.closest("[data-print]") && window.print());
+  window.addEventListener("load", function () {
+    if ("printAtOnce" in document.body.dataset) document.fonts.ready.then(() => window.print());
+  });
+
   document.addEventListener("keydown", function (event) {
     if (event.ctrlKey || event.metaKey || event.altKey || event.target.closest("input, textarea, select")) return;
     for (const link of document.querySelectorAll("[data-key]")) {

@@ -1,6 +1,25 @@
 """A record in each state of each kind."""
 
-from tests.cast import acknowledged, allowed, ask, esm, fail, inspected, offer, reconnect, rectify, sm, working
+from functools import partial
+
+from tests.cast import (
+    acknowledged,
+    allowed,
+    ask,
+    authorise,
+    esm,
+    fail,
+    inspected,
+    offer,
+    pilot,
+    reconnect,
+    rectify,
+    secure,
+    sm,
+    sm_imge,
+    sm_jhn,
+    working,
+)
 
 
 def suspected():
@@ -10,6 +29,89 @@ def suspected():
 def having(record, then):
     then(record)
     return record
+
+
+def authority():
+    fail()
+    return authorise(loco_pilot="pilot")
+
+
+def report():
+    return pilot.open("report", gear="RFJ/S1", train="12301")
+
+
+def reset(counter=41, **more):
+    return sm.open("reset", **{"gear": "RFJ-IMGE/71X", "vacant": True, "counter_before": counter} | more)
+
+
+def agreed(counter=41):
+    return sm_imge.take(reset(counter), "cooperate", vacant=True, private_number="57")
+
+
+def applied(counter=41):
+    return sm.take(agreed(counter), "apply", counter_after=counter + 1)
+
+
+def reset_with(counter=41, *, cleared):
+    return sm.take(applied(counter), "train_passed", train="12313", cleared=cleared)
+
+
+def case(cause="both", gear="RFJ-IMGE/A71"):
+    return sm.open("auto-signal", gear=gear, cause=cause)
+
+
+def remove_fuses(record):
+    esm.take(record.follow("failure"), "acknowledge")
+    allowed("RFJ-IMGE/A71", "RFJ-IMGE/71X", station="RFJ")
+    esm.take(record, "remove_fuses")
+
+
+STILL_OCCUPIED = {"train": "12301", "cleared": False}
+
+# The long way through JPO 02/2024: each state, with what leads to it from the one before.
+CASE_PATH = {
+    "observed": lambda record: None,
+    "waiting_for_train": lambda record: sm_imge.take(record, "confirm"),
+    "reset_due": lambda record: sm.take(record, "train_passed", **STILL_OCCUPIED),
+    "unresolved": lambda record: reset_with(cleared=False),
+    "failed": lambda record: sm.take(record, "declare_failure", diary="At ON after a reset"),
+    "fuses_out": remove_fuses,
+    "reset_requested": lambda record: esm.take(record, "request_reset"),
+    "section_clear": lambda record: (reset_with(42, cleared=True), sm.take(record, "confirm_clear")),
+    "rear_clear": lambda record: sm.take(record, "confirm_no_train"),
+    "fuses_in": lambda record: esm.take(record, "restore_fuses"),
+    "restored": lambda record: sm.take(record, "confirm_aspect", showing_off=True),
+}
+
+
+def case_in(state):
+    record = case()
+    for reached, advance in CASE_PATH.items():
+        advance(record)
+        if reached == state:
+            break
+    return record.now
+
+
+def proposed():
+    return sm.open("direction", section="JHN-RFJ")
+
+
+def established():
+    return sm_jhn.take(proposed(), "agree", private_number="48")
+
+
+def asked(train="13305"):
+    return sm.open("line-clear", section="JHN-RFJ", train=train)
+
+
+def granted():
+    established()
+    return sm_jhn.take(asked(), "grant", private_number="31")
+
+
+def entered():
+    return sm.take(granted(), "enter")
 
 
 REACH = {
@@ -46,5 +148,39 @@ REACH = {
         "offered": lambda: offer(working()),
         "accepted": lambda: reconnect(working()),
         "rejected": lambda: sm.take(offer(working()), "reject", reason="Not steady"),
+    },
+    "securing": {"secured": secure, "released": lambda: sm.take(secure(), "release")},
+    "authority": {
+        "issued": authority,
+        "received": lambda: pilot.take(authority(), "receive"),
+        "passed": lambda: sm.take(authority(), "train_passed"),
+        "cancelled": lambda: sm.take(authority(), "cancel", reason="Line changed"),
+    },
+    "report": {"reported": report, "acknowledged": lambda: sm.take(report(), "acknowledge")},
+    "auto-signal": {
+        **{state: partial(case_in, state) for state in CASE_PATH},
+        "maintenance_due": lambda: sm.take(sm_imge.take(case("main"), "confirm"), "train_passed", **STILL_OCCUPIED),
+        "no_fault": lambda: sm_imge.take(case("train_ahead"), "confirm"),
+        "cleared": lambda: sm.take(case_in("waiting_for_train"), "train_passed", train="12301", cleared=True),
+        "cancelled": lambda: sm.take(case(), "cancel", reason="Wrong signal"),
+    },
+    "reset": {
+        "requested": reset,
+        "agreed": agreed,
+        "preparatory": applied,
+        "cleared": lambda: reset_with(cleared=True),
+        "not_cleared": lambda: sm.take(applied(), "no_effect"),
+        "declined": lambda: sm_imge.take(reset(), "decline", reason="A train is in"),
+        "cancelled": lambda: sm.take(reset(), "cancel", reason="It cleared"),
+    },
+    "direction": {"proposed": proposed, "established": established, "ended": lambda: sm.take(proposed(), "end")},
+    "line-clear": {
+        "asked": asked,
+        "granted": granted,
+        "entered": entered,
+        "arrived": lambda: sm_jhn.take(entered(), "arrive", complete=True),
+        "returned": lambda: sm.take(entered(), "come_back", complete=True, reason="Engine trouble"),
+        "declined": lambda: sm_jhn.take(asked(), "decline", reason="Shunting"),
+        "cancelled": lambda: sm.take(asked(), "cancel", reason="Held"),
     },
 }

@@ -15,6 +15,8 @@ OPENERS = {
     "failure": "sm relief",
     "disconnection": "esm2",
     "reconnection": "esm2",
+    "report": "sm relief pilot",
+    **dict.fromkeys(["securing", "authority", "auto-signal", "reset", "direction", "line-clear"], "sm relief"),
 }
 
 STEPS = {
@@ -60,5 +62,48 @@ STEPS = {
         "accept": ("sm", "offered"),
         "reject": ("sm", "offered"),
         "first_train": ("sm", "accepted"),
+    },
+    "securing": EVERY_RECORD | {"release": ("sm", "secured")},
+    "authority": EVERY_RECORD
+    | {
+        "receive": ("pilot", "issued"),
+        "hand_over": ("sm", "issued"),
+        "train_passed": ("sm", "issued received"),
+        "cancel": ("sm", "issued received"),
+    },
+    "report": EVERY_RECORD | {"acknowledge": ("sm", "reported")},
+    "auto-signal": DETAINING
+    | {
+        "confirm": ("other sm", "observed"),
+        "revise": ("sm", "observed waiting_for_train maintenance_due failed"),
+        "train_passed": ("sm", "waiting_for_train maintenance_due"),
+        "declare_failure": ("sm", "observed waiting_for_train maintenance_due reset_due unresolved"),
+        "cancel": ("sm", "observed waiting_for_train maintenance_due reset_due unresolved"),
+        "remove_fuses": ("maintainer sm", "failed maintenance_due"),
+        "request_reset": ("maintainer sm", "fuses_out"),
+        "confirm_clear": ("sm", "reset_requested"),
+        "confirm_no_train": ("sm", "section_clear rear_clear"),
+        "train_entered": ("sm other", "rear_clear"),
+        "restore_fuses": ("maintainer sm", "rear_clear"),
+        "confirm_aspect": ("sm", "fuses_in failed"),
+    },
+    "reset": EVERY_RECORD
+    | {
+        "cooperate": ("other sm", "requested"),
+        "decline": ("other", "requested agreed"),
+        "cancel": ("sm", "requested agreed"),
+        "apply": ("sm", "agreed"),
+        "train_passed": ("sm", "preparatory"),
+        "no_effect": ("sm", "preparatory"),
+    },
+    "direction": EVERY_RECORD | {"agree": ("other sm", "proposed"), "end": ("sm other", "proposed established")},
+    "line-clear": EVERY_RECORD
+    | {
+        "grant": ("other sm", "asked"),
+        "enter": ("sm", "granted"),
+        "arrive": ("other sm", "entered"),
+        "come_back": ("sm", "entered"),
+        "decline": ("other", "asked"),
+        "cancel": ("sm", "asked granted"),
     },
 }

@@ -1,6 +1,6 @@
 import pytest
 
-from tests.cast import acknowledged, ago, allowed, controller, esm, fail, officer, rectify, refused, sm
+from tests.cast import acknowledged, ago, allowed, ask, controller, esm, fail, officer, rectify, refused, sm
 
 pytestmark = pytest.mark.usefixtures("railway")
 
@@ -45,6 +45,20 @@ def test_figures_use_the_corrected_time_and_rules_the_original():
         sm.take(memo, "close", tested=True, at=ago(22))
     with refused("invalid", "after a later step"):
         correct(sm, memo, "open", "at", ago(-1))
+
+
+def test_a_correction_that_puts_steps_out_of_order_is_flagged():
+    memo = sm.take(
+        rectify(esm.take(fail(at=ago(25)), "acknowledge", at=ago(24)), at=ago(20)), "close", tested=True, at=ago(10)
+    )
+    assert correct(esm, memo, "rectify", "at", ago(15)).flags == []
+    assert correct(esm, memo, "rectify", "at", ago(5)).flags == ["time-out-of-order"]
+
+
+def test_the_sm_is_shown_the_time_that_their_signature_will_grant():
+    notice = correct(esm, ask(minutes=300), "open", "minutes", 30)
+    page = sm.browser().get(f"{notice.page}/allow").text
+    assert ("for 5 h 00 min" in page, "300 (since corrected to 30)" in page) == (True, True)
 
 
 def test_correcting_the_minutes_asked_for_buys_no_time():

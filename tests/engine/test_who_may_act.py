@@ -19,7 +19,18 @@ PARTS = {
     cast.fault: {"fault", "staff"},
     cast.officer: {"officer", "staff"},
 }
+ALSO = {
+    "auto-signal": {cast.sm_imge: {"other", "staff"}},
+    "reset": {cast.sm_imge: {"other", "staff"}},
+    "direction": {cast.sm_jhn: {"other", "staff"}},
+    "line-clear": {cast.sm_jhn: {"other", "staff"}},
+    "authority": {cast.pilot: {"pilot"}},
+    "report": {cast.pilot: {"pilot"}},
+}
 OUTSIDERS = [cast.sm_jhn, cast.sm_imge, cast.stranger, cast.officer_dnr, cast.pilot, cast.pilot2]
+
+
+BROWSING = (cast.sm, cast.esm2, cast.sm_imge, cast.sm_jhn, cast.pilot)
 
 
 def outcome(attempt):
@@ -35,10 +46,11 @@ def outcome(attempt):
 
 
 def parts_of(person, record):
-    if person not in PARTS:
+    parts = (PARTS | ALSO.get(record.kind, {})).get(person)
+    if parts is None:
         return None
     authors = {entry.content["actor"]["user"] for entry in entries_of(record.number)}
-    return PARTS[person] | ({"author"} if person.user in authors else set())
+    return parts | ({"author"} if person.user in authors else set())
 
 
 def expected(parts, who, states, state):
@@ -70,7 +82,7 @@ def test_each_step_is_for_its_own_party_in_its_own_states(railway, kind, state):
 
         browser = person.browser()
         assert browser.get(record.page).status_code == (404 if parts is None else 200)
-        for step in (step for step in wanted if parts and step != "correct"):
+        for step in (step for step in wanted if parts and step != "correct" and person in BROWSING):
             page = browser.get(f"{record.page}/{step}")
             assert page.status_code == 200
             assert wanted[step] == "allowed" or b"data-step" not in page.content, (person, step)

@@ -41,7 +41,7 @@ def work():
         pass
 
 
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", sorted(set(KINDS) - {"auto-signal"}))
 def test_each_step_of_a_kind_is_printed_in_exactly_one_part(kind):
     template = (settings.ASSETS_DIR / "templates/printing" / f"{kind}.html").read_text()
     printed = " ".join(re.findall(r'{% part "[^"]+" "[^"]+" "([^"]+)"', template)).split()

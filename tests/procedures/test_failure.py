@@ -207,6 +207,19 @@ def test_except_takes_some_of_the_memos_own_gear_but_not_all(leaving):
         rectify(memo, except_=leaving)
 
 
+def test_gear_that_moves_takes_its_worst_symptom_with_it_and_needs_a_fresh_disconnection():
+    memo = acknowledged("RFJ/23", also=["RFJ/4T"], symptom="damaged")
+    sm.take(memo, "add_symptom", symptom="wrong_indication")
+    sm.take(memo, "protect", signal_at_on=False)
+    reconnect(working("RFJ/23", "RFJ/4T"))
+    rest = sm.take(rectify(memo, **WORK), "close", tested=True, except_=["RFJ/23"]).follow("failure")
+    assert Failure.objects.get(pk=rest.id).summary() == "Damaged; then Wrong indication."
+    assert Failure.objects.get(pk=memo.id).summary().endswith(f"Point 23: moved to {rest.number}.")
+    assert "SR 3.68(1)(i)" in due(rest)[0][1]
+    with refused("disconnect-first"):
+        rectify(esm.take(rest, "acknowledge"), **WORK)
+
+
 def test_whoever_issued_a_memo_cannot_attend_to_gear_moved_out_of_it():
     both.take_over()
     memo = rectify(esm.take(fail(by=both, also=["RFJ/S2"]), "acknowledge"), except_=["RFJ/S2"])

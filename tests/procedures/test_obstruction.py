@@ -81,6 +81,17 @@ def test_an_open_memo_is_joined_and_bars_restoring():
     assert Failure.objects.count() == 1
 
 
+@pytest.mark.parametrize("joins", [False, True])
+def test_cancelling_the_memo_cannot_return_a_point_with_the_stone_still_in_it(joins):
+    check = inspected(finding="not_removable")
+    if joins:
+        fail("RFJ/23")
+    memo = sm.take(check, "declare_failure").follow("failure")
+    assert memo.linked == [check.number]
+    with refused("not-steady"):
+        sm.take(memo, "cancel", reason="Issued in error")
+
+
 def test_closing_the_memo_ends_an_obstruction_still_open_on_its_gear():
     check, memo = suspected("RFJ/21A"), acknowledged("RFJ/21B")
     sm.take(rectify(memo), "close", tested=True)

@@ -81,6 +81,13 @@ class Act:
                 Advice(role=role, station=addressee[1], user=user, text=text, urgent=urgent, sent_at=self.now)
             )
 
+    def advise_other_end(self, text: str, urgent: bool = False) -> None:
+        """Tell the SMs who see this record from a station other than the actor's."""
+        own = self.actor.on_duty_at if self.role == Role.STATION_MASTER else self.record.station_id
+        for station in self.record.stations:
+            if station != own:
+                self.advise(Role.STATION_MASTER, station=station, text=text, urgent=urgent)
+
     def advise_again(self, text: str, urgent: bool = False) -> None:
         """Tell everyone who has been advised of this record, but the side that is acting and those just told."""
         for role, station, user in list(self.record.advised):
@@ -132,12 +139,13 @@ class Act:
             return
         if self.now - self.at > LATE:
             self.flag(Flag.LATE_ENTRY)
-        if self.step.in_table and self.at < self.record.last_at:
+        if self.step.in_table and not self.step.opens and self.at < max(self.record.last_at, self.record.began_at):
             self.flag(Flag.TIME_OUT_OF_ORDER)
         if self.relayed:
             self.flag(Flag.RELAYED)
             text = f"{self.step.done}: recorded by the SM from a call with {self['relayed_from']}. Please note it."
-            self.advise(self.step.by[0].roles[0], text=text)
+            caller = self.step.by[0]
+            self.advise(caller.roles[0], text=text, station=caller.station_of(self.record))
 
     def _keep(self) -> None:
         record, step = self.record, self.step

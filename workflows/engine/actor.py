@@ -55,12 +55,29 @@ class Party:
         fitting = (role for role in actor.roles if role in self.roles and self.is_placed(actor, role, record))
         return next(fitting, None)
 
+    def station_of(self, record: Record) -> str:
+        return str(record.stations[-1]) if self.is_placed is _on_duty_opposite else record.station_id
+
     def describe(self, record: Record) -> str:
-        return f"{self.name} {self.where.format(station=record.station_id)}".strip()
+        if self.is_placed is _on_duty_opposite and len(record.stations) < 2:
+            return f"{self.name}, and inside a station there is none"
+        return f"{self.name} {self.where.format(station=self.station_of(record))}".strip()
 
 
 def _on_duty_here(actor: Actor, role: Role, record: Record) -> bool:
     return actor.on_duty_at == record.station_id
+
+
+def _on_duty_opposite(actor: Actor, role: Role, record: Record) -> bool:
+    return actor.on_duty_at in record.stations[1:]
+
+
+def _anywhere(actor: Actor, role: Role, record: Record) -> bool:
+    return role != Role.STATION_MASTER or bool(actor.on_duty_at)
+
+
+def _named_in_it(actor: Actor, role: Role, record: Record) -> bool:
+    return record.shown_to == actor.user
 
 
 def _posted_here(actor: Actor, role: Role, record: Record) -> bool:
@@ -68,7 +85,7 @@ def _posted_here(actor: Actor, role: Role, record: Record) -> bool:
 
 
 def _in_sight(actor: Actor, role: Role, record: Record) -> bool:
-    return not actor.stations(role).isdisjoint(record.stations)
+    return _named_in_it(actor, role, record) or not actor.stations(role).isdisjoint(record.stations)
 
 
 def _opened_it(actor: Actor, role: Role, record: Record) -> bool:
@@ -76,6 +93,10 @@ def _opened_it(actor: Actor, role: Role, record: Record) -> bool:
 
 
 STATION_MASTER = Party("the SM", (Role.STATION_MASTER,), _on_duty_here, "on duty at {station}")
+OTHER_SM = Party("the other SM", (Role.STATION_MASTER,), _on_duty_opposite, "on duty at {station}")
+ANY_SM = Party("the SM", (Role.STATION_MASTER,), _anywhere, "on duty")
+ANY_PILOT = Party("the Loco Pilot", (Role.LOCO_PILOT,), _anywhere)
+THAT_PILOT = Party("the Loco Pilot", (Role.LOCO_PILOT,), _named_in_it, "to whom it is issued")
 POSTED_SM = Party("the SM", (Role.STATION_MASTER,), _posted_here, "posted at {station}")
 THAT_SM = Party("the SM", (Role.STATION_MASTER,), _opened_it, "who holds this duty")
 MAINTAINER = Party("the Maintainer", (Role.MAINTAINER,), _posted_here, "for {station}")
@@ -83,3 +104,8 @@ CONTROLLER = Party("the Controller", (Role.SECTION_CONTROLLER,), _posted_here, "
 FAULT_CONTROL = Party("Fault Control", (Role.FAULT_CONTROL,), _posted_here, "for {station}")
 OFFICER = Party("an Officer", (Role.OFFICER,), _posted_here, "for {station}")
 STAFF = Party("staff", tuple(role for role in Role if role != Role.LOCO_PILOT), _in_sight, "of {station}")
+
+
+def is_outsider(actor: Actor, record: Record) -> bool:
+    """A Loco Pilot is shown neither the status of gear nor staff's remarks (JPO 02/2024 step 14)."""
+    return STAFF.role_of(actor, record) is None

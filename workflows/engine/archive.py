@@ -1,6 +1,6 @@
 """Reading records and people from the database."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from datetime import date, datetime
 from typing import TypeVar
 
@@ -40,6 +40,14 @@ class StoredArchive:
         """Each gear, with the number of a record of it that has ended in this state since then."""
         rows = Cover.objects.filter(gear__in=gear, kind=kind, record__state=state, record__ended_at__gt=since)
         return list(rows.order_by("record_id").values_list("gear", "record__number"))
+
+    def latest_first(self, kind: type[P], gear: str) -> Iterator[P]:
+        """This gear's records, read a few at a time, since whoever asks soon finds what they want."""
+        records: QuerySet[P] = QuerySet(kind).filter(cover_rows__gear=gear, cover_rows__kind=kind.KIND).order_by("-pk")
+        few = list(records[:10])
+        while few:
+            yield from few
+            few = list(records.filter(pk__lt=few[-1].pk)[:10])
 
     def actor(self, username: str) -> Actor | None:
         return load_actor(username)

@@ -7,7 +7,8 @@ from django.core.exceptions import ValidationError
 
 from workflows import clock
 from workflows.engine.act import CLOCKS_MAY_DIFFER, Act
-from workflows.engine.actor import OFFICER, STAFF, Actor, Party
+from workflows.engine.actor import OFFICER, STAFF, Actor, Party, is_outsider
+from workflows.engine.flags import Flag
 from workflows.engine.inputs import Input
 from workflows.engine.models import Record
 from workflows.engine.references import Reference
@@ -18,10 +19,10 @@ from workflows.wording import listed, quoted
 
 
 def _wrote_in_it(actor: Actor, role: Role, record: Record) -> bool:
-    return actor.user in record.authors.values() and STAFF.is_placed(actor, role, record)
+    return actor.user in record.authors.values() and (role == Role.LOCO_PILOT or STAFF.is_placed(actor, role, record))
 
 
-AUTHOR = Party("the entry's author", STAFF.roles, _wrote_in_it)
+AUTHOR = Party("the entry's author", tuple(Role), _wrote_in_it)
 
 
 def correctable(step: Step) -> dict[str, Input]:
@@ -32,7 +33,7 @@ def correctable(step: Step) -> dict[str, Input]:
 class EarlierStep(Reference):
     def check(self, value: Any, act: Act) -> None:
         author = act.record.authors.get(value)
-        if author is None:
+        if author is None or (author != act.actor.user and is_outsider(act.actor, act.record)):
             raise ValidationError(f"{act.record.number} has no entry for the step {quoted(value)}.")
         if author != act.actor.user and act.party != OFFICER:
             raise Refused(WRONG_ROLE, "Only the entry's author, or an Officer, may correct it.")
@@ -80,7 +81,13 @@ def _check_time(act: Act, step: Step, at: datetime) -> None:
 def apply(act: Act) -> None:
     record, step, name = act.record, act.record.steps[act["step"]], act["field"]
     if name == "at" and step.stamps:
-        setattr(record, step.stamps, clock.parse(act["value"]))
+        was, now = getattr(record, step.stamps), clock.parse(act["value"])
+        others = (
+            getattr(record, each.stamps) for each in record.steps.values() if each.stamps not in ("", step.stamps)
+        )
+        if was and any(min(was, now) < other < max(was, now) for other in others if other):
+            act.flag(Flag.TIME_OUT_OF_ORDER)
+        setattr(record, step.stamps, now)
     elif name in step.keeps:
         setattr(record, name, act["value"])
     elif step.name == "detention" and name != "at":

@@ -1,7 +1,7 @@
 """The one way in which a record changes. Pages, the API, commands and timers all come through here."""
 
 import hashlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -42,6 +42,22 @@ def submit(user: str, *requests: Request, pin: object = None, key: str = "", hos
     return Passage(user, requests, pin, key, host).run()
 
 
+def replayed(user: str, key: str) -> Reply | None:
+    """The first success under this key, if there was one."""
+    return Passage(user, (), None, key, None).replay()
+
+
+def rehearse(user: str, *requests: Request) -> Refused | None:
+    """What these steps would meet, PIN aside. Nothing is written."""
+    passage = Passage(user, requests, None, "", None)
+    try:
+        for _ in passage.decide_each(passage.situation):
+            pass
+    except Refused as refusal:
+        return refusal
+    return None
+
+
 def cause(number: str, step: str, **stated: Any) -> None:
     """Take one of the installation's own steps, as a timer or a command does. Raises Refused."""
     found = Record.objects.filter(number=number).first()
@@ -69,7 +85,7 @@ class Passage:
         self.act: Act | None = None
 
     def run(self) -> Reply:
-        if reply := self._replay():
+        if reply := self.replay():
             return reply
         try:
             first = self._admit(self.requests[0], self.situation)
@@ -78,15 +94,15 @@ class Passage:
                 pen = Pen()
                 # With the duty's station locked too, an SM cannot act while being relieved.
                 pen.lock(map(station_chain, filter(None, [*first.record.stations, first.actor.on_duty_at])))
-                return self._replay() or self._carry_out(pen, pin_checked)
+                return self.replay() or self._carry_out(pen, pin_checked)
         except Refused as refusal:
             # A twin of this request may have succeeded since the first look.
-            if reply := self._replay():
+            if reply := self.replay():
                 return reply
             self._keep(refusal)
             raise
 
-    def _replay(self) -> Reply | None:
+    def replay(self) -> Reply | None:
         if not self.key:
             return None
         return Replay.objects.filter(user=self.user, key=self.key).values_list("reply", flat=True).first()
@@ -119,18 +135,23 @@ class Passage:
             raise Refused(WRONG_PIN, str(error)) from None
         return True
 
-    def _carry_out(self, pen: Pen, pin_checked: bool) -> Reply:
-        # All that was read before the lock may have changed, so it is read and checked again.
-        situation = stored_situation(self.situation.yard)
-        circumstances = {"on_screen_of": self.host.name} if self.host else {}
+    def decide_each(self, situation: Situation) -> Iterator[list[Act]]:
         number = None
         for request in self.requests:
             if request.number is None and request.step != "open":
                 request = replace(request, number=number)
-            act = self._admit(request, situation)
-            save(decide(act), pen, pin_checked, circumstances)
-            number = act.record.number
+            acts = decide(self._admit(request, situation))
+            number = acts[0].record.number
+            yield acts
+
+    def _carry_out(self, pen: Pen, pin_checked: bool) -> Reply:
+        # All that was read before the lock may have changed, so it is read and checked again.
+        situation = stored_situation(self.situation.yard)
+        circumstances = {"on_screen_of": self.host.name} if self.host else {}
+        for acts in self.decide_each(situation):
+            save(acts, pen, pin_checked, circumstances)
         pen.save()
+        act = acts[0]
         (reply,) = portraits([act.record], act.actor, situation, act.now)
         if self.key:
             Replay.objects.create(user=self.user, key=self.key, reply=reply)

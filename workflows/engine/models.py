@@ -88,6 +88,16 @@ class Held(models.TextChoices):
     WORKED_ON = "worked_on"
     UNDER_TEST = "under_test"
     SECURED = "secured"
+    AUTHORISED = "authorised"
+    RESETTING = "resetting"
+    # On an automatic signal.
+    WATCHED = "watched"
+    RESET_BARRED = "reset_barred"
+    ASPECT_UNVERIFIED = "aspect_unverified"
+    FUSES_OUT = "fuses_out"
+    # On a section.
+    DIRECTION = "direction"
+    LINE_CLEAR = "line_clear"
     # On a direction of traffic.
     FIRST_TRAIN = "first_train"
 

@@ -37,6 +37,12 @@ def place(act: Act, refs: list[str]) -> None:
     record.station_id = (own or ends)[0]
 
 
+def place_in_section(act: Act) -> None:
+    """For a record about a whole section, which belongs to the end that opens it."""
+    place(act, [act["section"]])
+    act.record.stations = sorted(act.yard.ends_of(act["section"]), key=lambda end: end != act.record.station_id)
+
+
 def cover(record: Record, situation: Situation, refs: Iterable[str], gear_text: str = "") -> None:
     yard = situation.yard
     record.covers = yard.whole(*refs)

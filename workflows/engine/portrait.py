@@ -3,7 +3,7 @@
 from datetime import datetime
 from typing import Any
 
-from workflows.engine.actor import Actor
+from workflows.engine.actor import Actor, is_outsider
 from workflows.engine.deciding import open_to
 from workflows.engine.models import Record
 from workflows.engine.procedure import Procedure
@@ -26,6 +26,8 @@ def portraits(records: list[Procedure], actor: Actor, situation: Situation, now:
     for record in records:
         shown = {name: value for name, value in columns(record).items() if name not in BOOKKEEPING}
         shown |= {name: ids.get(shown[name]) for name in links(type(record))}
+        if is_outsider(actor, record):
+            shown = record.for_outsider(shown)
         steps = [act.step.name for act in open_to(record, actor, situation, now)]
         found.append({"id": record.pk, **shown, "steps": steps})
     return found

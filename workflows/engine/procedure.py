@@ -56,6 +56,10 @@ class Procedure(Record):
     DETAINS: ClassVar[bool] = False
     # The input that a page settles before it shows the rest of the opening's form.
     CHOSEN_FIRST: ClassVar[str] = ""
+    # All that a Loco Pilot is shown: these columns, these flags, and of each of these steps these inputs.
+    OUTSIDE_COLUMNS: ClassVar[tuple[str, ...]] = ()
+    OUTSIDE_FLAGS: ClassVar[tuple[str, ...]] = ()
+    OUTSIDE_STEPS: ClassVar[Mapping[str, tuple[str, ...]]] = {}
     steps: ClassVar[dict[str, Step]]
 
     record = models.OneToOneField(Record, models.PROTECT, parent_link=True, related_name="as_%(class)s")
@@ -79,6 +83,12 @@ class Procedure(Record):
     def state_words(self) -> str:
         return self.STATES[self.state]
 
+    @classmethod
+    def for_outsider(cls, columns: Mapping[str, Any]) -> dict[str, Any]:
+        shown = ("kind", "number", "station", "state", "version", "about", "began_at", *cls.OUTSIDE_COLUMNS)
+        flags = [flag for flag in columns["flags"] if flag in cls.OUTSIDE_FLAGS]
+        return {name: columns[name] for name in shown} | {"flags": flags}
+
     def state_allows(self, step: Step) -> bool:
         return can_proceed(getattr(self, step.name))
 
@@ -87,6 +97,14 @@ class Procedure(Record):
 
     def lead(self, step: str, label: str = "", **given: Any) -> Lead:
         return Lead(label or self.steps[step].label, self.number, step, given=given)
+
+    def waiting(self, party: Party, words: str, on: str) -> Due:
+        return Due(party, words, (Lead.to(on),), waits=True)
+
+    def by_phone(self, step: str) -> Due:
+        """The SM need not wait for a party who has rung instead."""
+        lead = self.lead(step, "Record their call")
+        return Due(STATION_MASTER, f"If {self.steps[step].by[0].name} answers by phone:", (lead,), waits=True)
 
     def owed(self, party: Party, words: str, *steps: str) -> Due:
         return Due(party, words, tuple(map(self.lead, steps)))
@@ -112,6 +130,10 @@ class Procedure(Record):
     def suggest(self, step: str, given: Mapping[str, Any], situation: Situation) -> dict[str, Any]:
         """Values with which a step's form arrives filled."""
         return {}
+
+    def unasked(self, step: str) -> tuple[str, ...]:
+        """Optional inputs that mean nothing for this record, which a page leaves out."""
+        return ()
 
     def reckon(self) -> None:
         """Work out the columns that follow from others, after every step."""

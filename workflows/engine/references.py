@@ -54,6 +54,25 @@ class StationCode(Reference):
             raise ValidationError(f"There is no station {quoted(value)}.")
 
 
+class RouteRef(Reference):
+    control = "route"
+
+    def check(self, value: Any, act: "Act") -> None:
+        if act.yard.route(value) is None:
+            raise ValidationError(f"There is no route {quoted(value)}. A route is named PLACE/NAME.")
+
+
+class BlockSection(Reference):
+    """A single line with an intermediate block."""
+
+    control = "section"
+
+    def check(self, value: Any, act: "Act") -> None:
+        section = act.yard.section(value)
+        if section is None or not section.has_intermediate_block:
+            raise ValidationError(f"{quoted(value)} is not a section with an intermediate block.")
+
+
 class Post(Code):
     control = "post"
     correctable = False

@@ -22,6 +22,10 @@ class Lead:
     kind: str = ""
     given: Mapping[str, Any] = field(default_factory=dict)
 
+    @classmethod
+    def to(cls, number: str) -> Self:
+        return cls(f"Open {number}", number)
+
 
 @dataclass
 class Refused(Exception):

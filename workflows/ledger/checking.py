@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from cryptography.exceptions import InvalidSignature
 
-from workflows import keyring
+from workflows import clock, keyring
 from workflows.ledger import checkpoints
 from workflows.ledger.models import Chain, Entry
 
@@ -45,6 +45,8 @@ def _first_fault(chain: str) -> str | None:
         if (signed["chain"], signed["seq"], signed["subject"]) != (chain, seq, entry.subject):
             place = f"{signed['chain']} entry {signed['seq']} ({signed['subject']})"
             return f"{entry} ({entry.subject}) is out of place: it was signed as {place}."
+        if clock.parse(signed["at"]) != entry.at:
+            return f"{entry} ({entry.subject}) is filed under another time than it states."
         if signed["prev"] != previous:
             return f"{entry} ({entry.subject}) does not follow the entry before it."
         previous = entry.digest

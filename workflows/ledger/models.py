@@ -26,12 +26,14 @@ class Entry(models.Model):
     chain = models.CharField(max_length=40)
     seq = models.PositiveBigIntegerField()
     subject = models.CharField(max_length=80, db_index=True)
+    at = models.DateTimeField(help_text="An index of the time stated in the body")
     # Text, not JSON: a database may rewrite JSON, and these exact bytes were signed.
     body = models.TextField()
     signature = models.CharField(max_length=128)
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["chain", "seq"], name="one_entry_a_place")]
+        indexes = [models.Index(fields=["chain", "at"], name="entries_by_time")]
 
     def __str__(self) -> str:
         return f"{self.chain} entry {self.seq}"

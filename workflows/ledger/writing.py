@@ -7,7 +7,7 @@ from typing import Any
 
 from django.db import transaction
 
-from workflows import keyring
+from workflows import clock, keyring
 from workflows.ledger import checkpoints
 from workflows.ledger.models import Chain, Entry
 
@@ -52,7 +52,8 @@ class Pen:
         }
         body = json.dumps(content, ensure_ascii=False, sort_keys=True, separators=(",", ":"))
         signature = keyring.signing_key().sign(body.encode()).hex()
-        entry = Entry(chain=chain.name, seq=chain.seq, subject=subject, body=body, signature=signature)
+        at = clock.parse(content["at"])
+        entry = Entry(chain=chain.name, seq=chain.seq, subject=subject, at=at, body=body, signature=signature)
         chain.head = entry.digest
         self._entries.append(entry)
         return entry

@@ -32,15 +32,6 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
-            name='Chain',
-            fields=[
-                ('name', models.CharField(max_length=40, primary_key=True, serialize=False)),
-                ('seq', models.PositiveBigIntegerField(default=0)),
-                ('head', models.CharField(blank=True, max_length=64)),
-                ('beat', models.PositiveBigIntegerField(default=0, help_text='Rises with every step that the station sees, whichever chain holds the entry')),
-            ],
-        ),
-        migrations.CreateModel(
             name='Record',
             fields=[
                 ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
@@ -64,6 +55,15 @@ class Migration(migrations.Migration):
                 ('opened_at', models.DateTimeField(help_text="The opening's time as first stated, for the rules")),
                 ('last_at', models.DateTimeField(help_text='The stated time of the latest step in its table')),
                 ('ended_at', models.DateTimeField(help_text="By the server's clock", null=True)),
+            ],
+        ),
+        migrations.CreateModel(
+            name='Chain',
+            fields=[
+                ('name', models.CharField(max_length=40, primary_key=True, serialize=False)),
+                ('seq', models.PositiveBigIntegerField(default=0)),
+                ('head', models.CharField(blank=True, max_length=64)),
+                ('beat', models.PositiveBigIntegerField(default=0, help_text='Rises with every step that the station sees, whichever chain holds the entry')),
             ],
         ),
         migrations.CreateModel(
@@ -125,6 +125,44 @@ class Migration(migrations.Migration):
             ],
         ),
         migrations.CreateModel(
+            name='Authority',
+            fields=[
+                ('record', models.OneToOneField(on_delete=django.db.models.deletion.PROTECT, parent_link=True, primary_key=True, related_name='as_%(class)s', serialize=False, to='workflows.record')),
+                ('route', models.CharField(max_length=62)),
+                ('train', models.CharField(max_length=40)),
+                ('loco_pilot', models.CharField(blank=True, max_length=60)),
+                ('gate_private_number', models.CharField(blank=True, max_length=40)),
+                ('line_clear_private_number', models.CharField(blank=True, max_length=40)),
+                ('signal', models.CharField(max_length=62)),
+                ('signal_words', models.CharField(blank=True, max_length=200)),
+                ('line', models.CharField(max_length=100)),
+                ('line_number', models.PositiveSmallIntegerField(null=True)),
+                ('points', models.JSONField(default=dict, help_text='Each listed end, with its position')),
+                ('far_ends', models.JSONField(default=dict, help_text='The other ends of its crossovers, likewise')),
+                ('gates', models.JSONField(default=list)),
+                ('section', models.CharField(blank=True, max_length=21)),
+                ('automatic', models.BooleanField(default=False)),
+                ('passed_at', models.DateTimeField(null=True)),
+            ],
+            options={
+                'abstract': False,
+            },
+            bases=('workflows.record',),
+        ),
+        migrations.CreateModel(
+            name='Direction',
+            fields=[
+                ('record', models.OneToOneField(on_delete=django.db.models.deletion.PROTECT, parent_link=True, primary_key=True, related_name='as_%(class)s', serialize=False, to='workflows.record')),
+                ('section', models.CharField(max_length=21)),
+                ('private_number', models.CharField(blank=True, max_length=40)),
+                ('given_up_at', models.DateTimeField(null=True)),
+            ],
+            options={
+                'abstract': False,
+            },
+            bases=('workflows.record',),
+        ),
+        migrations.CreateModel(
             name='Disconnection',
             fields=[
                 ('record', models.OneToOneField(on_delete=django.db.models.deletion.PROTECT, parent_link=True, primary_key=True, related_name='as_%(class)s', serialize=False, to='workflows.record')),
@@ -165,16 +203,83 @@ class Migration(migrations.Migration):
             bases=('workflows.record',),
         ),
         migrations.CreateModel(
+            name='LineClear',
+            fields=[
+                ('record', models.OneToOneField(on_delete=django.db.models.deletion.PROTECT, parent_link=True, primary_key=True, related_name='as_%(class)s', serialize=False, to='workflows.record')),
+                ('section', models.CharField(max_length=21)),
+                ('train', models.CharField(max_length=40)),
+                ('private_number', models.CharField(blank=True, max_length=40)),
+                ('entered_at', models.DateTimeField(null=True)),
+                ('arrived_at', models.DateTimeField(null=True)),
+            ],
+            options={
+                'abstract': False,
+            },
+            bases=('workflows.record',),
+        ),
+        migrations.CreateModel(
+            name='Report',
+            fields=[
+                ('record', models.OneToOneField(on_delete=django.db.models.deletion.PROTECT, parent_link=True, primary_key=True, related_name='as_%(class)s', serialize=False, to='workflows.record')),
+                ('gear', models.CharField(max_length=62)),
+                ('train', models.CharField(blank=True, max_length=40)),
+                ('view', models.CharField(blank=True, choices=[('clear', 'Clear'), ('obstructed', 'Obstructed')], max_length=12)),
+                ('speed', models.PositiveSmallIntegerField(null=True)),
+                ('details', models.TextField(blank=True)),
+                ('reported_by', models.CharField(blank=True, max_length=200)),
+            ],
+            options={
+                'abstract': False,
+            },
+            bases=('workflows.record',),
+        ),
+        migrations.CreateModel(
+            name='Reset',
+            fields=[
+                ('record', models.OneToOneField(on_delete=django.db.models.deletion.PROTECT, parent_link=True, primary_key=True, related_name='as_%(class)s', serialize=False, to='workflows.record')),
+                ('gear', models.CharField(max_length=62)),
+                ('supervisory', models.BooleanField(default=False)),
+                ('counter_before', models.PositiveIntegerField(null=True)),
+                ('counter_after', models.PositiveIntegerField(null=True)),
+                ('last_train', models.CharField(blank=True, max_length=40)),
+                ('verified_by', models.CharField(blank=True, max_length=200)),
+                ('private_number', models.CharField(blank=True, max_length=40)),
+                ('train', models.CharField(blank=True, max_length=40)),
+                ('applied_at', models.DateTimeField(null=True)),
+            ],
+            options={
+                'abstract': False,
+            },
+            bases=('workflows.record',),
+        ),
+        migrations.CreateModel(
+            name='Securing',
+            fields=[
+                ('record', models.OneToOneField(on_delete=django.db.models.deletion.PROTECT, parent_link=True, primary_key=True, related_name='as_%(class)s', serialize=False, to='workflows.record')),
+                ('gear', models.CharField(max_length=62)),
+                ('position', models.CharField(choices=[('normal', 'Normal'), ('reverse', 'Reverse')], max_length=10)),
+                ('by', models.CharField(max_length=200)),
+                ('crank_handle', models.BooleanField(default=False)),
+                ('released_at', models.DateTimeField(null=True)),
+            ],
+            options={
+                'abstract': False,
+            },
+            bases=('workflows.record',),
+        ),
+        migrations.CreateModel(
             name='Entry',
             fields=[
                 ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
                 ('chain', models.CharField(max_length=40)),
                 ('seq', models.PositiveBigIntegerField()),
                 ('subject', models.CharField(db_index=True, max_length=80)),
+                ('at', models.DateTimeField(help_text='An index of the time stated in the body')),
                 ('body', models.TextField()),
                 ('signature', models.CharField(max_length=128)),
             ],
             options={
+                'indexes': [models.Index(fields=['chain', 'at'], name='entries_by_time')],
                 'constraints': [models.UniqueConstraint(fields=('chain', 'seq'), name='one_entry_a_place')],
             },
         ),
@@ -231,6 +336,7 @@ class Migration(migrations.Migration):
                 ('ref', models.CharField(help_text='STATION/NAME', max_length=62, primary_key=True, serialize=False)),
                 ('signal', models.CharField(max_length=62)),
                 ('line', models.CharField(max_length=100)),
+                ('line_number', models.PositiveSmallIntegerField(blank=True, null=True)),
                 ('normal', models.JSONField(blank=True, default=list)),
                 ('reverse', models.JSONField(blank=True, default=list)),
                 ('other_gear', models.JSONField(blank=True, default=list)),
@@ -251,6 +357,27 @@ class Migration(migrations.Migration):
             ],
         ),
         migrations.CreateModel(
+            name='AutoSignal',
+            fields=[
+                ('record', models.OneToOneField(on_delete=django.db.models.deletion.PROTECT, parent_link=True, primary_key=True, related_name='as_%(class)s', serialize=False, to='workflows.record')),
+                ('gear', models.CharField(max_length=62)),
+                ('counters', models.JSONField(default=list, help_text='The axle counters that control it')),
+                ('cause', models.CharField(choices=[('train_ahead', 'A train is ahead'), ('main', 'Main track section failed'), ('standby', 'Standby track section failed'), ('both', 'Both track sections failed'), ('other_gear', 'Other gear')], max_length=12)),
+                ('train', models.CharField(blank=True, max_length=40)),
+                ('diary', models.TextField(blank=True)),
+                ('noticed_at', models.DateTimeField(help_text='When it was opened, by the server')),
+                ('fuses_removed', models.BooleanField(default=False)),
+                ('reset_result', models.CharField(blank=True, help_text='The latest since the fuses came out', max_length=12)),
+                ('confirmed_at', models.DateTimeField(help_text='When no train was in rear, as first stated', null=True)),
+                ('failure', models.ForeignKey(help_text="The signal's failure memo", null=True, on_delete=django.db.models.deletion.PROTECT, related_name='+', to='workflows.record', to_field='number')),
+                ('report', models.ForeignKey(help_text="The Loco Pilot's report", null=True, on_delete=django.db.models.deletion.PROTECT, related_name='+', to='workflows.record', to_field='number')),
+            ],
+            options={
+                'abstract': False,
+            },
+            bases=('workflows.record',),
+        ),
+        migrations.CreateModel(
             name='Failure',
             fields=[
                 ('record', models.OneToOneField(on_delete=django.db.models.deletion.PROTECT, parent_link=True, primary_key=True, related_name='as_%(class)s', serialize=False, to='workflows.record')),
@@ -260,7 +387,9 @@ class Migration(migrations.Migration):
                 ('also', models.JSONField(default=list)),
                 ('left_out', models.JSONField(default=list, help_text='Gear that was failed already, with its memo')),
                 ('symptom', models.CharField(choices=[('no_indication', 'No indication, or flashing'), ('will_not_clear', 'Will not come OFF'), ('blank', 'Blank'), ('flickering', 'Flickering'), ('shows_occupied', 'Shows occupied'), ('damaged', 'Damaged'), ('stuck_off', 'Stuck at OFF'), ('wrong_indication', 'Wrong indication'), ('other', 'Other')], max_length=20)),
+                ('further_symptoms', models.JSONField(default=list)),
                 ('details', models.TextField(blank=True)),
+                ('obstructed', models.BooleanField(default=False, help_text='An obstruction in it could not be removed')),
                 ('signal_at_on', models.BooleanField(null=True)),
                 ('called_out', models.JSONField(default=list)),
                 ('cause', models.CharField(blank=True, choices=[('relay', 'Relay'), ('cable', 'Cable'), ('power', 'Power supply'), ('fuse', 'Fuse'), ('lamp', 'Lamp'), ('point_machine', 'Point machine'), ('track_circuit', 'Track circuit'), ('axle_counter', 'Axle counter'), ('block_instrument', 'Block instrument'), ('interlocking', 'Interlocking'), ('gate', 'Gate'), ('lightning', 'Lightning'), ('miscreant', 'Miscreant'), ('workmanship', 'Workmanship'), ('self_restored', 'Came right by itself'), ('other', 'Other')], max_length=20)),
@@ -275,6 +404,7 @@ class Migration(migrations.Migration):
                 ('closed_at', models.DateTimeField(null=True)),
                 ('minutes', models.PositiveIntegerField(help_text='From the failure to its rectification', null=True)),
                 ('minutes_out', models.PositiveIntegerField(help_text="From the failure to the memo's closing", null=True)),
+                ('moved', models.JSONField(default=list, help_text='Gear that was still failed, in words, with its new memo')),
                 ('failure', models.ForeignKey(help_text='The memo to which gear that was still failed last moved', null=True, on_delete=django.db.models.deletion.PROTECT, related_name='+', to='workflows.record', to_field='number')),
                 ('split_from', models.ForeignKey(help_text='The memo that this gear came from, which alone is counted', null=True, on_delete=django.db.models.deletion.PROTECT, related_name='+', to='workflows.record', to_field='number')),
             ],
@@ -322,18 +452,6 @@ class Migration(migrations.Migration):
             bases=('workflows.record',),
         ),
         migrations.CreateModel(
-            name='Cover',
-            fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('gear', models.CharField(max_length=80)),
-                ('kind', models.CharField(max_length=20)),
-                ('record', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='cover_rows', to='workflows.record')),
-            ],
-            options={
-                'indexes': [models.Index(fields=['gear', 'kind', 'record'], name='records_of_a_gear')],
-            },
-        ),
-        migrations.CreateModel(
             name='Advice',
             fields=[
                 ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
@@ -350,6 +468,18 @@ class Migration(migrations.Migration):
             ],
             options={
                 'indexes': [models.Index(condition=models.Q(('read_at', None)), fields=['role', 'station'], name='unread_advices')],
+            },
+        ),
+        migrations.CreateModel(
+            name='Cover',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('gear', models.CharField(max_length=80)),
+                ('kind', models.CharField(max_length=20)),
+                ('record', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='cover_rows', to='workflows.record')),
+            ],
+            options={
+                'indexes': [models.Index(fields=['gear', 'kind', 'record'], name='records_of_a_gear')],
             },
         ),
         migrations.CreateModel(

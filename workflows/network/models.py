@@ -69,6 +69,10 @@ class Section(models.Model):
     def ends(self) -> list[str]:
         return [self.from_station_id, self.to_station_id]
 
+    @property
+    def has_intermediate_block(self) -> bool:
+        return self.working in (Working.IBS_COMMON, Working.IBS_SEPARATE)
+
 
 class GearKind(models.TextChoices):
     POINT = "point"
@@ -117,6 +121,7 @@ class Route(models.Model):
     station = models.ForeignKey(Station, models.PROTECT, related_name="+")
     signal = models.CharField(max_length=62)
     line = models.CharField(max_length=100)
+    line_number = models.PositiveSmallIntegerField(null=True, blank=True)
     normal = models.JSONField(default=list, blank=True)
     reverse = models.JSONField(default=list, blank=True)
     other_gear = models.JSONField(default=list, blank=True)

@@ -86,6 +86,9 @@ class Yard:
                 found += [end.ref for end in self.gear_in(gear.place) if end.crossover == gear.crossover]
         return list(dict.fromkeys(found))
 
+    def counters_of(self, signal: str) -> list[str]:
+        return [gear.ref for gear in self.gear_in(place_of(signal)) if gear.signal == signal]
+
     def route(self, ref: str) -> Route | None:
         self.survey(place_of(ref))
         return self._routes.get(place_of(ref), {}).get(ref)

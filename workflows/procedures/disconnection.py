@@ -20,6 +20,7 @@ from workflows.engine.rules import Objection, rule
 from workflows.engine.situation import Claim, Situation, numbers
 from workflows.engine.steps import step
 from workflows.network.models import is_unlisted
+from workflows.procedures.interlocks import no_train_authorised, not_secured
 from workflows.procedures.repercussion import repercussion
 from workflows.procedures.unlisted import MayBeUnlisted
 from workflows.staff.models import Role
@@ -53,7 +54,7 @@ def not_under_test(notice: "Disconnection", act: Act) -> Objection | None:
             f"A reconnection of {act.situation.held_gear(held)} is offered under {numbers(held)}. "
             "The SM must accept or reject it first."
         )
-        return Objection(message, Lead(f"Open {held[0].number}", held[0].number))
+        return Objection(message, Lead.to(held[0].number))
     return None
 
 
@@ -126,7 +127,7 @@ class Disconnection(MayBeUnlisted):
         placing.tell_unlisted_apart(act)
         self.minutes_allowed = self.minutes
         self._keep_called_out(act)
-        act.link(*(holding.number for holding in act.held(Held.DEFECTIVE)))
+        act.link(*(holding.number for holding in act.held(Held.DEFECTIVE, Held.WATCHED)))
         act.advise(Role.STATION_MASTER, text=f"Disconnection asked for {span(self.minutes)}.")
 
     @step(
@@ -136,14 +137,13 @@ class Disconnection(MayBeUnlisted):
         signed=True,
         label="Allow",
         done="Disconnection allowed",
-        rules=[not_under_test],
+        rules=[no_train_authorised, not_secured, not_under_test],
         stamps="allowed_at",
     )
     def allow(self, act: Act) -> None:
         """I allow this disconnection. Work may start, and the gear is out of use until I accept it back."""
         act.advise(Role.MAINTAINER, user=self.authors["open"], text="Allowed. You may start work.")
-        for other_end in self.stations[1:]:
-            act.advise(Role.STATION_MASTER, station=other_end, text=f"Disconnected: {self.repercussion}")
+        act.advise_other_end(f"Disconnected: {self.repercussion}")
         self._allow_until(act, act.at + timedelta(minutes=self.minutes_allowed))
 
     @step(
@@ -184,7 +184,7 @@ class Disconnection(MayBeUnlisted):
         binds=True,
         label="Start work",
         done="Work started",
-        rules=[certificate_in_force, not_under_test],
+        rules=[certificate_in_force, not_secured, not_under_test],
     )
     def start(self, act: Act) -> None:
         self._keep_called_out(act)
@@ -242,8 +242,7 @@ class Disconnection(MayBeUnlisted):
 
     @step(OFFERED, to=RECONNECTED, done="Reconnection accepted", stamps="reconnected_at")
     def reconnect(self, act: Act) -> None:
-        for other_end in self.stations[1:]:
-            act.advise(Role.STATION_MASTER, station=other_end, text="Reconnected and tested.")
+        act.advise_other_end("Reconnected and tested.")
 
     def locate(self, act: Act) -> None:
         refs = act["gear"]
@@ -273,7 +272,7 @@ class Disconnection(MayBeUnlisted):
             yield self.owed(STATION_MASTER, words, "allow", "refuse")
         elif self.state == OFFERED:
             offer = self.linked[-1]
-            yield Due(STATION_MASTER, f"Test the gear under {offer}.", (Lead(f"Open {offer}", offer),), waits=True)
+            yield self.waiting(STATION_MASTER, f"Test the gear under {offer}.", offer)
         elif self.state in IN_HAND and self.due_at:
             if self.extension_asked:
                 words = f"The Maintainer asks for {span(self.extension_asked)} more."

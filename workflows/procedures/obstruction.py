@@ -43,7 +43,7 @@ def not_reported_yet(point: "Obstruction", act: Act) -> Objection | None:
     """A point has one obstruction check at a time, and none once it has been declared failed."""
     if held := act.held(Held.SUSPECT, Held.DEFECTIVE):
         number = held[0].number
-        return Objection(f"{point.about}: already reported under {numbers(held)}.", Lead(f"Open {number}", number))
+        return Objection(f"{point.about}: already reported under {numbers(held)}.", Lead.to(number))
     return None
 
 
@@ -53,7 +53,7 @@ def no_failure_open(point: "Obstruction", act: Act) -> Objection | None:
     if held := act.held(Held.DEFECTIVE):
         number = held[0].number
         message = f"{point.about}: failure memo {number} is open. Only closing it restores the point."
-        return Objection(message, Lead(f"Open {number}", number))
+        return Objection(message, Lead.to(number))
     return None
 
 
@@ -196,20 +196,8 @@ class Obstruction(Procedure):
     )
     def declare_failure(self, act: Act) -> None:
         """I declare this point failed in both positions, and issue the failure memo to the Maintainer."""
-        if held := act.held(Held.DEFECTIVE):
-            self.failure_id = held[0].number
-        else:
-            memo = act.cause(
-                Failure(linked=[self.number]),
-                "open",
-                at=self.began_at,
-                gear=self.gear,
-                symptom=Symptom.NO_INDICATION.value,
-                details=self.summary(),
-                because=act["because"],
-            )
-            self.failure_id = memo.number
-        act.link(self.failure_id)
+        stated = {"symptom": Symptom.NO_INDICATION.value, "details": self.summary(), "because": act["because"]}
+        self.failure_id = Failure.issue_or_join(act, self.finding == Finding.NOT_REMOVABLE, gear=self.gear, **stated)
 
     @step(
         [SUSPECTED, INSPECTING],

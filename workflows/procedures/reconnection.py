@@ -9,6 +9,7 @@ from django.db import models
 from workflows.engine import placing
 from workflows.engine.act import Act
 from workflows.engine.actor import MAINTAINER, STATION_MASTER
+from workflows.engine.flags import Flag
 from workflows.engine.inputs import LONGEST_LIST, Choice, Code, Input, Prose, YesNo
 from workflows.engine.models import NEW, Held
 from workflows.engine.procedure import KINDS, Due, Procedure, link_to_record
@@ -20,6 +21,7 @@ from workflows.engine.steps import step
 from workflows.network.models import GearKind, Position, is_unlisted, name_of, place_of
 from workflows.network.yard import Yard
 from workflows.procedures.disconnection import IN_HAND, Disconnection, certificate_in_force
+from workflows.procedures.interlocks import not_secured
 from workflows.staff.models import Role
 from workflows.wording import listed
 
@@ -27,7 +29,7 @@ OFFERED, ACCEPTED, REJECTED = "offered", "accepted", "rejected"
 BOARD = "Railway Board letter of 16.06.2023, para 2.3"
 
 
-class Direction(models.TextChoices):
+class Way(models.TextChoices):
     UP = "up"
     DOWN = "down"
 
@@ -85,7 +87,7 @@ def disconnection_in_hand(offer: "Reconnection", act: Act) -> Objection | None:
     notice = offer.notice(act.situation)
     if notice.state not in IN_HAND:
         message = f"There is nothing to reconnect now. {notice.number}: {notice.state_words}."
-        return Objection(message, Lead(f"Open {notice.number}", notice.number))
+        return Objection(message, Lead.to(notice.number))
     return None
 
 
@@ -102,7 +104,16 @@ def nobody_else_at_work(offer: "Reconnection", act: Act) -> Objection | None:
     """Gear is not tested while it is being worked on under another disconnection."""
     if held := [holding for holding in act.held(Held.WORKED_ON) if holding.number != offer.disconnection_id]:
         message = f"Work on {act.situation.held_gear(held)} goes on under {numbers(held)}. It must be paused first."
-        return Objection(message, Lead(f"Open {held[0].number}", held[0].number))
+        return Objection(message, Lead.to(held[0].number))
+    return None
+
+
+@rule("fuses-still-out", "JPO 02/2024 steps 11 and 13")
+def fuses_back(offer: "Reconnection", act: Act) -> Objection | None:
+    """An automatic signal is offered back only once the fuses of its OFF aspects are in again."""
+    if held := act.held(Held.FUSES_OUT):
+        message = f"The fuses of {act.situation.held_gear(held)} are still out under {numbers(held)}."
+        return Objection(message, Lead.to(held[0].number))
     return None
 
 
@@ -164,13 +175,17 @@ class Reconnection(Procedure):
             certificate_in_force,
             work_has_stopped,
             nobody_else_at_work,
+            fuses_back,
             track_certified,
         ],
         keeps=["work_done", "work_stopped", "track_safe_certificate"],
     )
     def open(self, act: Act) -> None:
         """The gear is reconnected and all work on it has stopped. I offer it to the SM for test."""
-        notice = act.cause(self.notice(act.situation), "offer")
+        notice = self.notice(act.situation)
+        if act.at < notice.last_at.replace(second=0):
+            act.flag(Flag.TIME_OUT_OF_ORDER)
+        act.cause(notice, "offer")
         act.link(notice.number, *(holding.number for holding in act.held(Held.DEFECTIVE)))
         act.advise(Role.STATION_MASTER, text="Reconnection offered for your test.")
 
@@ -182,7 +197,7 @@ class Reconnection(Procedure):
         label="Test and accept",
         done="Tested and accepted",
         takes={"tests": Tests("Correspondence test", hint="Does what the site reports agree with the panel?")},
-        rules=[site_agrees_with_panel],
+        rules=[not_secured, site_agrees_with_panel],
         keeps=["tests"],
         stamps="accepted_at",
     )
@@ -191,7 +206,7 @@ class Reconnection(Procedure):
         act.cause(self.notice(act.situation), "reconnect")
         in_station = any(place_of(ref) == self.station_id for ref in self.covers)
         if in_station and not act.yard.station(self.station_id).gradient_exempt:
-            self.first_trains_due = list(Direction.values)
+            self.first_trains_due = list(Way.values)
         act.advise(Role.MAINTAINER, user=self.authors["open"], text="Reconnection accepted.")
 
     @step(
@@ -214,7 +229,7 @@ class Reconnection(Procedure):
         by=STATION_MASTER,
         label="Record a first train",
         done="First train",
-        takes={"direction": Choice("Direction", Direction), "train": Code("Train")},
+        takes={"direction": Choice("Direction", Way), "train": Code("Train")},
     )
     def first_train(self, act: Act) -> None:
         self.first_trains_due = [way for way in self.first_trains_due if way != act["direction"]]

@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING
 from workflows.engine.actor import CONTROLLER, FAULT_CONTROL, MAINTAINER, STATION_MASTER
 from workflows.engine.models import Held
 from workflows.engine.procedure import Due
-from workflows.engine.refusals import Lead
 from workflows.engine.situation import Situation, numbers
 from workflows.procedures.failure.terms import ACKNOWLEDGED, ISSUED, RECTIFIED
 
@@ -31,7 +30,7 @@ def guidance(memo: "Failure", situation: Situation) -> Iterator[Due]:
     elif memo.state == RECTIFIED:
         if held := situation.on(memo.covers, Held.DISCONNECTED):
             words = f"The memo can be closed once {numbers(held)} is reconnected."
-            yield Due(STATION_MASTER, words, (Lead(f"Open {held[0].number}", held[0].number),), waits=True)
+            yield memo.waiting(STATION_MASTER, words, held[0].number)
         else:
             yield memo.owed(STATION_MASTER, "Test the gear, then close the memo.", "close", "reject")
         if "advise_fault_control" in memo.authors and "advise_control" not in memo.authors:
@@ -40,7 +39,7 @@ def guidance(memo: "Failure", situation: Situation) -> Iterator[Due]:
 
 def _protection(memo: "Failure", situation: Situation) -> Iterator[Due]:
     signals = situation.yard.signals_kept_by(*memo.covers)
-    if memo.signal_at_on is False:
+    if memo.signal_at_on is False and (signals or not memo.moved):
         words = (
             "A signal is not at ON. Stop trains by hand signal or detonators, and at night put out its green light "
             "(SR 3.68(1)(i)). Record it again once it is at ON."
@@ -52,13 +51,16 @@ def _protection(memo: "Failure", situation: Situation) -> Iterator[Due]:
 
 
 def _attendance(memo: "Failure", situation: Situation) -> Due:
+    if case := situation.on(memo.covers, Held.ASPECT_UNVERIFIED):
+        return memo.waiting(MAINTAINER, f"Follow the steps of {numbers(case)}.", case[0].number)
     missing = memo.never_disconnected(situation, memo.covers)
     if not missing:
         return memo.owed(MAINTAINER, "When the fault is put right, say so.", "rectify")
     if asked := situation.on(missing, Held.ASKED_FOR, Held.DISCONNECTED):
-        lead = Lead(f"Open {asked[0].number}", asked[0].number)
-        return Due(MAINTAINER, f"The work goes on under {numbers(asked)}.", (lead,), waits=True)
+        return memo.waiting(MAINTAINER, f"The work goes on under {numbers(asked)}.", asked[0].number)
     ask = memo.disconnection_lead(missing)
+    if memo.rectified_at:
+        return Due(MAINTAINER, "The SM has sent it back. Attend to it again.", (ask, memo.lead("rectify")))
     if memo.arrived_at is None:
         return Due(MAINTAINER, "Go to the gear. Touch nothing without a disconnection.", (memo.lead("arrive"), ask))
     return Due(MAINTAINER, "Take a disconnection before you work on the gear.", (ask, memo.lead("rectify")))

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from typing import Any
 
-from django.core.exceptions import ValidationError
 from django.db import models
 
 from workflows import clock
@@ -18,10 +17,10 @@ from workflows.engine.references import GearList, GearRef, UserName
 from workflows.engine.refusals import Lead, Refused
 from workflows.engine.situation import Claim, Situation
 from workflows.engine.steps import step
-from workflows.network.models import is_unlisted
 from workflows.procedures import disconnection
 from workflows.procedures.failure import rules
 from workflows.procedures.failure.guidance import guidance
+from workflows.procedures.failure.splitting import SomeOfItsGear, move_out_the_rest
 from workflows.procedures.failure.terms import (
     ACKNOWLEDGED,
     CANCELLED,
@@ -36,18 +35,6 @@ from workflows.procedures.failure.terms import (
 )
 from workflows.procedures.unlisted import MayBeUnlisted
 from workflows.staff.models import Role
-
-
-class SomeOfItsGear(GearList):
-    control = "own_gear"
-
-    def check(self, value: Any, act: Act) -> None:
-        own = [placing.as_stated(ref) for ref in act.record.covers]
-        if strangers := [ref for ref in value if ref not in own]:
-            raise ValidationError(f"{strangers[0]} is not on this memo.")
-        if set(act.yard.whole(*value)) >= set(own):
-            raise ValidationError("This is all of the memo's gear. Some must stay on it.")
-
 
 SYMPTOM = {"symptom": Choice("Symptom", Symptom), "details": Prose("Details", optional=True)}
 REASON = {"reason": Prose("Reason")}
@@ -72,7 +59,9 @@ class Failure(MayBeUnlisted):
     also = models.JSONField(default=list)
     left_out = models.JSONField(default=list, help_text="Gear that was failed already, with its memo")
     symptom = models.CharField(max_length=20, choices=Symptom)
+    further_symptoms = models.JSONField(default=list)
     details = models.TextField(blank=True)
+    obstructed = models.BooleanField(default=False, help_text="An obstruction in it could not be removed")
     signal_at_on = models.BooleanField(null=True)
     called_out = models.JSONField(default=list)
     cause = models.CharField(max_length=20, choices=Cause, blank=True)
@@ -87,6 +76,7 @@ class Failure(MayBeUnlisted):
     closed_at = models.DateTimeField(null=True)
     minutes = models.PositiveIntegerField(null=True, help_text="From the failure to its rectification")
     minutes_out = models.PositiveIntegerField(null=True, help_text="From the failure to the memo's closing")
+    moved = models.JSONField(default=list, help_text="Gear that was still failed, in words, with its new memo")
     failure = link_to_record("The memo to which gear that was still failed last moved")
     split_from = link_to_record("The memo that this gear came from, which alone is counted")
 
@@ -111,13 +101,26 @@ class Failure(MayBeUnlisted):
     def open(self, act: Act) -> None:
         """This gear has failed. I take it out of use, and advise the Maintainer and the Controller."""
         placing.tell_unlisted_apart(act)
-        self.awaiting_since = self.awaiting_since or act.now
+        self.awaiting_since = act.now
         act.link(*(each["number"] for each in self.left_out))
-        text = "Still failed, under a new memo." if self.split_from_id else f"Failed: {self.get_symptom_display()}."
+        text = f"Failed: {self.get_symptom_display()}."
         act.advise(Role.MAINTAINER, Role.SECTION_CONTROLLER, text=text)
-        for other_end in self.stations[1:]:
-            act.advise(Role.STATION_MASTER, station=other_end, text=text)
+        act.advise_other_end(text)
         self._mind_unsafe_side(act)
+
+    @step(
+        NEW, to=ISSUED, done="Still failed, and carried over to this memo", takes={"gear": GearList("Gear"), **SYMPTOM}
+    )
+    def carry_over(self, act: Act) -> None:
+        self.awaiting_since = act.now
+        placing.tell_unlisted_apart(act)
+        act.advise(Role.MAINTAINER, text="Still failed, under a new memo.")
+        act.advise_again("Still failed, under a new memo.")
+
+    @step(OPEN, done="Declared failed again")
+    def join(self, act: Act) -> None:
+        self.obstructed |= bool(act["obstructed"])
+        act.link(act.first.record.number)
 
     @step(
         OPEN,
@@ -132,6 +135,8 @@ class Failure(MayBeUnlisted):
         """This gear shows a further symptom."""
         if self.state == RECTIFIED:
             self.awaiting_since = act.now
+        if act["symptom"] not in (self.symptom, *self.further_symptoms):
+            self.further_symptoms.append(act["symptom"])
         if act["symptom"] == Symptom.STUCK_OFF:
             self.signal_at_on = None  # An earlier word that it was at ON no longer holds.
         act.advise_again(f"Further symptom: {Symptom(act['symptom']).label}.")
@@ -238,18 +243,18 @@ class Failure(MayBeUnlisted):
             **EXCEPT,
             "department": Choice("Department", Department, correctable=True, rare=True, hint="Signal, if left."),
         },
-        rules=[rules.disconnected_first],
+        rules=[rules.disconnected_first, rules.aspect_verified],
         keeps=["cause", "work_done", "department", "no_disconnection_because"],
         stamps="rectified_at",
     )
     def rectify(self, act: Act) -> None:
-        """I have rectified this failure. The gear stays out of use until the SM has tested it."""
-        self._move_out_the_rest(act)
+        """I have rectified this gear, apart from any named as still failed. It is out of use until the SM tests it."""
+        move_out_the_rest(self, act)
         act.link(*(number for _, number in self._disconnections(act.situation, self.covers)))
         if self.never_disconnected(act.situation, self.covers) and self.cause not in (Cause.FUSE, Cause.LAMP):
             act.flag(Flag.NO_DISCONNECTION)
         text = f"Rectified, and awaiting the SM's test. Cause: {self.get_cause_display()}."
-        act.advise(Role.STATION_MASTER, text=text)
+        act.advise(Role.STATION_MASTER, Role.FAULT_CONTROL, text=text)
         act.advise_again(text)
 
     @step([RECTIFIED, CLOSED], by=FAULT_CONTROL, label="Advise the Controller", done="Controller advised")
@@ -278,12 +283,12 @@ class Failure(MayBeUnlisted):
         label="Test and close",
         done="Tested and closed",
         takes={"tested": YesNo("Have you tested it, and does it work properly?"), **EXCEPT},
-        rules=[rules.reconnected_first, rules.tested_first],
+        rules=[rules.reconnected_first, rules.released_first, rules.aspect_verified, rules.tested_first],
         stamps="closed_at",
     )
     def close(self, act: Act) -> None:
-        """I have tested this gear and found it working properly. I return it to service."""
-        self._move_out_the_rest(act)
+        """Apart from any named as still failed, I have tested this gear, found it right, and return it to service."""
+        move_out_the_rest(self, act)
         act.advise_again("Tested by the SM, and the memo is closed.")
 
     @step(
@@ -294,11 +299,22 @@ class Failure(MayBeUnlisted):
         label="Cancel: issued in error",
         done="Cancelled",
         takes=REASON,
-        rules=[rules.never_worked_on],
+        rules=[rules.released_first, rules.aspect_verified, rules.never_worked_on, rules.not_obstructed],
     )
     def cancel(self, act: Act) -> None:
         """This memo was issued in error. I cancel it, and the gear is no longer out of use under it."""
         act.advise_again(f"Cancelled as issued in error: {act['reason']}", urgent=Flag.UNSAFE_SIDE in self.flags)
+
+    @classmethod
+    def issue_or_join(cls, act: Act, obstructed: bool = False, **stated: Any) -> str:
+        """The number of the memo for a record that ends in a failure. A new one is timed from that record's opening."""
+        if held := act.held(Held.DEFECTIVE):
+            memo = act.cause(act.situation.record(cls, held[0].number), "join", obstructed=obstructed or None)
+        else:
+            memo = cls(linked=[act.record.number], obstructed=obstructed)
+            act.cause(memo, "open", at=act.record.began_at, **stated)
+        act.link(memo.number)
+        return memo.number
 
     def locate(self, act: Act) -> None:
         gear, also = act["gear"], act["also"] or []
@@ -328,7 +344,12 @@ class Failure(MayBeUnlisted):
         return guidance(self, situation)
 
     def summary(self) -> str:
-        return " ".join(filter(None, [f"{self.get_symptom_display()}.", self.details]))
+        moved = (f"{each['about']}: moved to {each['number']}." for each in self.moved)
+        return " ".join(filter(None, [f"{self.symptoms}.", self.details, *moved]))
+
+    @property
+    def symptoms(self) -> str:
+        return "; then ".join(str(Symptom(each).label) for each in [self.symptom, *self.further_symptoms])
 
     def staying(self, act: Act) -> list[str]:
         """The gear that this step leaves on the memo."""
@@ -351,39 +372,3 @@ class Failure(MayBeUnlisted):
         if act["symptom"] in UNSAFE:
             act.flag(Flag.UNSAFE_SIDE)
             act.advise(Role.OFFICER, text=f"Unsafe-side failure: {Symptom(act['symptom']).label}.", urgent=True)
-
-    def _move_out_the_rest(self, act: Act) -> None:
-        """Move the gear named in `except` to a memo of its own, on which this one's signers keep their sides."""
-        staying = self.staying(act)
-        leaving = [ref for ref in self.covers if ref not in staying]
-        if not leaving:
-            return
-        rest = Failure(
-            station_id=self.station_id,
-            split_from_id=self.number,
-            linked=[self.number],
-            awaiting_since=self.awaiting_since,
-            called_out=list(self.called_out),
-            signers=dict(self.signers),
-            advised=list(self.advised),
-            flags=[flag for flag in self.flags if flag == Flag.UNSAFE_SIDE],
-        )
-        rest._hold_only(act, leaving, self)
-        stated = {
-            "symptom": self.symptom,
-            "details": self.details or None,
-            "gear_text": rest.gear_text or None,
-        }
-        act.cause(rest, "open", at=self.began_at, gear=rest.gear, also=rest.also or None, **stated)
-        self._hold_only(act, staying, self)
-        self.failure_id = rest.number
-        act.link(rest.number)
-
-    def _hold_only(self, act: Act, refs: list[str], original: "Failure") -> None:
-        stated = {placing.as_stated(ref) for ref in refs}
-        self.gear, *self.also = [ref for ref in [original.gear, *original.also] if ref in stated]
-        self.gear_text = original.gear_text if any(map(is_unlisted, refs)) else ""
-        # Whoever has seen a memo still sees it.
-        seen_by = list(self.stations)
-        placing.cover(self, act.situation, refs, self.gear_text)
-        self.stations = seen_by or self.stations

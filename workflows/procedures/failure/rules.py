@@ -1,5 +1,6 @@
 """When a step of the failure memo is refused."""
 
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from workflows.engine.act import Act
@@ -7,15 +8,14 @@ from workflows.engine.flags import Flag
 from workflows.engine.models import Held
 from workflows.engine.refusals import Lead
 from workflows.engine.rules import Objection, rule
-from workflows.engine.situation import numbers
+from workflows.engine.situation import Holding, numbers
 from workflows.network.models import GearKind
 from workflows.procedures.failure.terms import Cause, Symptom
+from workflows.procedures.interlocks import still_secured
 from workflows.wording import sentence
 
 if TYPE_CHECKING:
     from workflows.procedures.failure.memo import Failure
-
-LEAVE_OUT = "Or leave that gear out as still failed, and it moves to a new memo."
 
 
 @rule("already-open", on_input=True)
@@ -39,7 +39,7 @@ def point_inspected_first(memo: "Failure", act: Act) -> Objection | None:
     lead = Lead("Start the obstruction check", kind="obstruction", given={"gear": gear})
     if held := act.held(Held.SUSPECT, on=[gear]):
         message += f" Its check is {held[0].number}: declare the failure there."
-        lead = Lead(f"Open {held[0].number}", held[0].number)
+        lead = Lead.to(held[0].number)
     return Objection(message, lead, way_out="If that cannot wait, give the reason; the memo is then flagged.")
 
 
@@ -69,11 +69,31 @@ def reconnected_first(memo: "Failure", act: Act) -> Objection | None:
     held = act.held(Held.DISCONNECTED, on=memo.staying(act))
     if not held:
         return None
-    return Objection(
-        f"Still disconnected under {numbers(held)}: {act.situation.held_gear(held)}. The reconnection comes first.",
-        Lead(f"Open {held[0].number}", held[0].number),
-        way_out=LEAVE_OUT if set(memo.covers) - {holding.on for holding in held} else "",
-    )
+    message = f"Still disconnected under {numbers(held)}: {act.situation.held_gear(held)}. It is reconnected first."
+    return _unless_left_out(memo, act, held, Objection(message, Lead.to(held[0].number)))
+
+
+@rule("still-secured")
+def released_first(memo: "Failure", act: Act) -> Objection | None:
+    """A point that is clamped and padlocked cannot be tested, or returned to service."""
+    held = act.held(Held.SECURED, on=memo.staying(act))
+    return _unless_left_out(memo, act, held, still_secured(act, held))
+
+
+@rule("aspect-not-verified", "JPO 02/2024 step 11")
+def aspect_verified(memo: "Failure", act: Act) -> Objection | None:
+    """A failed automatic signal stays failed until the SM has seen it show OFF on the panel."""
+    held = act.held(Held.ASPECT_UNVERIFIED, on=memo.staying(act))
+    if not held:
+        return None
+    message = f"The SM has not confirmed under {numbers(held)} that {act.situation.held_gear(held)} shows OFF."
+    return _unless_left_out(memo, act, held, Objection(message, Lead.to(held[0].number)))
+
+
+def _unless_left_out(memo: "Failure", act: Act, held: list[Holding], objection: Objection | None) -> Objection | None:
+    if objection and "except" in act.step.takes and set(memo.covers) - {holding.on for holding in held}:
+        return replace(objection, way_out="Or leave that gear out as still failed, and it moves to a new memo.")
+    return objection
 
 
 @rule("test-first", "GR 3.68(1)(b)", on_input=True)
@@ -82,6 +102,14 @@ def tested_first(memo: "Failure", act: Act) -> Objection | None:
     if not act["tested"]:
         message = f"{memo.about}: test it before you close {memo.number}. If it fails the test, send the memo back."
         return Objection(message, memo.lead("reject"))
+    return None
+
+
+@rule("not-steady")
+def not_obstructed(memo: "Failure", act: Act) -> Objection | None:
+    """A point with an obstruction left in it is not returned to service by cancelling its memo."""
+    if memo.obstructed:
+        return Objection(f"{memo.about}: an obstruction could not be removed, so {memo.number} ends only by a test.")
     return None
 
 

@@ -1,0 +1,101 @@
+"""The Controller's board: each line in order, with what is out of use on it. And whom Fault Control rings."""
+
+from collections import defaultdict
+from collections.abc import Collection
+from dataclasses import dataclass, field
+from datetime import datetime
+
+from railway_ops.desks import cards
+from workflows.engine.models import Held
+from workflows.engine.procedure import Procedure
+from workflows.engine.situation import Situation
+from workflows.network.models import Section, Working, is_unlisted, name_of, place_of
+from workflows.staff.models import Posting, Role
+
+# A shape and a word for each, so that colour is never the only sign.
+MARKS = {
+    Held.DISCONNECTED: ("■", "Disconnected"),
+    Held.DEFECTIVE: ("×", "Failed"),
+    Held.SUSPECT: ("▲", "Suspect"),
+    Held.WATCHED: ("▲", "At ON"),
+}
+
+
+@dataclass
+class Trouble:
+    shape: str
+    word: str
+    record: Procedure
+    gear: list[str] = field(default_factory=list)
+
+    @property
+    def since(self) -> datetime:
+        return getattr(self.record, "allowed_at", None) or self.record.began_at
+
+
+@dataclass
+class Stop:
+    code: str
+    name: str
+    troubles: list[Trouble]
+    onward: Section | None = None
+    onward_troubles: list[Trouble] = field(default_factory=list)
+
+    @property
+    def onward_words(self) -> str:
+        if self.onward is None or self.onward.working == Working.ABSOLUTE:
+            return ""
+        return "IB" if self.onward.has_intermediate_block else "Auto"
+
+
+def lines(stations: Collection[str], situation: Situation) -> list[list[Stop]]:
+    yard = situation.yard
+    yard.survey(*stations)
+    troubles = _troubles(stations, situation)
+    left = {section.code: section for code in sorted(stations) for section in yard.sections_at(code)}
+    found = []
+    while left:
+        # Start where no section leads in, if there is such a place: a ring has none.
+        arrivals = {section.to_station_id for section in left.values()}
+        section: Section | None = min(left.values(), key=lambda each: each.from_station_id in arrivals)
+        line = []
+        while section:
+            del left[section.code]
+            start, code = yard.station(section.from_station_id), section.to_station_id
+            line.append(Stop(start.code, start.name, troubles[start.code], section, troubles[section.code]))
+            section = next((each for each in left.values() if each.from_station_id == code), None)
+        found.append([*line, Stop(code, yard.station(code).name, troubles[code])])
+    drawn = {stop.code for line in found for stop in line}
+    alone = [[Stop(code, yard.station(code).name, troubles[code])] for code in sorted(set(stations) - drawn)]
+    return sorted(found, key=len, reverse=True) + [line for line in alone if line[0].troubles]
+
+
+def _troubles(stations: Collection[str], situation: Situation) -> dict[str, list[Trouble]]:
+    held = [
+        holding
+        for code in stations
+        for holding in situation.at(code, *MARKS)
+        if code in situation.yard.seeing(holding.on)
+    ]
+    records = {record.number: record for record in cards.load(situation, ((each.kind, each.number) for each in held))}
+    failed = {holding.on for holding in held if holding.what == Held.DEFECTIVE}
+    found: dict[tuple[str, str], Trouble] = {}
+    for holding in dict.fromkeys(held):
+        if holding.what != Held.WATCHED or holding.on not in failed:
+            trouble = Trouble(*MARKS[Held(holding.what)], records[holding.number])
+            trouble = found.setdefault((place_of(holding.on), holding.number), trouble)
+            trouble.gear.append("unlisted gear" if is_unlisted(holding.on) else name_of(holding.on))
+    by_place = defaultdict(list)
+    for (place, _), trouble in sorted(found.items(), key=lambda item: item[1].record.began_at):
+        by_place[place].append(trouble)
+    return by_place
+
+
+def whom_to_ring(stations: Collection[str], situation: Situation) -> dict[str, list[tuple[str, str]]]:
+    """Each station's Maintainers and then its SM, with their numbers."""
+    postings = list(Posting.objects.filter(role=Role.MAINTAINER, user__is_active=True).select_related("user"))
+    return {
+        code: [(f"{each.user.name}, {each.designation}", each.user.phone) for each in postings if code in each.stations]
+        + [(f"The SM at {code}", situation.yard.station(code).phone)]
+        for code in stations
+    }

@@ -1,0 +1,115 @@
+"""A train is waiting: one page and one PIN declare its points failed, secure them, and issue the authority."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import redirect
+
+from railway_ops.desks import controls
+from railway_ops.desks.access import Visit
+from railway_ops.desks.opening import OpeningPage
+from workflows.engine import gateway
+from workflows.engine.deciding import foresee
+from workflows.engine.gateway import Request
+from workflows.engine.inputs import Input, Prose, Text, YesNo
+from workflows.engine.models import Held
+from workflows.engine.refusals import STALE, Refused
+from workflows.engine.situation import Holding, Status
+from workflows.procedures.authority import ROUTE_SET, Authority
+from workflows.procedures.obstruction import INSPECTED, Obstruction
+from workflows.procedures.securing import Securing
+from workflows.wording import sentence
+
+
+@dataclass
+class Point:
+    """A point of the route that is not ready for a train."""
+
+    ref: str
+    words: str
+    position: str
+    crossover: bool
+    suspect_under: Holding | None
+    to_secure: bool
+
+
+class TrainPage(OpeningPage):
+    template = "records/train_waiting.html"
+
+    def __init__(self, request: Visit) -> None:
+        super().__init__(request, Authority)
+        self.title = "Pass a train at ON"
+        self.statement = f"{ROUTE_SET} {self.statement}"
+        self.points = list(self._points())
+        own = {name: each for name, each in self.takes.items() if name != "route_set"}
+        self.takes = {"route": own["route"], "train": own["train"], **self._asked_for_points(), **own}
+
+    @property
+    def plan(self) -> str:
+        """What the page showed. If the points have changed since, the signature would be for something else."""
+        return " ".join(f"{each.ref}:{bool(each.suspect_under):d}{each.to_secure:d}" for each in self.points)
+
+    def _points(self) -> Iterator[Point]:
+        situation, seen = self.situation, set()
+        route = situation.yard.route(self.typed.get("route") or "")
+        for ref, position in route.points.items() if route and route.station_id == self.station else ():
+            ends, status = situation.yard.whole(ref), situation.status(ref)
+            check = situation.on([ref], Held.SUSPECT)[0] if status == Status.SUSPECT else None
+            to_secure = status != Status.IN_SERVICE and not situation.secured(ref)
+            if ref not in seen and (check or to_secure):
+                yield Point(ref, situation.named(ends), position, len(ends) > 1, check, to_secure)
+            seen.update(ends)
+
+    def _asked_for_points(self) -> dict[str, Input]:
+        asked: dict[str, Input] = {}
+        for point in self.points:
+            if point.suspect_under and point.suspect_under.state != INSPECTED:
+                hint = "JPO 1/2020 para 1 wants the point inspected first. The record will be flagged."
+                asked["because"] = Prose("Why the inspection cannot wait", hint=hint)
+            if point.to_secure:
+                question = f"{sentence(point.words)}: set {point.position.title()}, clamped and padlocked?"
+                asked[f"secured:{point.ref}"] = YesNo(question)
+        if any(point.to_secure for point in self.points):
+            asked |= {"crank_handle": YesNo("Crank handle taken out?"), "by": Text("Secured by")}
+        return asked
+
+    def submit(self) -> gateway.Reply:
+        if reply := gateway.replayed(self.request.actor.user, self.key):
+            return reply
+        if self.typed.get("plan", "") != self.plan:
+            raise Refused(STALE, "The points of this route have changed since you opened the page. Read it again.")
+        return super().submit()
+
+    def requests(self, data: dict[str, Any]) -> list[Request]:
+        requests = []
+        for point in self.points:
+            if point.suspect_under:
+                requests.append(Request(Obstruction.KIND, "declare_failure", data, point.suspect_under.number))
+            if point.to_secure:
+                answers = dict.fromkeys(("clamped", "padlocked", "both_ends"), data[f"secured:{point.ref}"])
+                if not point.crossover:
+                    del answers["both_ends"]
+                requests.append(
+                    Request(Securing.KIND, "open", data | answers | {"gear": point.ref, "position": point.position})
+                )
+        # The statement stands in full above the PIN, so signing is what makes it.
+        return [*requests, Request(Authority.KIND, "open", data | {"route_set": True})]
+
+    def obstacles(self) -> list[Refused]:
+        """Whatever would refuse even the best answers to this page."""
+        if not self.record.station_id:
+            return super().obstacles()
+        best: dict[str, Any] = {name: True if isinstance(each, YesNo) else "1" for name, each in self.takes.items()}
+        best |= {"route": self.typed["route"], "loco_pilot": None, "at": None}
+        return list(filter(None, [gateway.rehearse(self.request.actor.user, *self.requests(best))]))
+
+    def fields(self, errors: Mapping[str, list[str]], objecting: set[str]) -> list[controls.Control]:
+        foreseen = foresee(self.act) if self.record.station_id else []
+        return super().fields(errors, objecting | {refusal.rule for refusal in foreseen})
+
+    def done(self, reply: gateway.Reply) -> HttpResponse:
+        messages.success(self.request, f"Authority issued: {reply['number']}.")
+        return redirect("print", reply["number"])

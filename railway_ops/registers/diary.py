@@ -1,0 +1,86 @@
+"""The station diary: every entry that a station sees, in order of time, for a day, a shift or one SM's duty."""
+
+from datetime import date, datetime, time, timedelta
+from typing import Any
+
+from django import forms
+from django.db.models import Q
+from django.http import Http404, HttpResponse
+from django.shortcuts import render
+
+from railway_ops.desks.access import Visit, signed_in
+from railway_ops.history import histories
+from railway_ops.registers.views import tabs
+from workflows import clock
+from workflows.engine.models import Record
+from workflows.ledger.models import Entry
+from workflows.ledger.writing import station_chain
+from workflows.network.yard import StoredYard
+from workflows.procedures.duty import Duty
+
+SHIFTS = {"": (0, 24), "night": (0, 8), "day": (8, 16), "evening": (16, 24)}
+
+
+class DiaryForm(forms.Form):
+    station = forms.ChoiceField()
+    day = forms.DateField(widget=forms.DateInput({"type": "date"}))
+    shift = forms.ChoiceField(required=False)
+
+    def clean_day(self) -> date:
+        day: date = self.cleaned_data["day"]
+        if not date(2000, 1, 1) <= day <= date(2999, 1, 1):
+            raise forms.ValidationError("Give a day from the year 2000 on.")
+        return day
+
+
+def _spans(station: str, day: date) -> dict[str, tuple[str, datetime, datetime]]:
+    midnight = datetime.combine(day, time.min, clock.IST)
+    spans = {
+        name: (
+            f"{start:02}:00 to {end:02}:00" if name else "The whole day",
+            midnight + timedelta(hours=start),
+            midnight + timedelta(hours=end),
+        )
+        for name, (start, end) in SHIFTS.items()
+    }
+    overlapping = Duty.objects.filter(
+        Q(left_at=None) | Q(left_at__gte=midnight), station=station, began_at__lt=spans[""][2]
+    )
+    for duty in overlapping.order_by("began_at"):
+        # A duty that nobody ended would otherwise bring weeks on to one page.
+        start = max(duty.began_at, midnight - timedelta(days=1))
+        end = min((duty.left_at or clock.now()) + timedelta(seconds=1), midnight + timedelta(days=2))
+        spans[duty.number] = (f"Duty of {duty.holder}, from {clock.show(duty.began_at)}", start, end)
+    return spans
+
+
+@signed_in
+def diary(request: Visit) -> HttpResponse:
+    actor = request.actor
+    if not actor.sight:
+        raise Http404
+    given = {"station": actor.on_duty_at or min(actor.sight), "day": str(clock.day(clock.now()))} | request.GET.dict()
+    form = DiaryForm(given | {"shift": ""})
+    _offer(form, "station", [(code, code) for code in sorted(actor.sight)])
+    context: dict[str, Any] = {"form": form, "is_diary": True}
+    if form.is_valid():
+        code, yard = form.cleaned_data["station"], StoredYard()
+        spans = _spans(code, form.cleaned_data["day"])
+        _offer(form, "shift", [(name, span[0]) for name, span in spans.items()])
+        form.data = given
+        _, start, end = spans.get(given.get("shift", ""), spans[""])
+        # A record of a section may be in the chain of its other end, or of a station that shares the memo.
+        near = {end for section in yard.sections_at(code) for end in section.ends} | {code}
+        during = Entry.objects.filter(chain__in=map(station_chain, near), at__gte=start, at__lt=end).values("subject")
+        records = Record.objects.filter(number__in=during, sights__station=code).in_bulk(field_name="number")
+        lines = [line for story in histories(records.values()).values() for line in story if start <= line.at < end]
+        lines.sort(key=lambda line: (line.at, line.recorded, line.entry["seq"]))
+        rows = [(line, records[line.entry["subject"]]) for line in lines]
+        context |= {"station": yard.station(code), "start": start, "end": end, "rows": rows}
+    return render(request, "registers/diary.html", context | tabs(request))
+
+
+def _offer(form: forms.Form, name: str, choices: list[tuple[str, str]]) -> None:
+    field = form.fields[name]
+    assert isinstance(field, forms.ChoiceField)
+    field.choices = choices

@@ -1,0 +1,175 @@
+import pytest
+
+from railway_ops.fourteen import family_of, fourteen_steps
+from railway_ops.history import histories
+from tests.cast import (
+    ago,
+    all_agree,
+    allowed,
+    controller,
+    esm,
+    fail,
+    later,
+    offer,
+    officer,
+    read,
+    rectify,
+    refused,
+    sm,
+    sm_imge,
+    status,
+    working,
+)
+from tests.engine.reaching import CASE_PATH, REACH, case, case_in, reset, reset_with
+from workflows.engine.models import Record
+from workflows.procedures.disconnection import Disconnection
+
+pytestmark = pytest.mark.usefixtures("railway")
+
+SIGNAL = "RFJ-IMGE/A71"
+
+
+def notice():
+    return read("disconnection", Disconnection.objects.get().pk)
+
+
+def declare(record):
+    return sm.take(record, "declare_failure", diary="At ON", because="Trains are queuing")
+
+
+def steps(record):
+    row = Record.objects.get(pk=record.id)
+    stories = histories([row, *family_of(row)])
+    return fourteen_steps(stories.pop(record.number), stories.values())
+
+
+def test_one_case_at_a_time_and_only_for_an_automatic_signal():
+    record = case()
+    with refused("already-open", record.number):
+        sm_imge.open("auto-signal", gear=SIGNAL, cause="main")
+    with refused("invalid", "gear"):
+        case(gear="RFJ/S1")
+
+
+def test_the_other_ends_confirmation_by_phone_needs_its_private_number():
+    record = case("other_gear")
+    with refused("invalid", "private_number"):
+        sm.take(record, "confirm", relayed_from="SM Ismailpur")
+    record = sm.take(record, "confirm", relayed_from="SM Ismailpur", private_number="64")
+    assert (record.state, record.flags) == ("unresolved", ["relayed"])
+    assert "Please note it" in sm_imge.advised(record)
+
+
+def test_one_failed_section_is_maintenance_and_no_failure_until_the_other_fails_too():
+    record = REACH["auto-signal"]["maintenance_due"]()
+    assert (status(SIGNAL), "lean period" in esm.advised(record)) == ("in_service", True)
+    with refused("both-sections-only"):
+        esm.take(record, "remove_fuses")
+    assert sm.take(record, "revise", cause="both").state == "observed"
+
+
+def test_a_reset_that_clears_ends_the_case():
+    record = case_in("reset_due")
+    with refused("reset-first"):
+        sm.take(record, "declare_failure", diary="At ON")
+    reset_with(cleared=True)
+    assert record.now.state == "cleared"
+
+
+def test_declaring_issues_a_memo_timed_from_the_opening_or_joins_the_open_one():
+    record = declare(sm.open("auto-signal", gear=SIGNAL, cause="both", at=ago(40)))
+    memo = record.follow("failure")
+    assert (memo.began_at, memo.flags, record.flags) == (record.began_at, [], ["late-entry", "out-of-order"])
+    assert all("Declared failed" in person.advised(record) for person in (controller, sm_imge))
+    theirs = fail("RFJ-IMGE/A73", by=sm_imge)
+    assert declare(case(gear="RFJ-IMGE/A73")).failure == theirs.id
+
+
+def test_the_last_signal_one_way_to_fail_warns_of_a_prolonged_failure():
+    assert officer.advised(declare(case())) == ""
+    assert "GR 9.12" in officer.advised(declare(case(gear="RFJ-IMGE/A73")))
+
+
+def test_the_signal_cannot_return_to_service_while_its_case_is_failed():
+    memo = declare(case()).follow("failure")
+    with refused("aspect-not-verified"):
+        sm.take(memo, "cancel", reason="Seems fine")
+    with refused("aspect-not-verified"):
+        rectify(esm.take(memo, "acknowledge"))
+    other = rectify(esm.take(fail("RFJ-IMGE/A73"), "acknowledge"))
+    declare(case(gear="RFJ-IMGE/A73"))
+    with refused("aspect-not-verified"):
+        sm.take(other, "close", tested=True)
+
+
+def test_the_fuses_come_out_only_under_a_disconnection_which_then_counts_as_started():
+    record = case_in("failed")
+    with refused("disconnect-first"):
+        esm.take(record, "remove_fuses")
+    allowed(SIGNAL, station="RFJ")
+    esm.take(record, "remove_fuses")
+    assert notice().state == "working"
+    with refused("fuses-still-out", record.number):
+        offer(notice())
+    with refused("reset-not-due"):
+        reset(42)
+
+
+def test_a_signal_with_no_axle_counter_has_no_fuses_to_remove():
+    with refused("both-sections-only", "no axle counter"):
+        esm.take(declare(case(gear="RFJ-IMGE/A72")), "remove_fuses")
+
+
+def test_only_a_reset_since_the_fuses_came_out_counts_and_a_later_failure_undoes_it():
+    record = case_in("failed")
+    reset_with(42, cleared=True)
+    CASE_PATH["fuses_out"](record)
+    esm.take(record, "request_reset")
+    with refused("reset-first"):
+        sm.take(record, "confirm_clear")
+    reset_with(43, cleared=True)
+    sm.take(sm.take(record, "confirm_clear"), "confirm_no_train")
+    reset_with(44, cleared=False)
+    assert record.now.state == "reset_requested"
+
+
+def test_the_fuses_go_back_only_on_a_fresh_confirmation_and_under_the_disconnection(settings):
+    record = case_in("rear_clear")
+    with later(6):
+        with refused("confirmation-expired"):
+            esm.take(record, "restore_fuses", at=ago(5.5))
+        sm.take(record, "correct", step="confirm_no_train", field="at", value=ago(0), reason="To buy time")
+        with refused("confirmation-expired"):
+            esm.take(record, "restore_fuses")
+        settings.CONFIRMATION_MINUTES = 10
+        esm.take(notice(), "pause")
+        with refused("disconnect-first"):
+            esm.take(record, "restore_fuses")
+    assert "Do not put the fuses back" in esm.advised(sm_imge.take(record, "train_entered"))
+
+
+@pytest.mark.parametrize(("work", "flagged"), [(True, True), (False, False)])
+def test_work_with_the_fuses_left_in_is_flagged(work, flagged):
+    record = case_in("failed")
+    if work:
+        working("RFJ-IMGE/71X", station="RFJ")
+    assert sm.take(record, "confirm_aspect", showing_off=False).state == "failed"
+    assert ("fuses-not-removed" in sm.take(record, "confirm_aspect", showing_off=True).flags) == flagged
+
+
+def test_the_list_of_fourteen_follows_the_case_through_every_record():
+    record, in_hand = case(), []
+    for advance in CASE_PATH.values():
+        advance(record)
+        in_hand += [row.number for row in steps(record) if row.status == "Now"]
+    assert in_hand == [2, 4, 4, 5, 6, 9, 9, 11, 11, 11, 12]
+    memo, offered = rectify(record.follow("failure")), offer(notice())
+    sm.take(offered, "accept", tests=all_agree(offered))
+    sm.take(memo, "close", tested=True)
+    rows = steps(record)
+    assert [row.number for row in rows if row.status != "Done"] == [1, 3, 14]
+    assert [line.step.name for line in rows[8].lines] == ["request_reset", "open", "cooperate", "apply", "train_passed"]
+    assert [line.kind.KIND for line in rows[12].lines] == ["reconnection", "reconnection", "failure"]
+    # A later case of the same signal is no part of this one.
+    declare(case())
+    assert [len(row.lines) for row in steps(record)] == [len(row.lines) for row in rows]

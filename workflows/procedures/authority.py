@@ -1,0 +1,298 @@
+"""Form T/369(3b), to pass a defective signal at ON (GR 3.68 to 3.70; SR 3.68(1)(ii))."""
+
+from collections.abc import Iterator
+
+from django.db import models
+
+from workflows.engine.act import Act
+from workflows.engine.actor import STATION_MASTER, THAT_PILOT
+from workflows.engine.deciding import follows
+from workflows.engine.flags import Flag
+from workflows.engine.inputs import Code, Prose, Text, YesNo
+from workflows.engine.models import NEW, Held
+from workflows.engine.procedure import Due, Procedure
+from workflows.engine.references import RouteRef, UserName
+from workflows.engine.refusals import Lead
+from workflows.engine.rules import Objection, rule
+from workflows.engine.situation import OUT_OF_SERVICE, Claim, Situation, Status, numbers
+from workflows.engine.steps import step
+from workflows.network.models import GearKind, Route, Working, name_of
+from workflows.procedures import failure, obstruction
+from workflows.staff.models import Role
+from workflows.wording import sentence
+
+ISSUED, RECEIVED = OPEN = ("issued", "received")
+PASSED, CANCELLED = "passed", "cancelled"
+
+ROUTE_SET = (
+    "Every point on the route is set and secured as the Station Working Rules require, every gate is closed, "
+    "and the line is clear."
+)
+# A Loco Pilot is told that they may not go, and never why (JPO 02/2024 step 14).
+NOT_READY = Objection("The route is not ready. Do not move, and speak to the Station Master.")
+
+
+@rule("signal-in-service")
+def has_a_defect(form: "Authority", act: Act) -> Objection | None:
+    """An authority is given only where a recorded defect stops the signal from being taken OFF."""
+    route = act.yard.route(form.route)
+    if route and not is_barred(act.situation, route):
+        message = f"Signal {name_of(form.signal)} and the gear on this route are in service. Take the signal OFF."
+        return Objection(message, Lead("Report a failure", kind="failure", given={"gear": form.signal}))
+    return None
+
+
+@rule("train-authorised")
+def no_conflict(form: "Authority", act: Act) -> Objection | None:
+    """Two authorities never share a signal, a line or a point end, or need a crossover both ways."""
+    for other in open_authorities(act.situation, form.station_id):
+        theirs = other.positions()
+        shared = [
+            *([f"signal {name_of(form.signal)}"] if other.signal == form.signal else []),
+            *([f"the {form.line}"] if other.line.casefold() == form.line.casefold() else []),
+            *(
+                f"point {name_of(ref)}"
+                for ref, position in form.points.items()
+                if ref in other.points or theirs.get(ref, position) != position
+            ),
+        ]
+        if shared:
+            message = f"Train {other.train} holds {other.number}, which also needs {shared[0]}. It must pass first."
+            return Objection(message, Lead.to(other.number))
+    return None
+
+
+@rule("inspect-first", "JPO 1/2020 para 1; SR 3.68(1)(iii)")
+def no_point_suspect(form: "Authority", act: Act) -> Objection | None:
+    """No train is sent over a point whose obstruction check is unfinished."""
+    suspect = [ref for ref in form.points if act.situation.status(ref) == Status.SUSPECT]
+    if not (held := act.held(Held.SUSPECT, on=suspect)):
+        return None
+    if act.party == THAT_PILOT:
+        return NOT_READY
+    message = f"{sentence(act.situation.held_gear(held))} may be obstructed. Finish {numbers(held)} first."
+    return Objection(message, Lead.to(held[0].number))
+
+
+@rule("secure-first", "GR 3.77; JPO 04/2009 para 3")
+def points_secured(form: "Authority", act: Act) -> Objection | None:
+    """Each point of the route that is not in service is secured, and none is secured the other way."""
+    for ref, position in form.points.items():
+        point, held = sentence(act.situation.named([ref])), act.held(Held.SECURED, on=[ref])
+        if held and held[0].detail != position:
+            message = f"{point} is secured in {held[0].detail.title()} under {numbers(held)}, and this route needs"
+            objection = Objection(f"{message} {position.title()}.", Lead("Release it", held[0].number, "release"))
+        elif not held and (out := act.held(*OUT_OF_SERVICE, on=[ref])):
+            objection = Objection(
+                f"{point} is out of use under {numbers(out)}, and is not secured. "
+                f"Clamp and padlock it in {position.title()} before a train moves over it.",
+                Lead(f"Secure {point.lower()}", kind="securing", given={"gear": ref, "position": position}),
+            )
+        else:
+            continue
+        return NOT_READY if act.party == THAT_PILOT else objection
+    return None
+
+
+@rule("secure-first", "GR 3.69 and 3.70", on_input=True)
+def route_is_set(form: "Authority", act: Act) -> Objection | None:
+    """The SM states that the route is set, its gates closed and its line clear."""
+    return None if act["route_set"] else Objection(f"Set the route to the {form.line}, and see that it is clear.")
+
+
+@rule("gate-first", answered_by="gate_private_number")
+def gates_closed(form: "Authority", act: Act) -> Objection | None:
+    """For a gate that is out of service, the gateman's private number shows that it is closed."""
+    if (held := act.held(*OUT_OF_SERVICE, on=form.gates)) and not act["gate_private_number"]:
+        message = f"{sentence(act.situation.held_gear(held))} is out of use under {numbers(held)}."
+        return Objection(message, way_out="Have it closed, and give the gateman's private number.")
+    return None
+
+
+@rule("line-clear-first", "GR 3.70", answered_by="line_clear_private_number")
+def line_clear_obtained(form: "Authority", act: Act) -> Objection | None:
+    """A train is sent into a section that is not automatic only once Line Clear is obtained."""
+    if form.section and not form.automatic and not act["line_clear_private_number"]:
+        message = f"This route leads into the section {form.section}."
+        return Objection(message, way_out="Obtain Line Clear, and give its private number.")
+    return None
+
+
+@rule("retrieve-first", answered_by="retrieved")
+def taken_back(form: "Authority", act: Act) -> Objection | None:
+    """An authority that the Loco Pilot holds is not cancelled behind their back."""
+    if form.state == RECEIVED and not act["retrieved"]:
+        message = f"The Loco Pilot of {form.train} holds {form.number}."
+        return Objection(message, way_out="Tell them, and take it back, before you cancel it.")
+    return None
+
+
+class Authority(Procedure):
+    KIND, SERIES = "authority", "TA"
+    TITLE, REGISTER = "Authority T/369(3b)", "Authority register"
+    STATES = {ISSUED: "Issued", RECEIVED: "With the Loco Pilot", PASSED: "Train passed", CANCELLED: "Cancelled"}
+    PATH = (*OPEN, PASSED)
+    ENDINGS = (PASSED, CANCELLED)
+    HANDED_OVER = True
+    CHOSEN_FIRST = "route"
+    OUTSIDE_COLUMNS = (
+        *("route", "train", "loco_pilot", "signal", "signal_words", "line", "line_number", "points", "gates"),
+        *("section", "automatic", "line_clear_private_number"),
+    )
+    OUTSIDE_STEPS = {"open": ("route", "train"), "receive": (), "hand_over": ("to",), "train_passed": (), "cancel": ()}
+
+    route = models.CharField(max_length=62)
+    train = models.CharField(max_length=40)
+    loco_pilot = models.CharField(max_length=60, blank=True)
+    gate_private_number = models.CharField(max_length=40, blank=True)
+    line_clear_private_number = models.CharField(max_length=40, blank=True)
+    # The route as it was on the day, since the network may be loaded again.
+    signal = models.CharField(max_length=62)
+    signal_words = models.CharField(max_length=200, blank=True)
+    line = models.CharField(max_length=100)
+    line_number = models.PositiveSmallIntegerField(null=True)
+    points = models.JSONField(default=dict, help_text="Each listed end, with its position")
+    far_ends = models.JSONField(default=dict, help_text="The other ends of its crossovers, likewise")
+    gates = models.JSONField(default=list)
+    section = models.CharField(max_length=21, blank=True)
+    automatic = models.BooleanField(default=False)
+    passed_at = models.DateTimeField(null=True)
+
+    @step(
+        NEW,
+        to=ISSUED,
+        by=STATION_MASTER,
+        signed=True,
+        label="Issue the authority",
+        done="Authority issued",
+        takes={
+            "route": RouteRef("Route"),
+            "train": Code("Train"),
+            "route_set": YesNo(ROUTE_SET),
+            "gate_private_number": Code("Gateman's private number", optional=True),
+            "line_clear_private_number": Code("Line Clear private number", optional=True),
+            "loco_pilot": UserName("Send it to a Loco Pilot's phone", Role.LOCO_PILOT, rare=True),
+        },
+        rules=[
+            has_a_defect,
+            no_conflict,
+            no_point_suspect,
+            points_secured,
+            route_is_set,
+            gates_closed,
+            line_clear_obtained,
+        ],
+        keeps=["train", "loco_pilot", "gate_private_number", "line_clear_private_number"],
+    )
+    def open(self, act: Act) -> None:
+        """I authorise this train to pass the signal at ON."""
+        self.shown_to = self.loco_pilot
+        act.link(*(holding.number for holding in act.held(*OUT_OF_SERVICE, Held.SECURED)))
+        self._tell_pilot(act, "An authority waits for your signature.")
+
+    @step(
+        ISSUED,
+        to=RECEIVED,
+        by=THAT_PILOT,
+        signed=True,
+        label="Receive the authority",
+        done="Received",
+        rules=[no_point_suspect, points_secured],
+    )
+    def receive(self, act: Act) -> None:
+        """I have read this authority. It is for my train, this signal and this line only."""
+        act.advise(Role.STATION_MASTER, text="The Loco Pilot has signed for the authority.")
+
+    @step(
+        ISSUED,
+        to=RECEIVED,
+        by=STATION_MASTER,
+        label="Paper copy handed over",
+        done="Handed over",
+        takes={"to": Text("Handed to")},
+        rules=[no_point_suspect, points_secured],
+    )
+    def hand_over(self, act: Act) -> None:
+        pass
+
+    @step(OPEN, to=PASSED, by=STATION_MASTER, label="The train has passed", done="Train passed", stamps="passed_at")
+    def train_passed(self, act: Act) -> None:
+        if self.state == ISSUED:
+            act.flag(Flag.NOT_RECEIVED)
+
+    @step(
+        OPEN,
+        to=CANCELLED,
+        by=STATION_MASTER,
+        signed=True,
+        label="Cancel the authority",
+        done="Cancelled",
+        takes={"reason": Prose("Reason"), "retrieved": YesNo("Taken back from the Loco Pilot?", optional=True)},
+        rules=[taken_back],
+    )
+    def cancel(self, act: Act) -> None:
+        """I cancel this authority. The Loco Pilot does not hold it."""
+        self._tell_pilot(act, "This authority is cancelled. Do not act on it.", urgent=True)
+
+    @step(OPEN, done="A point on the route gave trouble")
+    def route_changed(self, act: Act) -> None:
+        cause = act.caused_by.record if act.caused_by else self
+        act.flag(Flag.ROUTE_CHANGED)
+        act.link(cause.number)
+        text = f"{cause.about}: reported under {cause.number}, and train {self.train} is authorised over it."
+        act.advise(Role.STATION_MASTER, text=f"{text} Stop the train if you can.", urgent=True)
+
+    def locate(self, act: Act) -> None:
+        yard, route = act.yard, act.yard.route(act["route"])
+        assert route is not None
+        signal, section = yard.gear(route.signal), yard.section(route.section_id or "")
+        self.station_id, self.stations = route.station_id, [route.station_id]
+        self.route, self.line, self.line_number = route.ref, route.line, route.line_number
+        self.signal, self.signal_words = route.signal, signal.description if signal else ""
+        self.points = route.points
+        ends = {end: position for ref, position in route.points.items() for end in yard.whole(ref)}
+        self.far_ends = {end: position for end, position in ends.items() if end not in self.points}
+        self.gates = [ref for ref in route.other_gear if yard.is_a(ref, GearKind.GATE)]
+        self.section, self.automatic = route.section_id or "", bool(section and section.working == Working.AUTOMATIC)
+        self.covers = [route.signal, *ends, *route.other_gear]
+        self.about = f"Signal {route}"
+
+    def positions(self) -> dict[str, str]:
+        return {**self.points, **self.far_ends}
+
+    def holds(self) -> Iterator[Claim]:
+        if not self.has_ended:
+            yield from (Claim(Held.AUTHORISED, ref, position) for ref, position in self.positions().items())
+
+    def due(self, situation: Situation) -> Iterator[Due]:
+        if self.state == ISSUED:
+            if self.loco_pilot:
+                yield self.owed(THAT_PILOT, "Read the authority, and sign for it.", "receive")
+            yield self.owed(STATION_MASTER, f"Get the authority to the Loco Pilot of {self.train}.", "hand_over")
+        elif self.state == RECEIVED:
+            yield self.owed(STATION_MASTER, f"Say when {self.train} has passed, complete.", "train_passed")
+
+    def summary(self) -> str:
+        return f"Train {self.train}."
+
+    def _tell_pilot(self, act: Act, text: str, urgent: bool = False) -> None:
+        if self.loco_pilot:
+            act.advise(Role.LOCO_PILOT, user=self.loco_pilot, text=text, urgent=urgent)
+
+
+def is_barred(situation: Situation, route: Route) -> bool:
+    """Whether a recorded defect stops this route's signal from being taken OFF for it."""
+    return situation.kept_at_on(route.signal) or bool(situation.on(route.other_gear, *OUT_OF_SERVICE))
+
+
+def open_authorities(situation: Situation, station: str) -> list[Authority]:
+    held = situation.at(station, Held.OPEN)
+    return situation.records(Authority, (holding.number for holding in held if holding.kind == Authority.KIND))
+
+
+@follows(obstruction.Obstruction, obstruction.SUSPECTED)
+@follows(failure.Failure, failure.ISSUED)
+def mind_the_route(act: Act) -> None:
+    if act.step.name == "open":
+        for form in act.situation.records(Authority, (holding.number for holding in act.held(Held.AUTHORISED))):
+            act.cause(form, "route_changed")

@@ -1,0 +1,329 @@
+"""The steps of an automatic signal's case. The numbers in the comments are the JPO's."""
+
+from collections.abc import Iterator
+
+from django.db import models
+
+from workflows.engine import placing
+from workflows.engine.act import Act
+from workflows.engine.actor import MAINTAINER, OTHER_SM, STATION_MASTER
+from workflows.engine.deciding import follows
+from workflows.engine.flags import Flag
+from workflows.engine.inputs import Choice, Code, Prose, YesNo
+from workflows.engine.models import NEW, Held
+from workflows.engine.procedure import Due, Procedure, link_to_record
+from workflows.engine.references import GearRef, RecordId
+from workflows.engine.refusals import Lead, Refused
+from workflows.engine.situation import Claim, Situation
+from workflows.engine.steps import step
+from workflows.network.models import AUTOMATIC_SIGNALS, place_of
+from workflows.procedures import disconnection, reset
+from workflows.procedures.auto_signal import rules
+from workflows.procedures.auto_signal.guidance import guidance
+from workflows.procedures.auto_signal.terms import (
+    BEFORE_FAILURE,
+    CANCELLED,
+    CLEARED,
+    ENDED,
+    FAILED,
+    FUSES_IN,
+    FUSES_OUT,
+    IN_FAILURE,
+    MAINTENANCE_DUE,
+    NO_FAULT,
+    OBSERVED,
+    REAR_CLEAR,
+    RESET_DUE,
+    RESET_REQUESTED,
+    RESTORED,
+    SECTION_CLEAR,
+    UNRESOLVED,
+    WAITING,
+    WORDS,
+    Why,
+)
+from workflows.procedures.disconnection import Disconnection
+from workflows.procedures.failure import Failure, Symptom
+from workflows.staff.models import Role
+
+CAUSE = Choice("Why it is at ON, by the panel", Why)
+
+
+class AutoSignal(Procedure):
+    KIND, SERIES = "auto-signal", "AS"
+    TITLE, REGISTER = "Automatic signal case", "Automatic signal register"
+    STATES, ENDINGS = WORDS, ENDED
+    PATH = (OBSERVED, WAITING, FAILED, RESTORED)
+    HANDED_OVER = DETAINS = True
+    CHOSEN_FIRST = "gear"
+
+    gear = models.CharField(max_length=62)
+    counters = models.JSONField(default=list, help_text="The axle counters that control it")
+    cause = models.CharField(max_length=12, choices=Why)
+    train = models.CharField(max_length=40, blank=True)
+    diary = models.TextField(blank=True)
+    noticed_at = models.DateTimeField(help_text="When it was opened, by the server")
+    fuses_removed = models.BooleanField(default=False)
+    reset_result = models.CharField(max_length=12, blank=True, help_text="The latest since the fuses came out")
+    confirmed_at = models.DateTimeField(null=True, help_text="When no train was in rear, as first stated")
+    report = link_to_record("The Loco Pilot's report")
+    failure = link_to_record("The signal's failure memo")
+
+    @step(
+        NEW,
+        to=OBSERVED,
+        by=STATION_MASTER,
+        label="An automatic signal is at ON",
+        done="Seen at ON",
+        takes={
+            "gear": GearRef("Signal", *AUTOMATIC_SIGNALS),
+            "cause": CAUSE,
+            "report": RecordId("Report", "report", optional=True),
+        },
+        rules=[rules.one_case],
+        keeps=["gear", "cause"],
+    )
+    def open(self, act: Act) -> None:  # 2
+        self.noticed_at = act.now
+        if act["report"] and (number := act.situation.archive.number_of("report", act["report"])):
+            self.report_id = number
+            act.link(number)
+        act.advise_other_end(f"At ON. {self.summary()}")
+
+    @step(
+        OBSERVED,
+        to=[NO_FAULT, UNRESOLVED, WAITING],
+        by=OTHER_SM,
+        relayable=True,
+        label="Confirm the cause",
+        done="Cause confirmed by the other end",
+    )
+    def confirm(self, act: Act) -> str:  # 2
+        """The panel at the other end shows the same cause."""
+        return {Why.TRAIN_AHEAD.value: NO_FAULT, Why.OTHER_GEAR.value: UNRESOLVED}.get(self.cause, WAITING)
+
+    @step(
+        [OBSERVED, WAITING, MAINTENANCE_DUE, FAILED],
+        to={WAITING: OBSERVED, MAINTENANCE_DUE: OBSERVED},
+        by=STATION_MASTER,
+        label="The cause has changed",
+        done="Cause revised",
+        takes={"cause": CAUSE},
+        keeps=["cause"],
+    )
+    def revise(self, act: Act) -> None:  # 3
+        act.advise_other_end(f"The cause is revised. {self.summary()}")
+
+    @step(
+        [WAITING, MAINTENANCE_DUE],
+        to=[CLEARED, MAINTENANCE_DUE, RESET_DUE],
+        by=STATION_MASTER,
+        label="A train has passed",
+        done="Train passed",
+        takes={"train": Code("Train"), "cleared": YesNo("Did the track section clear behind it?")},
+        keeps=["train"],
+    )
+    def train_passed(self, act: Act) -> str:  # 3, 4
+        if act["cleared"]:
+            act.advise_again("Cleared after a train.")
+            return CLEARED
+        if self.cause == Why.BOTH:
+            return RESET_DUE
+        if self.state == WAITING:
+            act.advise(Role.MAINTAINER, text=f"{self.summary()} Attend in a lean period, under a disconnection.")
+        return MAINTENANCE_DUE
+
+    @step([*BEFORE_FAILURE, *IN_FAILURE], to=[*BEFORE_FAILURE, *IN_FAILURE, CLEARED], done="A reset had its result")
+    def take_result(self, act: Act) -> str:  # 4, 10
+        self.reset_result = act.first.record.state
+        act.link(act.first.record.number)
+        if self.reset_result == reset.CLEARED:
+            return CLEARED if self.state == RESET_DUE else self.state
+        if self.state in (SECTION_CLEAR, REAR_CLEAR):
+            act.advise(Role.MAINTAINER, text="The section is no longer clear. Leave the fuses out.", urgent=True)
+            return RESET_REQUESTED
+        return UNRESOLVED if self.state == RESET_DUE else self.state
+
+    @step(
+        BEFORE_FAILURE,
+        to=FAILED,
+        by=STATION_MASTER,
+        signed=True,
+        label="Declare the signal failed",
+        done="Declared failed",
+        takes={"diary": Prose("Diary entry"), "because": Prose("Why the earlier steps cannot wait", optional=True)},
+        rules=[rules.train_and_reset_tried],
+        keeps=["diary"],
+    )
+    def declare_failure(self, act: Act) -> None:  # 5, 6
+        """I declare this signal failed, advise the other SM and the Controller, and issue the failure memo."""
+        symptom = Symptom.WILL_NOT_CLEAR.value
+        self.failure_id = Failure.issue_or_join(act, gear=self.gear, symptom=symptom, details=self.diary)
+        act.advise(Role.SECTION_CONTROLLER, text=f"Declared failed: {self.diary}")
+        act.advise_other_end(f"Declared failed: {self.diary}")
+        self._mind_prolonged_failure(act)
+
+    @step(
+        BEFORE_FAILURE,
+        to=CANCELLED,
+        by=STATION_MASTER,
+        signed=True,
+        label="Cancel: opened in error",
+        done="Cancelled",
+        takes={"reason": Prose("Reason")},
+    )
+    def cancel(self, act: Act) -> None:
+        """This case was opened in error, and I cancel it."""
+        act.advise_again(f"Cancelled: {act['reason']}")
+
+    @step(
+        [FAILED, MAINTENANCE_DUE],
+        to=FUSES_OUT,
+        by=MAINTAINER,
+        signed=True,
+        relayable=True,
+        label="Fuses removed",
+        done="Fuses removed",
+        rules=[rules.both_sections_failed, rules.being_worked_on],
+    )
+    def remove_fuses(self, act: Act) -> None:  # 8
+        """The fuses or links of the yellow, double yellow and green aspects are out."""
+        self.fuses_removed, self.reset_result = True, ""
+        self._start_work(act)
+
+    @step(FUSES_OUT, to=RESET_REQUESTED, by=MAINTAINER, relayable=True, label="Ask for a reset", done="Reset asked for")
+    def request_reset(self, act: Act) -> None:  # 9
+        """The axle counter is put right, and can be reset."""
+        act.advise(Role.STATION_MASTER, text="The Maintainer asks you to reset the axle counter.")
+
+    @step(
+        RESET_REQUESTED,
+        to=SECTION_CLEAR,
+        by=STATION_MASTER,
+        label="Confirm that it shows clear",
+        done="Section shows clear",
+        rules=[rules.reset_has_cleared],
+    )
+    def confirm_clear(self, act: Act) -> None:  # 10
+        act.advise(Role.MAINTAINER, text="The section shows clear. Wait for the word that no train is in rear.")
+
+    @step(
+        [SECTION_CLEAR, REAR_CLEAR],
+        to=REAR_CLEAR,
+        by=STATION_MASTER,
+        signed=True,
+        label="Confirm no train in rear",
+        done="No train in rear",
+    )
+    def confirm_no_train(self, act: Act) -> None:  # 11
+        """No train is in the section in rear of this signal."""
+        self.confirmed_at = act.at
+        act.advise(Role.MAINTAINER, text="No train is in rear. Put the fuses back now.")
+        act.advise_other_end("The fuses are about to go back. Say at once if a train enters.")
+
+    @step(
+        REAR_CLEAR, to=SECTION_CLEAR, by=[STATION_MASTER, OTHER_SM], label="A train has entered", done="Train entered"
+    )
+    def train_entered(self, act: Act) -> None:  # 11
+        act.advise(Role.MAINTAINER, text="A train has entered. Do not put the fuses back.", urgent=True)
+        act.advise_other_end("A train has entered, so the fuses stay out.", urgent=True)
+
+    @step(
+        REAR_CLEAR,
+        to=FUSES_IN,
+        by=MAINTAINER,
+        signed=True,
+        relayable=True,
+        label="Fuses put back",
+        done="Fuses put back",
+        rules=[rules.confirmation_is_fresh, rules.being_worked_on],
+    )
+    def restore_fuses(self, act: Act) -> None:  # 11
+        """The fuses or links of the yellow, double yellow and green aspects are back in."""
+        self._start_work(act)
+        act.advise(Role.STATION_MASTER, text="The fuses are in. Verify the signal on the panel.")
+
+    @step(
+        [FUSES_IN, FAILED],
+        to=[RESTORED, FAILED],
+        by=STATION_MASTER,
+        signed=True,
+        label="Verify the aspect",
+        done="Aspect verified",
+        takes={"showing_off": YesNo("Does it show OFF, in keeping with the sections ahead?")},
+    )
+    def confirm_aspect(self, act: Act) -> str:  # 11
+        """I have looked at this signal on the panel, and it is as I state."""
+        if not act["showing_off"]:
+            act.advise(Role.MAINTAINER, text="The signal does not show OFF.", urgent=True)
+            return FAILED
+        gear = [self.gear, *self.counters]
+        worked_on = disconnection.worked_under(act.situation, gear, self.noticed_at) or act.held(
+            Held.WORKED_ON, on=gear
+        )
+        if self.cause == Why.BOTH and worked_on and not self.fuses_removed:
+            act.flag(Flag.FUSES_NOT_REMOVED)
+        act.advise(Role.MAINTAINER, text="The signal shows OFF. Record the rectification.")
+        act.advise_other_end("The signal shows OFF again. Its failure memo is still to be closed.")
+        return RESTORED
+
+    @property
+    def needs_fuses_out(self) -> bool:
+        return self.cause == Why.BOTH and bool(self.counters)
+
+    def locate(self, act: Act) -> None:
+        if act.yard.section(place_of(act["gear"])) is None:
+            raise Refused.invalid(gear="This signal is not between two stations. Issue a failure memo for it.")
+        placing.place(act, [act["gear"]])
+        placing.cover(self, act.situation, [act["gear"]])
+        self.counters = act.yard.counters_of(act["gear"])
+
+    def holds(self) -> Iterator[Claim]:
+        held = {
+            Held.WATCHED: not self.has_ended,
+            Held.RESET_BARRED: self.state in (OBSERVED, WAITING, FUSES_OUT),
+            Held.ASPECT_UNVERIFIED: self.state in IN_FAILURE,
+            Held.FUSES_OUT: self.state in (FUSES_OUT, RESET_REQUESTED, SECTION_CLEAR, REAR_CLEAR),
+        }
+        yield from (Claim(what, self.gear) for what, in_force in held.items() if in_force)
+
+    def due(self, situation: Situation) -> Iterator[Due]:
+        return guidance(self, situation)
+
+    def summary(self) -> str:
+        return f"{self.get_cause_display()}."
+
+    def reset_lead(self) -> Lead:
+        given = {"gear": self.counters[0] if len(self.counters) == 1 else "", "last_train": self.train}
+        return Lead("Reset the axle counter", kind=reset.Reset.KIND, given=given)
+
+    def disconnection_lead(self) -> Lead:
+        gear = [self.gear, *([] if self.cause == Why.OTHER_GEAR else self.counters)]
+        given = {"gear": gear, "station": self.station_id, "work": f"Attend to {self.number}. {self.summary()}"}
+        return Lead("Ask for a disconnection", kind=Disconnection.KIND, given=given)
+
+    def _start_work(self, act: Act) -> None:
+        for notice in act.situation.records(Disconnection, (each.number for each in act.held(Held.WORKED_ON))):
+            act.link(notice.number)
+            if notice.state == disconnection.ALLOWED:
+                act.cause(notice, "start")
+
+    def _mind_prolonged_failure(self, act: Act) -> None:
+        signals = [gear for gear in act.yard.gear_in(place_of(self.gear)) if gear.kind in AUTOMATIC_SIGNALS]
+        towards = next(gear.towards for gear in signals if gear.ref == self.gear)
+        others = [gear.ref for gear in signals if gear.towards == towards and gear.ref != self.gear]
+        if len(act.held(Held.ASPECT_UNVERIFIED, on=others)) == len(others):
+            act.flag(Flag.PROLONGED_FAILURE)
+            text = (
+                f"Every automatic signal of {place_of(self.gear)} towards {towards} has failed. "
+                "GR 9.12 on prolonged failures may apply, and Railway Ops does not cover that working."
+            )
+            act.advise(Role.OFFICER, Role.SECTION_CONTROLLER, text=text, urgent=True)
+
+
+@follows(reset.Reset, reset.CLEARED, reset.NOT_CLEARED)
+def take_the_result(act: Act) -> None:
+    assert isinstance(act.record, reset.Reset)
+    watching = act.held(Held.WATCHED, on=act.record.signals(act))
+    for case in act.situation.records(AutoSignal, (holding.number for holding in watching)):
+        act.cause(case, "take_result")

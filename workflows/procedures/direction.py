@@ -1,0 +1,106 @@
+"""The direction of traffic on a single line with an intermediate block (GR 3.42(2); Board's letter of 25.09.2019)."""
+
+from collections.abc import Iterator
+
+from django.db import models
+
+from workflows.engine import placing
+from workflows.engine.act import Act
+from workflows.engine.actor import OTHER_SM, STATION_MASTER
+from workflows.engine.inputs import Code
+from workflows.engine.models import NEW, Held
+from workflows.engine.procedure import Due, Procedure
+from workflows.engine.references import BlockSection
+from workflows.engine.refusals import Lead
+from workflows.engine.rules import Objection, rule
+from workflows.engine.situation import Claim, Situation, numbers
+from workflows.engine.steps import step
+from workflows.procedures.interlocks import trains_in
+
+PROPOSED, ESTABLISHED, ENDED = "proposed", "established", "ended"
+SOURCE = "GR 3.42(2); Railway Board letter of 25.09.2019"
+
+
+@rule("already-open", SOURCE)
+def one_way_at_a_time(direction: "Direction", act: Act) -> Objection | None:
+    """A section has one direction of traffic at a time."""
+    if held := act.held(Held.DIRECTION, on=[direction.section]):
+        message = f"{direction.section} has a direction of traffic from {held[0].detail}, under {numbers(held)}."
+        return Objection(message, Lead.to(held[0].number))
+    return None
+
+
+@rule("train-in-section", SOURCE)
+def section_is_empty(record: Procedure, act: Act) -> Objection | None:
+    """While one train has Line Clear, no other is given it, and the direction of traffic stands."""
+    section = getattr(record, "section", "")
+    if held := trains_in(act, section):
+        return Objection(f"A train has Line Clear on {section} under {numbers(held)}.", Lead.to(held[0].number))
+    return None
+
+
+class Direction(Procedure):
+    KIND, SERIES = "direction", "TD"
+    TITLE, REGISTER = "Direction of traffic", "Direction of traffic register"
+    STATES = {PROPOSED: "Proposed", ESTABLISHED: "Established", ENDED: "Ended"}
+    PATH = (PROPOSED, ESTABLISHED, ENDED)
+    ENDINGS = (ENDED,)
+    CHOSEN_FIRST = "section"
+
+    section = models.CharField(max_length=21)
+    private_number = models.CharField(max_length=40, blank=True)
+    given_up_at = models.DateTimeField(null=True)
+
+    @step(
+        NEW,
+        to=PROPOSED,
+        by=STATION_MASTER,
+        label="Propose the direction of traffic",
+        done="Direction proposed",
+        takes={"section": BlockSection("Section")},
+        rules=[one_way_at_a_time],
+    )
+    def open(self, act: Act) -> None:
+        act.advise_other_end("The direction of traffic is proposed towards you.")
+
+    @step(
+        PROPOSED,
+        to=ESTABLISHED,
+        by=OTHER_SM,
+        signed=True,
+        relayable=True,
+        label="Agree",
+        done="Direction agreed",
+        takes={"private_number": Code("Private number")},
+        keeps=["private_number"],
+    )
+    def agree(self, act: Act) -> None:
+        """The receiving end agrees to this direction of traffic."""
+
+    @step(
+        [PROPOSED, ESTABLISHED],
+        to=ENDED,
+        by=[STATION_MASTER, OTHER_SM],
+        label="End this direction",
+        done="Direction ended",
+        rules=[section_is_empty],
+        stamps="given_up_at",
+    )
+    def end(self, act: Act) -> None:
+        act.advise_other_end("This direction of traffic has ended.")
+
+    def locate(self, act: Act) -> None:
+        placing.place_in_section(act)
+        self.section, self.about = act["section"], "Traffic from {} to {}".format(*self.stations)
+
+    def holds(self) -> Iterator[Claim]:
+        if not self.has_ended:
+            yield Claim(Held.DIRECTION, self.section, self.station_id)
+
+    def due(self, situation: Situation) -> Iterator[Due]:
+        if self.state == PROPOSED:
+            yield self.owed(OTHER_SM, "Agree to receive trains, or end the proposal.", "agree", "end")
+            yield self.by_phone("agree")
+        elif self.state == ESTABLISHED:
+            ask = Lead("Ask Line Clear", kind="line-clear", given={"section": self.section})
+            yield Due(STATION_MASTER, "Line Clear may be asked for.", (ask,), waits=True)

@@ -1,0 +1,38 @@
+"""Rules that keep trains and work apart, which several kinds share."""
+
+from workflows.engine.act import Act
+from workflows.engine.models import Held
+from workflows.engine.procedure import Procedure
+from workflows.engine.refusals import Lead
+from workflows.engine.rules import Objection, rule
+from workflows.engine.situation import Holding, numbers
+
+
+@rule("train-authorised")
+def no_train_authorised(record: Procedure, act: Act) -> Objection | None:
+    """A point is left as it is while a train holds an authority to pass over it."""
+    if held := act.held(Held.AUTHORISED):
+        message = (
+            f"A train is authorised over {act.situation.held_gear(held)} by {numbers(held)}. "
+            "It must pass first, or the authority be cancelled."
+        )
+        return Objection(message, Lead.to(held[0].number))
+    return None
+
+
+@rule("still-secured")
+def not_secured(record: Procedure, act: Act) -> Objection | None:
+    """A point is not worked on or tested while it is secured for trains."""
+    return still_secured(act, act.held(Held.SECURED))
+
+
+def still_secured(act: Act, held: list[Holding]) -> Objection | None:
+    if not held:
+        return None
+    message = f"Still secured under {numbers(held)}: {act.situation.held_gear(held)}. The SM releases it first."
+    return Objection(message, Lead.to(held[0].number))
+
+
+def trains_in(act: Act, section: str) -> list[Holding]:
+    """The line clears on a section that are granted or entered."""
+    return act.held(Held.LINE_CLEAR, on=[section])

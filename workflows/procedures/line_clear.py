@@ -1,0 +1,171 @@
+"""Line Clear on a single line with an intermediate block (GR 3.42(2); Board's letter of 25.09.2019)."""
+
+from collections.abc import Iterator
+
+from django.db import models
+
+from workflows.engine import placing
+from workflows.engine.act import Act
+from workflows.engine.actor import OTHER_SM, STATION_MASTER
+from workflows.engine.inputs import Code, Prose, YesNo
+from workflows.engine.models import NEW, Held
+from workflows.engine.procedure import Due, Procedure
+from workflows.engine.references import BlockSection
+from workflows.engine.refusals import Lead
+from workflows.engine.rules import Objection, rule
+from workflows.engine.situation import Claim, Situation, numbers
+from workflows.engine.steps import step
+from workflows.network.models import place_of
+from workflows.procedures import reset
+from workflows.procedures.direction import ESTABLISHED, SOURCE, Direction, section_is_empty
+
+ASKED, GRANTED, ENTERED = "asked", "granted", "entered"
+ARRIVED, RETURNED, DECLINED, CANCELLED = "arrived", "returned", "declined", "cancelled"
+
+
+@rule("direction-first", SOURCE)
+def direction_established(request: "LineClear", act: Act) -> Objection | None:
+    """Line Clear is granted only once the direction of traffic is established from the asking end."""
+    held = act.held(Held.DIRECTION, on=[request.section])
+    if any((holding.state, holding.detail) == (ESTABLISHED, request.station_id) for holding in held):
+        return None
+    message = f"The direction of traffic on {request.section} is not established from {request.station_id}."
+    if held:
+        return Objection(f"{message} See {numbers(held)}.", Lead.to(held[0].number))
+    propose = Lead("Propose it", kind=Direction.KIND, given={"section": request.section})
+    return Objection(message, propose if act.party == STATION_MASTER else None)
+
+
+@rule("reset-in-progress", f"{reset.DRAWING}, note 4")
+def no_reset_agreed(request: "LineClear", act: Act) -> Objection | None:
+    """A section stays vacant from when a reset is agreed until it is applied."""
+    resets = act.situation.at(request.station_id, Held.RESETTING)
+    if held := [each for each in resets if place_of(each.on) == request.section and each.state == reset.AGREED]:
+        message = f"A reset of {act.situation.held_gear(held)} is agreed under {numbers(held)}, and not yet applied."
+        return Objection(message, Lead.to(held[0].number))
+    return None
+
+
+@rule("train-in-section", on_input=True)
+def is_complete(request: "LineClear", act: Act) -> Objection | None:
+    """A section is occupied until the whole train is out of it."""
+    if not act["complete"]:
+        return Objection(f"Train {request.train} is not complete, so {request.section} is still occupied.")
+    return None
+
+
+COMPLETE = {"complete": YesNo("Is the train complete?")}
+REASON = {"reason": Prose("Reason")}
+
+
+class LineClear(Procedure):
+    KIND, SERIES = "line-clear", "LC"
+    TITLE, REGISTER = "Line Clear", "Line Clear register"
+    STATES = {
+        ASKED: "Asked",
+        GRANTED: "Granted",
+        ENTERED: "Train in the section",
+        ARRIVED: "Arrived complete",
+        RETURNED: "Came back complete",
+        DECLINED: "Declined",
+        CANCELLED: "Cancelled",
+    }
+    PATH = (ASKED, GRANTED, ENTERED, ARRIVED)
+    ENDINGS = (ARRIVED, RETURNED, DECLINED, CANCELLED)
+    HANDED_OVER = True
+    CHOSEN_FIRST = "section"
+
+    section = models.CharField(max_length=21)
+    train = models.CharField(max_length=40)
+    private_number = models.CharField(max_length=40, blank=True)
+    entered_at = models.DateTimeField(null=True)
+    arrived_at = models.DateTimeField(null=True)
+
+    @step(
+        NEW,
+        to=ASKED,
+        by=STATION_MASTER,
+        label="Ask Line Clear",
+        done="Line Clear asked",
+        takes={"section": BlockSection("Section"), "train": Code("Train")},
+        keeps=["train"],
+    )
+    def open(self, act: Act) -> None:
+        act.advise_other_end(f"Line Clear is asked for {self.train}.")
+
+    @step(
+        ASKED,
+        to=GRANTED,
+        by=OTHER_SM,
+        signed=True,
+        relayable=True,
+        label="Grant Line Clear",
+        done="Line Clear granted",
+        takes={"private_number": Code("Private number")},
+        rules=[direction_established, section_is_empty, no_reset_agreed],
+        keeps=["private_number"],
+    )
+    def grant(self, act: Act) -> None:
+        """The receiving end grants Line Clear for this train."""
+        act.link(*(holding.number for holding in act.held(Held.DIRECTION, on=[self.section])))
+
+    @step(GRANTED, to=ENTERED, by=STATION_MASTER, label="The train has entered", done="Entered", stamps="entered_at")
+    def enter(self, act: Act) -> None:
+        act.advise_other_end(f"Train {self.train} has entered the section.")
+
+    @step(
+        ENTERED,
+        to=ARRIVED,
+        by=OTHER_SM,
+        relayable=True,
+        label="The train has arrived",
+        done="Arrived",
+        takes=COMPLETE,
+        rules=[is_complete],
+        stamps="arrived_at",
+    )
+    def arrive(self, act: Act) -> None:
+        pass
+
+    @step(
+        ENTERED,
+        to=RETURNED,
+        by=STATION_MASTER,
+        signed=True,
+        label="The train has come back",
+        done="Came back",
+        takes=COMPLETE | REASON,
+        rules=[is_complete],
+    )
+    def come_back(self, act: Act) -> None:
+        """This train has come back complete, and the section is clear of it."""
+        act.advise_other_end(f"Train {self.train} has come back: {act['reason']}")
+
+    @step(ASKED, to=DECLINED, by=OTHER_SM, label="Decline", done="Declined", takes=REASON)
+    def decline(self, act: Act) -> None:
+        act.advise_other_end(f"Line Clear for {self.train} is declined: {act['reason']}", urgent=True)
+
+    @step([ASKED, GRANTED], to=CANCELLED, by=STATION_MASTER, label="Cancel", done="Cancelled", takes=REASON)
+    def cancel(self, act: Act) -> None:
+        act.advise_other_end(f"Line Clear for {self.train} is cancelled: {act['reason']}")
+
+    def locate(self, act: Act) -> None:
+        placing.place_in_section(act)
+        self.section, self.about = act["section"], "Line Clear from {} to {}".format(*self.stations)
+
+    def holds(self) -> Iterator[Claim]:
+        if self.state in (GRANTED, ENTERED):
+            yield Claim(Held.LINE_CLEAR, self.section)
+
+    def due(self, situation: Situation) -> Iterator[Due]:
+        if self.state == ASKED:
+            yield self.owed(OTHER_SM, f"Is the line clear for {self.train}?", "grant", "decline")
+            yield self.by_phone("grant")
+        elif self.state == GRANTED:
+            yield self.owed(STATION_MASTER, f"Granted, with the private number {self.private_number}.", "enter")
+        elif self.state == ENTERED:
+            yield self.owed(OTHER_SM, f"Say when {self.train} has arrived, complete.", "arrive")
+            yield self.by_phone("arrive")
+
+    def summary(self) -> str:
+        return f"Train {self.train}."
