@@ -9,6 +9,7 @@ from django.conf import settings
 
 Row = dict[str, str]
 BEAT = 4
+NO_SUCH_NUMBER = "00000 00000"
 
 
 def _fixture(name: str) -> list[Row]:
@@ -22,7 +23,7 @@ def _without(row: Row, *names: str) -> Row:
 
 def write_sheets(folder: Path) -> None:
     listed = _fixture("lines")
-    stations = {row["code"]: _without(row, "line", "working_onward") for row in listed}
+    stations = {row["code"]: _without(row, "line", "working_onward") | {"phone": NO_SUCH_NUMBER} for row in listed}
     worked = [row for row in listed if row["interlocking"] != "none"]
     sections = [
         {
@@ -75,7 +76,7 @@ def _staff(yards: list[Row]) -> Iterator[Row]:
     def post(user: str, name: str, designation: str, role: str, division: str = "DDU", stations: str = "") -> Row:
         until = "2099-12-31" if role == "maintainer" else ""
         row = {"user": user, "name": name, "designation": designation, "role": role, "division": division}
-        return row | {"stations": stations, "competency_until": until}
+        return row | {"stations": stations, "competency_until": until, "phone": NO_SUCH_NUMBER}
 
     for division, group in groupby(yards, key=lambda station: station["division"]):
         stations = list(group)

@@ -105,7 +105,8 @@ def _office(actor: Actor, role: Role, situation: Situation) -> Context:
 
 
 def _with_board(actor: Actor, role: Role, situation: Situation) -> Context:
-    return _office(actor, role, situation) | {"lines": board.lines(actor.stations(role), situation)}
+    situation.survey(*actor.stations(role))
+    return {"lines": board.lines(actor.stations(role), situation)} | _office(actor, role, situation)
 
 
 def _fault_control(actor: Actor, role: Role, situation: Situation) -> Context:

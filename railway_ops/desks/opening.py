@@ -40,9 +40,8 @@ class OpeningPage(StepPage):
 
     def respond(self) -> HttpResponse:
         if not self.stations and not self.posted:
-            who = self.step.by[0]
-            message = f"This is for {who.name} {who.where.format(station='the station')}."
-            return render(self.request, "records/not_yours.html", {"page": self, "message": message}, status=403)
+            context = {"page": self, "message": self.obstacles()[0].message}
+            return render(self.request, "records/not_yours.html", context, status=403)
         fault = self._settle_first() if self.first and (self.posted or "choose" not in self.request.GET) else None
         if self.posted or self.record.station_id or (self.station and not self.first):
             return super().respond()
@@ -67,11 +66,7 @@ class OpeningPage(StepPage):
         return built
 
     def show(self, refusal: Refused | None = None, **more: Any) -> HttpResponse:
-        past = (
-            cards.past_failures(self.request.actor, [self.record])[0]
-            if self.first == "gear" and self.record.covers
-            else []
-        )
+        (past,) = cards.past_failures(self.request.actor, [self.record]) if self.first == "gear" else [[]]
         station = self.situation.yard.station(self.station) if self.station else None
         return super().show(refusal, past=past, station=station, **more)
 
@@ -111,6 +106,7 @@ class OpeningPage(StepPage):
             "page": self,
             "fault": fault,
             "stations": map(yard.station, self.stations),
-            "controls": list(asked),
+            "controls": list(filter(None, asked)),
+            "kept": [(name, value) for name, value in self.typed.items() if name not in (*names, "choose")],
         }
         return render(self.request, "records/choose.html", context)

@@ -22,6 +22,8 @@ class Screen:
     """One person's browser."""
 
     def __init__(self, context, faults):
+        # A real print dialogue would wait for a person.
+        context.add_init_script("window.print = () => { window.printed = true }")
         self.page = context.new_page()
         self.page.on("pageerror", lambda error: faults.append(str(error)))
         self.page.on("console", lambda message: "Security Policy" in message.text and faults.append(message.text))

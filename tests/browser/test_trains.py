@@ -125,6 +125,7 @@ def test_the_bhabua_case_a_train_waits_until_the_work_is_paused_and_the_point_se
     sm.looks_right("train-waiting")
     sm.sign()
     expect(sm.page.locator(".copy")).to_contain_text(["line No. 1 (one)"] * 2)
+    expect(sm.page.locator("body")).to_have_js_property("ownerDocument.defaultView.printed", True)
     sm.looks_right("authority-print")
     assert sm.page.pdf(prefer_css_page_size=True).count(b"/Type /Page\n") == 1
 

@@ -49,7 +49,10 @@ def test_figures_use_the_corrected_time_and_rules_the_original():
 
 def test_a_correction_that_puts_steps_out_of_order_is_flagged():
     memo = sm.take(
-        rectify(esm.take(fail(at=ago(25)), "acknowledge", at=ago(24)), at=ago(20)), "close", tested=True, at=ago(10)
+        rectify(esm.take(fail(at=ago(25)), "acknowledge", at=ago(24)), cause="fuse", at=ago(20)),
+        "close",
+        tested=True,
+        at=ago(10),
     )
     assert correct(esm, memo, "rectify", "at", ago(15)).flags == []
     assert correct(esm, memo, "rectify", "at", ago(5)).flags == ["time-out-of-order"]

@@ -38,9 +38,8 @@ class Yard:
 
     def ends_of(self, place: str) -> list[str]:
         """The stations that see a place: itself, or a section's two ends. None for an unknown place."""
-        self.survey(place)
-        if place in self._sections:
-            return self._sections[place].ends
+        if section := self.section(place):
+            return section.ends
         return [place] if place in self._stations else []
 
     def seeing(self, ref: str) -> list[str]:
@@ -52,7 +51,8 @@ class Yard:
         return self._stations[code]
 
     def section(self, code: str) -> Section | None:
-        self.survey(code)
+        if code not in self._sections:
+            self.survey(code)
         return self._sections.get(code)
 
     def sections_at(self, station: str) -> list[Section]:
