@@ -7,7 +7,7 @@ from datetime import datetime
 from typing import Any
 
 from workflows import clock
-from workflows.engine.inputs import Input
+from workflows.engine.inputs import Input, Upload
 from workflows.engine.models import Record
 from workflows.engine.procedure import KINDS, Procedure
 from workflows.engine.steps import AT, Step
@@ -41,6 +41,10 @@ class Line:
     @property
     def entered_apart(self) -> bool:
         return clock.show(self.at) != clock.show(self.recorded)
+
+    @property
+    def files(self) -> list[dict[str, Any]]:
+        return [self.entry["stated"][name] for name, each in self.step.takes.items() if isinstance(each, Upload)]
 
     @property
     def signed(self) -> bool:

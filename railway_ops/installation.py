@@ -1,10 +1,12 @@
 """Making the data folder ready. Every command of ours does this first."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from django.conf import settings
 from django.core.management import BaseCommand, CommandError, call_command
-from django.db import connection
+from django.db import OperationalError, connection
 from django.db.migrations.executor import MigrationExecutor
 from filelock import FileLock
 
@@ -18,15 +20,32 @@ def prepare() -> None:
     try:
         settings.DATA_DIR.mkdir(mode=0o700, parents=True, exist_ok=True)
         with FileLock(settings.DATA_DIR / "prepare.lock"):
-            executor = MigrationExecutor(connection)
-            if executor.migration_plan(executor.loader.graph.leaf_nodes()):
-                call_command("migrate", verbosity=0, skip_checks=True)
-            keyring.prepare()
+            with _alone_in_the_database():
+                executor = MigrationExecutor(connection)
+                if executor.migration_plan(executor.loader.graph.leaf_nodes()):
+                    call_command("migrate", verbosity=0, skip_checks=True)
+                keyring.prepare()
             certificate.prepare()
+    except OperationalError as error:
+        raise CommandError(f"Cannot use the database: {error}") from None
     except OSError as error:
         raise CommandError(f"Cannot use {settings.DATA_DIR} as the data folder: {error.strerror}.") from None
     except keyring.KeyMismatch as error:
         raise CommandError(str(error)) from None
+
+
+@contextmanager
+def _alone_in_the_database() -> Iterator[None]:
+    """Machines that share a PostgreSQL database may not share file locks."""
+    if connection.vendor != "postgresql":
+        yield
+        return
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT pg_advisory_lock(351)")
+        try:
+            yield
+        finally:
+            cursor.execute("SELECT pg_advisory_unlock(351)")
 
 
 class PreparedCommand(BaseCommand):

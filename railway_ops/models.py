@@ -1,3 +1,4 @@
-from railway_ops.printing.models import Document
+from railway_ops.alerts.models import Delivery
+from railway_ops.printing.models import Blanks, Document
 
-__all__ = ["Document"]
+__all__ = ["Blanks", "Delivery", "Document"]

@@ -1,10 +1,12 @@
 """Settings. An operator sets only the environment variables listed in docs/operating.md."""
 
+import json
 import os
 from pathlib import Path
 from typing import Any
-from urllib.parse import urlsplit
+from urllib.parse import unquote, urlsplit
 
+import dj_database_url
 from django.utils.functional import lazy
 
 PACKAGE_DIR = Path(__file__).resolve().parent
@@ -19,6 +21,29 @@ DATA_DIR = _data / "demo" if DEMO else _data
 KEYS_DIR = DATA_DIR / "keys"
 CHECKPOINTS_DIR = DATA_DIR / "checkpoints"
 MEDIA_ROOT = DATA_DIR / "documents"
+
+
+def _service(name: str) -> str:
+    """The demo never reaches a real database, broker or person, whatever the environment says."""
+    return "" if DEMO else os.environ.get(name, "")
+
+
+REDIS_URL = _service("REDIS_URL")
+# A job that a dead worker held is taken up again after this long.
+LEASE_SECONDS = int(os.environ.get("RAILWAY_OPS_LEASE_SECONDS") or 60)
+
+_smtp = urlsplit(_service("RAILWAY_OPS_SMTP_URL"))
+EMAIL_HOST = _smtp.hostname or ""
+EMAIL_USE_SSL, EMAIL_USE_TLS = _smtp.scheme == "smtps", _smtp.scheme == "smtp+tls"
+EMAIL_PORT = _smtp.port or (465 if EMAIL_USE_SSL else 587 if EMAIL_USE_TLS else 25)
+EMAIL_HOST_USER, EMAIL_HOST_PASSWORD = unquote(_smtp.username or ""), unquote(_smtp.password or "")
+EMAIL_TIMEOUT = 10
+DEFAULT_FROM_EMAIL = os.environ.get("RAILWAY_OPS_EMAIL_FROM") or "railway-ops@localhost"
+
+SMS_URL = _service("RAILWAY_OPS_SMS_URL")
+SMS_HEADERS = json.loads(os.environ.get("RAILWAY_OPS_SMS_HEADERS") or "{}")
+SMS_BODY = os.environ.get("RAILWAY_OPS_SMS_BODY", "")
+SMS_TEMPLATE_IDS = json.loads(os.environ.get("RAILWAY_OPS_SMS_TEMPLATE_IDS") or "{}")
 
 # The address that staff use, which each form's QR code carries. `serve` supplies its own if none is set.
 PUBLIC_URL = os.environ.get("RAILWAY_OPS_URL", "").rstrip("/")
@@ -75,7 +100,7 @@ TEMPLATES = [
     }
 ]
 
-DATABASES = {
+DATABASES: dict[str, dict[str, Any]] = {
     "default": {
         "ENGINE": "django.db.backends.sqlite3",
         "NAME": DATA_DIR / "railway-ops.sqlite3",
@@ -89,6 +114,8 @@ DATABASES = {
         },
     }
 }
+if _service("DATABASE_URL"):
+    DATABASES["default"] = dict(dj_database_url.config(conn_max_age=600, conn_health_checks=True))
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 AUTH_USER_MODEL = "workflows.User"
@@ -103,6 +130,9 @@ ARGON2_COST: dict[str, Any] = {"time_cost": 2, "memory_cost": 8 if DEMO else 194
 LOGIN_URL = "sign-in"
 LOGIN_REDIRECT_URL = "desk"
 LOGOUT_REDIRECT_URL = "sign-in"
+# In the session, word that a step was recorded outlives a reply that never arrived.
+MESSAGE_STORAGE = "django.contrib.messages.storage.session.SessionStorage"
+# Counted from the last hour in which a page was open.
 SESSION_COOKIE_AGE = 16 * 60 * 60
 SESSION_COOKIE_NAME = "railway_ops_demo" if DEMO else "railway_ops"
 CSRF_FAILURE_VIEW = "railway_ops.desks.errors.expired_form"
@@ -134,12 +164,20 @@ WHITENOISE_USE_FINDERS = True
 LANGUAGE_CODE = "en-in"
 TIME_ZONE = "Asia/Kolkata"
 
+_log_format = "json" if os.environ.get("RAILWAY_OPS_LOG_FORMAT") == "json" else "plain"
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "formatters": {"plain": {"format": "{asctime} {levelname} {name}: {message}", "style": "{"}},
-    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain"}},
+    "formatters": {
+        "plain": {"format": "{asctime} {levelname} {name}: {message}", "style": "{"},
+        "json": {"()": "pythonjsonlogger.json.JsonFormatter", "fmt": "%(levelname)s %(name)s", "timestamp": True},
+    },
+    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": _log_format}},
     "root": {"handlers": ["stderr"], "level": "WARNING"},
-    # A refusal is an everyday answer, and is kept in the database.
-    "loggers": {"django": {"level": "ERROR"}, "waitress.queue": {"level": "ERROR"}},
+    "loggers": {
+        # A 4xx is an everyday answer, and refusals are logged by the gateway.
+        "django": {"level": "ERROR"},
+        "waitress.queue": {"level": "ERROR"},
+        **{name: {"level": "WARNING" if DEMO else "INFO"} for name in ("workflows", "railway_ops")},
+    },
 }

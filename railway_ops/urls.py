@@ -1,10 +1,9 @@
 from django.contrib.auth.views import LogoutView
-from django.db import connection
-from django.http import HttpRequest, JsonResponse
 from django.urls import path, re_path, register_converter
 
+from railway_ops import monitoring
 from railway_ops.api.root import api, no_such_route
-from railway_ops.desks import account, desk, openings, record, sections, stepping
+from railway_ops.desks import account, attention, blanks, desk, escalation, openings, record, sections, stepping
 from railway_ops.desks.links import NumberConverter
 from railway_ops.registers import diary
 from railway_ops.registers import views as registers
@@ -12,14 +11,9 @@ from railway_ops.registers import views as registers
 register_converter(NumberConverter, "number")
 
 
-def health(request: HttpRequest) -> JsonResponse:
-    with connection.cursor() as cursor:
-        cursor.execute("SELECT 1")
-    return JsonResponse({"status": "ok"})
-
-
 urlpatterns = [
     path("", desk.desk, name="desk"),
+    path("pulse", attention.pulse, name="pulse"),
     path("sign-in", account.SignIn.as_view(), name="sign-in"),
     path("sign-in/demo", account.enter_demo, name="enter-demo"),
     path("sign-out", LogoutView.as_view(), name="sign-out"),
@@ -28,6 +22,7 @@ urlpatterns = [
     path("new/<slug:kind>", openings.new_record, name="new"),
     path("records/<number:number>", record.record_page, name="record"),
     path("records/<number:number>/pdf", record.sealed_form, name="pdf"),
+    path("records/<number:number>/files/<slug:sha256>", record.attachment, name="attachment"),
     path("records/<number:number>/print", record.print_now, name="print"),
     path("records/<number:number>/<slug:step>", stepping.take_step, name="step"),
     path("sections/<slug:code>", sections.section_page, name="section"),
@@ -35,7 +30,13 @@ urlpatterns = [
     path("registers/refusals", registers.refusals, name="refusals"),
     path("registers/<slug:kind>", registers.register, name="register"),
     path("verify/<slug:token>", record.verify_copy, name="verify"),
-    path("health", health),
+    path("health", monitoring.health, name="health"),
+    path("metrics", monitoring.metrics),
+    path("status", monitoring.status, name="status"),
+    path("escalation", escalation.escalation, name="escalation"),
+    path("paper", blanks.paper, name="paper"),
+    path("paper/<int:pk>", blanks.blanks, name="blanks"),
+    path("paper/<slug:kind>", openings.from_paper, name="from-paper"),
     path("api/v1/", api.urls),
     re_path("^api/", no_such_route),
 ]

@@ -8,12 +8,15 @@ import pytest
 from django.conf import settings
 from django.test import Client
 
+from railway_ops.jobs import work_once
 from workflows import clock
 from workflows.engine import gateway
 from workflows.engine.archive import load_actor, stored_situation, unread_advices
 from workflows.engine.portrait import portraits
 from workflows.engine.procedure import KINDS
 from workflows.engine.refusals import Refused
+from workflows.outbox import queue
+from workflows.outbox.models import Job
 from workflows.procedures.duty import to_hand_over
 from workflows.staff.models import User
 
@@ -98,6 +101,14 @@ def ago(minutes):
 
 def later(minutes):
     return clock.pinned(clock.now() + timedelta(minutes=minutes))
+
+
+def work(sealing=False):
+    """Do what a worker would have done by now. Sealing is slow, so it is left out unless asked for."""
+    if not sealing:
+        Job.objects.filter(name=queue.SEAL).delete()
+    while work_once():
+        pass
 
 
 def status(ref):

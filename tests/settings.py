@@ -5,13 +5,18 @@ import os
 import shutil
 import tempfile
 
+# A test must never reach a database, a broker or a gateway that the developer's own shell names.
+for name in list(os.environ):
+    if name.startswith("RAILWAY_OPS_") or name in ("DATABASE_URL", "REDIS_URL"):
+        del os.environ[name]
 os.environ["RAILWAY_OPS_DATA"] = tempfile.mkdtemp(prefix="railway-ops-test-")
-os.environ.pop("RAILWAY_OPS_DEMO", None)
-os.environ.pop("RAILWAY_OPS_URL", None)
+if "TEST_POSTGRES_URL" in os.environ:
+    os.environ["DATABASE_URL"] = os.environ["TEST_POSTGRES_URL"] + "/postgres"
 atexit.register(shutil.rmtree, os.environ["RAILWAY_OPS_DATA"], ignore_errors=True)
 
 from railway_ops.settings import *  # noqa: E402, F403
 from railway_ops.settings import ARGON2_COST, DATA_DIR, DATABASES  # noqa: E402
 
 ARGON2_COST["memory_cost"] = 8
-DATABASES["default"]["TEST"] = {"NAME": str(DATA_DIR / "test.sqlite3")}
+if "DATABASE_URL" not in os.environ:
+    DATABASES["default"]["TEST"] = {"NAME": str(DATA_DIR / "test.sqlite3")}

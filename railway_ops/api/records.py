@@ -56,7 +56,7 @@ def router_for(kind: type[Procedure]) -> Router:
         return JsonResponse({"message": message}, status=202, headers={"Retry-After": "1"})
 
     for step in kind.steps.values():
-        if step.by:
+        if step.by and not step.takes_a_file:
             router.post(
                 "" if step.opens else f"/{{int:id}}/{step.name}",
                 response={201 if step.opens else 200: schemas.RecordOut} | schemas.REFUSALS,

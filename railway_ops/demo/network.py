@@ -98,5 +98,5 @@ def _staff(yards: list[Row]) -> Iterator[Row]:
     yield post("relief", "Relieving SM", "RSM/DDU", "station_master", stations="BBU PSE DGO")
     yield post("controller", "Section Controller", "SCOR/DDU", "section_controller")
     yield post("fault", "Signal Fault Control", "SFC/DDU", "fault_control")
-    yield post("officer", "Sr. DSTE DDU", "Sr.DSTE/DDU", "officer")
+    yield post("officer", "Sr. DSTE DDU", "Sr.DSTE/DDU", "officer") | {"administrator": "yes"}
     yield post("pilot", "Loco Pilot", "LP/DDU", "loco_pilot")

@@ -37,9 +37,10 @@ def seed() -> None:
     stations = sorted(worked.values_list("code", flat=True))
     _history(stations, chance)
     Advice.objects.update(read_at=clock.now())
+    Job.objects.all().delete()
     _tonight(stations, chance)
     # Sealing all this would keep the worker from the visitor's own forms. Each is sealed when asked for.
-    Job.objects.filter(name=queue.SEAL).delete()
+    Job.objects.filter(name__in=[queue.SEAL, queue.ALERT]).delete()
 
 
 def _history(stations: list[str], chance: random.Random) -> None:

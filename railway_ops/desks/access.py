@@ -10,8 +10,10 @@ from django.db.models import Sum
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect
 from django.utils.cache import add_never_cache_headers
+from django.utils.crypto import salted_hmac
 
 from railway_ops.demo import PIN
+from workflows import clock
 from workflows.engine.actor import Actor
 from workflows.engine.archive import load_actor
 from workflows.engine.models import Record
@@ -43,6 +45,9 @@ def signed_in(
             return redirect_to_login(request.get_full_path())
         if (user.password_is_one_time or not user.pin_hash) and request.resolver_match.url_name != "account":
             return redirect("account")
+        # Saving the session, once an hour, starts its sixteen hours afresh.
+        if request.session.get("hour") != (hour := f"{clock.now():%j %H}"):
+            request.session["hour"] = hour
         request.actor = load_actor(user.username) or Actor(user.username, user.name)
         response = view(request, *args, **kwargs)
         # On a shared PC, Back must not show one person's desk to the next.
@@ -70,4 +75,7 @@ def unchanged(request: HttpRequest, now: int) -> bool:
 
 
 def site(request: HttpRequest) -> dict[str, Any]:
-    return {"actor": getattr(request, "actor", None), "demo_pin": PIN if settings.DEMO else None}
+    actor = getattr(request, "actor", None)
+    # Drafts in the browser are filed under this, so that the next person at the PC is not shown them.
+    owner = salted_hmac("drafts", actor.user).hexdigest()[:16] if actor else ""
+    return {"actor": actor, "draft_owner": owner, "demo_pin": PIN if settings.DEMO else None}

@@ -9,6 +9,7 @@ from django.contrib.auth import login, password_validation, update_session_auth_
 from django.contrib.auth.views import LoginView
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.http import url_has_allowed_host_and_scheme
 from django.views.decorators.debug import sensitive_post_parameters
 from django.views.decorators.http import require_POST
 
@@ -30,7 +31,8 @@ def enter_demo(request: HttpRequest) -> HttpResponse:
     if not settings.DEMO or request.POST.get("user") not in CAST:
         raise Http404
     login(request, get_object_or_404(User, username=request.POST["user"]), settings.AUTHENTICATION_BACKENDS[-1])
-    return redirect("desk")
+    wanted = request.POST.get("next", "")
+    return redirect(wanted if wanted.startswith("/") and url_has_allowed_host_and_scheme(wanted, None) else "desk")
 
 
 def _secret(label: str, **attributes: str) -> forms.CharField:

@@ -8,14 +8,14 @@ from datetime import datetime
 from django.db.models import Window
 from django.db.models.functions import RowNumber
 
-from workflows.engine.actor import Actor, is_outsider
+from workflows.engine.actor import FAULT_CONTROL, Actor, is_outsider
 from workflows.engine.archive import unread_advices, visible
 from workflows.engine.flags import Flag
-from workflows.engine.models import Advice, Held
+from workflows.engine.models import Advice, Held, Record
 from workflows.engine.procedure import KINDS, Due, Procedure
 from workflows.engine.situation import Situation
 from workflows.procedures.duty import Duty
-from workflows.procedures.failure import CLOSED, Failure
+from workflows.procedures.failure import CLOSED, ISSUED, RECTIFIED, Failure
 from workflows.staff.models import Role
 from workflows.wording import listed
 
@@ -71,19 +71,36 @@ def load(situation: Situation, wanted: Iterable[tuple[str, str]]) -> list[Proced
     return [record for kind in numbers for record in situation.records(KINDS[kind], numbers[kind])]
 
 
-def cards(actor: Actor, role: Role, stations: Iterable[str], situation: Situation) -> list[Card]:
-    """What is in force at these stations, and what has been sent to this role: oldest first."""
+def of_role(actor: Actor, role: Role, situation: Situation) -> list[Card]:
+    """What is in force where this person holds this role, and what has been sent to them in it: oldest first."""
+    stations = {actor.on_duty_at} - {""} if role == Role.STATION_MASTER else actor.stations(role)
     situation.survey(*stations)
+    situation.yard.survey(*stations)
     held = [holding for station in stations for holding in situation.at(station) if holding.kind != Duty.KIND]
     advices = list(unread_advices(actor, role).select_related("record").order_by("-pk")[:MOST_ADVICES])
     wanted = [(each.kind, each.number) for each in held] + [(each.record.kind, each.record.number) for each in advices]
+    if role == Role.LOCO_PILOT:
+        # They have no step by which to note an advice, so only their open records call for them.
+        wanted = list(Record.objects.filter(shown_to=actor.user, ended_at=None).values_list("kind", "number"))
     records = list(filter(actor.sees, load(situation, wanted)))
     situation.yard.survey(*{station for record in records for station in record.stations})
     found = {record.pk: card_for(record, actor, situation, role) for record in records}
     for advice in reversed(advices):
         if advice.record_id in found:
             found[advice.record_id].advices.append(advice)
+    if role == Role.FAULT_CONTROL:
+        for card in found.values():
+            card.mine = card.mine or _for_fault_control(card.record)
     return sorted(found.values(), key=lambda card: card.record.began_at)
+
+
+def _for_fault_control(record: Procedure) -> list[Due]:
+    """Fault Control watches every call and rectification, though no procedure waits for it."""
+    if isinstance(record, Failure) and record.state == ISSUED:
+        return [record.owed(FAULT_CONTROL, "Not acknowledged yet.", "call_out")]
+    if isinstance(record, Failure) and record.state in (RECTIFIED, CLOSED) and "advise_control" not in record.authors:
+        return [record.owed(FAULT_CONTROL, "Tell the Controller (JPO 02/2024 step 12).", "advise_control")]
+    return []
 
 
 def on_duty(situation: Situation, station: str) -> list[Duty]:

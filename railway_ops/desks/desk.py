@@ -4,21 +4,21 @@ from collections.abc import Callable
 from datetime import timedelta
 from typing import Any
 
-from django.db.models import Sum
 from django.http import HttpResponse
 from django.shortcuts import render
 
-from railway_ops.desks import board, cards
-from railway_ops.desks.access import Visit, beat, signed_in, unchanged
+from railway_ops.desks import board, cards, reach
+from railway_ops.desks.access import Visit, signed_in, unchanged
+from railway_ops.desks.attention import attention, beat_for, cards_by_role
 from workflows import clock
-from workflows.engine.actor import FAULT_CONTROL, Actor
+from workflows.engine.actor import Actor
 from workflows.engine.archive import stored_situation
 from workflows.engine.models import Record
 from workflows.engine.situation import OUT_OF_SERVICE, Situation
 from workflows.network.models import SIGNALS, Working, is_unlisted
 from workflows.network.yard import natural
 from workflows.procedures.authority import CANCELLED, Authority, is_barred
-from workflows.procedures.failure import CLOSED, ISSUED, RECTIFIED, Failure
+from workflows.procedures.failure import ISSUED, Failure
 from workflows.staff.models import Role
 from workflows.wording import sentence
 
@@ -28,20 +28,17 @@ Context = dict[str, Any]
 @signed_in
 def desk(request: Visit) -> HttpResponse:
     actor = request.actor
-    if unchanged(request, now := beat(actor.sight) + _own_beat(actor)):
+    if unchanged(request, now := beat_for(actor)):
         return HttpResponse(status=204)
     role = next((role for role in actor.roles if role == request.GET.get("as")), next(iter(actor.roles), None))
     if role is None:
         return render(request, "desks/no_posting.html")
     template, gather = DESKS[role]
-    return render(request, template, {"role": role, "beat": now} | gather(actor, role, stored_situation()))
-
-
-def _own_beat(actor: Actor) -> int:
-    """A Loco Pilot watches no station, only their own records."""
-    if Role.LOCO_PILOT not in actor.roles:
-        return 0
-    return Record.objects.filter(shown_to=actor.user).aggregate(sum=Sum("version"))["sum"] or 0
+    situation = stored_situation()
+    found = cards_by_role(actor, situation)
+    context = {"role": role, "beat": now, "attention": attention(found.values())}
+    context |= reach.troubles(reach.still_unread(actor) if actor.sight else [], actor, situation)
+    return render(request, template, context | gather(actor, found[role], situation))
 
 
 def _sorted_out(found: list[cards.Card]) -> Context:
@@ -54,14 +51,14 @@ def _sorted_out(found: list[cards.Card]) -> Context:
     }
 
 
-def _station_master(actor: Actor, role: Role, situation: Situation) -> Context:
+def _station_master(actor: Actor, found: list[cards.Card], situation: Situation) -> Context:
     if not (code := actor.on_duty_at):
-        posted = sorted(actor.stations(role))
+        posted = sorted(actor.stations(Role.STATION_MASTER))
         situation.yard.survey(*posted)
         situation.survey(*posted)
         stations = [(situation.yard.station(code), cards.on_duty(situation, code)) for code in posted]
-        return _sorted_out(cards.cards(actor, role, [], situation)) | {"stations": stations}
-    return _sorted_out(cards.cards(actor, role, [code], situation)) | {
+        return _sorted_out(found) | {"stations": stations}
+    return _sorted_out(found) | {
         "station": situation.yard.station(code),
         "out_of_use": out_of_use(situation, code),
         "barred": [route for route in situation.yard.routes_at(code) if is_barred(situation, route)],
@@ -92,50 +89,41 @@ def out_of_use(situation: Situation, station: str) -> list[Context]:
     return rows
 
 
-def _maintainer(actor: Actor, role: Role, situation: Situation) -> Context:
-    context = _sorted_out(cards.cards(actor, role, actor.stations(role), situation))
+def _maintainer(actor: Actor, found: list[cards.Card], situation: Situation) -> Context:
+    context = _sorted_out(found)
     calls = [card for card in context["waiting"] if isinstance(card.record, Failure)]
     for card, past in zip(calls, cards.past_failures(actor, [card.record for card in calls]), strict=True):
         card.past = past
     return context
 
 
-def _office(actor: Actor, role: Role, situation: Situation) -> Context:
-    return _sorted_out(cards.cards(actor, role, actor.stations(role), situation))
+def _with_board(actor: Actor, found: list[cards.Card], situation: Situation) -> Context:
+    stations = actor.stations(Role.SECTION_CONTROLLER) | actor.stations(Role.OFFICER)
+    return _sorted_out(found) | {"lines": board.lines(stations, situation)}
 
 
-def _with_board(actor: Actor, role: Role, situation: Situation) -> Context:
-    situation.survey(*actor.stations(role))
-    return {"lines": board.lines(actor.stations(role), situation)} | _office(actor, role, situation)
-
-
-def _fault_control(actor: Actor, role: Role, situation: Situation) -> Context:
-    found = cards.cards(actor, role, actor.stations(role), situation)
-    memos = [card for card in found if isinstance(card.record, Failure)]
-    calls = [card for card in memos if card.record.state == ISSUED]
-    rectified = [card for card in memos if card.record.state in (RECTIFIED, CLOSED)]
-    to_pass_on = [card for card in rectified if "advise_control" not in card.record.authors]
+def _fault_control(actor: Actor, found: list[cards.Card], situation: Situation) -> Context:
+    calls = [card for card in found if card.mine and card.record.state == ISSUED]
     phones = board.whom_to_ring({card.record.station_id for card in calls}, situation)
     for card in calls:
         card.ring = phones[card.record.station_id]
-        card.mine = card.mine or [card.record.owed(FAULT_CONTROL, "Not acknowledged yet.", "call_out")]
-    for card in to_pass_on:
-        card.mine = [card.record.owed(FAULT_CONTROL, "Tell the Controller (JPO 02/2024 step 12).", "advise_control")]
-    rest = [card for card in found if card not in calls + to_pass_on]
-    return _sorted_out(rest) | {"calls": calls, "to_pass_on": to_pass_on}
+    return _sorted_out(found) | {
+        "calls": calls,
+        "to_pass_on": [card for card in found if card.mine and card not in calls],
+    }
 
 
-def _loco_pilot(actor: Actor, role: Role, situation: Situation) -> Context:
+def _loco_pilot(actor: Actor, found: list[cards.Card], situation: Situation) -> Context:
     own = Record.objects.filter(shown_to=actor.user).order_by("-pk").values_list("kind", "number")[:50]
     records = sorted(cards.load(situation, own), key=lambda record: -record.pk)
-    held = [each for each in records if isinstance(each, Authority) and not each.has_ended]
+    held = [cards.card_for(card.record, actor, situation) for card in found if isinstance(card.record, Authority)]
     # A cancellation stays in view for an hour, since a Loco Pilot has no step by which to note it.
     recently = clock.now() - timedelta(hours=1)
     cancelled = [each for each in records if each.state == CANCELLED and each.ended_at and each.ended_at > recently]
-    return {"held": [cards.card_for(each, actor, situation) for each in held], "cancelled": cancelled, "own": records}
+    return {"held": held, "cancelled": cancelled, "own": records}
 
 
-DESKS: dict[Role, tuple[str, Callable[[Actor, Role, Situation], Context]]] = {
+DESKS: dict[Role, tuple[str, Callable[[Actor, list[cards.Card], Situation], Context]]] = {
     Role.STATION_MASTER: ("desks/station_master.html", _station_master),
     Role.MAINTAINER: ("desks/maintainer.html", _maintainer),
     Role.SECTION_CONTROLLER: ("desks/board.html", _with_board),

@@ -20,9 +20,9 @@ from workflows.engine.refusals import WRONG_ROLE, Refused
 class OpeningPage(StepPage):
     """First the station, then whatever the kind has chosen first, then the rest of the form."""
 
-    def __init__(self, request: Visit, kind: type[Procedure]) -> None:
-        super().__init__(request, kind(), kind.steps["open"], stored_situation())
-        self.first = kind.CHOSEN_FIRST
+    def __init__(self, request: Visit, kind: type[Procedure], step: str = "open") -> None:
+        super().__init__(request, kind(), kind.steps[step], stored_situation())
+        self.first = kind.CHOSEN_FIRST if step == "open" else ""
         self.stations = self.places()
         wanted = (
             self.stations[0] if len(self.stations) == 1 else self.typed.get("station") or request.GET.get("station")
@@ -50,7 +50,7 @@ class OpeningPage(StepPage):
         return self._ask_first(fault)
 
     def requests(self, data: dict[str, Any]) -> list[gateway.Request]:
-        return [gateway.Request(self.record.KIND, "open", data)]
+        return [gateway.Request(self.record.KIND, self.step.name, data)]
 
     def obstacles(self) -> list[Refused]:
         if not self.station:

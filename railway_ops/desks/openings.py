@@ -113,5 +113,12 @@ def new_record(request: Visit, kind: str) -> HttpResponse:
 
 
 @signed_in
+def from_paper(request: Visit, kind: str) -> HttpResponse:
+    if kind not in KINDS or "from_paper" not in KINDS[kind].steps:
+        raise Http404
+    return OpeningPage(request, KINDS[kind], "from_paper").respond()
+
+
+@signed_in
 def incidence(request: Visit) -> HttpResponse:
     return IncidencePage(request).respond()

@@ -5,10 +5,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
+from django.core.files.storage import default_storage
+from django.http import FileResponse, Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import render
 
-from railway_ops.desks import cards, guests
+from railway_ops import attachments
+from railway_ops.desks import cards, guests, reach
 from railway_ops.desks.access import Visit, beat, find, signed_in, unchanged
 from railway_ops.desks.sections import diagram
 from railway_ops.fourteen import family_of, fourteen_steps
@@ -20,7 +22,7 @@ from workflows import clock
 from workflows.engine.actor import MAINTAINER, Actor, is_outsider
 from workflows.engine.archive import stored_situation, unread_advices, visible
 from workflows.engine.deciding import foresee, open_to
-from workflows.engine.models import Held, Record
+from workflows.engine.models import Advice, Held, Record
 from workflows.engine.procedure import KINDS, Procedure
 from workflows.engine.refusals import Lead, Refused
 from workflows.engine.situation import OUT_OF_SERVICE, Situation
@@ -84,6 +86,8 @@ def _for_staff(
     return {
         "guest_leads": _guest_leads(record, card, situation) if actor.on_duty_at == record.station_id else [],
         "fourteen": isinstance(record, AutoSignal) and fourteen_steps(lines, histories(family_of(record)).values()),
+        "advices": (advices := reach.advices(Advice.objects.filter(record=record.pk))),
+        **reach.troubles(advices, actor, situation),
         "diagram": section and section.has_intermediate_block and diagram(section, situation),
         "related": _related(record, actor, situation),
         "effect": repercussion(situation, record.covers) if out_of_use else "",
@@ -141,6 +145,19 @@ def print_now(request: Visit, number: str) -> HttpResponse:
     if not isinstance(record, Authority):
         raise Http404
     return HttpResponse(compose(entries_of(number), [], is_outsider(request.actor, record), in_browser=True))
+
+
+@signed_in
+def attachment(request: Visit, number: str, sha256: str) -> HttpResponseBase:
+    record = find(request, number, stored_situation())
+    file = next((each for each in record.attachments if each["sha256"] == sha256), None)
+    if file is None or is_outsider(request.actor, record):
+        raise Http404
+    name = f"{number.replace('/', '-')}-{sha256[:8]}.{file['media_type'].partition('/')[2]}"
+    content = default_storage.open(attachments.path_of(sha256))
+    # A PDF from outside may hold a script, so it is saved and not shown.
+    is_pdf = file["media_type"] == attachments.PDF
+    return FileResponse(content, as_attachment=is_pdf, filename=name, content_type=file["media_type"])
 
 
 def verify_copy(request: HttpRequest, token: str) -> HttpResponse:

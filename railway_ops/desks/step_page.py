@@ -2,13 +2,17 @@
 
 import json
 from collections.abc import Mapping
-from dataclasses import replace
+from dataclasses import asdict, replace
 from typing import Any
 
 from django.contrib import messages
+from django.core import signing
+from django.core.exceptions import ValidationError
+from django.core.files.uploadedfile import UploadedFile
 from django.http import HttpResponse, QueryDict
 from django.shortcuts import redirect, render
 
+from railway_ops import attachments
 from railway_ops.desks import controls, guests
 from railway_ops.desks.access import Visit
 from railway_ops.history import Fact, Line, entries_of, history
@@ -18,12 +22,15 @@ from workflows.engine import gateway
 from workflows.engine.act import Act
 from workflows.engine.actor import STATION_MASTER, is_outsider
 from workflows.engine.deciding import cast, foresee, rules_of
-from workflows.engine.inputs import Input
+from workflows.engine.inputs import Input, StoredFile, Upload
 from workflows.engine.procedure import Procedure
 from workflows.engine.refusals import STALE, WRONG_PIN, WRONG_STATE, Refused
 from workflows.engine.situation import Situation
 from workflows.engine.steps import Step
 from workflows.staff.models import Role
+
+# A retry differs in these, and is the same request.
+UNKEYED = ("pin", "csrfmiddlewaretoken", "version")
 
 
 class StepPage:
@@ -52,9 +59,7 @@ class StepPage:
     @property
     def key(self) -> str:
         """With the content in the key, a form that is changed and sent again is a new request."""
-        sent = {
-            name: values for name, values in self.request.POST.lists() if name not in ("pin", "csrfmiddlewaretoken")
-        }
+        sent = {name: values for name, values in self.typed.lists() if name not in UNKEYED}
         return json.dumps([self.request.path, sent], sort_keys=True) if sent.get("once") else ""
 
     def respond(self) -> HttpResponse:
@@ -74,9 +79,24 @@ class StepPage:
             user = self.typed.get("signer") or ""
             if user not in guests.maintainers_at(self.situation, self.station):
                 raise Refused.invalid(signer="Choose your name.")
-        requests = self.requests(data)
+        requests = self.requests(data | self._files())
         host = self.request.actor if self.guest else None
         return gateway.submit(user, *requests, pin=self.typed.get("pin"), key=self.key, host=host)
+
+    def _files(self) -> dict[str, StoredFile]:
+        """Each file is stored at once, and a signed note of it goes back in the form, so a refusal does not lose it."""
+        files, signer = {}, signing.Signer(salt=f"upload {self.request.actor.user}")
+        for name, each in self.takes.items():
+            try:
+                if isinstance(each, Upload) and isinstance(upload := self.request.FILES.get(name), UploadedFile):
+                    self.typed[name] = signer.sign_object(asdict(attachments.store(upload, each.pdf_too)))
+                if isinstance(each, Upload) and (note := self.typed.get(name)):
+                    files[name] = StoredFile(**signer.unsign_object(note))
+            except ValidationError as error:
+                raise Refused.invalid(**{name: error.messages[0]}) from None
+            except signing.BadSignature:
+                del self.typed[name]
+        return files
 
     def requests(self, data: dict[str, Any]) -> list[gateway.Request]:
         # A page that does not say which version it showed cannot be trusted to have shown this one.
@@ -84,7 +104,8 @@ class StepPage:
         return [gateway.Request(self.record.KIND, self.step.name, data, self.record.number)]
 
     def done(self, reply: gateway.Reply) -> HttpResponse:
-        messages.success(self.request, f"{self.step.done}: {reply['number']}.")
+        # The tag tells the browser which of its drafts is finished with.
+        messages.success(self.request, f"{self.step.done}: {reply['number']}.", self.typed.get("once") or "")
         for each in reply.get("left_out", ()) if self.step.opens else ():
             messages.warning(self.request, f"{each['gear']} was left out: it is failed under {each['number']}.")
         on_desk = reply["kind"] == "duty" or self.typed.get("back") == "desk"

@@ -4,7 +4,6 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import redirect
 
@@ -111,5 +110,5 @@ class TrainPage(OpeningPage):
         return super().fields(errors, objecting | {refusal.rule for refusal in foreseen})
 
     def done(self, reply: gateway.Reply) -> HttpResponse:
-        messages.success(self.request, f"Authority issued: {reply['number']}.")
+        super().done(reply)
         return redirect("print", reply["number"])

@@ -1,4 +1,5 @@
 import django.db.models.deletion
+from django.conf import settings
 from django.db import migrations, models
 
 
@@ -8,9 +9,40 @@ class Migration(migrations.Migration):
 
     dependencies = [
         ('workflows', '0001_initial'),
+        migrations.swappable_dependency(settings.AUTH_USER_MODEL),
     ]
 
     operations = [
+        migrations.CreateModel(
+            name='Blanks',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('station', models.CharField(max_length=10)),
+                ('kind', models.CharField(max_length=20)),
+                ('first', models.PositiveIntegerField()),
+                ('last', models.PositiveIntegerField()),
+                ('printed_at', models.DateTimeField()),
+            ],
+            options={
+                'constraints': [models.UniqueConstraint(fields=('station', 'first'), name='one_run_a_number')],
+            },
+        ),
+        migrations.CreateModel(
+            name='Delivery',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('channel', models.CharField(choices=[('email', 'Email'), ('sms', 'SMS')], max_length=10)),
+                ('state', models.CharField(choices=[('waiting', 'Being sent'), ('sent', 'Sent'), ('failing', 'Failed, and being tried again'), ('given_up', 'Failed'), ('withheld', 'Not sent: no longer theirs')], db_index=True, default='waiting', max_length=10)),
+                ('attempts', models.PositiveIntegerField(default=0)),
+                ('last_tried_at', models.DateTimeField(null=True)),
+                ('error', models.CharField(blank=True, max_length=200)),
+                ('advice', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='deliveries', to='workflows.advice')),
+                ('user', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to=settings.AUTH_USER_MODEL)),
+            ],
+            options={
+                'constraints': [models.UniqueConstraint(fields=('advice', 'user', 'channel'), name='one_delivery_each')],
+            },
+        ),
         migrations.CreateModel(
             name='Document',
             fields=[

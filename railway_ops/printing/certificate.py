@@ -1,6 +1,6 @@
 """The certificate that seals forms. An operator may put their own two files in place of these."""
 
-from datetime import timedelta
+from datetime import datetime, timedelta
 from pathlib import Path
 
 from cryptography import x509
@@ -18,6 +18,13 @@ def key_path() -> Path:
 
 def certificate_path() -> Path:
     return settings.KEYS_DIR / "seal.crt"
+
+
+def expires_at() -> datetime | None:
+    try:
+        return x509.load_pem_x509_certificate(certificate_path().read_bytes()).not_valid_after_utc
+    except (OSError, ValueError):
+        return None
 
 
 def prepare() -> None:

@@ -1,11 +1,11 @@
 """Finding, asking for and serving sealed forms."""
 
-import hashlib
 from collections.abc import Iterable, Iterator
 
 from django.core.files.storage import default_storage
 from django.http import FileResponse
 
+from railway_ops.attachments import is_intact
 from railway_ops.fourteen import family_of
 from railway_ops.printing.models import Document
 from workflows import clock
@@ -28,9 +28,9 @@ def ask_for(record: Record, actor: Actor) -> str:
     """Put this record's form at the head of the queue, and say what has gone wrong with it so far."""
     audience = {"for_outsider": True} if is_outsider(actor, record) else {}
     job = queue.job(queue.SEAL, record.number, clock.now(), version=record.version, **audience)
-    if not Job.objects.filter(key=job.key, awaited=True).exists():
+    if not Job.objects.filter(key=job.key, rank=queue.AWAITED).exists():
         queue.add(job)
-        Job.objects.filter(key=job.key).update(awaited=True)
+        Job.objects.filter(key=job.key).update(rank=queue.AWAITED)
     return sealing_fault(record)
 
 
@@ -46,9 +46,5 @@ def response(document: Document) -> FileResponse:
 
 def faults() -> Iterator[str]:
     for document in Document.objects.select_related("record").iterator():
-        try:
-            with default_storage.open(document.path) as file:
-                if hashlib.sha256(file.read()).hexdigest() != document.sha256:
-                    yield f"The stored form of {document} is altered."
-        except FileNotFoundError:
-            yield f"The stored form of {document} is missing."
+        if not is_intact(document.path, document.sha256):
+            yield f"The stored form of {document} is altered or missing."

@@ -25,3 +25,23 @@ class Document(models.Model):
     @property
     def path(self) -> str:
         return f"{self.sha256[:2]}/{self.sha256}.pdf"
+
+
+class Blanks(models.Model):
+    """A run of numbered forms, printed ahead for when the link is down."""
+
+    station = models.CharField(max_length=10)
+    kind = models.CharField(max_length=20)
+    first = models.PositiveIntegerField()
+    last = models.PositiveIntegerField()
+    printed_at = models.DateTimeField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["station", "first"], name="one_run_a_number")]
+
+    def __str__(self) -> str:
+        return f"{self.numbers[0]} to {self.numbers[-1]}"
+
+    @property
+    def numbers(self) -> list[str]:
+        return [f"{self.station}/P/{serial:04}" for serial in range(self.first, self.last + 1)]

@@ -12,7 +12,6 @@ from railway_ops.spreadsheets.cells import Row
 from railway_ops.spreadsheets.layout import GEAR, ROUTES, SECTIONS, STATIONS, Layout, P, Part
 from railway_ops.spreadsheets.reading import BadFiles, Reading, Table
 from railway_ops.spreadsheets.staff import STAFF, Person, read_people, stored_people
-from workflows import clock
 from workflows.engine.models import Hold
 from workflows.ledger.writing import INSTALLATION, Pen
 from workflows.network.models import Division, Gear, Route, Section, Station
@@ -98,20 +97,9 @@ def _changed(report: Report, table: Table, model: type[P], rows: list[tuple[Row,
 
 @transaction.atomic
 def _write(parts: list[list[Any]], staff: list[Person], report: Report) -> None:
-    pen, now = Pen(), clock.iso(clock.now())
+    pen = Pen()
     # An inquiry may ask what the routes and postings were on the day, so each load is in the ledger.
-    pen.append(
-        INSTALLATION,
-        "network",
-        step="load",
-        actor={"user": "", "name": "Command line", "designation": "", "role": ""},
-        pin_checked=False,
-        at=now,
-        recorded=now,
-        stated={},
-        changes=report.changes,
-        cause=None,
-    )
+    pen.minute(INSTALLATION, "network", "load", report.changes)
     Division.objects.bulk_create({Division(station.division_id) for station in parts[0]}, ignore_conflicts=True)
     for batch in filter(None, parts):
         model = type(batch[0])

@@ -14,9 +14,10 @@ from workflows.wording import quoted
 STAFF = Table(
     "staff",
     ("user", "name", "designation", "role", "division", "stations"),
-    ("competency_until", "phone", "active"),
+    ("competency_until", "phone", "email", "active", "administrator"),
     {"username": "user", "full name": "name", "station": "stations", "mobile": "phone"},
 )
+DETAILS = ("name", "phone", "email", "is_active", "is_administrator")
 
 
 @dataclass
@@ -27,17 +28,11 @@ class Person:
     def describe(self) -> dict[str, Any]:
         columns = ("role", "division_id", "designation", "stations", "competency_until")
         postings = [[plain(getattr(posting, name)) for name in columns] for posting in self.postings]
-        user = self.user
-        return {
-            "name": user.name,
-            "phone": user.phone,
-            "active": user.is_active,
-            "postings": sorted(postings, key=str),
-        }
+        return {name: getattr(self.user, name) for name in DETAILS} | {"postings": sorted(postings, key=str)}
 
     def save(self) -> None:
         # Only these columns, or a PIN chosen since the user was read would be lost.
-        self.user.save(update_fields=["name", "phone", "is_active"] if self.user.pk else None)
+        self.user.save(update_fields=list(DETAILS) if self.user.pk else None)
         self.user.postings.all().delete()
         for posting in self.postings:
             posting.user = self.user
@@ -64,7 +59,10 @@ def read_people(rows: list[Row], layout: Layout) -> dict[str, Person]:
             before.user.name = name
             before.user.is_active = row.yes_no("active", default=before.user.is_active)
             if "phone" in row.cells:
-                before.user.phone = row.text("phone", 40)
+                before.user.phone = row.matching("phone", r"\+?\d[\d ()-]{2,24}", "one phone number", required=False)
+            if "email" in row.cells:
+                before.user.email = row.matching("email", r"[\w.+'-]+@[\w.-]+", "one email address", required=False)
+            before.user.is_administrator = row.yes_no("administrator", default=before.user.is_administrator)
         person = people[username]
         if username and name != person.user.name:
             row.reject("name", f"an earlier row gives {username} the name {quoted(person.user.name)}.")

@@ -21,6 +21,8 @@
     return all("input, select, textarea", field).map(function (input) {
       if (input.dataset.words) return input.checked ? input.dataset.words : "";
       if (input.type === "datetime-local") return input.value.replace(/(\d+)-(\d+)-(\d+)T/, "$3-$2-$1 ");
+      if (input.type === "file") return input.files[0] && input.files[0].name;
+      if (input.type === "hidden") return "";
       if (input.selectedOptions) return input.value && input.selectedOptions[0].text;
       return input.name ? input.value.trim() : "";
     }).filter(Boolean).join(", ");
@@ -98,9 +100,32 @@
     if (!(match && match.type === "checkbox")) focusAfter(input.closest(".test, .item") || field);
   });
 
-  form.addEventListener("submit", () => form.setAttribute("aria-busy", "true"));
+  form.addEventListener("change", function (event) {
+    const input = event.target;
+    if (input.type === "file") input.setCustomValidity(input.files[0] && input.files[0].size > 10485760 ? input.dataset.tooLarge : "");
+  });
+
+  // Ask first whether the server is there, so that if it is not, the page can truly say that nothing was sent.
+  form.addEventListener("submit", function (event) {
+    const unsent = form.querySelector("[data-unsent]");
+    if (!unsent) return;
+    event.preventDefault();
+    if (form.getAttribute("aria-busy")) return;
+    form.setAttribute("aria-busy", "true");
+    const probe = new XMLHttpRequest();
+    probe.open("GET", document.body.dataset.health + "?" + Date.now());
+    probe.timeout = 8000;
+    probe.onloadend = function () {
+      form.removeAttribute("aria-busy");
+      unsent.hidden = probe.status === 200;
+      if (unsent.hidden) return HTMLFormElement.prototype.submit.call(form);
+      if (form.elements.pin) form.elements.pin.value = "";
+      form.querySelector("[data-signing]").hidden = false;
+    };
+    probe.send();
+  });
   window.addEventListener("pageshow", function () {
-    form.removeAttribute("aria-busy");
+    if (form.elements.pin) form.elements.pin.value = "";
     refresh();
   });
 

@@ -1,4 +1,4 @@
-// The theme, the running clocks and the lost-server warning. Every page works without this file.
+// The theme, printing and the running clocks. Every page works without this file.
 "use strict";
 (function () {
   const root = document.documentElement;
@@ -35,10 +35,4 @@
       clock.textContent = span(Math.max(0, Math.floor((Date.now() - clock.zero) / 60000)));
     }
   }, 1000);
-
-  document.addEventListener("htmx:afterRequest", function (event) {
-    // A record that has passed out of sight answers 404, and the page itself should say so.
-    if (event.detail.xhr.status === 404) location.reload();
-    document.getElementById("lost").hidden = Boolean(event.detail.successful);
-  });
 })();

@@ -6,6 +6,7 @@ import time
 from pathlib import Path
 
 import pytest
+from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect, sync_playwright
 
 from railway_ops.demo import PIN
@@ -14,6 +15,13 @@ from tests.servers import Installation, text_of
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--no-pings"]
 DESK = {"viewport": {"width": 1280, "height": 800}}
 PHONE = {"viewport": {"width": 360, "height": 740}, "is_mobile": True, "has_touch": True}
+
+COUNT_TONES = """
+    const make = AudioContext.prototype.createOscillator;
+    window.tones = 0;
+    AudioContext.prototype.createOscillator = function () { window.tones++; return make.call(this); };
+"""
+WCAG = {"runOnly": ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa"], "resultTypes": ["violations"]}
 
 expect.set_options(timeout=15_000)
 
@@ -24,6 +32,7 @@ class Screen:
     def __init__(self, context, faults):
         # A real print dialogue would wait for a person.
         context.add_init_script("window.print = () => { window.printed = true }")
+        context.add_init_script(COUNT_TONES)
         self.page = context.new_page()
         self.page.on("pageerror", lambda error: faults.append(str(error)))
         self.page.on("console", lambda message: "Security Policy" in message.text and faults.append(message.text))
@@ -59,12 +68,24 @@ class Screen:
         for text in texts:
             expect(self.page.locator("main")).to_contain_text(text)
 
+    def sign_in(self, user):
+        with self.page.expect_navigation():
+            self.page.click(f"button[value='{user}']")
+
     def desk(self):
         self.page.goto("/")
 
     def looks_right(self, name):
-        """Nothing may spill sideways. With SCREENSHOTS naming a folder, the picture is kept there."""
-        assert self.page.evaluate("document.documentElement.scrollWidth") <= self.page.viewport_size["width"]
+        """It passes axe-core in both themes, and fits 360 pixels. With SCREENSHOTS naming a folder, it is kept there."""
+        page, size = self.page, self.page.viewport_size
+        theme = page.evaluate("document.documentElement.dataset.theme")
+        for each in sorted(["day", "night"], key=theme.__eq__):
+            page.evaluate("theme => { document.documentElement.dataset.theme = theme }", each)
+            results = Axe().run(page, options=WCAG)
+            assert results.violations_count == 0, results.generate_report()
+        for width in (360, size["width"]):
+            page.set_viewport_size(size | {"width": width})
+            assert page.evaluate("document.documentElement.scrollWidth") <= width
         if folder := os.environ.get("SCREENSHOTS"):
             self.page.screenshot(path=Path(folder) / f"{name}.png", full_page=True)
 
@@ -82,7 +103,7 @@ class Screen:
 
 @pytest.fixture(scope="session")
 def seeded_demo(tmp_path_factory):
-    installation = Installation(tmp_path_factory.mktemp("demo") / "data")
+    installation = Installation(tmp_path_factory.mktemp("demo") / "data", services=False)
     with installation.serving("demo"):
         pass
     return installation.folder
@@ -90,10 +111,10 @@ def seeded_demo(tmp_path_factory):
 
 @pytest.fixture
 def demo(seeded_demo, tmp_path):
-    installation = Installation(Path(shutil.copytree(seeded_demo, tmp_path / "data")))
+    installation = Installation(Path(shutil.copytree(seeded_demo, tmp_path / "data")), services=False)
     with installation.serving("demo") as address:
         yield address
-    Installation(installation.folder / "demo").run("verify")
+    Installation(installation.folder / "demo", services=False).run("verify")
 
 
 @pytest.fixture
@@ -106,8 +127,7 @@ def enter(demo):
         def enter(user, phone=False, **options):
             screen = Screen(chromium.new_context(base_url=demo, **(PHONE if phone else DESK), **options), faults)
             screen.desk()
-            screen.page.click(f"button[value='{user}']")
-            screen.page.wait_for_selector("#live")
+            screen.sign_in(user)
             return screen
 
         yield enter

@@ -5,13 +5,11 @@ import re
 import pytest
 from django.test import Client
 
-from railway_ops.jobs import HANDLERS
-from tests.cast import PIN, authorise, controller, fail, inspected, officer, pilot, sm
+from tests.cast import PIN, authorise, controller, fail, inspected, officer, pilot, sm, work
 from tests.engine.reaching import case_in
 from tests.servers import text_of
 from workflows.engine.models import Advice, Record
 from workflows.engine.procedure import KINDS
-from workflows.outbox import queue
 from workflows.outbox.models import Job
 from workflows.staff.models import Token, User
 
@@ -52,8 +50,7 @@ def everything_that_a_pilot_can_ask_for(records):
                 yield step, browser.post(f"{page}/{step}", {"version": version, "pin": PIN}).text
             yield step, api.post(f"{route}/{step}", {"pin": PIN}, "application/json").text
         if api.get(f"{route}/pdf").status_code == 202:
-            while queue.run_next(HANDLERS):
-                pass
+            work(sealing=True)
             pdf = api.get(f"{route}/pdf").getvalue()
             assert b"/EmbeddedFile" not in pdf
             yield "form", text_of(pdf)

@@ -2,6 +2,7 @@
 
 EVERY_RECORD = {
     "remark": ("staff", "*"),
+    "attach": ("staff", "*"),
     "note": ("staff", "*"),
     "told": ("sm", "*"),
     "detention": ("sm controller", ""),

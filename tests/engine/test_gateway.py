@@ -171,7 +171,7 @@ JSON = st.recursive(
 @pytest.mark.parametrize("kind", REACH)
 def test_any_json_in_any_field_is_a_success_or_a_refusal(kind):
     record = next(iter(REACH[kind].values()))()
-    steps = [step for step in KINDS[kind].steps.values() if step.by]
+    steps = [step for step in KINDS[kind].steps.values() if step.by and not step.takes_a_file]
 
     @given(st.data())
     def attempt(data):

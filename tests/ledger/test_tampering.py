@@ -4,6 +4,7 @@ from django.db import IntegrityError, connection, transaction
 
 from railway_ops.history import entries_of
 from tests.cast import acknowledged, fail, inspected, sm
+from tests.servers import SERVICES
 from workflows import keyring
 from workflows.ledger.models import Chain, Entry
 
@@ -17,7 +18,8 @@ def sql(*statements):
 
 
 def unguarded(*statements):
-    sql("DROP TRIGGER ledger_refuses_update", "DROP TRIGGER ledger_refuses_delete", *statements)
+    table = " ON workflows_entry" if connection.vendor == "postgresql" else ""
+    sql(*(f"DROP TRIGGER ledger_refuses_{action}{table}" for action in ("update", "delete")), *statements)
 
 
 def complaint():
@@ -53,7 +55,9 @@ def test_an_entry_is_in_format_1_and_names_its_cause():
     [
         "UPDATE workflows_entry SET body = ''",
         "DELETE FROM workflows_entry",
-        "INSERT OR REPLACE INTO workflows_entry SELECT * FROM workflows_entry",
+        "TRUNCATE workflows_entry"
+        if SERVICES
+        else "INSERT OR REPLACE INTO workflows_entry SELECT * FROM workflows_entry",
     ],
 )
 def test_the_database_refuses_to_change_the_ledger(statement):

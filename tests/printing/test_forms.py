@@ -14,15 +14,13 @@ from pyhanko.sign.validation.status import SignatureCoverageLevel
 from pyhanko_certvalidator import ValidationContext
 
 from railway_ops.history import entries_of
-from railway_ops.jobs import HANDLERS
 from railway_ops.printing import certificate, documents
 from railway_ops.printing.issuing import issue
 from railway_ops.printing.models import Document
-from tests.cast import acknowledged, ago, esm, fail, later, officer, rectify, sm
+from tests.cast import acknowledged, ago, esm, fail, later, officer, rectify, sm, work
 from tests.engine.reaching import REACH
 from tests.servers import text_of
 from workflows.engine.procedure import KINDS
-from workflows.outbox import queue
 from workflows.outbox.models import Job
 from workflows.procedures.failure import Failure
 
@@ -34,11 +32,6 @@ def sealed(record):
     document = Document.objects.get(record=record.id, version=record.version)
     with default_storage.open(document.path) as file:
         return document, file.read()
-
-
-def work():
-    while queue.run_next(HANDLERS):
-        pass
 
 
 @pytest.mark.parametrize("kind", sorted(set(KINDS) - {"auto-signal"}))
@@ -119,15 +112,15 @@ def test_a_sealing_fault_stops_no_step_and_is_shown_and_retried():
     key.rename(hidden := key.with_suffix(".away"))
     try:
         memo = fail()
-        work()
+        work(sealing=True)
         memo = esm.take(memo, "acknowledge")
         assert "could not be sealed" in sm.browser().get(memo.page).text
         assert "key or its certificate cannot be read" in sm.browser().get(f"{memo.page}/pdf").text
     finally:
         hidden.rename(key)
     with later(1):
-        work()
-    assert (Document.objects.count(), Job.objects.count()) == (2, 0)
+        work(sealing=True)
+    assert (Document.objects.count(), Job.objects.filter(name="seal").count()) == (2, 0)
     assert sm.browser().get(f"{memo.page}/pdf")["Content-Type"] == "application/pdf"
 
 
@@ -149,4 +142,4 @@ def test_the_qr_page_says_whether_a_copy_is_genuine_and_the_latest(client):
 
     with default_storage.open(document.path, "ab") as file:
         file.write(b" ")
-    assert list(documents.faults()) == [f"The stored form of {memo.number} version 1 is altered."]
+    assert list(documents.faults()) == [f"The stored form of {memo.number} version 1 is altered or missing."]

@@ -1,6 +1,5 @@
 import pytest
 
-from railway_ops.jobs import ring
 from tests.cast import (
     allowed,
     ask,
@@ -17,18 +16,13 @@ from tests.cast import (
     sm,
     sm_imge,
     status,
+    work,
     working,
 )
 from workflows.engine.archive import stored_situation
-from workflows.outbox import queue
 from workflows.procedures.repercussion import repercussion
 
 pytestmark = pytest.mark.usefixtures("railway")
-
-
-def ring_timers():
-    while queue.run_next({queue.TIMER: ring, queue.SEAL: lambda *_, **__: None}):
-        pass
 
 
 def test_gear_is_out_only_from_the_sms_signature():
@@ -96,10 +90,10 @@ def test_gear_in_a_section_belongs_to_the_end_where_its_opener_works():
 def test_running_over_is_flagged_and_alerted_once_and_returns_nothing_to_service():
     notice = working(minutes=30)
     with later(29):
-        ring_timers()
+        work()
     assert notice.now.flags == []
     with later(31):
-        ring_timers()
+        work()
         esm.take(notice, "pause")
     assert (notice.now.flags, status("RFJ/23")) == (["overrun"], "disconnected")
     assert controller.advised(notice).count("run over") == 1
@@ -114,10 +108,10 @@ def test_an_extension_moves_the_time_only_once_it_is_allowed():
     with refused("wrong-state"):
         sm.take(notice, "allow_extension")
     with later(45):
-        ring_timers()
+        work()
     assert (notice.now.flags, notice.now.version, notice.now.minutes_allowed) == ([], version, 50)
     with later(51):
-        ring_timers()
+        work()
     assert notice.now.flags == ["overrun"]
 
 

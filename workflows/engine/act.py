@@ -37,7 +37,7 @@ class Act:
     trail: list["Act"] = field(default_factory=list)
     waived: list[str] = field(default_factory=list)
     advices: list[Advice] = field(default_factory=list)
-    timers: list[tuple[str, datetime]] = field(default_factory=list)
+    timers: list[tuple[str, datetime, dict[str, str]]] = field(default_factory=list)
     changes: dict[str, Any] = field(default_factory=dict)
     at: datetime = field(init=False)
 
@@ -95,8 +95,8 @@ class Act:
             if not told and (role, station) != (self.role, self.record.station_id):
                 self.advise(Role(role), text=text, station=station, user=user, urgent=urgent)
 
-    def timer(self, step: str, due: datetime) -> None:
-        self.timers.append((step, due))
+    def timer(self, step: str, due: datetime, **stated: str) -> None:
+        self.timers.append((step, due, stated))
 
     def cause(self, record: P, step: str, *, at: datetime | None = None, **stated: Any) -> P:
         """Take a step on another record, with an entry of its own. This step's rules stand for that one's."""
@@ -114,6 +114,7 @@ class Act:
         record, step = self.record, self.step
         self.trail.append(self)
         before = {} if step.opens else snapshot(record, record.claims())
+        watched = {} if step.opens else record.watches()
         if step.opens:
             self._number()
         self._flag_irregularities()
@@ -122,6 +123,9 @@ class Act:
         record.reckon()
         if record.has_ended and record.ended_at is None:
             record.ended_at = self.now
+        for mark, escalation in record.watches().items():
+            if mark not in watched and (due := escalation.due(self)):
+                self.timer("escalate", due, mark=mark)
         self.situation.update(record)
         self.changes = difference(before, snapshot(record, record.claims()))
 
@@ -149,7 +153,7 @@ class Act:
 
     def _keep(self) -> None:
         record, step = self.record, self.step
-        if step.name == "note":
+        if step.quiet:
             return
         record.version += 1
         if step.by:
@@ -162,4 +166,6 @@ class Act:
             setattr(record, step.stamps, self.at)
         for column in record._meta.concrete_fields:
             if column.name in step.keeps:
-                setattr(record, column.name, self.stated.get(column.name, column.get_default()))
+                value = self[column.name]
+                kept = column.get_default() if value is None else step.takes[column.name].to_column(value)
+                setattr(record, column.name, kept)

@@ -49,6 +49,10 @@ class StoredArchive:
             yield from few
             few = list(records.filter(pk__lt=few[-1].pk)[:10])
 
+    def entered_from_paper(self, kind: str, station: str, paper_number: str) -> str | None:
+        entered = Record.objects.filter(kind=kind, station=station, paper_number=paper_number)
+        return entered.exclude(state="cancelled").values_list("number", flat=True).first()
+
     def actor(self, username: str) -> Actor | None:
         return load_actor(username)
 

@@ -26,6 +26,7 @@ def faults() -> Iterator[str]:
         for pk in _faults_among(batch):
             # A step may have landed between reading the row and its entries, so look again, at rest.
             with transaction.atomic():
+                list(Record.objects.select_for_update(no_key=True).filter(pk=pk).values("pk"))
                 confirmed = _faults_among([pk])
             yield from confirmed.values()
 

@@ -6,6 +6,7 @@ class Flag(models.TextChoices):
 
     LATE_ENTRY = "late-entry", "Entered late"
     TIME_OUT_OF_ORDER = "time-out-of-order", "Times out of order"
+    FROM_PAPER = "from-paper", "From paper"
     RELAYED = "relayed", "Relayed by the SM"
     OUT_OF_ORDER = "out-of-order", "A step was skipped, with a reason"
     UNLISTED_GEAR = "unlisted-gear", "Gear not on the list"

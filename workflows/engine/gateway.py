@@ -1,6 +1,7 @@
 """The one way in which a record changes. Pages, the API, commands and timers all come through here."""
 
 import hashlib
+import logging
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -20,6 +21,8 @@ from workflows.engine.saving import save
 from workflows.engine.situation import Situation
 from workflows.ledger.writing import Pen, station_chain
 from workflows.staff import pins
+
+logger = logging.getLogger(__name__)
 
 Reply = dict[str, Any]
 
@@ -100,6 +103,9 @@ class Passage:
             if reply := self.replay():
                 return reply
             self._keep(refusal)
+            logger.info(
+                "Refused: %s", refusal.code, extra={"user": self.user, "code": refusal.code, "step": refusal.step}
+            )
             raise
 
     def replay(self) -> Reply | None:
@@ -138,7 +144,7 @@ class Passage:
     def decide_each(self, situation: Situation) -> Iterator[list[Act]]:
         number = None
         for request in self.requests:
-            if request.number is None and request.step != "open":
+            if request.number is None and number and request.step != "open":
                 request = replace(request, number=number)
             acts = decide(self._admit(request, situation))
             number = acts[0].record.number
@@ -155,6 +161,8 @@ class Passage:
         (reply,) = portraits([act.record], act.actor, situation, act.now)
         if self.key:
             Replay.objects.create(user=self.user, key=self.key, reply=reply)
+        event = {"user": self.user, "record": act.record.number, "step": act.step.name}
+        transaction.on_commit(lambda: logger.info("%(record)s %(step)s by %(user)s", event, extra=event))
         return reply
 
     def _keep(self, refusal: Refused) -> None:

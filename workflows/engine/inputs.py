@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Mapping
+from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from django import forms
@@ -51,6 +52,9 @@ class Input(forms.Field):
     def from_text(self, text: str) -> Any:
         """The value that typed text stands for. Text that stands for none is left for `read` to refuse."""
         return text
+
+    def to_column(self, value: Any) -> Any:
+        return value
 
     def show(self, value: Any) -> str:
         return str(value)
@@ -172,11 +176,39 @@ class Moment(Input):
             pass
         raise ValidationError(f"{quoted(value)} is not a date and time such as 2026-01-31T14:05.")
 
+    def to_column(self, value: Any) -> Any:
+        return clock.parse(value)
+
     def show(self, value: Any) -> str:
         return clock.show(clock.parse(value))
 
     def schema(self) -> dict[str, Any]:
         return super().schema() | {"format": "date-time"}
+
+
+@dataclass(frozen=True)
+class StoredFile:
+    sha256: str
+    media_type: str
+    size: int
+
+
+class Upload(Input):
+    """A file that has been checked and stored. No JSON can stand for one, so none can be claimed by its hash."""
+
+    control = "upload"
+
+    def __init__(self, label: str, *, pdf_too: bool = False, **more: Any) -> None:
+        super().__init__(label, **more)
+        self.pdf_too = pdf_too
+
+    def read(self, value: Any) -> dict[str, Any]:
+        if not isinstance(value, StoredFile):
+            raise ValidationError("Choose a file.")
+        return asdict(value)
+
+    def show(self, value: Any) -> str:
+        return f"SHA-256 {value['sha256']}"
 
 
 class Several(Input):

@@ -30,6 +30,10 @@ class Record(models.Model):
     signers = models.JSONField(default=dict, help_text="The side on which each user has signed")
     advised = models.JSONField(default=list, help_text="Each addressee so far, as role, station and user")
     detentions = models.JSONField(default=list)
+    attachments = models.JSONField(default=list, help_text="Each photograph or scan, with its SHA-256")
+    rung = models.JSONField(default=dict, help_text="When the SM last rang each station that had nobody on duty")
+    escalated = models.JSONField(default=list, help_text="The escalations that have fired")
+    paper_number = models.CharField(max_length=40, blank=True, db_index=True)
     began_at = models.DateTimeField(help_text="The opening's time as corrected, for the figures")
     opened_at = models.DateTimeField(help_text="The opening's time as first stated, for the rules")
     last_at = models.DateTimeField(help_text="The stated time of the latest step in its table")
@@ -126,13 +130,21 @@ class Advice(models.Model):
     text = models.TextField()
     urgent = models.BooleanField(default=False)
     sent_at = models.DateTimeField()
+    sent_by = models.CharField(max_length=60, blank=True)
     read_at = models.DateTimeField(null=True)
     read_by = models.CharField(max_length=100, blank=True)
 
     class Meta:
-        indexes = [models.Index(fields=["role", "station"], condition=models.Q(read_at=None), name="unread_advices")]
+        indexes = [
+            models.Index(fields=["role", "station"], condition=models.Q(read_at=None), name="unread_advices"),
+            models.Index(fields=["sent_at"], condition=models.Q(read_at=None), name="unread_advices_by_time"),
+        ]
 
     def __str__(self) -> str:
+        return self.text
+
+    @property
+    def said(self) -> str:
         return self.text
 
 

@@ -10,7 +10,18 @@ from workflows.engine.procedure import Procedure
 from workflows.engine.situation import Situation
 from workflows.engine.snapshots import columns
 
-BOOKKEEPING = {"year", "serial", "stations", "shown_to", "authors", "signers", "advised", "last_at"}
+BOOKKEEPING = {
+    "year",
+    "serial",
+    "stations",
+    "shown_to",
+    "authors",
+    "signers",
+    "advised",
+    "last_at",
+    "rung",
+    "escalated",
+}
 
 
 def links(kind: type[Procedure]) -> list[str]:
@@ -28,6 +39,6 @@ def portraits(records: list[Procedure], actor: Actor, situation: Situation, now:
         shown |= {name: ids.get(shown[name]) for name in links(type(record))}
         if is_outsider(actor, record):
             shown = record.for_outsider(shown)
-        steps = [act.step.name for act in open_to(record, actor, situation, now)]
+        steps = [act.step.name for act in open_to(record, actor, situation, now) if not act.step.takes_a_file]
         found.append({"id": record.pk, **shown, "steps": steps})
     return found

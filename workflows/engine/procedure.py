@@ -7,13 +7,15 @@ from typing import Any, ClassVar
 from django.db import models
 from django_fsm import ANY_STATE, can_proceed
 
+from workflows import clock
 from workflows.engine import corrections
 from workflows.engine.act import Act
 from workflows.engine.actor import CONTROLLER, OFFICER, STAFF, STATION_MASTER, Party
-from workflows.engine.inputs import Choice, Code, Minutes, Prose, Text
+from workflows.engine.escalation import Escalation
+from workflows.engine.inputs import Choice, Code, Minutes, Prose, Text, Upload
 from workflows.engine.models import Held, Record
-from workflows.engine.references import Reference
-from workflows.engine.refusals import Lead
+from workflows.engine.references import Reference, StationCode
+from workflows.engine.refusals import WRONG_STATE, Lead, Refused
 from workflows.engine.situation import Claim, Situation
 from workflows.engine.steps import Step, step
 
@@ -54,6 +56,9 @@ class Procedure(Record):
     ENDINGS: ClassVar[tuple[str, ...]]
     HANDED_OVER: ClassVar[bool] = False
     DETAINS: ClassVar[bool] = False
+    # Whether its everyday advices also go by email and SMS. Urgent ones always do.
+    ALERTS: ClassVar[bool] = False
+    ESCALATIONS: ClassVar[tuple[Escalation, ...]] = ()
     # The input that a page settles before it shows the rest of the opening's form.
     CHOSEN_FIRST: ClassVar[str] = ""
     # All that a Loco Pilot is shown: these columns, these flags, and of each of these steps these inputs.
@@ -94,6 +99,11 @@ class Procedure(Record):
 
     def claims(self) -> list[Claim]:
         return [*([] if self.has_ended else [Claim(Held.OPEN)]), *self.holds()]
+
+    def watches(self) -> dict[str, Escalation]:
+        """The escalations that would fire if nothing changed, each under a mark that fires once."""
+        marks = {each.mark(self): each for each in self.ESCALATIONS if not self.has_ended and each.applies(self)}
+        return {mark: each for mark, each in marks.items() if mark not in self.escalated}
 
     def lead(self, step: str, label: str = "", **given: Any) -> Lead:
         return Lead(label or self.steps[step].label, self.number, step, given=given)
@@ -149,9 +159,28 @@ class Procedure(Record):
     def remark(self, act: Act) -> None:
         pass
 
-    @step(ANY_STATE, by=STAFF, label="Note as read", done="Noted")
+    @step(ANY_STATE, by=STAFF, label="Note as read", done="Noted", quiet=True)
     def note(self, act: Act) -> None:
         pass
+
+    @step(
+        ANY_STATE,
+        by=STAFF,
+        label="Attach a photograph",
+        done="Photograph attached",
+        takes={"photograph": Upload("Photograph"), "caption": Text("What it shows", optional=True)},
+    )
+    def attach(self, act: Act) -> None:
+        self.attachments.append(act["photograph"])
+
+    @step(ANY_STATE, done="Escalated", takes={"escalation": Text("Because")}, quiet=True)
+    def escalate(self, act: Act) -> None:
+        escalation = self.watches().get(act["mark"])
+        if escalation is None:
+            raise Refused(WRONG_STATE, "The record has moved on since this timer was set.")
+        self.escalated.append(act["mark"])
+        act.stated["escalation"] = escalation.words
+        act.advise(*escalation.to, text=escalation.words, urgent=True)
 
     @step(
         ANY_STATE,
@@ -163,10 +192,12 @@ class Procedure(Record):
             "name": Text("Their name"),
             "via": Choice("How", Via),
             "private_number": Code("Private number", optional=True),
+            "station": StationCode("Station rung", optional=True),
         },
     )
     def told(self, act: Act) -> None:
-        pass
+        if act["station"]:
+            self.rung[act["station"]] = clock.iso(act.now)
 
     @step(
         ANY_STATE,

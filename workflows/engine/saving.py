@@ -22,7 +22,7 @@ def save(acts: list[Act], pen: Pen, pin_checked: bool, circumstances: Mapping[st
     pen.lock(station_chain(station) for record in records.values() for station in record.stations)
 
     # Whoever acts on a record has read what was sent to them about it.
-    if known := [record.pk for record in records.values() if record.pk]:
+    if first.actor.user and (known := [record.pk for record in records.values() if record.pk]):
         unread_advices(first.actor).filter(record__in=known).update(read_at=first.now, read_by=first.actor.name)
     for number, record in records.items():
         _save_record(record, changed[number])
@@ -32,14 +32,17 @@ def save(acts: list[Act], pen: Pen, pin_checked: bool, circumstances: Mapping[st
         cause = entries[act.caused_by] if act.caused_by else None
         entries[act] = _append(pen, act, cause, pin_checked, circumstances)
         for advice in act.advices:
-            advice.record_id, advice.step = act.record.pk, act.step.name
+            advice.record_id, advice.step, advice.sent_by = act.record.pk, act.step.name, act.actor.user
     Advice.objects.bulk_create(advice for act in acts for advice in act.advices)
 
     jobs = [
-        queue.job(queue.TIMER, act.record.number, due, step=step, set_for=clock.iso(due))
+        queue.job(queue.TIMER, act.record.number, due, step=step, set_for=clock.iso(due), **stated)
         for act in acts
-        for step, due in act.timers
+        for step, due, stated in act.timers
     ]
+    for act in acts:
+        if alerts := [advice.pk for advice in act.advices if advice.urgent or act.record.ALERTS]:
+            jobs.append(queue.job(queue.ALERT, act.record.number, act.now, advices=alerts))
     if first.step.signed:
         jobs += [queue.job(queue.SEAL, each.number, first.now, version=each.version) for each in records.values()]
     queue.add(*jobs)

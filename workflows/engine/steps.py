@@ -8,7 +8,7 @@ from typing import Any, TypeVar, cast
 from django_fsm import ANY_STATE, RETURN_VALUE, transition
 
 from workflows.engine.actor import STATION_MASTER, Party
-from workflows.engine.inputs import Code, Input, Moment, Text
+from workflows.engine.inputs import Code, Input, Moment, Text, Upload
 from workflows.engine.models import NEW
 from workflows.engine.rules import Rule
 from workflows.staff.models import Role
@@ -33,6 +33,7 @@ class Step:
     keeps: Sequence[str]
     stamps: str
     binds: bool
+    quiet: bool
     settles: Callable[[Any], None] | None
 
     @property
@@ -49,6 +50,11 @@ class Step:
         """Everyone who may record it, the SM who relays it included."""
         return (*self.by, STATION_MASTER) if self.relayable else self.by
 
+    @property
+    def takes_a_file(self) -> bool:
+        """Such a step is taken from a page only, since the API speaks JSON."""
+        return any(isinstance(each, Upload) for each in self.takes.values())
+
     def inputs(self, relayed: bool = False) -> dict[str, Input]:
         inputs = dict(self.takes)
         if relayed:
@@ -58,7 +64,7 @@ class Step:
             }
             if Role.STATION_MASTER in self.by[0].roles:
                 inputs.setdefault("private_number", Code("Their private number"))
-        return inputs | {"at": AT}
+        return {**inputs, "at": inputs.get("at", AT)}
 
 
 def step(
@@ -75,6 +81,7 @@ def step(
     keeps: Sequence[str] = (),
     stamps: str = "",
     binds: bool = False,
+    quiet: bool = False,
     when: Callable[[Any], bool] | None = None,
     settles: Callable[[Any], None] | None = None,
 ) -> Callable[[Method], Method]:
@@ -85,6 +92,7 @@ def step(
     label:   its button. `done` is its line in the history.
     keeps:   the inputs that go into columns of the same name. `stamps` names the column for its time.
     binds:   it ties the person to one side of the record, as opening and signing always do.
+    quiet:   it leaves the version alone, so that it makes nobody's page stale.
     when:    a condition on the record that counts as part of its state.
     settles: checks the inputs of an act against each other, once each is valid alone.
     """
@@ -111,6 +119,7 @@ def step(
             keeps=keeps,
             stamps="began_at" if opens else stamps,
             binds=binds or opens or (signed and sources != (ANY_STATE,)),
+            quiet=quiet,
             settles=settles,
         )
         wrapped: Any = method

@@ -6,6 +6,7 @@ from functools import partial
 from typing import Any
 
 from django.db import transaction
+from django.db.models import F
 
 from workflows import clock, keyring
 from workflows.ledger import checkpoints
@@ -17,6 +18,16 @@ INSTALLATION = "installation"
 
 def station_chain(code: str) -> str:
     return f"station:{code}"
+
+
+def division_chain(code: str) -> str:
+    return f"division:{code}"
+
+
+def stir(stations: Iterable[str]) -> None:
+    """Have these stations' desks look again, though no step was taken. One at a time, so as to hold no two locks."""
+    for station in stations:
+        Chain.objects.filter(name=station_chain(station)).update(beat=F("beat") + 1)
 
 
 class Pen:
@@ -57,6 +68,13 @@ class Pen:
         chain.head = entry.digest
         self._entries.append(entry)
         return entry
+
+    def minute(self, chain: str, subject: str, step: str, changes: Any, user: str = "", name: str = "") -> None:
+        """An entry about the installation's own affairs, and not about a record."""
+        now = clock.iso(clock.now())
+        actor = {"user": user, "name": name or "Command line", "designation": "", "role": ""}
+        unsigned: dict[str, Any] = {"pin_checked": False, "stated": {}, "cause": None}
+        self.append(chain, subject, step=step, actor=actor, at=now, recorded=now, changes=changes, **unsigned)
 
     def save(self) -> None:
         Entry.objects.bulk_create(self._entries)

@@ -22,6 +22,9 @@ class Migration(migrations.Migration):
                 ('username', models.CharField(max_length=60, unique=True, verbose_name='user name')),
                 ('name', models.CharField(max_length=100)),
                 ('phone', models.CharField(blank=True, max_length=40)),
+                ('email', models.EmailField(blank=True, max_length=254)),
+                ('language', models.CharField(default='en', max_length=2)),
+                ('is_administrator', models.BooleanField(default=False, help_text='Sees the status page, and no record by it')),
                 ('is_active', models.BooleanField(default=True)),
                 ('password_is_one_time', models.BooleanField(default=False)),
                 ('pin_hash', models.CharField(blank=True, max_length=200)),
@@ -51,6 +54,10 @@ class Migration(migrations.Migration):
                 ('signers', models.JSONField(default=dict, help_text='The side on which each user has signed')),
                 ('advised', models.JSONField(default=list, help_text='Each addressee so far, as role, station and user')),
                 ('detentions', models.JSONField(default=list)),
+                ('attachments', models.JSONField(default=list, help_text='Each photograph or scan, with its SHA-256')),
+                ('rung', models.JSONField(default=dict, help_text='When the SM last rang each station that had nobody on duty')),
+                ('escalated', models.JSONField(default=list, help_text='The escalations that have fired')),
+                ('paper_number', models.CharField(blank=True, db_index=True, max_length=40)),
                 ('began_at', models.DateTimeField(help_text="The opening's time as corrected, for the figures")),
                 ('opened_at', models.DateTimeField(help_text="The opening's time as first stated, for the rules")),
                 ('last_at', models.DateTimeField(help_text='The stated time of the latest step in its table')),
@@ -70,6 +77,7 @@ class Migration(migrations.Migration):
             name='Division',
             fields=[
                 ('code', models.CharField(max_length=10, primary_key=True, serialize=False)),
+                ('escalation', models.JSONField(blank=True, default=dict, help_text='Minutes, where they are not the default')),
             ],
         ),
         migrations.CreateModel(
@@ -85,6 +93,13 @@ class Migration(migrations.Migration):
             ],
         ),
         migrations.CreateModel(
+            name='Heartbeat',
+            fields=[
+                ('machine', models.CharField(max_length=100, primary_key=True, serialize=False)),
+                ('at', models.DateTimeField()),
+            ],
+        ),
+        migrations.CreateModel(
             name='Job',
             fields=[
                 ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
@@ -93,7 +108,7 @@ class Migration(migrations.Migration):
                 ('details', models.JSONField(default=dict)),
                 ('key', models.CharField(max_length=200, unique=True)),
                 ('due', models.DateTimeField(db_index=True, help_text='Moved ahead while a worker holds the job')),
-                ('awaited', models.BooleanField(default=False, help_text='Someone is waiting for it, so it goes first')),
+                ('rank', models.PositiveSmallIntegerField(default=0, help_text='Of those that are due, the lowest goes first')),
                 ('attempts', models.PositiveIntegerField(default=0)),
                 ('error', models.TextField(blank=True)),
             ],
@@ -462,12 +477,13 @@ class Migration(migrations.Migration):
                 ('text', models.TextField()),
                 ('urgent', models.BooleanField(default=False)),
                 ('sent_at', models.DateTimeField()),
+                ('sent_by', models.CharField(blank=True, max_length=60)),
                 ('read_at', models.DateTimeField(null=True)),
                 ('read_by', models.CharField(blank=True, max_length=100)),
                 ('record', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='advices', to='workflows.record')),
             ],
             options={
-                'indexes': [models.Index(condition=models.Q(('read_at', None)), fields=['role', 'station'], name='unread_advices')],
+                'indexes': [models.Index(condition=models.Q(('read_at', None)), fields=['role', 'station'], name='unread_advices'), models.Index(condition=models.Q(('read_at', None)), fields=['sent_at'], name='unread_advices_by_time')],
             },
         ),
         migrations.CreateModel(

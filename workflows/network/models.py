@@ -19,6 +19,7 @@ def is_unlisted(ref: str) -> bool:
 
 class Division(models.Model):
     code = models.CharField(primary_key=True, max_length=10)
+    escalation = models.JSONField(default=dict, blank=True, help_text="Minutes, where they are not the default")
 
     def __str__(self) -> str:
         return self.code

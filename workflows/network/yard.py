@@ -123,7 +123,8 @@ class StoredYard(Yard):
         self._surveyed: set[str] = set()
 
     def survey(self, *places: str) -> None:
-        wanted = set(places) - self._surveyed
+        # A place may come straight from an address bar, and PostgreSQL refuses to compare a NUL.
+        wanted = {place for place in places if place.isprintable()} - self._surveyed
         if not wanted:
             return
         self._surveyed |= wanted
@@ -132,6 +133,6 @@ class StoredYard(Yard):
         )
         ends = {end for section in sections for end in section.ends}
         self.add(sections)
-        self.add(Station.objects.filter(code__in=wanted | ends))
+        self.add(Station.objects.filter(code__in=wanted | ends).select_related("division"))
         self.add(Gear.objects.filter(place__in=wanted | {section.code for section in sections}))
         self.add(Route.objects.filter(station__in=wanted))

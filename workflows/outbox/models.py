@@ -9,9 +9,19 @@ class Job(models.Model):
     details = models.JSONField(default=dict)
     key = models.CharField(max_length=200, unique=True)
     due = models.DateTimeField(db_index=True, help_text="Moved ahead while a worker holds the job")
-    awaited = models.BooleanField(default=False, help_text="Someone is waiting for it, so it goes first")
+    rank = models.PositiveSmallIntegerField(default=0, help_text="Of those that are due, the lowest goes first")
     attempts = models.PositiveIntegerField(default=0)
     error = models.TextField(blank=True)
 
     def __str__(self) -> str:
         return self.key
+
+
+class Heartbeat(models.Model):
+    """When a worker on each machine last looked at the outbox."""
+
+    machine = models.CharField(primary_key=True, max_length=100)
+    at = models.DateTimeField()
+
+    def __str__(self) -> str:
+        return self.machine

@@ -2,24 +2,33 @@
 
 import json
 import logging
+import socket
 from collections.abc import Callable, Mapping
 from datetime import datetime, timedelta
 from typing import Any
 
+from django.conf import settings
+
 from workflows import clock
-from workflows.outbox.models import Job
+from workflows.outbox.models import Heartbeat, Job
 
 logger = logging.getLogger(__name__)
 
-SEAL, TIMER = "seal", "timer"
+SEAL, TIMER, ALERT, DELIVER = "seal", "timer", "alert", "deliver"
+# A slow mail server must not hold up a timer or a form that someone waits for, nor a pile of forms an alert.
+AWAITED = 0
+RANKS = {DELIVER: 1, SEAL: 2}
 Handlers = Mapping[str, Callable[..., object]]
-LEASE = timedelta(minutes=2)
 LONGEST_WAIT = 300
+
+
+class TryAgain(Exception):
+    """A job has met a fault outside the product, and needs no traceback."""
 
 
 def job(name: str, subject: str, due: datetime, **details: Any) -> Job:
     key = f"{name} {subject} {json.dumps(details, sort_keys=True)}"
-    return Job(name=name, subject=subject, details=details, key=key, due=due)
+    return Job(name=name, subject=subject, details=details, key=key, due=due, rank=RANKS.get(name, AWAITED))
 
 
 def add(*jobs: Job) -> None:
@@ -27,20 +36,28 @@ def add(*jobs: Job) -> None:
     Job.objects.bulk_create(jobs, ignore_conflicts=True)
 
 
+def show_life() -> None:
+    machine, now = socket.gethostname()[:100], clock.now()
+    if not Heartbeat.objects.filter(machine=machine, at__gt=now - timedelta(seconds=10)).exists():
+        Heartbeat.objects.update_or_create(machine=machine, defaults={"at": now})
+
+
 def run_next(handlers: Handlers) -> bool:
     """Do one due job, and say whether there was one. A job that fails is retried, ever less often."""
     now = clock.now()
-    due = Job.objects.filter(due__lte=now).order_by("-awaited", "due", "pk").first()
+    due = Job.objects.filter(due__lte=now).order_by("rank", "due", "pk").first()
     if due is None:
         return False
     same = Job.objects.filter(pk=due.pk)
     # Only one worker's update finds the old time, and a dead worker's lease runs out.
-    if not same.filter(due=due.due).update(due=now + LEASE, attempts=due.attempts + 1):
+    if not same.filter(due=due.due).update(
+        due=now + timedelta(seconds=settings.LEASE_SECONDS), attempts=due.attempts + 1
+    ):
         return True
     try:
         handlers[due.name](due.subject, **due.details)
     except Exception as error:
-        logger.exception("%s failed", due)
+        logger.warning("%s failed: %s", due, error, exc_info=not isinstance(error, TryAgain), extra={"job": due.name})
         wait = timedelta(seconds=min(2 ** min(due.attempts + 1, 10), LONGEST_WAIT))
         same.update(due=clock.now() + wait, error=f"{type(error).__name__}: {error}"[:500])
     else:

@@ -133,7 +133,7 @@ class Authority(Procedure):
     STATES = {ISSUED: "Issued", RECEIVED: "With the Loco Pilot", PASSED: "Train passed", CANCELLED: "Cancelled"}
     PATH = (*OPEN, PASSED)
     ENDINGS = (PASSED, CANCELLED)
-    HANDED_OVER = True
+    HANDED_OVER = ALERTS = True
     CHOSEN_FIRST = "route"
     OUTSIDE_COLUMNS = (
         *("route", "train", "loco_pilot", "signal", "signal_words", "line", "line_number", "points", "gates"),

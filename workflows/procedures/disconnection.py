@@ -10,8 +10,9 @@ from workflows import clock
 from workflows.engine import placing
 from workflows.engine.act import Act
 from workflows.engine.actor import MAINTAINER, STATION_MASTER
+from workflows.engine.escalation import Escalation
 from workflows.engine.flags import Flag
-from workflows.engine.inputs import Minutes, Prose, YesNo
+from workflows.engine.inputs import Minutes, Moment, Prose, YesNo
 from workflows.engine.models import NEW, Held
 from workflows.engine.procedure import KINDS, Due, Procedure
 from workflows.engine.references import GearList, RecordId
@@ -20,6 +21,7 @@ from workflows.engine.rules import Objection, rule
 from workflows.engine.situation import Claim, Situation, numbers
 from workflows.engine.steps import step
 from workflows.network.models import is_unlisted
+from workflows.procedures import paper
 from workflows.procedures.interlocks import no_train_authorised, not_secured
 from workflows.procedures.repercussion import repercussion
 from workflows.procedures.unlisted import MayBeUnlisted
@@ -85,7 +87,31 @@ class Disconnection(MayBeUnlisted):
     }
     PATH = (REQUESTED, ALLOWED, WORKING, OFFERED, RECONNECTED)
     ENDINGS = (RECONNECTED, REFUSED, WITHDRAWN)
-    HANDED_OVER = DETAINS = True
+    HANDED_OVER = DETAINS = ALERTS = True
+    ESCALATIONS = (
+        Escalation(
+            "disconnection_unanswered",
+            "A request for a disconnection has not been answered.",
+            minutes=15,
+            to=(Role.STATION_MASTER, Role.SECTION_CONTROLLER),
+            applies=lambda notice: notice.state == REQUESTED,
+        ),
+        Escalation(
+            "disconnection_ending",
+            "The time allowed for a disconnection is about to run out.",
+            minutes=5,
+            to=(Role.STATION_MASTER, Role.MAINTAINER),
+            applies=lambda notice: notice.state in IN_HAND and not notice.overdue,
+            before="due_at",
+        ),
+        Escalation(
+            "disconnection_overrun",
+            "A disconnection is still over its time.",
+            minutes=15,
+            to=(Role.FAULT_CONTROL, Role.OFFICER),
+            applies=lambda notice: notice.state in IN_HAND and notice.overdue,
+        ),
+    )
     CHOSEN_FIRST = "gear"
 
     gear = models.JSONField(default=list)
@@ -118,9 +144,10 @@ class Disconnection(MayBeUnlisted):
             "joint_with_engineering": YesNo("Joint work with Engineering?", optional=True),
             "station": placing.WHICH_END,
             "failure": RecordId("Failure memo", "failure", optional=True),
+            "paper_number": paper.BEGUN_ON,
         },
-        rules=[certificate_in_force],
-        keeps=["gear", "gear_text", "work", "repercussion", "minutes", "joint_with_engineering"],
+        rules=[certificate_in_force, paper.not_entered_yet],
+        keeps=["gear", "gear_text", "work", "repercussion", "minutes", "joint_with_engineering", "paper_number"],
     )
     def open(self, act: Act) -> None:
         """I ask to disconnect this gear. I will not touch it until the SM has signed to allow it."""
@@ -129,6 +156,25 @@ class Disconnection(MayBeUnlisted):
         self._keep_called_out(act)
         act.link(*(holding.number for holding in act.held(Held.DEFECTIVE, Held.WATCHED)))
         act.advise(Role.STATION_MASTER, text=f"Disconnection asked for {span(self.minutes)}.")
+
+    @paper.entry(
+        to=RECONNECTED,
+        label="Enter a disconnection and reconnection from paper",
+        takes={
+            "gear": GearList("Gear"),
+            "gear_text": placing.GEAR_TEXT,
+            "work": Prose("Work done"),
+            "repercussion": Prose("Repercussion on signals"),
+            "minutes": Minutes("Minutes needed", least=1),
+            "at": Moment("Asked at"),
+            "allowed_at": Moment("Allowed at"),
+            "reconnected_at": Moment("Tested and accepted at"),
+        },
+    )
+    def from_paper(self, act: Act) -> None:
+        """This is a true copy of a paper memo that is finished. It changes nothing that is out of use now."""
+        paper.enter(act, ended_at=self.reconnected_at)
+        self.minutes_allowed = self.minutes
 
     @step(
         REQUESTED,

@@ -8,6 +8,7 @@ from workflows.engine import placing
 from workflows.engine.act import Act
 from workflows.engine.actor import STATION_MASTER
 from workflows.engine.deciding import follows
+from workflows.engine.escalation import Escalation
 from workflows.engine.flags import Flag
 from workflows.engine.inputs import Choice, Prose, Text, YesNo
 from workflows.engine.models import NEW, Held
@@ -103,7 +104,15 @@ class Obstruction(Procedure):
     }
     PATH = (*OPEN, INCIDENCE)
     ENDINGS = (INCIDENCE, FAILED, CANCELLED)
-    HANDED_OVER = DETAINS = True
+    HANDED_OVER = DETAINS = ALERTS = True
+    ESCALATIONS = (
+        Escalation(
+            "obstruction_open",
+            "An obstruction check has been left open.",
+            minutes=20,
+            to=(Role.STATION_MASTER, Role.SECTION_CONTROLLER),
+        ),
+    )
     CHOSEN_FIRST = "gear"
 
     gear = models.CharField(max_length=62)

@@ -146,6 +146,7 @@ class Reconnection(Procedure):
     STATES = {OFFERED: "Offered for test", ACCEPTED: "Accepted", REJECTED: "Rejected"}
     PATH = (OFFERED, ACCEPTED)
     ENDINGS = (ACCEPTED, REJECTED)
+    ALERTS = True
     CHOSEN_FIRST = "disconnection"
 
     disconnection = link_to_record("The first half of the form")

@@ -7,6 +7,7 @@ from django.db import models
 from workflows.engine import placing
 from workflows.engine.act import Act
 from workflows.engine.actor import ANY_PILOT, ANY_SM, STATION_MASTER
+from workflows.engine.escalation import Escalation
 from workflows.engine.flags import Flag
 from workflows.engine.inputs import Choice, Code, Count, Prose, Text
 from workflows.engine.models import NEW, Held
@@ -45,6 +46,14 @@ class Report(Procedure):
     STATES = {REPORTED: "Reported", ACKNOWLEDGED: "Acknowledged by the SM"}
     PATH = (REPORTED, ACKNOWLEDGED)
     ENDINGS = (ACKNOWLEDGED,)
+    ESCALATIONS = (
+        Escalation(
+            "report_unanswered",
+            "A report of a signal has not been acknowledged.",
+            minutes=5,
+            to=(Role.STATION_MASTER, Role.SECTION_CONTROLLER),
+        ),
+    )
     OUTSIDE_COLUMNS = ("gear", "train", "view", "speed", "details")
     OUTSIDE_FLAGS = (Flag.OVER_SPEED, Flag.LATE_ENTRY)
     OUTSIDE_STEPS = {"open": OUTSIDE_COLUMNS, "acknowledge": ()}

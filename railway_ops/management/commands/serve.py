@@ -18,7 +18,7 @@ LARGEST_REQUEST = 20 * 1024 * 1024
 
 
 class Command(PreparedCommand):
-    help = "Serve the site, and run the background work in a child process."
+    help = "Serve the site. Without REDIS_URL, run the background work in a child process too."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("--port", type=int, default=8000)
@@ -31,13 +31,14 @@ class Command(PreparedCommand):
             )
         except (OSError, ValueError, OverflowError) as error:
             raise CommandError(f"Cannot listen on {host} port {port}: {error}. Try another --port.") from None
-        address = settings.PUBLIC_URL or f"http://127.0.0.1:{getattr(server, 'effective_port', port)}"
+        address = f"http://127.0.0.1:{getattr(server, 'effective_port', port)}"
         if not settings.PUBLIC_URL and host not in ("127.0.0.1", "localhost"):
             self.stderr.write("Set RAILWAY_OPS_URL to the address that staff will use: other names are refused.")
-        worker = Worker(address)
+        worker = Worker(settings.PUBLIC_URL or address)
         signal.signal(signal.SIGTERM, _interrupt)
         try:
-            worker.start()
+            if not settings.REDIS_URL:
+                worker.start()
             self.announce(address)
             self.stdout.flush()
             server.run()
@@ -47,7 +48,7 @@ class Command(PreparedCommand):
             worker.stop()
 
     def announce(self, address: str) -> None:
-        self.stdout.write(f"Railway Ops is at {address}")
+        self.stdout.write(f"Railway Ops is at {address} {settings.PUBLIC_URL}".strip())
 
 
 def _interrupt(number: int, frame: FrameType | None) -> None:
@@ -75,4 +76,4 @@ class Worker(threading.Thread):
         self._stopping.set()
         if self._child:
             self._child.terminate()
-        self.join(5)
+            self.join(5)

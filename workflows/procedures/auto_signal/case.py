@@ -54,7 +54,7 @@ class AutoSignal(Procedure):
     TITLE, REGISTER = "Automatic signal case", "Automatic signal register"
     STATES, ENDINGS = WORDS, ENDED
     PATH = (OBSERVED, WAITING, FAILED, RESTORED)
-    HANDED_OVER = DETAINS = True
+    HANDED_OVER = DETAINS = ALERTS = True
     CHOSEN_FIRST = "gear"
 
     gear = models.CharField(max_length=62)

@@ -10,15 +10,15 @@ from workflows.engine import placing
 from workflows.engine.act import Act
 from workflows.engine.actor import CONTROLLER, FAULT_CONTROL, MAINTAINER, STATION_MASTER
 from workflows.engine.flags import Flag
-from workflows.engine.inputs import Choice, Prose, Text, YesNo
+from workflows.engine.inputs import Choice, Moment, Prose, Text, YesNo
 from workflows.engine.models import NEW, Held
 from workflows.engine.procedure import Due, link_to_record
 from workflows.engine.references import GearList, GearRef, UserName
 from workflows.engine.refusals import Lead, Refused
 from workflows.engine.situation import Claim, Situation
 from workflows.engine.steps import step
-from workflows.procedures import disconnection
-from workflows.procedures.failure import rules
+from workflows.procedures import disconnection, paper
+from workflows.procedures.failure import escalations, rules
 from workflows.procedures.failure.guidance import guidance
 from workflows.procedures.failure.splitting import SomeOfItsGear, move_out_the_rest
 from workflows.procedures.failure.terms import (
@@ -53,7 +53,8 @@ class Failure(MayBeUnlisted):
     }
     PATH = (*OPEN, CLOSED)
     ENDINGS = (CLOSED, CANCELLED)
-    HANDED_OVER = DETAINS = True
+    HANDED_OVER = DETAINS = ALERTS = True
+    ESCALATIONS = escalations.ALL
 
     gear = models.CharField(max_length=62)
     also = models.JSONField(default=list)
@@ -94,9 +95,10 @@ class Failure(MayBeUnlisted):
             "also": GearList("Other gear with the same cause", rare=True, hint="As in a cable cut."),
             "because": Prose("Why the point was not inspected first", optional=True),
             "station": placing.WHICH_END,
+            "paper_number": paper.BEGUN_ON,
         },
-        rules=[rules.not_failed_yet, rules.point_inspected_first],
-        keeps=["gear", "gear_text", "symptom", "details"],
+        rules=[rules.not_failed_yet, rules.point_inspected_first, paper.not_entered_yet],
+        keeps=["gear", "gear_text", "symptom", "details", "paper_number"],
     )
     def open(self, act: Act) -> None:
         """This gear has failed. I take it out of use, and advise the Maintainer and the Controller."""
@@ -116,6 +118,27 @@ class Failure(MayBeUnlisted):
         placing.tell_unlisted_apart(act)
         act.advise(Role.MAINTAINER, text="Still failed, under a new memo.")
         act.advise_again("Still failed, under a new memo.")
+
+    @paper.entry(
+        to=CLOSED,
+        label="Enter a failure memo from paper",
+        takes={
+            "gear": GearRef("Gear", unlisted=True),
+            "gear_text": placing.GEAR_TEXT,
+            **SYMPTOM,
+            "at": Moment("Failed at"),
+            "rectified_at": Moment("Rectified at"),
+            "cause": Choice("Cause", Cause, correctable=True),
+            "work_done": Prose("Work done"),
+            "closed_at": Moment("Tested and closed at"),
+        },
+    )
+    def from_paper(self, act: Act) -> None:
+        """This is a true copy of a paper memo that is finished. It changes nothing that is out of use now."""
+        paper.enter(act, ended_at=self.closed_at)
+        self.awaiting_since = act.at
+        if self.symptom in UNSAFE:
+            act.flag(Flag.UNSAFE_SIDE)
 
     @step(OPEN, done="Declared failed again")
     def join(self, act: Act) -> None:

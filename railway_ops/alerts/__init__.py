@@ -1,0 +1,1 @@
+"""Advices sent on by email and SMS."""

@@ -1,0 +1,76 @@
+"""Handing one message to the mail server or the SMS gateway."""
+
+import json
+import re
+import smtplib
+import urllib.error
+import urllib.request
+from collections.abc import Callable
+from http.client import HTTPException
+from string import Template
+from urllib.parse import quote
+
+from django.conf import settings
+from django.core.mail import EmailMessage
+
+from railway_ops.alerts.models import Delivery
+from workflows.outbox.queue import TryAgain
+from workflows.staff.models import User
+
+
+def open_to(user: User) -> list[Delivery.Channel]:
+    usable = {
+        Delivery.Channel.EMAIL: settings.EMAIL_HOST and user.email,
+        Delivery.Channel.SMS: settings.SMS_URL and user.phone,
+    }
+    return [channel for channel, is_usable in usable.items() if is_usable]
+
+
+def send(delivery: Delivery, subject: str, text: str, link: str) -> None:
+    """Raises TryAgain. Its words reach desks, so they never hold an address or a key from the settings."""
+    try:
+        if delivery.channel == Delivery.Channel.EMAIL:
+            EmailMessage(" ".join(subject.split()), f"{text}\n\n{link}".strip(), to=[delivery.user.email]).send()
+        else:
+            _sms(delivery, " ".join(f"{subject}: {text}".split())[:450])
+    except urllib.error.HTTPError as error:
+        error.close()
+        raise TryAgain(f"HTTP {error.code}") from None
+    except smtplib.SMTPResponseException as error:
+        raise TryAgain(f"SMTP {error.smtp_code}") from None
+    except (OSError, HTTPException, ValueError) as error:
+        raise TryAgain(type(getattr(error, "reason", error)).__name__) from None
+
+
+def _sms(delivery: Delivery, text: str) -> None:
+    user = delivery.user
+    values = {
+        "to": re.sub(r"[^\d+]", "", user.phone),
+        "text": text,
+        "template_id": str(settings.SMS_TEMPLATE_IDS.get(user.language, "")),
+        "id": str(delivery.pk),
+    }
+
+    def filled(template: str, escape: Callable[[str], str]) -> str:
+        return Template(template).safe_substitute({name: escape(value) for name, value in values.items()})
+
+    is_json = settings.SMS_BODY.lstrip().startswith(("{", "["))
+    body = filled(settings.SMS_BODY, _in_json if is_json else _in_url).encode()
+    headers = ({"Content-Type": "application/json"} if is_json else {}) | settings.SMS_HEADERS
+    request = urllib.request.Request(filled(settings.SMS_URL, _in_url), body or None, headers)
+    urllib.request.build_opener(NoRedirects).open(request, timeout=10).close()
+
+
+def _in_json(value: str) -> str:
+    return json.dumps(value)[1:-1]
+
+
+def _in_url(value: str) -> str:
+    return quote(value, safe="")
+
+
+class NoRedirects(urllib.request.HTTPRedirectHandler):
+    """A redirect would drop the body and look like success, and would carry the gateway's key elsewhere."""
+
+    def redirect_request(self, *args: object, **kwargs: object) -> None:
+        return None

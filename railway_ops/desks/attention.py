@@ -1,0 +1,45 @@
+"""The count in the bar and the tab's title, which every page keeps fresh without disturbing itself."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from django.db.models import Sum
+from django.http import HttpResponse
+from django.shortcuts import render
+
+from railway_ops.desks import cards
+from railway_ops.desks.access import Visit, beat, signed_in, unchanged
+from workflows.engine.actor import Actor
+from workflows.engine.archive import stored_situation
+from workflows.engine.models import Record
+from workflows.engine.situation import Situation
+from workflows.staff.models import Role
+
+
+def beat_for(actor: Actor) -> int:
+    own = 0
+    if Role.LOCO_PILOT in actor.roles:
+        # A Loco Pilot watches no station, only their own records.
+        own = Record.objects.filter(shown_to=actor.user).aggregate(sum=Sum("version"))["sum"] or 0
+    return beat(actor.sight) + own
+
+
+def cards_by_role(actor: Actor, situation: Situation) -> dict[Role, list[cards.Card]]:
+    return {role: cards.of_role(actor, role, situation) for role in actor.roles}
+
+
+def attention(found: Iterable[list[cards.Card]]) -> dict[str, Any]:
+    """Each call is named by what it asks, so that the page can sound when there is one that it has not had."""
+    calling = {card.record.number: card for each in found for card in each if card.mine or card.urgent}
+    calls = [f"{number}:{card.record.state}" for number, card in calling.items()]
+    calls += [f"advice:{advice.pk}" for card in calling.values() for advice in card.advices if advice.urgent]
+    calls += [f"{number}:{lead.step}" for number, card in calling.items() for due in card.mine for lead in due.leads]
+    return {"count": len(calling), "calls": " ".join(calls), "urgent": any(card.urgent for card in calling.values())}
+
+
+@signed_in
+def pulse(request: Visit) -> HttpResponse:
+    if unchanged(request, now := beat_for(request.actor)):
+        return HttpResponse(status=204)
+    found = cards_by_role(request.actor, stored_situation())
+    return render(request, "desks/attention.html", {"attention": attention(found.values()), "pulse": now})

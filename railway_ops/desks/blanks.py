@@ -1,0 +1,56 @@
+"""Blank numbered forms, printed ahead for when the link is down."""
+
+from django import forms
+from django.db import transaction
+from django.db.models import Max
+from django.http import Http404, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils import translation
+
+from railway_ops.desks.access import Visit, signed_in
+from railway_ops.printing.models import Blanks
+from workflows import clock
+from workflows.engine.models import Record
+from workflows.engine.procedure import KINDS
+from workflows.ledger.writing import Pen, division_chain
+from workflows.network.models import Station
+
+ON_PAPER = {name: kind for name, kind in KINDS.items() if "from_paper" in kind.steps}
+
+
+class BlanksForm(forms.Form):
+    kind = forms.ChoiceField(label="Form", choices=[(name, kind.TITLE) for name, kind in ON_PAPER.items()])
+    count = forms.IntegerField(label="How many", min_value=1, max_value=50, initial=10)
+
+
+@signed_in
+def paper(request: Visit) -> HttpResponse:
+    if not (code := request.actor.on_duty_at):
+        raise Http404
+    runs = Blanks.objects.filter(station=code)
+    form = BlanksForm(request.POST or None)
+    if form.is_valid():
+        chain = division_chain(Station.objects.get(code=code).division_id)
+        with transaction.atomic():
+            pen = Pen()
+            pen.lock([chain])
+            last = runs.aggregate(last=Max("last"))["last"] or 0
+            kind, count = form.cleaned_data["kind"], form.cleaned_data["count"]
+            run = Blanks.objects.create(
+                station=code, kind=kind, first=last + 1, last=last + count, printed_at=clock.now()
+            )
+            pen.minute(chain, f"blanks {code}", "print", {kind: run.numbers}, request.actor.user, request.actor.name)
+            pen.save()
+        return redirect("blanks", run.pk)
+    latest = list(runs.order_by("-pk")[:10])
+    used = Record.objects.filter(station=code, paper_number__in=[number for run in latest for number in run.numbers])
+    entered = set(used.values_list("paper_number", flat=True))
+    rows = [(run, ON_PAPER[run.kind], len(entered.intersection(run.numbers))) for run in latest]
+    return render(request, "desks/paper.html", {"form": form, "runs": rows, "kinds": ON_PAPER.values()})
+
+
+@signed_in
+def blanks(request: Visit, pk: int) -> HttpResponse:
+    run = get_object_or_404(Blanks, pk=pk, station=request.actor.on_duty_at)
+    with translation.override(None):
+        return render(request, "printing/blanks.html", {"run": run, "station": Station.objects.get(code=run.station)})
