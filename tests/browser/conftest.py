@@ -76,7 +76,7 @@ class Screen:
         self.page.goto("/")
 
     def looks_right(self, name):
-        """It passes axe-core in both themes, and fits 360 pixels. With SCREENSHOTS naming a folder, it is kept there."""
+        """It passes axe-core in both themes, and fits 360 pixels. SCREENSHOTS may name a folder to keep it in."""
         page, size = self.page, self.page.viewport_size
         theme = page.evaluate("document.documentElement.dataset.theme")
         for each in sorted(["day", "night"], key=theme.__eq__):

@@ -25,6 +25,8 @@ def everything_that_a_pilot_can_ask_for(records):
     api = Client(headers={"Authorization": f"Bearer {Token.issue(User.objects.get(username='pilot'))}"})
     pages = [
         "/",
+        "/pulse",
+        "/paper",
         "/diary",
         "/sections/JHN-RFJ",
         "/new/report?station=RFJ",

@@ -30,13 +30,14 @@ def test_pages_and_steps_take_a_fixed_number_of_queries(more):
     counts = {}
     for name, (person, address) in pages.items():
         browser = person.browser()
+        browser.get("/")  # The first page of the hour also renews the session.
         counts[name] = queries(lambda browser=browser, address=address: browser.get(address))
     counts["signed step"] = queries(lambda: sm.take(notice, "allow"))
     assert counts == {
-        "SM's desk": 13,
-        "Maintainer's desk": 14,
-        "officer's desk": 14,
-        "record": 18,
+        "SM's desk": 15,
+        "Maintainer's desk": 16,
+        "officer's desk": 15,
+        "record": 20,
         "register": 6,
         "signed step": 23,
     }
