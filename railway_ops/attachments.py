@@ -12,6 +12,7 @@ from PIL import Image
 
 from workflows.engine.inputs import StoredFile
 from workflows.engine.models import Record
+from workflows.wording import say
 
 LARGEST = 10 * 1024 * 1024
 MOST_PIXELS = 64_000_000
@@ -24,7 +25,7 @@ def path_of(sha256: str) -> str:
 
 def store(upload: "UploadedFile[bytes]", pdf_too: bool) -> StoredFile:
     if (upload.size or 0) > LARGEST:
-        raise ValidationError("The file is larger than 10 MB.")
+        raise ValidationError(say("The file is larger than 10 MB."))
     content = upload.read()
     media_type = PDF if pdf_too and content.startswith(b"%PDF-") else _picture_type(content, pdf_too)
     stored = StoredFile(hashlib.sha256(content).hexdigest(), media_type, len(content))
@@ -44,9 +45,13 @@ def _picture_type(content: bytes, pdf_too: bool) -> str:
             image.verify()
             return {"PNG": "image/png", "WEBP": "image/webp"}.get(image.format or "", "image/jpeg")
     except Image.DecompressionBombError:
-        raise ValidationError("The picture has more than 64 million pixels.") from None
+        raise ValidationError(say("The picture has more than 64 million pixels.")) from None
     except (OSError, SyntaxError, ValueError):
-        wanted = "This is not a JPEG, PNG, WebP or PDF file." if pdf_too else "This is not a JPEG, PNG or WebP picture."
+        wanted = (
+            say("This is not a JPEG, PNG, WebP or PDF file.")
+            if pdf_too
+            else say("This is not a JPEG, PNG or WebP picture.")
+        )
         raise ValidationError(wanted) from None
 
 

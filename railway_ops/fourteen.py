@@ -10,23 +10,24 @@ from railway_ops.history import Line
 from workflows.engine.models import Cover, Record
 from workflows.engine.snapshots import fold
 from workflows.procedures.auto_signal import AutoSignal, terms
+from workflows.wording import say
 
 # The JPO's steps in our words, with who takes each.
 STEPS = (
-    ("The Loco Pilot reports passing the signal at ON", "Loco Pilot"),
-    ("Both SMs find the cause on their panels", "Both SMs"),
-    ("One track section failed: wait for a train, then advise the Maintainer", "SM"),
-    ("Both failed: wait for a train, then reset with co-operation", "Both SMs"),
-    ("Tell the other SM and the Controller, with a diary entry", "SM"),
-    ("Issue the failure memo, and reach the Maintainer", "SM, Controller"),
-    ("Take a disconnection, stating its repercussion", "Maintainer"),
-    ("Remove the fuses of the OFF aspects", "Maintainer"),
-    ("Put it right, and have the axle counter reset", "Maintainer, SMs"),
-    ("Tell the Maintainer that the section shows clear", "SM"),
-    ("With no train in rear, put the fuses back and verify the aspect", "SM, Maintainer"),
-    ("Record the rectification, and pass it to the Controller", "Maintainer, Fault Control"),
-    ("Reconnect, and close the memo", "Maintainer, SM"),
-    ("Until then, give no Loco Pilot the status of any signal", "SM"),
+    (say("The Loco Pilot reports passing the signal at ON"), say("Loco Pilot")),
+    (say("Both SMs find the cause on their panels"), say("Both SMs")),
+    (say("One track section failed: wait for a train, then advise the Maintainer"), "SM"),
+    (say("Both failed: wait for a train, then reset with co-operation"), say("Both SMs")),
+    (say("Tell the other SM and the Controller, with a diary entry"), "SM"),
+    (say("Issue the failure memo, and reach the Maintainer"), say("SM, Controller")),
+    (say("Take a disconnection, stating its repercussion"), say("Maintainer")),
+    (say("Remove the fuses of the OFF aspects"), say("Maintainer")),
+    (say("Put it right, and have the axle counter reset"), say("Maintainer, SMs")),
+    (say("Tell the Maintainer that the section shows clear"), "SM"),
+    (say("With no train in rear, put the fuses back and verify the aspect"), say("SM, Maintainer")),
+    (say("Record the rectification, and pass it to the Controller"), say("Maintainer, Fault Control")),
+    (say("Reconnect, and close the memo"), say("Maintainer, SM")),
+    (say("Until then, give no Loco Pilot the status of any signal"), "SM"),
 )
 OF_THE_CASE = {
     **dict.fromkeys(("open", "confirm", "revise", "cancel"), 2),
@@ -84,13 +85,13 @@ def fourteen_steps(own: list[Line], others: Iterable[list[Line]]) -> list[Row]:
     in_hand = _in_hand(case, [_state_of(story) for story in stories])
     for row in rows:
         if row.number == in_hand:
-            row.status = "Now"
+            row.status = say("Now")
         elif row.number == len(STEPS):
-            row.status = "Ended" if in_hand == OVER else "In force"
+            row.status = say("Ended") if in_hand == OVER else say("In force")
         elif row.number < in_hand:
-            row.status = "Done" if row.lines else "Does not apply"
+            row.status = say("Done") if row.lines else say("Does not apply")
         else:
-            row.status = "To come" if _may_apply(row.number, case) else "Does not apply"
+            row.status = say("To come") if _may_apply(row.number, case) else say("Does not apply")
     return rows
 
 

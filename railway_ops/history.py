@@ -12,6 +12,7 @@ from workflows.engine.models import Record
 from workflows.engine.procedure import KINDS, Procedure
 from workflows.engine.steps import AT, Step
 from workflows.ledger.models import Entry
+from workflows.wording import say
 
 
 @dataclass
@@ -85,9 +86,7 @@ def _inputs(step: Step) -> dict[str, Input]:
 
 
 def _facts(step: Step, stated: Mapping[str, Any]) -> dict[str, Fact]:
-    shown = {
-        name: Fact(str(each.label), each.show(stated[name])) for name, each in _inputs(step).items() if name in stated
-    }
+    shown = {name: Fact(each.label, each.show(stated[name])) for name, each in _inputs(step).items() if name in stated}
     return {name: fact for name, fact in shown.items() if fact.text}
 
 
@@ -96,13 +95,13 @@ def _correction(earlier: list[Line], stated: Mapping[str, Any]) -> dict[str, Fac
     line = next(line for line in reversed(earlier) if line.step.name == stated["step"])
     name = stated["field"]
     corrected = _inputs(line.step)[name]
-    original = AT.show(line.entry["at"]) if name == "at" else "(left empty)"
-    fact = line.facts.setdefault(name, Fact(str(corrected.label), original))
+    original = AT.show(line.entry["at"]) if name == "at" else say("(left empty)")
+    fact = line.facts.setdefault(name, Fact(corrected.label, original))
     was = fact.corrections[-1] if fact.corrections else fact.text
     fact.corrections.append(corrected.show(stated["value"]))
     return {
-        "step": Fact("Entry", f"{line.step.done}: {corrected.label}"),
-        "was": Fact("Was", was),
-        "value": Fact("Should read", fact.corrections[-1]),
-        "reason": Fact("Reason", stated["reason"]),
+        "step": Fact(say("Entry"), f"{line.step.done}: {corrected.label}"),
+        "was": Fact(say("Was"), was),
+        "value": Fact(say("Should read"), fact.corrections[-1]),
+        "reason": Fact(say("Reason"), stated["reason"]),
     }

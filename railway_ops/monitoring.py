@@ -20,6 +20,7 @@ from railway_ops.printing import certificate
 from workflows import clock
 from workflows.ledger.models import Chain
 from workflows.outbox.models import Heartbeat, Job
+from workflows.wording import say
 
 SILENT_FOR_TOO_LONG = timedelta(minutes=1)
 RENEW_WITHIN = timedelta(days=30)
@@ -96,6 +97,6 @@ def status(request: Visit) -> HttpResponse:
     context = {
         "health": Health.measure(),
         "failing": Job.objects.exclude(error="").order_by("pk")[:20],
-        "channels": {"Email": settings.EMAIL_HOST, "SMS": settings.SMS_URL},
+        "channels": {say("Email"): settings.EMAIL_HOST, "SMS": settings.SMS_URL},
     }
     return render(request, "desks/status.html", context)

@@ -3,7 +3,18 @@ from django.urls import path, re_path, register_converter
 
 from railway_ops import monitoring
 from railway_ops.api.root import api, no_such_route
-from railway_ops.desks import account, attention, blanks, desk, escalation, openings, record, sections, stepping
+from railway_ops.desks import (
+    account,
+    attention,
+    blanks,
+    desk,
+    escalation,
+    language,
+    openings,
+    record,
+    sections,
+    stepping,
+)
 from railway_ops.desks.links import NumberConverter
 from railway_ops.registers import diary
 from railway_ops.registers import views as registers
@@ -14,6 +25,7 @@ register_converter(NumberConverter, "number")
 urlpatterns = [
     path("", desk.desk, name="desk"),
     path("pulse", attention.pulse, name="pulse"),
+    path("language", language.choose, name="language"),
     path("sign-in", account.SignIn.as_view(), name="sign-in"),
     path("sign-in/demo", account.enter_demo, name="enter-demo"),
     path("sign-out", LogoutView.as_view(), name="sign-out"),

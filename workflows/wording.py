@@ -1,6 +1,10 @@
-"""Small helpers for the sentences that staff read."""
+"""The sentences that staff read, in English for the record and in each reader's own language."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from django.db import models
+from django.utils.translation import gettext
 
 UNITS = (
     *("zero", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten", "eleven", "twelve"),
@@ -9,19 +13,82 @@ UNITS = (
 TENS = ("twenty", "thirty", "forty", "fifty", "sixty", "seventy", "eighty", "ninety")
 
 
-def listed(items: Iterable[str], joint: str = "and") -> str:
+class Words(str):
+    """English text that remembers how it was made.
+
+    It is stored, signed and compared as the English. `str()`, and so a template, gives the active language.
+    What people typed is plain text among its values, and is never translated.
+    """
+
+    template: str
+    values: Mapping[str, str]
+    case: str
+
+    def __str__(self) -> str:
+        template = gettext(self.template) if self.template else ""
+        text = (
+            template.format_map({name: str(value) for name, value in self.values.items()}) if self.values else template
+        )
+        return _cased(text, self.case)
+
+    def given(self, **values: object) -> "Words":
+        """The same sentence, for one whose values were not known when it was declared."""
+        return say(self.template, **values)
+
+
+def say(template: str, /, **values: object) -> Words:
+    """Mark a sentence for translation, and fill in its {names}."""
+    if isinstance(template, Words):
+        return template
+    return _made(template, {name: value if isinstance(value, str) else str(value) for name, value in values.items()})
+
+
+def _made(template: str, values: Mapping[str, str], case: str = "") -> Words:
+    english = template.format_map({name: str.__str__(value) for name, value in values.items()}) if values else template
+    words = Words(_cased(english, case))
+    words.template, words.values, words.case = str.__str__(template), values, case
+    return words
+
+
+def _cased(text: str, case: str) -> str:
+    """Only the first letter changes, since `str.capitalize` would lower 'S1'."""
+    return {"upper": text[:1].upper(), "lower": text[:1].lower()}.get(case, text[:1]) + text[1:]
+
+
+def sentence(text: str) -> Words:
+    return _made("{text}", {"text": text}, "upper")
+
+
+def lowered(text: str) -> Words:
+    return _made("{text}", {"text": text}, "lower")
+
+
+def joined(parts: Iterable[object], gap: str = " ") -> Words:
+    """Like `str.join`, leaving out what is empty."""
+    values = {f"_{place}": part for place, part in enumerate(filter(None, parts))}
+    return say(gap.join(f"{{{name}}}" for name in values), **values)
+
+
+def listed(items: Iterable[object], joint: str = "and") -> Words:
     """'S1, S2 and 103', each item once."""
     *others, last = list(dict.fromkeys(items)) or [""]
-    return f"{', '.join(others)} {joint} {last}" if others else last
+    if not others:
+        return joined([last])
+    pattern = say("{others} or {last}") if joint == "or" else say("{others} and {last}")
+    return pattern.given(others=joined(others, ", "), last=last)
 
 
-def span(minutes: int) -> str:
+def span(minutes: int) -> Words:
     """'18 min', '2 h 05 min' or '3 d 4 h'."""
     hours, minutes = divmod(minutes, 60)
     days, hours = divmod(hours, 24)
     if days:
-        return f"{days} d {hours} h"
-    return f"{hours} h {minutes:02} min" if hours else f"{minutes} min"
+        return say("{days} d {hours} h", days=days, hours=hours)
+    return (
+        say("{hours} h {minutes} min", hours=hours, minutes=f"{minutes:02}")
+        if hours
+        else say("{minutes} min", minutes=minutes)
+    )
 
 
 def in_words(number: int) -> str:
@@ -36,6 +103,32 @@ def quoted(value: object) -> str:
     return f"“{text[:60]}…”" if len(text) > 60 else f"“{text}”"
 
 
-def sentence(text: str) -> str:
-    """Raise the first letter alone, since `str.capitalize` would lower 'S1'."""
-    return text[:1].upper() + text[1:]
+def to_json(text: str) -> Any:
+    if isinstance(text, Words):
+        return [text.template, {name: to_json(value) for name, value in text.values.items()}, text.case]
+    return text
+
+
+def from_json(stored: Any) -> str:
+    if isinstance(stored, str):
+        return stored
+    template, values, case = stored
+    return _made(template, {name: from_json(value) for name, value in values.items()}, case)
+
+
+class WordsField(models.JSONField):
+    """Keeps a sentence so that whoever reads it later has it in their own language."""
+
+    def from_db_value(self, value: Any, expression: Any, connection: Any) -> str:
+        return from_json(super().from_db_value(value, expression, connection))
+
+    def get_prep_value(self, value: Any) -> Any:
+        return super().get_prep_value(to_json(value))
+
+
+class Terms(models.TextChoices):
+    """Choices whose labels are translated."""
+
+    @property
+    def label(self) -> Words:
+        return say(str(self._label_))

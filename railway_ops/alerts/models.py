@@ -2,16 +2,17 @@ from django.conf import settings
 from django.db import models
 
 from workflows.engine.models import Advice
+from workflows.wording import Terms
 
 
 class Delivery(models.Model):
     """One advice on its way to one person by one channel. These rows are the log of alerts."""
 
-    class Channel(models.TextChoices):
+    class Channel(Terms):
         EMAIL = "email", "Email"
         SMS = "sms", "SMS"
 
-    class State(models.TextChoices):
+    class State(Terms):
         WAITING = "waiting", "Being sent"
         SENT = "sent", "Sent"
         FAILING = "failing", "Failed, and being tried again"

@@ -1,6 +1,7 @@
 """The API as a whole: its errors, and the routes that belong to no kind."""
 
 from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.utils import translation
 from django.views.decorators.csrf import csrf_exempt
 from ninja import NinjaAPI
 from ninja.errors import AuthenticationError, ValidationError
@@ -23,12 +24,9 @@ for kind in KINDS.values():
 
 @api.exception_handler(Refused)
 def refused(request: HttpRequest, refusal: Refused) -> JsonResponse:
-    reply = {
-        "code": refusal.code,
-        "message": refusal.message,
-        "source": refusal.source,
-        "fields": refusal.fields,
-    }
+    with translation.override(getattr(getattr(request, "auth", None), "language", None)):
+        fields = {name: list(map(str, causes)) for name, causes in refusal.fields.items()}
+        reply = {"code": refusal.code, "message": str(refusal), "source": str(refusal.source), "fields": fields}
     return JsonResponse({name: value for name, value in reply.items() if value}, status=status_of(refusal))
 
 

@@ -9,14 +9,15 @@ from django.contrib.auth import login, password_validation, update_session_auth_
 from django.contrib.auth.views import LoginView
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
-from django.utils.http import url_has_allowed_host_and_scheme
 from django.views.decorators.debug import sensitive_post_parameters
 from django.views.decorators.http import require_POST
 
 from railway_ops.demo import CAST
 from railway_ops.desks.access import Visit, signed_in
+from railway_ops.desks.language import back_to
 from workflows.staff import pins
 from workflows.staff.models import User
+from workflows.wording import say
 
 
 class SignIn(LoginView):
@@ -31,8 +32,7 @@ def enter_demo(request: HttpRequest) -> HttpResponse:
     if not settings.DEMO or request.POST.get("user") not in CAST:
         raise Http404
     login(request, get_object_or_404(User, username=request.POST["user"]), settings.AUTHENTICATION_BACKENDS[-1])
-    wanted = request.POST.get("next", "")
-    return redirect(wanted if wanted.startswith("/") and url_has_allowed_host_and_scheme(wanted, None) else "desk")
+    return back_to(request)
 
 
 def _secret(label: str, **attributes: str) -> forms.CharField:
@@ -42,11 +42,11 @@ def _secret(label: str, **attributes: str) -> forms.CharField:
 class SecretsForm(forms.Form):
     """A newcomer must choose both. Later, the password is what proves who is changing either."""
 
-    password = _secret("Your password", autocomplete="current-password")
-    new_password = _secret("New password", autocomplete="new-password")
-    new_password_again = _secret("New password again", autocomplete="new-password")
-    pin = _secret("New PIN, six digits", inputmode="numeric", autocomplete="off")
-    pin_again = _secret("New PIN again", inputmode="numeric", autocomplete="off")
+    password = _secret(say("Your password"), autocomplete="current-password")
+    new_password = _secret(say("New password"), autocomplete="new-password")
+    new_password_again = _secret(say("New password again"), autocomplete="new-password")
+    pin = _secret(say("New PIN, six digits"), inputmode="numeric", autocomplete="off")
+    pin_again = _secret(say("New PIN again"), inputmode="numeric", autocomplete="off")
 
     def __init__(self, user: User, data: Any) -> None:
         super().__init__(data, label_suffix="")
@@ -60,29 +60,29 @@ class SecretsForm(forms.Form):
 
     def clean_password(self) -> None:
         if not self.user.check_password(self.cleaned_data["password"]):
-            raise forms.ValidationError("That is not your password.")
+            raise forms.ValidationError(say("That is not your password."))
 
     def clean_new_password(self) -> str:
         password: str = self.cleaned_data["new_password"]
         if password:
             password_validation.validate_password(password, self.user)
             if self.user.password_is_one_time and self.user.check_password(password):
-                raise forms.ValidationError("Choose a password of your own, not the one that you were given.")
+                raise forms.ValidationError(say("Choose a password of your own, not the one that you were given."))
         return password
 
     def clean_pin(self) -> str:
         pin: str = self.cleaned_data["pin"]
         if pin and not pins.is_pin(pin):
-            raise forms.ValidationError("A PIN is exactly six digits.")
+            raise forms.ValidationError(say("A PIN is exactly six digits."))
         return pin
 
     def clean(self) -> None:
         given = self.cleaned_data
         for name in ("new_password", "pin"):
             if name in given and given[name] != given.get(f"{name}_again", given[name]):
-                self.add_error(f"{name}_again", "The two do not match.")
+                self.add_error(f"{name}_again", say("The two do not match."))
         if not self.errors and not (given["new_password"] or given["pin"]):
-            raise forms.ValidationError("Give a new password, a new PIN, or both.")
+            raise forms.ValidationError(say("Give a new password, a new PIN, or both."))
 
     def save(self) -> None:
         if self.cleaned_data["pin"]:
@@ -100,6 +100,6 @@ def account(request: Visit) -> HttpResponse:
     if form.is_valid():
         form.save()
         update_session_auth_hash(request, request.user)
-        messages.success(request, "Saved. Your PIN is your signature: tell it to nobody.")
+        messages.success(request, say("Saved. Your PIN is your signature: tell it to nobody."))
         return redirect("desk")
     return render(request, "account/account.html", {"form": form, "postings": request.user.postings.all()})

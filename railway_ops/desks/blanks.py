@@ -14,13 +14,14 @@ from workflows.engine.models import Record
 from workflows.engine.procedure import KINDS
 from workflows.ledger.writing import Pen, division_chain
 from workflows.network.models import Station
+from workflows.wording import say
 
 ON_PAPER = {name: kind for name, kind in KINDS.items() if "from_paper" in kind.steps}
 
 
 class BlanksForm(forms.Form):
-    kind = forms.ChoiceField(label="Form", choices=[(name, kind.TITLE) for name, kind in ON_PAPER.items()])
-    count = forms.IntegerField(label="How many", min_value=1, max_value=50, initial=10)
+    kind = forms.ChoiceField(label=say("Form"), choices=[(name, kind.TITLE) for name, kind in ON_PAPER.items()])
+    count = forms.IntegerField(label=say("How many"), min_value=1, max_value=50, initial=10)
 
 
 @signed_in

@@ -11,18 +11,20 @@ from workflows.engine.procedure import Procedure
 from workflows.engine.situation import Situation
 from workflows.network.models import Section, Working, is_unlisted, name_of, place_of
 from workflows.staff.models import Posting, Role
+from workflows.wording import say
 
 # A shape and a word for each, so that colour is never the only sign.
 MARKS = {
-    Held.DISCONNECTED: ("■", "Disconnected"),
-    Held.DEFECTIVE: ("×", "Failed"),
-    Held.SUSPECT: ("▲", "Suspect"),
-    Held.WATCHED: ("▲", "At ON"),
+    Held.DISCONNECTED: ("■", say("Disconnected")),
+    Held.DEFECTIVE: ("×", say("Failed")),
+    Held.SUSPECT: ("▲", say("Suspect")),
+    Held.WATCHED: ("▲", say("At ON")),
 }
 
 
 @dataclass
 class Trouble:
+    what: str
     shape: str
     word: str
     record: Procedure
@@ -45,7 +47,7 @@ class Stop:
     def onward_words(self) -> str:
         if self.onward is None or self.onward.working == Working.ABSOLUTE:
             return ""
-        return "IB" if self.onward.has_intermediate_block else "Auto"
+        return "IB" if self.onward.has_intermediate_block else say("Auto")
 
 
 def lines(stations: Collection[str], situation: Situation) -> list[list[Stop]]:
@@ -82,9 +84,9 @@ def _troubles(stations: Collection[str], situation: Situation) -> dict[str, list
     found: dict[tuple[str, str], Trouble] = {}
     for holding in dict.fromkeys(held):
         if holding.what != Held.WATCHED or holding.on not in failed:
-            trouble = Trouble(*MARKS[Held(holding.what)], records[holding.number])
+            trouble = Trouble(holding.what, *MARKS[Held(holding.what)], records[holding.number])
             trouble = found.setdefault((place_of(holding.on), holding.number), trouble)
-            trouble.gear.append("unlisted gear" if is_unlisted(holding.on) else name_of(holding.on))
+            trouble.gear.append(str(say("Unlisted gear")) if is_unlisted(holding.on) else name_of(holding.on))
     by_place = defaultdict(list)
     for (place, _), trouble in sorted(found.items(), key=lambda item: item[1].record.began_at):
         by_place[place].append(trouble)
@@ -96,6 +98,6 @@ def whom_to_ring(stations: Collection[str], situation: Situation) -> dict[str, l
     postings = list(Posting.objects.filter(role=Role.MAINTAINER, user__is_active=True).select_related("user"))
     return {
         code: [(f"{each.user.name}, {each.designation}", each.user.phone) for each in postings if code in each.stations]
-        + [(f"The SM at {code}", situation.yard.station(code).phone)]
+        + [(say("The SM at {code}", code=code), situation.yard.station(code).phone)]
         for code in stations
     }

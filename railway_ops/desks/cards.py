@@ -17,7 +17,7 @@ from workflows.engine.situation import Situation
 from workflows.procedures.duty import Duty
 from workflows.procedures.failure import CLOSED, ISSUED, RECTIFIED, Failure
 from workflows.staff.models import Role
-from workflows.wording import listed
+from workflows.wording import listed, say
 
 MOST_ADVICES = 200
 PAST = 3
@@ -97,9 +97,9 @@ def of_role(actor: Actor, role: Role, situation: Situation) -> list[Card]:
 def _for_fault_control(record: Procedure) -> list[Due]:
     """Fault Control watches every call and rectification, though no procedure waits for it."""
     if isinstance(record, Failure) and record.state == ISSUED:
-        return [record.owed(FAULT_CONTROL, "Not acknowledged yet.", "call_out")]
+        return [record.owed(FAULT_CONTROL, say("Not acknowledged yet."), "call_out")]
     if isinstance(record, Failure) and record.state in (RECTIFIED, CLOSED) and "advise_control" not in record.authors:
-        return [record.owed(FAULT_CONTROL, "Tell the Controller (JPO 02/2024 step 12).", "advise_control")]
+        return [record.owed(FAULT_CONTROL, say("Tell the Controller (JPO 02/2024 step 12)."), "advise_control")]
     return []
 
 

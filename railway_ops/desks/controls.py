@@ -19,7 +19,7 @@ from workflows.procedures.authority import is_barred
 from workflows.procedures.duty import to_hand_over
 from workflows.procedures.reconnection import Reconnection, line_name
 from workflows.staff.models import Posting
-from workflows.wording import sentence
+from workflows.wording import say, sentence
 
 TEST_LINE = "test:"
 
@@ -104,7 +104,7 @@ def _options(each: Input, act: Act, station: str) -> list[Option] | None:
             ]
     match each.control:
         case "yes_no":
-            return [Option("yes", "Yes"), Option("no", "No")]
+            return [Option("yes", say("Yes")), Option("no", say("No"))]
         case "post":
             return [Option(post, post) for post in situation.yard.station(station).posts]
         case "section":
@@ -137,13 +137,13 @@ def _gear(each: Input, act: Act, station: str, unlisted: bool) -> dict[str, list
         wanted = [gear for gear in act.yard.gear_in(place) if not each.kinds or gear.kind in each.kinds]
         wanted.sort(key=lambda gear: (GearKind.values.index(gear.kind), natural(gear.ref)))
         for kind, alike in groupby(wanted, key=lambda gear: GearKind(gear.kind)):
-            heading = f"Section {place}" if place != station else kind.label + ("" if kind == GearKind.OTHER else "s")
+            heading = say("Section {place}", place=place) if place != station else kind.label
             for gear in alike:
                 status = act.situation.status(gear.ref) if station in act.actor.sight else Status.IN_SERVICE
-                note = gear.description or ("" if place == station else str(kind.label))
-                tag = "" if status == Status.IN_SERVICE else str(status.label)
+                note = gear.description or ("" if place == station else kind.label)
+                tag = "" if status == Status.IN_SERVICE else status.label
                 option = Option(gear.ref, name_of(gear.ref), note, tag, kind, words=sentence(str(gear)))
                 groups.setdefault(heading, []).append(option)
     if each.unlisted and unlisted:
-        groups["Anything else"] = [Option(f"{station}/{UNLISTED}", "Not on the list")]
+        groups[say("Anything else")] = [Option(f"{station}/{UNLISTED}", say("Not on the list"))]
     return groups

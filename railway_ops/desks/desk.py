@@ -20,7 +20,7 @@ from workflows.network.yard import natural
 from workflows.procedures.authority import CANCELLED, Authority, is_barred
 from workflows.procedures.failure import ISSUED, Failure
 from workflows.staff.models import Role
-from workflows.wording import sentence
+from workflows.wording import listed, say, sentence
 
 Context = dict[str, Any]
 
@@ -78,11 +78,11 @@ def out_of_use(situation: Situation, station: str) -> list[Context]:
         rows.append(
             {
                 "name": sentence(getattr(under[0], "gear_text", "") if is_unlisted(ref) else str(gear)),
-                "description": gear.description if gear else "Not on the list",
+                "description": gear.description if gear else say("Not on the list"),
                 "status": situation.status(ref),
                 "secured": situation.secured(ref),
                 "under": under,
-                "barred": [route for route in routes if route.signal not in kept],
+                "barred": listed(route for route in routes if route.signal not in kept),
                 "effect_unknown": not routes and not situation.yard.is_a(ref, *SIGNALS),
             }
         )

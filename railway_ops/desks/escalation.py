@@ -11,7 +11,7 @@ from workflows.engine.procedure import KINDS
 from workflows.ledger.writing import Pen, division_chain
 from workflows.network.models import Division
 from workflows.staff.models import Role
-from workflows.wording import listed
+from workflows.wording import listed, say
 
 ESCALATIONS = [each for kind in KINDS.values() for each in kind.ESCALATIONS]
 
@@ -21,7 +21,11 @@ class MinutesForm(forms.Form):
         super().__init__(request.POST or None)
         for each in ESCALATIONS:
             who = listed(role.label for role in each.to)
-            hint = f"Minutes before the end. Goes to: {who}." if each.before else f"Minutes of waiting. Goes to: {who}."
+            hint = (
+                say("Minutes before the end. Goes to: {who}.", who=who)
+                if each.before
+                else say("Minutes of waiting. Goes to: {who}.", who=who)
+            )
             initial = division.escalation.get(each.name, each.minutes)
             self.fields[each.name] = forms.IntegerField(
                 label=each.words, help_text=hint, min_value=1, max_value=1440, initial=initial
@@ -43,6 +47,6 @@ def escalation(request: Visit) -> HttpResponse:
             pen.minute(division_chain(division.code), "escalation", "set", form.cleaned_data, actor.user, actor.name)
             Division.objects.filter(pk=division.pk).update(escalation=form.cleaned_data)
             pen.save()
-        messages.success(request, "Saved. The new times apply to waits that begin from now.")
+        messages.success(request, say("Saved. The new times apply to waits that begin from now."))
         return redirect(request.get_full_path())
     return render(request, "desks/escalation.html", {"form": form, "division": division, "divisions": divisions})

@@ -15,6 +15,7 @@ from workflows.engine.archive import stored_situation
 from workflows.engine.deciding import cast, foresee
 from workflows.engine.procedure import Procedure
 from workflows.engine.refusals import WRONG_ROLE, Refused
+from workflows.wording import say
 
 
 class OpeningPage(StepPage):
@@ -55,7 +56,7 @@ class OpeningPage(StepPage):
     def obstacles(self) -> list[Refused]:
         if not self.station:
             who = self.step.by[0]
-            return [Refused(WRONG_ROLE, f"This is for {who.name} {who.where.format(station='the station')}.")]
+            return [Refused(WRONG_ROLE, say("This step is for {party}.", party=who.placed_at(say("the station"))))]
         return foresee(self.act) if self.record.station_id else []
 
     def fields(self, errors: Mapping[str, list[str]], objecting: set[str]) -> list[controls.Control]:

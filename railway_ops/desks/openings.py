@@ -19,6 +19,7 @@ from workflows.procedures.failure import Failure, Symptom
 from workflows.procedures.obstruction import Obstruction
 from workflows.procedures.report import Report
 from workflows.staff.models import Role
+from workflows.wording import say
 
 
 class FailurePage(OpeningPage):
@@ -48,7 +49,7 @@ class IncidencePage(OpeningPage):
         super().__init__(request, Obstruction)
         steps = Obstruction.steps
         self.first, self.signed = "", True
-        self.title, self.statement = "File an incidence", steps["restore"].statement
+        self.title, self.statement = say("File an incidence"), steps["restore"].statement
         self.takes = {
             **steps["open"].takes,
             "at": Moment("When it was seen flashing, and someone was sent"),
@@ -60,7 +61,7 @@ class IncidencePage(OpeningPage):
 
     def requests(self, data: dict[str, Any]) -> list[gateway.Request]:
         if not data["at"]:
-            raise Refused.invalid(at="This is required.")
+            raise Refused.invalid(at=say("This is required."))
         later = data | {"at": data["restored_at"]}
         return [
             gateway.Request(Obstruction.KIND, step, data if step in self.STEPS[:2] else later) for step in self.STEPS
@@ -74,7 +75,7 @@ class IncidencePage(OpeningPage):
         if refusal and refusal.step in self.STEPS[1:] and refusal.lead:
             # Nothing was filed, so there is no record to lead to.
             refusal.lead = Lead(
-                "Start the obstruction check", kind=Obstruction.KIND, given={"gear": self.typed["gear"]}
+                say("Start the obstruction check"), kind=Obstruction.KIND, given={"gear": self.typed["gear"]}
             )
         return super().show(refusal, **more)
 

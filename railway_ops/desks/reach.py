@@ -14,6 +14,7 @@ from workflows.engine.refusals import Lead
 from workflows.engine.situation import Situation
 from workflows.network.models import Station
 from workflows.staff.models import Role
+from workflows.wording import say
 
 
 @dataclass(frozen=True)
@@ -44,8 +45,8 @@ def troubles(sent: Iterable[Advice], actor: Actor, situation: Situation) -> dict
         if advice.role != Role.STATION_MASTER or advice.user or situation.at(code, Held.ON_DUTY):
             continue
         if code not in record.rung or clock.parse(record.rung[code]) < advice.sent_at:
-            given = {"whom": f"SM {code}", "via": "phone", "station": code}
-            told = Lead("I have told them", record.number, "told", given=given)
+            given = {"whom": "SM " + code, "via": "phone", "station": code}
+            told = Lead(say("I have told them"), record.number, "told", given=given)
             is_sm = actor.on_duty_at == record.station_id
             unmanned[record.pk, code] = Unmanned(record, situation.yard.station(code), told if is_sm else None)
     return {"unmanned": list(unmanned.values()), "undelivered": list(failed.values())}

@@ -11,7 +11,9 @@ from workflows.engine.archive import stored_situation
 from workflows.engine.models import Held
 from workflows.engine.situation import Situation, Status
 from workflows.network.models import GearKind, Section, name_of, place_of
+from workflows.procedures.direction import Direction
 from workflows.procedures.reset import RESET_BY, resetting_end
+from workflows.wording import say
 
 
 def diagram(section: Section, situation: Situation) -> dict[str, Any]:
@@ -21,7 +23,7 @@ def diagram(section: Section, situation: Situation) -> dict[str, Any]:
     for gear in sorted(counters, key=lambda gear: order.index(gear.name) if gear.name in order else len(order)):
         status = situation.status(gear.ref)
         note = (
-            "Being reset"
+            say("Being reset")
             if situation.on([gear.ref], Held.RESETTING)
             else ""
             if status == Status.IN_SERVICE
@@ -37,6 +39,7 @@ def diagram(section: Section, situation: Situation) -> dict[str, Any]:
         "tracks": [track for track in tracks if track["name"] != "S"],
         "supervisory": [track for track in tracks if track["name"] == "S"],
         "direction": direction,
+        "state": direction and Direction.STATES[direction.state],
         "occupied": bool(situation.on([section.code], Held.LINE_CLEAR)),
     }
 

@@ -28,6 +28,7 @@ from workflows.engine.refusals import STALE, WRONG_PIN, WRONG_STATE, Refused
 from workflows.engine.situation import Situation
 from workflows.engine.steps import Step
 from workflows.staff.models import Role
+from workflows.wording import lowered, say
 
 # A retry differs in these, and is the same request.
 UNKEYED = ("pin", "csrfmiddlewaretoken", "version")
@@ -54,7 +55,7 @@ class StepPage:
         self.takes: Mapping[str, Input] = step.inputs(relayed)
         self.title, self.statement, self.signed = step.label, step.statement, step.signed or self.guest
         if relayed:
-            self.title = f"From a call: {step.done.lower()}"
+            self.title = say("From a call: {done}", done=lowered(step.done))
 
     @property
     def key(self) -> str:
@@ -74,11 +75,11 @@ class StepPage:
     def submit(self) -> gateway.Reply:
         user, data = self.request.actor.user, controls.read(self.takes, self.typed)
         if self.act.relayed and not data["relayed_from"].strip():
-            raise Refused.invalid(relayed_from="This is required.")
+            raise Refused.invalid(relayed_from=say("This is required."))
         if self.guest:
             user = self.typed.get("signer") or ""
             if user not in guests.maintainers_at(self.situation, self.station):
-                raise Refused.invalid(signer="Choose your name.")
+                raise Refused.invalid(signer=say("Choose your name."))
         requests = self.requests(data | self._files())
         host = self.request.actor if self.guest else None
         return gateway.submit(user, *requests, pin=self.typed.get("pin"), key=self.key, host=host)
@@ -93,7 +94,7 @@ class StepPage:
                 if isinstance(each, Upload) and (note := self.typed.get(name)):
                     files[name] = StoredFile(**signer.unsign_object(note))
             except ValidationError as error:
-                raise Refused.invalid(**{name: error.messages[0]}) from None
+                raise Refused.invalid(**{name: str(error.message)}) from None
             except signing.BadSignature:
                 del self.typed[name]
         return files
@@ -107,7 +108,10 @@ class StepPage:
         # The tag tells the browser which of its drafts is finished with.
         messages.success(self.request, f"{self.step.done}: {reply['number']}.", self.typed.get("once") or "")
         for each in reply.get("left_out", ()) if self.step.opens else ():
-            messages.warning(self.request, f"{each['gear']} was left out: it is failed under {each['number']}.")
+            messages.warning(
+                self.request,
+                say("{gear} was left out: it is failed under {number}.", gear=each["gear"], number=each["number"]),
+            )
         on_desk = reply["kind"] == "duty" or self.typed.get("back") == "desk"
         return redirect("desk") if on_desk else redirect("record", reply["number"])
 
@@ -118,7 +122,12 @@ class StepPage:
         except Refused as refusal:
             return [refusal]
         if not self.record.state_allows(self.step):
-            message = f"“{self.step.label}” is not possible now. {self.record.number}: {self.record.state_words}."
+            message = say(
+                "“{label}” is not possible now. {number}: {state_words}.",
+                label=self.step.label,
+                number=self.record.number,
+                state_words=self.record.state_words,
+            )
             return [Refused(WRONG_STATE, message)]
         return foresee(self.act)
 
@@ -145,7 +154,7 @@ class StepPage:
             "record_facts": self._signed_for(lines),
             "controls": [control for control in built if not self.folds(control)],
             "folded": [control for control in built if self.folds(control)],
-            "faults": {str(self.takes[name].label) if name in self.takes else "": errors[name] for name in errors},
+            "faults": {self.takes[name].label if name in self.takes else "": errors[name] for name in errors},
             "pin_error": refusal.message if refusal and refusal.code == WRONG_PIN else "",
             "signers": guests.maintainers_at(self.situation, self.station) if self.guest else {},
             "designation": self.request.actor.designations.get(self.act.role or Role.STATION_MASTER, ""),

@@ -13,6 +13,7 @@ from railway_ops.history import entries_of, history
 from workflows.engine.actor import OFFICER, is_outsider
 from workflows.engine.archive import stored_situation
 from workflows.engine.corrections import correctable
+from workflows.wording import say
 
 
 class CorrectionPage(StepPage):
@@ -26,8 +27,13 @@ class CorrectionPage(StepPage):
         )
         if chosen is None:
             return render(self.request, "records/correct.html", {"record": self.record, "choices": choices})
-        self.title = f"Correct “{chosen['line'].step.done}”"
-        self.statement = f"{self.statement} {chosen['input'].label} now reads: {chosen['text']}"
+        self.title = say("Correct “{done}”", done=chosen["line"].step.done)
+        self.statement = say(
+            "{statement} {label} now reads: {text}",
+            statement=self.statement,
+            label=chosen["input"].label,
+            text=chosen["text"],
+        )
         self.takes = {**self.takes, "value": chosen["input"]}
         return super().respond()
 

@@ -12,11 +12,14 @@ from django.utils.safestring import SafeString, mark_safe
 from railway_ops.desks.links import address_of
 from workflows import clock, wording
 from workflows.engine.flags import Flag
-from workflows.network.models import name_of
+from workflows.network.models import Position, name_of
 
 register = template.Library()
 
 register.filter("span", wording.span)
+register.filter("said", wording.say)
+register.filter("lowered", wording.lowered)
+register.simple_tag(lambda template, **values: wording.say(template, **values), name="say")
 register.filter("name_of", name_of)
 register.filter("address", address_of)
 
@@ -27,8 +30,13 @@ def when(moment: datetime | str | None) -> str:
 
 
 @register.filter
+def lie(position: str) -> str:
+    return Position(position).label
+
+
+@register.filter
 def flag_words(flag: str) -> str:
-    return str(Flag(flag).label)
+    return Flag(flag).label
 
 
 @register.filter
@@ -45,7 +53,7 @@ def prompt(label: str) -> str:
 @register.filter
 def unbroken(text: str) -> SafeString:
     """Keep BOXN-221 and BBU/FM/2026/0001 each on one line."""
-    words = re.split(r"(\s+)", text)
+    words = re.split(r"(\s+)", str(text))
     keep = re.compile(r"(?=.{3,24}$).*[-/]")
     return mark_safe(
         "".join(format_html('<span class="whole">{}</span>', w) if keep.match(w) else escape(w) for w in words)
@@ -57,7 +65,7 @@ def running_clock(since: datetime) -> SafeString:
     minutes = clock.minutes_between(since, clock.now())
     seconds = int((clock.now() - since).total_seconds())
     return format_html(
-        '<time class="clock" datetime="{}" title="Since {}" data-seconds="{}">{}</time>',
+        '<time class="clock" datetime="{}" title="{}" data-seconds="{}">{}</time>',
         clock.iso(since),
         clock.show(since),
         seconds,

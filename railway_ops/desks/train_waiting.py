@@ -17,10 +17,11 @@ from workflows.engine.inputs import Input, Prose, Text, YesNo
 from workflows.engine.models import Held
 from workflows.engine.refusals import STALE, Refused
 from workflows.engine.situation import Holding, Status
+from workflows.network.models import Position
 from workflows.procedures.authority import ROUTE_SET, Authority
 from workflows.procedures.obstruction import INSPECTED, Obstruction
 from workflows.procedures.securing import Securing
-from workflows.wording import sentence
+from workflows.wording import say, sentence
 
 
 @dataclass
@@ -40,7 +41,7 @@ class TrainPage(OpeningPage):
 
     def __init__(self, request: Visit) -> None:
         super().__init__(request, Authority)
-        self.title = "Pass a train at ON"
+        self.title = say("Pass a train at ON")
         self.statement = f"{ROUTE_SET} {self.statement}"
         self.points = list(self._points())
         own = {name: each for name, each in self.takes.items() if name != "route_set"}
@@ -66,10 +67,14 @@ class TrainPage(OpeningPage):
         asked: dict[str, Input] = {}
         for point in self.points:
             if point.suspect_under and point.suspect_under.state != INSPECTED:
-                hint = "JPO 1/2020 para 1 wants the point inspected first. The record will be flagged."
+                hint = say("JPO 1/2020 para 1 wants the point inspected first. The record will be flagged.")
                 asked["because"] = Prose("Why the inspection cannot wait", hint=hint)
             if point.to_secure:
-                question = f"{sentence(point.words)}: set {point.position.title()}, clamped and padlocked?"
+                question = say(
+                    "{words}: set {position}, clamped and padlocked?",
+                    words=sentence(point.words),
+                    position=Position(point.position).label,
+                )
                 asked[f"secured:{point.ref}"] = YesNo(question)
         if any(point.to_secure for point in self.points):
             asked |= {"crank_handle": YesNo("Crank handle taken out?"), "by": Text("Secured by")}
@@ -79,7 +84,7 @@ class TrainPage(OpeningPage):
         if reply := gateway.replayed(self.request.actor.user, self.key):
             return reply
         if self.typed.get("plan", "") != self.plan:
-            raise Refused(STALE, "The points of this route have changed since you opened the page. Read it again.")
+            raise Refused(STALE, say("The points of this route have changed since you opened the page. Read it again."))
         return super().submit()
 
     def requests(self, data: dict[str, Any]) -> list[Request]:

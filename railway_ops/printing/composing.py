@@ -5,6 +5,7 @@ from typing import Any
 import segno
 from django.conf import settings
 from django.template.loader import render_to_string
+from django.utils import translation
 from django.utils.safestring import mark_safe
 
 from railway_ops.fourteen import fourteen_steps
@@ -20,6 +21,12 @@ from workflows.procedures.auto_signal import AutoSignal
 
 def compose(entries: list[Entry], related: list[list[Entry]], outsider: bool, **more: Any) -> str:
     """`related` holds the entries of each other record whose story this form tells."""
+    # A form is the same for every reader: English, with headings in both languages.
+    with translation.override(None):
+        return _composed(entries, related, outsider, more)
+
+
+def _composed(entries: list[Entry], related: list[list[Entry]], outsider: bool, more: dict[str, Any]) -> str:
     record = fold(entry.content for entry in entries)
     kind = KINDS[record["kind"]]
     lines = history(kind, entries, outsider)

@@ -17,6 +17,7 @@ from workflows.ledger.models import Entry
 from workflows.ledger.writing import station_chain
 from workflows.network.yard import StoredYard
 from workflows.procedures.duty import Duty
+from workflows.wording import say
 
 SHIFTS = {"": (0, 24), "night": (0, 8), "day": (8, 16), "evening": (16, 24)}
 
@@ -29,15 +30,15 @@ class DiaryForm(forms.Form):
     def clean_day(self) -> date:
         day: date = self.cleaned_data["day"]
         if not date(2000, 1, 1) <= day <= date(2999, 1, 1):
-            raise forms.ValidationError("Give a day from the year 2000 on.")
+            raise forms.ValidationError(say("Give a day from the year 2000 on."))
         return day
 
 
 def _spans(station: str, day: date) -> dict[str, tuple[str, datetime, datetime]]:
     midnight = datetime.combine(day, time.min, clock.IST)
-    spans = {
+    spans: dict[str, tuple[str, datetime, datetime]] = {
         name: (
-            f"{start:02}:00 to {end:02}:00" if name else "The whole day",
+            say("{start}:00 to {end}:00", start=f"{start:02}", end=f"{end:02}") if name else say("The whole day"),
             midnight + timedelta(hours=start),
             midnight + timedelta(hours=end),
         )
@@ -50,7 +51,11 @@ def _spans(station: str, day: date) -> dict[str, tuple[str, datetime, datetime]]
         # A duty that nobody ended would otherwise bring weeks on to one page.
         start = max(duty.began_at, midnight - timedelta(days=1))
         end = min((duty.left_at or clock.now()) + timedelta(seconds=1), midnight + timedelta(days=2))
-        spans[duty.number] = (f"Duty of {duty.holder}, from {clock.show(duty.began_at)}", start, end)
+        spans[duty.number] = (
+            say("Duty of {holder}, from {time}", holder=duty.holder, time=clock.show(duty.began_at)),
+            start,
+            end,
+        )
     return spans
 
 

@@ -15,6 +15,7 @@ from workflows.engine.flags import Flag
 from workflows.engine.models import Refusal
 from workflows.engine.procedure import KINDS
 from workflows.staff.models import Role
+from workflows.wording import say
 
 PAGE = 50
 
@@ -35,14 +36,14 @@ class Day(django_filters.DateFilter):
 
 
 class RegisterFilter(django_filters.FilterSet):
-    q = django_filters.CharFilter(label="Number or gear", method="search", max_length=100)
-    station = django_filters.ChoiceFilter("station_id", label="Station", empty_label="All")
-    state = django_filters.ChoiceFilter(label="State", empty_label="All")
+    q = django_filters.CharFilter(label=say("Number or gear"), method="search", max_length=100)
+    station = django_filters.ChoiceFilter("station_id", label=say("Station"), empty_label=say("All"))
+    state = django_filters.ChoiceFilter(label=say("State"), empty_label=say("All"))
     flag = django_filters.ChoiceFilter(
-        "flags", "icontains", label="Flag", empty_label="Any", choices=Flag.choices, method="flagged"
+        "flags", "icontains", label=say("Flag"), empty_label=say("Any"), choices=Flag.choices, method="flagged"
     )
-    since = Day("From", "gte")
-    until = Day("To", "lte")
+    since = Day(say("From"), "gte")
+    until = Day(say("To"), "lte")
 
     def search(self, records: QuerySet[Any], name: str, text: str) -> QuerySet[Any]:
         return records.filter(Q(number__icontains=text) | Q(about__icontains=text))

@@ -25,9 +25,9 @@
 
   // Clocks count on from the server's figure, since a station PC's own time may be wrong.
   function span(minutes) {
-    const hours = Math.floor(minutes / 60);
-    if (hours >= 24) return Math.floor(hours / 24) + " d " + (hours % 24) + " h";
-    return hours ? hours + " h " + String(minutes % 60).padStart(2, "0") + " min" : minutes + " min";
+    const hours = Math.floor(minutes / 60), days = Math.floor(hours / 24);
+    const values = { days: days, hours: hours % 24, minutes: String(minutes % 60).padStart(hours ? 2 : 1, "0") };
+    return document.body.dataset.spans.split("|")[days ? 0 : hours ? 1 : 2].replace(/{(\w+)}/g, (_, name) => values[name]);
   }
   setInterval(function () {
     for (const clock of document.querySelectorAll(".clock")) {

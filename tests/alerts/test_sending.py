@@ -102,3 +102,13 @@ def test_an_sm_is_alerted_only_on_duty_unless_nobody_is_and_never_for_block_work
     esm.take(ask(), "note")
     work()
     assert (len(mail.to("sm")), len(mail.to("relief"))) == (2, 1)
+
+
+def test_an_alert_is_in_its_readers_language(mail, gateway, settings):
+    settings.SMS_TEMPLATE_IDS = {"en": "1107", "hi": "1108"}
+    User.objects.filter(username="esm").update(language="hi")
+    memo = fail(symptom="blank")
+    work()
+    assert mail.to("esm")[0].startswith(f"{memo.number} सिगनल S1 | विफल: बुझा हुआ।")
+    assert "Failed: Blank." in mail.to("controller")[0]
+    assert json.loads(gateway.requests[0][3])["dlt"] == "1108"

@@ -54,7 +54,7 @@ def test_with_the_link_down_the_page_says_so_keeps_the_words_and_never_signs_lat
     sm.page.keyboard.press("Enter")
     expect(sm.page.locator("[data-unsent]")).to_be_visible()
     expect(sm.page.locator("#lost")).to_be_visible()
-    expect(sm.page.locator("#lost")).to_contain_text(re.compile(r"as it stood at \d\d:\d\d:\d\d"))
+    expect(sm.page.locator("#lost")).to_contain_text(re.compile(r"as it stood at: \d\d:\d\d:\d\d"))
     sm.sees("Your signature has not been given")
     sm.looks_right("offline")
     sm.page.context.set_offline(False)

@@ -13,6 +13,7 @@ from workflows.engine.snapshots import difference, snapshot
 from workflows.engine.steps import Step
 from workflows.network.yard import Yard
 from workflows.staff.models import Role
+from workflows.wording import say, to_json
 
 if TYPE_CHECKING:
     from workflows.engine.procedure import Procedure
@@ -121,6 +122,7 @@ class Act:
         self._keep()
         getattr(record, step.name)(self)
         record.reckon()
+        record.about_words = to_json(record.about)
         if record.has_ended and record.ended_at is None:
             record.ended_at = self.now
         for mark, escalation in record.watches().items():
@@ -147,7 +149,11 @@ class Act:
             self.flag(Flag.TIME_OUT_OF_ORDER)
         if self.relayed:
             self.flag(Flag.RELAYED)
-            text = f"{self.step.done}: recorded by the SM from a call with {self['relayed_from']}. Please note it."
+            text = say(
+                "{done}: recorded by the SM from a call with {relayed_from}. Please note it.",
+                done=self.step.done,
+                relayed_from=self["relayed_from"],
+            )
             caller = self.step.by[0]
             self.advise(caller.roles[0], text=text, station=caller.station_of(self.record))
 

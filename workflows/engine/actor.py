@@ -6,6 +6,7 @@ from datetime import date
 
 from workflows.engine.models import Record
 from workflows.staff.models import Role
+from workflows.wording import Words, say
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,7 @@ class Actor:
         return record.shown_to == self.user or not self.sight.isdisjoint(record.stations)
 
 
+NOWHERE = say("{party}")
 SYSTEM = Actor("", "Railway Ops")
 
 
@@ -48,7 +50,7 @@ class Party:
     name: str
     roles: tuple[Role, ...]
     is_placed: Callable[[Actor, Role, Record], bool]
-    where: str = ""
+    where: Words = NOWHERE
 
     def role_of(self, actor: Actor, record: Record) -> Role | None:
         """The role in which this person is this party to the record, if they are."""
@@ -58,10 +60,13 @@ class Party:
     def station_of(self, record: Record) -> str:
         return str(record.stations[-1]) if self.is_placed is _on_duty_opposite else record.station_id
 
+    def placed_at(self, station: str) -> str:
+        return self.where.given(party=self.name, station=station)
+
     def describe(self, record: Record) -> str:
         if self.is_placed is _on_duty_opposite and len(record.stations) < 2:
-            return f"{self.name}, and inside a station there is none"
-        return f"{self.name} {self.where.format(station=self.station_of(record))}".strip()
+            return say("{name}, and inside a station there is none", name=self.name)
+        return self.placed_at(self.station_of(record))
 
 
 def _on_duty_here(actor: Actor, role: Role, record: Record) -> bool:
@@ -92,18 +97,20 @@ def _opened_it(actor: Actor, role: Role, record: Record) -> bool:
     return bool(record.authors.get("open") == actor.user)
 
 
-STATION_MASTER = Party("the SM", (Role.STATION_MASTER,), _on_duty_here, "on duty at {station}")
-OTHER_SM = Party("the other SM", (Role.STATION_MASTER,), _on_duty_opposite, "on duty at {station}")
-ANY_SM = Party("the SM", (Role.STATION_MASTER,), _anywhere, "on duty")
-ANY_PILOT = Party("the Loco Pilot", (Role.LOCO_PILOT,), _anywhere)
-THAT_PILOT = Party("the Loco Pilot", (Role.LOCO_PILOT,), _named_in_it, "to whom it is issued")
-POSTED_SM = Party("the SM", (Role.STATION_MASTER,), _posted_here, "posted at {station}")
-THAT_SM = Party("the SM", (Role.STATION_MASTER,), _opened_it, "who holds this duty")
-MAINTAINER = Party("the Maintainer", (Role.MAINTAINER,), _posted_here, "for {station}")
-CONTROLLER = Party("the Controller", (Role.SECTION_CONTROLLER,), _posted_here, "for {station}")
-FAULT_CONTROL = Party("Fault Control", (Role.FAULT_CONTROL,), _posted_here, "for {station}")
-OFFICER = Party("an Officer", (Role.OFFICER,), _posted_here, "for {station}")
-STAFF = Party("staff", tuple(role for role in Role if role != Role.LOCO_PILOT), _in_sight, "of {station}")
+STATION_MASTER = Party(say("the SM"), (Role.STATION_MASTER,), _on_duty_here, say("{party} on duty at {station}"))
+OTHER_SM = Party(say("the other SM"), (Role.STATION_MASTER,), _on_duty_opposite, say("{party} on duty at {station}"))
+ANY_SM = Party(say("the SM"), (Role.STATION_MASTER,), _anywhere, say("{party} on duty"))
+ANY_PILOT = Party(say("the Loco Pilot"), (Role.LOCO_PILOT,), _anywhere)
+THAT_PILOT = Party(say("the Loco Pilot"), (Role.LOCO_PILOT,), _named_in_it, say("{party} to whom it is issued"))
+POSTED_SM = Party(say("the SM"), (Role.STATION_MASTER,), _posted_here, say("{party} posted at {station}"))
+THAT_SM = Party(say("the SM"), (Role.STATION_MASTER,), _opened_it, say("{party} who holds this duty"))
+MAINTAINER = Party(say("the Maintainer"), (Role.MAINTAINER,), _posted_here, say("{party} for {station}"))
+CONTROLLER = Party(say("the Controller"), (Role.SECTION_CONTROLLER,), _posted_here, say("{party} for {station}"))
+FAULT_CONTROL = Party(say("Fault Control"), (Role.FAULT_CONTROL,), _posted_here, say("{party} for {station}"))
+OFFICER = Party(say("an Officer"), (Role.OFFICER,), _posted_here, say("{party} for {station}"))
+STAFF = Party(
+    say("staff"), tuple(role for role in Role if role != Role.LOCO_PILOT), _in_sight, say("{party} of {station}")
+)
 
 
 def is_outsider(actor: Actor, record: Record) -> bool:

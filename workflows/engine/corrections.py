@@ -9,20 +9,20 @@ from workflows import clock
 from workflows.engine.act import CLOCKS_MAY_DIFFER, Act
 from workflows.engine.actor import OFFICER, STAFF, Actor, Party, is_outsider
 from workflows.engine.flags import Flag
-from workflows.engine.inputs import Input
+from workflows.engine.inputs import Input, cause_of
 from workflows.engine.models import Record
 from workflows.engine.references import Reference
 from workflows.engine.refusals import WRONG_ROLE, Refused
 from workflows.engine.steps import Step
 from workflows.staff.models import Role
-from workflows.wording import listed, quoted
+from workflows.wording import listed, quoted, say
 
 
 def _wrote_in_it(actor: Actor, role: Role, record: Record) -> bool:
     return actor.user in record.authors.values() and (role == Role.LOCO_PILOT or STAFF.is_placed(actor, role, record))
 
 
-AUTHOR = Party("the entry's author", tuple(Role), _wrote_in_it)
+AUTHOR = Party(say("the entry's author"), tuple(Role), _wrote_in_it)
 
 
 def correctable(step: Step) -> dict[str, Input]:
@@ -34,9 +34,11 @@ class EarlierStep(Reference):
     def check(self, value: Any, act: Act) -> None:
         author = act.record.authors.get(value)
         if author is None or (author != act.actor.user and is_outsider(act.actor, act.record)):
-            raise ValidationError(f"{act.record.number} has no entry for the step {quoted(value)}.")
+            raise ValidationError(
+                say("{number} has no entry for the step {value}.", number=act.record.number, value=quoted(value))
+            )
         if author != act.actor.user and act.party != OFFICER:
-            raise Refused(WRONG_ROLE, "Only the entry's author, or an Officer, may correct it.")
+            raise Refused(WRONG_ROLE, say("Only the entry's author, or an Officer, may correct it."))
 
 
 class NewValue(Input):
@@ -53,15 +55,21 @@ def settle(act: Act) -> None:
     step = act.record.steps[act["step"]]
     fields = correctable(step)
     if act["field"] not in fields:
-        allowed = listed(fields, "or") or "nothing"
-        raise Refused.invalid(field=f"{quoted(act['field'])} cannot be corrected. In this entry, {allowed} can.")
+        allowed = listed(fields, "or") or say("nothing")
+        raise Refused.invalid(
+            field=say(
+                "{value} cannot be corrected. In this entry, {allowed} can.",
+                value=quoted(act["field"]),
+                allowed=allowed,
+            )
+        )
     field, value = fields[act["field"]], act["value"]
     try:
         value = field.clean(field.from_text(str(value)) if type(value) in (str, int) else value)
     except ValidationError as error:
-        raise Refused.invalid(value=" ".join(error.messages)) from None
+        raise Refused.invalid(value=cause_of(error)) from None
     if value is None:
-        raise Refused.invalid(value="This is required.")
+        raise Refused.invalid(value=say("This is required."))
     if act["field"] == "at":
         _check_time(act, step, clock.parse(value))
     act.stated["value"] = value
@@ -70,12 +78,14 @@ def settle(act: Act) -> None:
 def _check_time(act: Act, step: Step, at: datetime) -> None:
     record = act.record
     if at > act.now + CLOCKS_MAY_DIFFER:
-        raise Refused.invalid(value=f"{clock.show(at)} is in the future.")
+        raise Refused.invalid(value=say("{time} is in the future.", time=clock.show(at)))
     if not step.opens and at < record.began_at:
-        raise Refused.invalid(value=f"This is before the record's opening, {clock.show(record.began_at)}.")
+        raise Refused.invalid(
+            value=say("This is before the record's opening, {time}.", time=clock.show(record.began_at))
+        )
     stamps = (getattr(record, each.stamps) for each in record.steps.values() if each.stamps and not each.opens)
     if step.opens and at > (following := min(filter(None, stamps), default=at)):
-        raise Refused.invalid(value=f"This is after a later step, taken at {clock.show(following)}.")
+        raise Refused.invalid(value=say("This is after a later step, taken at {time}.", time=clock.show(following)))
 
 
 def apply(act: Act) -> None:

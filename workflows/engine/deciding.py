@@ -14,7 +14,7 @@ from workflows.engine.refusals import STALE, WRONG_ROLE, WRONG_STATE, Refused
 from workflows.engine.rules import Objection, Rule, rule
 from workflows.engine.situation import Situation
 from workflows.engine.steps import Step
-from workflows.wording import listed
+from workflows.wording import joined, listed, say
 
 Follower = Callable[[Act], None]
 
@@ -37,7 +37,13 @@ def one_side_each(record: Procedure, act: Act) -> Objection | None:
     """Nobody signs both sides of a record."""
     side = record.sides(act.situation).get(act.actor.user)
     if side and act.party and side != act.party.name:
-        return Objection(f"You have acted on this record as {side}. Someone else must act as {act.party.name}.")
+        return Objection(
+            say(
+                "You have acted on this record as {side}. Someone else must act as {party}.",
+                side=say(side),
+                party=act.party.name,
+            )
+        )
     return None
 
 
@@ -57,7 +63,7 @@ def admit(act: Act, data: Mapping[str, Any]) -> None:
     if step.opens:
         if not any(role in party.roles for party in step.by for role in act.actor.roles):
             who = listed((party.name for party in step.by), "or")
-            raise Refused(WRONG_ROLE, f"Only {who} can open this kind of record.")
+            raise Refused(WRONG_ROLE, say("Only {who} can open this kind of record.", who=who))
         _read(act, data)
         record.locate(act)
         cast(act)
@@ -65,7 +71,15 @@ def admit(act: Act, data: Mapping[str, Any]) -> None:
     cast(act)
     _check_version(record, data.get("version"))
     if not record.state_allows(step):
-        raise Refused(WRONG_STATE, f"“{step.label}” is not possible now. {record.number}: {record.state_words}.")
+        raise Refused(
+            WRONG_STATE,
+            say(
+                "“{label}” is not possible now. {number}: {state_words}.",
+                label=step.label,
+                number=record.number,
+                state_words=record.state_words,
+            ),
+        )
     _read(act, data)
 
 
@@ -113,9 +127,11 @@ def _find_party(act: Act) -> bool:
 def cast(act: Act) -> None:
     """Settle which party the actor is to this step, or refuse them."""
     if not _find_party(act):
-        message = f"This step is for {listed((party.describe(act.record) for party in act.step.by), 'or')}."
+        message = say(
+            "This step is for {items}.", items=listed((party.describe(act.record) for party in act.step.by), "or")
+        )
         if act.step.relayable and STATION_MASTER.role_of(act.actor, act.record):
-            message += " To record it from a call, say who told you (relayed_from)."
+            message = joined([message, say("To record it from a call, say who told you (relayed_from).")])
         raise Refused(WRONG_ROLE, message)
 
 
@@ -123,9 +139,11 @@ def _check_version(record: Procedure, version: object) -> None:
     if is_blank(version):
         return
     if type(version) is not int:
-        raise Refused.invalid(version="This must be a whole number.")
+        raise Refused.invalid(version=say("This must be a whole number."))
     if version != record.version:
-        raise Refused(STALE, f"{record.number} has changed since you read it. Read it again before you act.")
+        raise Refused(
+            STALE, say("{number} has changed since you read it. Read it again before you act.", number=record.number)
+        )
 
 
 def _read(act: Act, data: Mapping[str, Any]) -> None:
@@ -138,7 +156,11 @@ def _read(act: Act, data: Mapping[str, Any]) -> None:
 
 def _checked_time(act: Act, at: datetime) -> datetime:
     if at > act.now + CLOCKS_MAY_DIFFER:
-        raise Refused.invalid(at=f"{clock.show(at)} is in the future. It is now {clock.show(act.now)}.")
+        raise Refused.invalid(
+            at=say(
+                "{time} is in the future. It is now {other_time}.", time=clock.show(at), other_time=clock.show(act.now)
+            )
+        )
     if act.step.opens:
         return at
     # People type whole minutes, so 14:05 does not come before a step taken at 14:05:40.
@@ -146,5 +168,7 @@ def _checked_time(act: Act, at: datetime) -> datetime:
         if at.second == 0 and at < earlier < at + timedelta(minutes=1):
             return earlier
     if at < act.record.opened_at:
-        raise Refused.invalid(at=f"This is before the record's opening, {clock.show(act.record.opened_at)}.")
+        raise Refused.invalid(
+            at=say("This is before the record's opening, {time}.", time=clock.show(act.record.opened_at))
+        )
     return at

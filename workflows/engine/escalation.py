@@ -8,12 +8,13 @@ from typing import TYPE_CHECKING, Any
 from workflows import clock
 from workflows.engine.models import Record
 from workflows.staff.models import Role
+from workflows.wording import say
 
 if TYPE_CHECKING:
     from workflows.engine.act import Act
 
 
-@dataclass(frozen=True)
+@dataclass
 class Escalation:
     """It fires once `applies` has held for its minutes; or, with `before`, that long before the time in that column."""
 
@@ -23,6 +24,9 @@ class Escalation:
     to: tuple[Role, ...]
     applies: Callable[[Any], bool] = lambda record: True
     before: str = ""
+
+    def __post_init__(self) -> None:
+        self.words = say(self.words)
 
     def mark(self, record: Record) -> str:
         # A new deadline earns a new warning.

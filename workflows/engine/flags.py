@@ -1,22 +1,22 @@
-from django.db import models
+from workflows.wording import Terms, say
 
 
-class Flag(models.TextChoices):
+class Flag(Terms):
     """Something irregular or notable about a record. A flag is never taken off."""
 
-    LATE_ENTRY = "late-entry", "Entered late"
-    TIME_OUT_OF_ORDER = "time-out-of-order", "Times out of order"
-    FROM_PAPER = "from-paper", "From paper"
-    RELAYED = "relayed", "Relayed by the SM"
-    OUT_OF_ORDER = "out-of-order", "A step was skipped, with a reason"
-    UNLISTED_GEAR = "unlisted-gear", "Gear not on the list"
-    UNSAFE_SIDE = "unsafe-side", "Unsafe-side failure"
-    NO_OBSTRUCTION_FOUND = "no-obstruction-found", "No obstruction found"
-    NO_DISCONNECTION = "no-disconnection", "Rectified without a disconnection"
-    OVERRUN = "overrun", "Ran over its time"
-    ROUTE_CHANGED = "route-changed", "A point on its route has since given trouble"
-    NOT_RECEIVED = "not-received", "The train passed with no receipt"
-    OVER_SPEED = "over-speed", "Over the speed allowed"
-    FUSES_NOT_REMOVED = "fuses-not-removed", "Worked on with the fuses in"
-    PROLONGED_FAILURE = "prolonged-failure", "Every signal one way has failed"
-    COUNTER_MISMATCH = "counter-mismatch", "The counter did not tally"
+    LATE_ENTRY = "late-entry", say("Entered late")
+    TIME_OUT_OF_ORDER = "time-out-of-order", say("Times out of order")
+    FROM_PAPER = "from-paper", say("From paper")
+    RELAYED = "relayed", say("Relayed by the SM")
+    OUT_OF_ORDER = "out-of-order", say("A step was skipped, with a reason")
+    UNLISTED_GEAR = "unlisted-gear", say("Gear not on the list")
+    UNSAFE_SIDE = "unsafe-side", say("Unsafe-side failure")
+    NO_OBSTRUCTION_FOUND = "no-obstruction-found", say("No obstruction found")
+    NO_DISCONNECTION = "no-disconnection", say("Rectified without a disconnection")
+    OVERRUN = "overrun", say("Ran over its time")
+    ROUTE_CHANGED = "route-changed", say("A point on its route has since given trouble")
+    NOT_RECEIVED = "not-received", say("The train passed with no receipt")
+    OVER_SPEED = "over-speed", say("Over the speed allowed")
+    FUSES_NOT_REMOVED = "fuses-not-removed", say("Worked on with the fuses in")
+    PROLONGED_FAILURE = "prolonged-failure", say("Every signal one way has failed")
+    COUNTER_MISMATCH = "counter-mismatch", say("The counter did not tally")

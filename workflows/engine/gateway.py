@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from django.db import transaction
+from django.utils import translation
 
 from workflows import clock
 from workflows.engine.act import Act
@@ -21,6 +22,7 @@ from workflows.engine.saving import save
 from workflows.engine.situation import Situation
 from workflows.ledger.writing import Pen, station_chain
 from workflows.staff import pins
+from workflows.wording import say
 
 logger = logging.getLogger(__name__)
 
@@ -42,7 +44,9 @@ def submit(user: str, *requests: Request, pin: object = None, key: str = "", hos
 
     `key` makes a repeat harmless. `host` is the SM on whose screen the user is signing.
     """
-    return Passage(user, requests, pin, key, host).run()
+    # What is written to a record is the same whichever language its writer reads in.
+    with translation.override(None):
+        return Passage(user, requests, pin, key, host).run()
 
 
 def replayed(user: str, key: str) -> Reply | None:
@@ -73,7 +77,12 @@ def cause(number: str, step: str, **stated: Any) -> None:
         record = situation.record(KINDS[found.kind], number)
         act = Act(record, record.steps[step], SYSTEM, situation, clock.now(), stated=stated)
         if act.step.by or not record.state_allows(act.step):
-            raise Refused(WRONG_STATE, f"That is not possible now. {number}: {record.state_words}.")
+            raise Refused(
+                WRONG_STATE,
+                say(
+                    "That is not possible now. {number}: {state_words}.", number=number, state_words=record.state_words
+                ),
+            )
         save(decide(act), pen, pin_checked=False, circumstances={})
         pen.save()
 
@@ -118,7 +127,7 @@ class Passage:
         kind = KINDS.get(request.kind)
         step = kind.steps.get(request.step) if kind else None
         if kind is None or step is None or not step.by or step.opens != (request.number is None):
-            raise Refused(NOT_FOUND, "There is no such step.")
+            raise Refused(NOT_FOUND, say("There is no such step."))
         actor = load_actor(self.user) or Actor(self.user, self.user)
         record: Procedure | None = kind()
         if request.number is not None:
@@ -128,7 +137,10 @@ class Passage:
         self.act = begin(record, step, actor, request.data, situation, clock.now())
         admit(self.act, request.data)
         if self.host and self.host.on_duty_at != record.station_id:
-            raise Refused(WRONG_ROLE, f"Only the SM on duty at {record.station_id} can lend their screen for this.")
+            raise Refused(
+                WRONG_ROLE,
+                say("Only the SM on duty at {station} can lend their screen for this.", station=record.station_id),
+            )
         return self.act
 
     def _check_pin(self) -> bool:
@@ -138,7 +150,7 @@ class Passage:
         try:
             pins.check(self.user, self.pin)
         except pins.WrongPin as error:
-            raise Refused(WRONG_PIN, str(error)) from None
+            raise Refused(WRONG_PIN, error.args[0]) from None
         return True
 
     def decide_each(self, situation: Situation) -> Iterator[list[Act]]:

@@ -4,15 +4,14 @@ import re
 import unicodedata
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar, cast
 
 from django import forms
 from django.core.exceptions import ValidationError
-from django.db import models
 
 from workflows import clock
 from workflows.engine.refusals import Refused
-from workflows.wording import listed, quoted
+from workflows.wording import Terms, Words, joined, listed, quoted, say
 
 if TYPE_CHECKING:
     from workflows.engine.act import Act
@@ -24,6 +23,11 @@ def is_blank(value: object) -> bool:
     return value is None or (isinstance(value, str) and not value.strip())
 
 
+def cause_of(error: ValidationError) -> str:
+    """Its sentence as it was given. `error.messages` would fix the language too soon."""
+    return cast(str, error.message)
+
+
 class Input(forms.Field):
     """A strict field. Its clean value is plain JSON, or None when absent."""
 
@@ -31,9 +35,11 @@ class Input(forms.Field):
     json_type: ClassVar[str] = "string"
     correctable = False
 
+    label: Words
+
     def __init__(self, label: str, *, optional: bool = False, hint: str = "", rare: bool = False) -> None:
         """A `rare` field is optional, and folded away on the page."""
-        super().__init__(label=label, required=not (optional or rare), help_text=hint)
+        super().__init__(label=say(label), required=not (optional or rare), help_text=say(hint))
         self.rare = rare
 
     def to_python(self, value: Any) -> Any:
@@ -41,7 +47,7 @@ class Input(forms.Field):
 
     def validate(self, value: Any) -> None:
         if value is None and self.required:
-            raise ValidationError("This is required.")
+            raise ValidationError(say("This is required."))
 
     def read(self, value: Any) -> Any:
         raise NotImplementedError
@@ -57,7 +63,7 @@ class Input(forms.Field):
         return value
 
     def show(self, value: Any) -> str:
-        return str(value)
+        return value if isinstance(value, str) else str(value)
 
     def schema(self) -> dict[str, Any]:
         return {"type": self.json_type, "title": str(self.label)}
@@ -69,18 +75,27 @@ class Text(Input):
 
     def read(self, value: Any) -> str | None:
         if not isinstance(value, str):
-            raise ValidationError("This must be text.")
+            raise ValidationError(say("This must be text."))
         text = value.replace("\r\n", "\n").strip()
         if len(text) > self.limit:
-            raise ValidationError(f"This is {len(text)} characters long, and the limit is {self.limit}.")
+            raise ValidationError(
+                say("This is {count} characters long, and the limit is {limit}.", count=len(text), limit=self.limit)
+            )
         if any(unicodedata.category(char) in ("Cc", "Cs") and char not in "\n\t" for char in text):
-            raise ValidationError("This holds a character that cannot be printed.")
+            raise ValidationError(say("This holds a character that cannot be printed."))
         # Direction overrides would make a form read otherwise than it is stored.
         text = re.sub("[\u202a-\u202e\u2066-\u2069\u200b\ufeff]", "", text).strip()
         return unicodedata.normalize("NFC", text) or None
 
     def schema(self) -> dict[str, Any]:
         return super().schema() | {"maxLength": self.limit}
+
+
+class Said(Input):
+    """One of the product's own sentences, which is shown in the reader's language."""
+
+    def show(self, value: Any) -> str:
+        return say(value)
 
 
 class Prose(Text):
@@ -103,14 +118,14 @@ class YesNo(Input):
 
     def read(self, value: Any) -> bool:
         if not isinstance(value, bool):
-            raise ValidationError("This must be true or false.")
+            raise ValidationError(say("This must be true or false."))
         return value
 
     def from_text(self, text: str) -> Any:
         return {"yes": True, "no": False}.get(text, text)
 
     def show(self, value: Any) -> str:
-        return "Yes" if value else "No"
+        return say("Yes") if value else say("No")
 
 
 class Count(Input):
@@ -124,7 +139,9 @@ class Count(Input):
 
     def read(self, value: Any) -> int:
         if type(value) is not int or not self.least <= value <= self.most:
-            raise ValidationError(f"This must be a whole number from {self.least} to {self.most}.")
+            raise ValidationError(
+                say("This must be a whole number from {least} to {most}.", least=self.least, most=self.most)
+            )
         return value
 
     def from_text(self, text: str) -> Any:
@@ -142,16 +159,16 @@ class Minutes(Count):
 class Choice(Input):
     control = "choice"
 
-    def __init__(
-        self, label: str, options: type[models.TextChoices], *, correctable: bool = False, **more: Any
-    ) -> None:
+    def __init__(self, label: str, options: type[Terms], *, correctable: bool = False, **more: Any) -> None:
         super().__init__(label, **more)
-        self.options = {str(value): str(words) for value, words in options.choices}
+        self.options = {str(option.value): option.label for option in options}
         self.correctable = correctable
 
     def read(self, value: Any) -> str:
         if not isinstance(value, str) or value.strip() not in self.options:
-            raise ValidationError(f"{quoted(value)} is not one of {listed(self.options, 'or')}.")
+            raise ValidationError(
+                say("{value} is not one of {items}.", value=quoted(value), items=listed(self.options, "or"))
+            )
         return value.strip()
 
     def show(self, value: Any) -> str:
@@ -174,7 +191,7 @@ class Moment(Input):
                     return clock.iso(moment)
         except (AttributeError, ValueError, OverflowError):
             pass
-        raise ValidationError(f"{quoted(value)} is not a date and time such as 2026-01-31T14:05.")
+        raise ValidationError(say("{value} is not a date and time such as 2026-01-31T14:05.", value=quoted(value)))
 
     def to_column(self, value: Any) -> Any:
         return clock.parse(value)
@@ -204,7 +221,7 @@ class Upload(Input):
 
     def read(self, value: Any) -> dict[str, Any]:
         if not isinstance(value, StoredFile):
-            raise ValidationError("Choose a file.")
+            raise ValidationError(say("Choose a file."))
         return asdict(value)
 
     def show(self, value: Any) -> str:
@@ -223,7 +240,7 @@ class Several(Input):
 
     def read(self, value: Any) -> list[Any] | None:
         if not isinstance(value, list) or len(value) > LONGEST_LIST:
-            raise ValidationError(f"This must be a list of at most {LONGEST_LIST}.")
+            raise ValidationError(say("This must be a list of at most {longest_list}.", longest_list=LONGEST_LIST))
         return list(dict.fromkeys(self.item.clean(item) for item in value if not is_blank(item))) or None
 
     def check(self, value: Any, act: "Act") -> None:
@@ -231,7 +248,7 @@ class Several(Input):
             self.item.check(item, act)
 
     def show(self, value: Any) -> str:
-        return ", ".join(self.item.show(item) for item in value)
+        return joined((self.item.show(item) for item in value), ", ")
 
     def schema(self) -> dict[str, Any]:
         return super().schema() | {"items": self.item.schema(), "maxItems": LONGEST_LIST}
@@ -256,5 +273,5 @@ class Inputs(forms.Form):
     def stated(self) -> dict[str, Any]:
         """The values given, or an `invalid` refusal that names each bad field."""
         if not self.is_valid():
-            raise Refused.invalid(**{name: " ".join(map(str, causes)) for name, causes in self.errors.items()})
+            raise Refused.invalid(**{name: cause_of(causes[0]) for name, causes in self.errors.as_data().items()})
         return {name: value for name, value in self.cleaned_data.items() if value is not None}

@@ -1,11 +1,14 @@
 """The tables that every kind of record shares."""
 
+from typing import Any, Self
+
 from django.core.serializers.json import DjangoJSONEncoder
 from django.db import models
 from django_fsm import FSMField
 
 from workflows.network.models import Station
 from workflows.staff.models import Role
+from workflows.wording import WordsField, from_json
 
 NEW = "new"
 
@@ -22,6 +25,7 @@ class Record(models.Model):
     version = models.PositiveIntegerField(default=0)
     flags = models.JSONField(default=list)
     about = models.TextField(help_text="Its gear or its train, in words")
+    about_words = models.JSONField(default=str, help_text="How `about` was made, for saying it in another language")
     covers = models.JSONField(default=list, help_text="Its gear, with both ends of each crossover")
     stations = models.JSONField(default=list, help_text="The stations that see it, its own first")
     shown_to = models.CharField(max_length=60, blank=True, db_index=True, help_text="An outsider who sees it")
@@ -47,6 +51,13 @@ class Record(models.Model):
 
     def __str__(self) -> str:
         return self.number
+
+    @classmethod
+    def from_db(cls, *args: Any, **kwargs: Any) -> Self:
+        record = super().from_db(*args, **kwargs)
+        if record.about == (words := from_json(record.about_words)):
+            record.about = words
+        return record
 
 
 class Sight(models.Model):
@@ -127,7 +138,7 @@ class Advice(models.Model):
     station = models.CharField(max_length=10)
     user = models.CharField(max_length=60, blank=True)
     step = models.CharField(max_length=40)
-    text = models.TextField()
+    text = WordsField()
     urgent = models.BooleanField(default=False)
     sent_at = models.DateTimeField()
     sent_by = models.CharField(max_length=60, blank=True)
@@ -141,11 +152,7 @@ class Advice(models.Model):
         ]
 
     def __str__(self) -> str:
-        return self.text
-
-    @property
-    def said(self) -> str:
-        return self.text
+        return str(self.text)
 
 
 class Refusal(models.Model):
@@ -161,7 +168,7 @@ class Refusal(models.Model):
     code = models.CharField(max_length=40)
     rule = models.CharField(max_length=80, blank=True)
     source = models.CharField(max_length=100, blank=True)
-    message = models.TextField()
+    message = WordsField()
     stated = models.JSONField(default=dict)
 
     def __str__(self) -> str:

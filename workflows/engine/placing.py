@@ -10,7 +10,7 @@ from workflows.engine.references import StationCode
 from workflows.engine.refusals import Refused
 from workflows.engine.situation import Situation
 from workflows.network.models import UNLISTED, is_unlisted, name_of, place_of
-from workflows.wording import listed, sentence
+from workflows.wording import listed, say, sentence
 
 WHICH_END = StationCode("Station", optional=True, hint="For gear in a section, the end where you are working.")
 GEAR_TEXT = Text("Name the gear that is not on the list", optional=True)
@@ -21,10 +21,10 @@ def place(act: Act, refs: list[str]) -> None:
     record, seeing = act.record, [act.yard.seeing(ref) for ref in refs]
     ends = [station for station in seeing[0] if all(station in stations for stations in seeing)]
     if not ends:
-        raise Refused.invalid(gear="No one station sees all of this gear.")
+        raise Refused.invalid(gear=say("No one station sees all of this gear."))
     if act["station"]:
         if act["station"] not in ends:
-            raise Refused.invalid(station=f"This gear belongs to {listed(ends, 'or')}.")
+            raise Refused.invalid(station=say("This gear belongs to {items}.", items=listed(ends, "or")))
         ends = [act["station"]]
     own = []
     for end in ends:
@@ -32,7 +32,9 @@ def place(act: Act, refs: list[str]) -> None:
         if any(party.role_of(act.actor, record) for party in act.step.by):
             own.append(end)
     if len(own) > 1:
-        raise Refused.invalid(station=f"You work at both {listed(own)}. Say which station this is for.")
+        raise Refused.invalid(
+            station=say("You work at both {items}. Say which station this is for.", items=listed(own))
+        )
     # With no end of their own, the check of the role that comes next refuses them.
     record.station_id = (own or ends)[0]
 
@@ -54,9 +56,9 @@ def cover(record: Record, situation: Situation, refs: Iterable[str], gear_text: 
 def check_unlisted(act: Act, refs: list[str]) -> None:
     unlisted = list(filter(is_unlisted, refs))
     if len(unlisted) > 1:
-        raise Refused.invalid(gear="One record can have only one gear that is not on the list.")
+        raise Refused.invalid(gear=say("One record can have only one gear that is not on the list."))
     if unlisted and not act["gear_text"]:
-        raise Refused.invalid(gear_text="Name the gear that is not on the list.")
+        raise Refused.invalid(gear_text=say("Name the gear that is not on the list."))
     if not unlisted:
         act.stated.pop("gear_text", None)
 

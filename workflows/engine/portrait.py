@@ -20,6 +20,7 @@ BOOKKEEPING = {
     "advised",
     "last_at",
     "rung",
+    "about_words",
     "escalated",
 }
 

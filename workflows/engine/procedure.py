@@ -12,20 +12,21 @@ from workflows.engine import corrections
 from workflows.engine.act import Act
 from workflows.engine.actor import CONTROLLER, OFFICER, STAFF, STATION_MASTER, Party
 from workflows.engine.escalation import Escalation
-from workflows.engine.inputs import Choice, Code, Minutes, Prose, Text, Upload
+from workflows.engine.inputs import Choice, Code, Minutes, Prose, Said, Text, Upload
 from workflows.engine.models import Held, Record
 from workflows.engine.references import Reference, StationCode
 from workflows.engine.refusals import WRONG_STATE, Lead, Refused
 from workflows.engine.situation import Claim, Situation
 from workflows.engine.steps import Step, step
+from workflows.wording import Terms, say
 
 KINDS: dict[str, type["Procedure"]] = {}
 
 
-class Via(models.TextChoices):
+class Via(Terms):
     VHF = "vhf", "VHF"
     PHONE = "phone"
-    IN_PERSON = "in_person", "In person"
+    IN_PERSON = "in_person", say("In person")
 
 
 @dataclass(frozen=True)
@@ -79,6 +80,8 @@ class Procedure(Record):
         cls.steps = {each.name: each for each in declared if isinstance(each, Step)}
         if "KIND" in vars(cls):
             KINDS[cls.KIND] = cls
+            cls.TITLE, cls.REGISTER = say(cls.TITLE), say(cls.REGISTER)
+            cls.STATES = {state: say(words) for state, words in cls.STATES.items()}
 
     @property
     def has_ended(self) -> bool:
@@ -113,8 +116,10 @@ class Procedure(Record):
 
     def by_phone(self, step: str) -> Due:
         """The SM need not wait for a party who has rung instead."""
-        lead = self.lead(step, "Record their call")
-        return Due(STATION_MASTER, f"If {self.steps[step].by[0].name} answers by phone:", (lead,), waits=True)
+        lead = self.lead(step, say("Record their call"))
+        return Due(
+            STATION_MASTER, say("If {name} answers by phone:", name=self.steps[step].by[0].name), (lead,), waits=True
+        )
 
     def owed(self, party: Party, words: str, *steps: str) -> Due:
         return Due(party, words, tuple(map(self.lead, steps)))
@@ -173,11 +178,11 @@ class Procedure(Record):
     def attach(self, act: Act) -> None:
         self.attachments.append(act["photograph"])
 
-    @step(ANY_STATE, done="Escalated", takes={"escalation": Text("Because")}, quiet=True)
+    @step(ANY_STATE, done="Escalated", takes={"escalation": Said(say("Because"))}, quiet=True)
     def escalate(self, act: Act) -> None:
         escalation = self.watches().get(act["mark"])
         if escalation is None:
-            raise Refused(WRONG_STATE, "The record has moved on since this timer was set.")
+            raise Refused(WRONG_STATE, say("The record has moved on since this timer was set."))
         self.escalated.append(act["mark"])
         act.stated["escalation"] = escalation.words
         act.advise(*escalation.to, text=escalation.words, urgent=True)

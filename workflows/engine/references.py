@@ -7,7 +7,7 @@ from django.core.exceptions import ValidationError
 from workflows.engine.inputs import Code, Count, Several, Text
 from workflows.network.models import UNLISTED, GearKind, is_unlisted, name_of
 from workflows.staff.models import Role
-from workflows.wording import listed, quoted
+from workflows.wording import listed, lowered, quoted, say
 
 if TYPE_CHECKING:
     from workflows.engine.act import Act
@@ -30,13 +30,20 @@ class GearRef(Reference):
             return
         gear = act.yard.gear(value)
         if gear is None:
-            raise ValidationError(f"There is no gear {quoted(value)}. Gear is named PLACE/NAME.")
+            raise ValidationError(say("There is no gear {value}. Gear is named PLACE/NAME.", value=quoted(value)))
         if self.kinds and gear.kind not in self.kinds:
-            wanted = listed((kind.label.lower() for kind in self.kinds), "or")
-            raise ValidationError(f"{value} is of the kind {gear.get_kind_display().lower()}, not {wanted}.")
+            wanted = listed((lowered(kind.label) for kind in self.kinds), "or")
+            raise ValidationError(
+                say(
+                    "{value} is of the kind {kind}, not {wanted}.",
+                    value=value,
+                    kind=lowered(gear.get_kind_display()),
+                    wanted=wanted,
+                )
+            )
 
     def show(self, value: Any) -> str:
-        return "Not on the list" if is_unlisted(value) else str(value)
+        return say("Not on the list") if is_unlisted(value) else str(value)
 
 
 class GearList(Several):
@@ -51,7 +58,7 @@ class StationCode(Reference):
 
     def check(self, value: Any, act: "Act") -> None:
         if act.yard.ends_of(value) != [value]:
-            raise ValidationError(f"There is no station {quoted(value)}.")
+            raise ValidationError(say("There is no station {value}.", value=quoted(value)))
 
 
 class RouteRef(Reference):
@@ -59,7 +66,7 @@ class RouteRef(Reference):
 
     def check(self, value: Any, act: "Act") -> None:
         if act.yard.route(value) is None:
-            raise ValidationError(f"There is no route {quoted(value)}. A route is named PLACE/NAME.")
+            raise ValidationError(say("There is no route {value}. A route is named PLACE/NAME.", value=quoted(value)))
 
 
 class BlockSection(Reference):
@@ -70,7 +77,7 @@ class BlockSection(Reference):
     def check(self, value: Any, act: "Act") -> None:
         section = act.yard.section(value)
         if section is None or not section.has_intermediate_block:
-            raise ValidationError(f"{quoted(value)} is not a section with an intermediate block.")
+            raise ValidationError(say("{value} is not a section with an intermediate block.", value=quoted(value)))
 
 
 class Post(Code):
@@ -88,7 +95,9 @@ class UserName(Reference):
     def check(self, value: Any, act: "Act") -> None:
         person = act.situation.archive.actor(value)
         if person is None or self.role not in person.roles:
-            raise ValidationError(f"No {self.role.label} has the user name {quoted(value)}.")
+            raise ValidationError(
+                say("No {label} has the user name {value}.", label=self.role.label, value=quoted(value))
+            )
 
 
 class RecordId(Count):
@@ -101,7 +110,7 @@ class RecordId(Count):
 
     def check(self, value: Any, act: "Act") -> None:
         if act.situation.archive.number_of(self.kind, value) is None:
-            raise ValidationError(f"There is no {self.kind} with the id {value}.")
+            raise ValidationError(say("There is no {kind} with the id {value}.", kind=self.kind, value=value))
 
     def show(self, value: Any) -> str:
         # An id means nothing to a reader; pages and forms give the linked record's number.

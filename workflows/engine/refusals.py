@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Self
 
+from workflows.wording import joined, say
+
 NOT_FOUND = "not-found"
 WRONG_ROLE = "wrong-role"
 STALE = "stale"
@@ -24,7 +26,7 @@ class Lead:
 
     @classmethod
     def to(cls, number: str) -> Self:
-        return cls(f"Open {number}", number)
+        return cls(say("Open {number}", number=number), number)
 
 
 @dataclass
@@ -39,13 +41,13 @@ class Refused(Exception):
     step: str = ""
 
     def __str__(self) -> str:
-        return self.message
+        return str(self.message)
 
     @classmethod
     def invalid(cls, **causes: str) -> Self:
-        message = " ".join(f"{name}: {cause}" for name, cause in causes.items())
+        message = joined(joined([name, cause], ": ") for name, cause in causes.items())
         return cls(INVALID, message, fields={name: [cause] for name, cause in causes.items()})
 
     @classmethod
     def not_found(cls) -> Self:
-        return cls(NOT_FOUND, "There is no such record, or it is not yours to see.")
+        return cls(NOT_FOUND, say("There is no such record, or it is not yours to see."))

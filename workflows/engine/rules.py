@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from workflows.engine.refusals import Lead, Refused
+from workflows.wording import joined, say
 
 if TYPE_CHECKING:
     from workflows.engine.act import Act
@@ -40,7 +41,7 @@ class Rule:
         objection = self.test(act.record, act)
         if objection is None:
             return None
-        message = f"{objection.message} {objection.way_out}".strip()
+        message = joined([objection.message, objection.way_out])
         return Refused(self.code, message, self.source, lead=objection.lead, rule=self.id, way_out=objection.way_out)
 
 
@@ -59,7 +60,7 @@ def rule(
         return Rule(
             name,
             code,
-            source,
+            say(source),
             inspect.getdoc(test) or "",
             test,
             on_input,

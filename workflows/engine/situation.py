@@ -4,13 +4,11 @@ from collections.abc import Iterable, Iterator, Mapping
 from datetime import datetime
 from typing import TYPE_CHECKING, NamedTuple, Protocol, TypeVar
 
-from django.db import models
-
 from workflows.engine.actor import Actor
 from workflows.engine.models import Held
 from workflows.network.models import SIGNALS, is_unlisted, name_of
 from workflows.network.yard import Yard
-from workflows.wording import listed
+from workflows.wording import Terms, listed, say
 
 if TYPE_CHECKING:
     from workflows.engine.procedure import Procedure
@@ -41,13 +39,13 @@ def numbers(holdings: Iterable[Holding]) -> str:
     return listed(holding.number for holding in holdings)
 
 
-class Status(models.TextChoices):
+class Status(Terms):
     """Gear's status. The first that applies wins."""
 
     DISCONNECTED = "disconnected"
     DEFECTIVE = "defective"
     SUSPECT = "suspect"
-    IN_SERVICE = "in_service", "In service"
+    IN_SERVICE = "in_service", say("In service")
 
 
 OUT_OF_SERVICE = (Held.DISCONNECTED, Held.DEFECTIVE, Held.SUSPECT)
@@ -135,6 +133,6 @@ class Situation:
     def held_gear(self, holdings: Iterable[Holding]) -> str:
         return self.named(holding.on for holding in holdings)
 
-    def named(self, refs: Iterable[str], unlisted: str = "the unlisted gear") -> str:
+    def named(self, refs: Iterable[str], unlisted: str = say("the unlisted gear")) -> str:
         """'point 103 and signal S1'."""
-        return listed(unlisted if is_unlisted(ref) else str(self.yard.gear(ref) or name_of(ref)) for ref in refs)
+        return listed(unlisted if is_unlisted(ref) else self.yard.gear(ref) or name_of(ref) for ref in refs)

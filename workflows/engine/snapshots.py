@@ -7,9 +7,12 @@ from typing import Any
 
 from workflows import clock
 from workflows.engine.models import Record
+from workflows.wording import Words
 
 
 def plain(value: Any) -> Any:
+    if isinstance(value, Words):
+        return str.__str__(value)
     if isinstance(value, datetime):
         return clock.iso(value)
     return value.isoformat() if isinstance(value, date) else copy.deepcopy(value)

@@ -12,6 +12,7 @@ from workflows.engine.inputs import Code, Input, Moment, Text, Upload
 from workflows.engine.models import NEW
 from workflows.engine.rules import Rule
 from workflows.staff.models import Role
+from workflows.wording import say
 
 Method = TypeVar("Method", bound=Callable[..., Any])
 
@@ -107,9 +108,9 @@ def step(
     def declare(method: Method) -> Method:
         declared = Step(
             name=method.__name__,
-            label=label,
-            done=done,
-            statement=" ".join((inspect.getdoc(method) or "").split()),
+            label=say(label),
+            done=say(done),
+            statement=say(" ".join((inspect.getdoc(method) or "").split())),
             sources=sources,
             by=(by,) if isinstance(by, Party) else tuple(by),
             signed=signed,

@@ -1,6 +1,7 @@
 import django.core.serializers.json
 import django.db.models.deletion
 import django_fsm
+import workflows.wording
 from django.conf import settings
 from django.db import migrations, models
 
@@ -46,6 +47,7 @@ class Migration(migrations.Migration):
                 ('version', models.PositiveIntegerField(default=0)),
                 ('flags', models.JSONField(default=list)),
                 ('about', models.TextField(help_text='Its gear or its train, in words')),
+                ('about_words', models.JSONField(default=str, help_text='How `about` was made, for saying it in another language')),
                 ('covers', models.JSONField(default=list, help_text='Its gear, with both ends of each crossover')),
                 ('stations', models.JSONField(default=list, help_text='The stations that see it, its own first')),
                 ('shown_to', models.CharField(blank=True, db_index=True, help_text='An outsider who sees it', max_length=60)),
@@ -135,7 +137,7 @@ class Migration(migrations.Migration):
                 ('code', models.CharField(max_length=40)),
                 ('rule', models.CharField(blank=True, max_length=80)),
                 ('source', models.CharField(blank=True, max_length=100)),
-                ('message', models.TextField()),
+                ('message', workflows.wording.WordsField()),
                 ('stated', models.JSONField(default=dict)),
             ],
         ),
@@ -474,7 +476,7 @@ class Migration(migrations.Migration):
                 ('station', models.CharField(max_length=10)),
                 ('user', models.CharField(blank=True, max_length=60)),
                 ('step', models.CharField(max_length=40)),
-                ('text', models.TextField()),
+                ('text', workflows.wording.WordsField()),
                 ('urgent', models.BooleanField(default=False)),
                 ('sent_at', models.DateTimeField()),
                 ('sent_by', models.CharField(blank=True, max_length=60)),

@@ -2,6 +2,8 @@
 
 from django.db import models
 
+from workflows.wording import Terms, joined, lowered, say
+
 UNLISTED = "?"
 
 
@@ -25,7 +27,7 @@ class Division(models.Model):
         return self.code
 
 
-class Interlocking(models.TextChoices):
+class Interlocking(Terms):
     MECHANICAL = "mechanical"
     PANEL = "panel"
     ROUTE_RELAY = "route_relay"
@@ -50,7 +52,7 @@ class Station(models.Model):
         return f"{self.name} ({self.code})"
 
 
-class Working(models.TextChoices):
+class Working(Terms):
     ABSOLUTE = "absolute", "Absolute block"
     AUTOMATIC = "automatic", "Automatic block"
     IBS_COMMON = "ibs_common", "Intermediate block, common overlap"
@@ -75,7 +77,7 @@ class Section(models.Model):
         return self.working in (Working.IBS_COMMON, Working.IBS_SEPARATE)
 
 
-class GearKind(models.TextChoices):
+class GearKind(Terms):
     POINT = "point"
     SIGNAL = "signal"
     AUTO_SIGNAL = "auto_signal", "Automatic signal"
@@ -94,7 +96,7 @@ AUTOMATIC_SIGNALS = (GearKind.AUTO_SIGNAL, GearKind.GATE_SIGNAL, GearKind.MODIFI
 SIGNALS = (GearKind.SIGNAL, GearKind.IBS_SIGNAL, *AUTOMATIC_SIGNALS)
 
 
-class Position(models.TextChoices):
+class Position(Terms):
     NORMAL = "normal"
     REVERSE = "reverse"
 
@@ -109,8 +111,7 @@ class Gear(models.Model):
     towards = models.CharField(max_length=10, blank=True, help_text="The station in advance of a signal")
 
     def __str__(self) -> str:
-        noun = self.get_kind_display().lower()
-        return self.name if self.kind == GearKind.OTHER else f"{noun} {self.name}"
+        return self.name if self.kind == GearKind.OTHER else joined([lowered(self.get_kind_display()), self.name])
 
     @property
     def name(self) -> str:
@@ -129,7 +130,7 @@ class Route(models.Model):
     section = models.ForeignKey(Section, models.PROTECT, null=True, blank=True, related_name="+")
 
     def __str__(self) -> str:
-        return f"{name_of(self.signal)} to {self.line}"
+        return say("{signal} to {line}", signal=name_of(self.signal), line=self.line)
 
     @property
     def name(self) -> str:

@@ -16,20 +16,20 @@ from workflows.engine.refusals import Lead
 from workflows.engine.rules import Objection, rule
 from workflows.engine.situation import OUT_OF_SERVICE, Claim, Situation, Status, numbers
 from workflows.engine.steps import step
-from workflows.network.models import GearKind, Route, Working, name_of
+from workflows.network.models import GearKind, Position, Route, Working, name_of
 from workflows.procedures import failure, obstruction
 from workflows.staff.models import Role
-from workflows.wording import sentence
+from workflows.wording import joined, lowered, say, sentence
 
 ISSUED, RECEIVED = OPEN = ("issued", "received")
 PASSED, CANCELLED = "passed", "cancelled"
 
-ROUTE_SET = (
-    "Every point on the route is set and secured as the Station Working Rules require, every gate is closed, "
-    "and the line is clear."
+ROUTE_SET = say(
+    "Every point on the route is set and secured as the Station Working Rules require, every gate is "
+    "closed, and the line is clear."
 )
 # A Loco Pilot is told that they may not go, and never why (JPO 02/2024 step 14).
-NOT_READY = Objection("The route is not ready. Do not move, and speak to the Station Master.")
+NOT_READY = Objection(say("The route is not ready. Do not move, and speak to the Station Master."))
 
 
 @rule("signal-in-service")
@@ -37,8 +37,10 @@ def has_a_defect(form: "Authority", act: Act) -> Objection | None:
     """An authority is given only where a recorded defect stops the signal from being taken OFF."""
     route = act.yard.route(form.route)
     if route and not is_barred(act.situation, route):
-        message = f"Signal {name_of(form.signal)} and the gear on this route are in service. Take the signal OFF."
-        return Objection(message, Lead("Report a failure", kind="failure", given={"gear": form.signal}))
+        message = say(
+            "Signal {name} and the gear on this route are in service. Take the signal OFF.", name=name_of(form.signal)
+        )
+        return Objection(message, Lead(say("Report a failure"), kind="failure", given={"gear": form.signal}))
     return None
 
 
@@ -48,16 +50,21 @@ def no_conflict(form: "Authority", act: Act) -> Objection | None:
     for other in open_authorities(act.situation, form.station_id):
         theirs = other.positions()
         shared = [
-            *([f"signal {name_of(form.signal)}"] if other.signal == form.signal else []),
-            *([f"the {form.line}"] if other.line.casefold() == form.line.casefold() else []),
+            *([say("signal {name}", name=name_of(form.signal))] if other.signal == form.signal else []),
+            *([form.line] if other.line.casefold() == form.line.casefold() else []),
             *(
-                f"point {name_of(ref)}"
+                say("point {name}", name=name_of(ref))
                 for ref, position in form.points.items()
                 if ref in other.points or theirs.get(ref, position) != position
             ),
         ]
         if shared:
-            message = f"Train {other.train} holds {other.number}, which also needs {shared[0]}. It must pass first."
+            message = say(
+                "Train {train} holds {number}, which also needs {shared}. It must pass first.",
+                train=other.train,
+                number=other.number,
+                shared=shared[0],
+            )
             return Objection(message, Lead.to(other.number))
     return None
 
@@ -70,7 +77,11 @@ def no_point_suspect(form: "Authority", act: Act) -> Objection | None:
         return None
     if act.party == THAT_PILOT:
         return NOT_READY
-    message = f"{sentence(act.situation.held_gear(held))} may be obstructed. Finish {numbers(held)} first."
+    message = say(
+        "{gear} may be obstructed. Finish {numbers} first.",
+        gear=sentence(act.situation.held_gear(held)),
+        numbers=numbers(held),
+    )
     return Objection(message, Lead.to(held[0].number))
 
 
@@ -80,13 +91,28 @@ def points_secured(form: "Authority", act: Act) -> Objection | None:
     for ref, position in form.points.items():
         point, held = sentence(act.situation.named([ref])), act.held(Held.SECURED, on=[ref])
         if held and held[0].detail != position:
-            message = f"{point} is secured in {held[0].detail.title()} under {numbers(held)}, and this route needs"
-            objection = Objection(f"{message} {position.title()}.", Lead("Release it", held[0].number, "release"))
+            message = say(
+                "{point} is secured in {position} under {numbers}, and this route needs {other_position}.",
+                point=point,
+                position=Position(held[0].detail).label,
+                numbers=numbers(held),
+                other_position=Position(position).label,
+            )
+            objection = Objection(message, Lead(say("Release it"), held[0].number, "release"))
         elif not held and (out := act.held(*OUT_OF_SERVICE, on=[ref])):
             objection = Objection(
-                f"{point} is out of use under {numbers(out)}, and is not secured. "
-                f"Clamp and padlock it in {position.title()} before a train moves over it.",
-                Lead(f"Secure {point.lower()}", kind="securing", given={"gear": ref, "position": position}),
+                say(
+                    "{point} is out of use under {numbers}, and is not secured. Clamp and padlock it in {position} "
+                    "before a train moves over it.",
+                    point=point,
+                    numbers=numbers(out),
+                    position=Position(position).label,
+                ),
+                Lead(
+                    say("Secure {point}", point=lowered(point)),
+                    kind="securing",
+                    given={"gear": ref, "position": position},
+                ),
             )
         else:
             continue
@@ -97,15 +123,21 @@ def points_secured(form: "Authority", act: Act) -> Objection | None:
 @rule("secure-first", "GR 3.69 and 3.70", on_input=True)
 def route_is_set(form: "Authority", act: Act) -> Objection | None:
     """The SM states that the route is set, its gates closed and its line clear."""
-    return None if act["route_set"] else Objection(f"Set the route to the {form.line}, and see that it is clear.")
+    return (
+        None
+        if act["route_set"]
+        else Objection(say("Set the route to the {line}, and see that it is clear.", line=form.line))
+    )
 
 
 @rule("gate-first", answered_by="gate_private_number")
 def gates_closed(form: "Authority", act: Act) -> Objection | None:
     """For a gate that is out of service, the gateman's private number shows that it is closed."""
     if (held := act.held(*OUT_OF_SERVICE, on=form.gates)) and not act["gate_private_number"]:
-        message = f"{sentence(act.situation.held_gear(held))} is out of use under {numbers(held)}."
-        return Objection(message, way_out="Have it closed, and give the gateman's private number.")
+        message = say(
+            "{gear} is out of use under {numbers}.", gear=sentence(act.situation.held_gear(held)), numbers=numbers(held)
+        )
+        return Objection(message, way_out=say("Have it closed, and give the gateman's private number."))
     return None
 
 
@@ -113,8 +145,8 @@ def gates_closed(form: "Authority", act: Act) -> Objection | None:
 def line_clear_obtained(form: "Authority", act: Act) -> Objection | None:
     """A train is sent into a section that is not automatic only once Line Clear is obtained."""
     if form.section and not form.automatic and not act["line_clear_private_number"]:
-        message = f"This route leads into the section {form.section}."
-        return Objection(message, way_out="Obtain Line Clear, and give its private number.")
+        message = say("This route leads into the section {section}.", section=form.section)
+        return Objection(message, way_out=say("Obtain Line Clear, and give its private number."))
     return None
 
 
@@ -122,14 +154,14 @@ def line_clear_obtained(form: "Authority", act: Act) -> Objection | None:
 def taken_back(form: "Authority", act: Act) -> Objection | None:
     """An authority that the Loco Pilot holds is not cancelled behind their back."""
     if form.state == RECEIVED and not act["retrieved"]:
-        message = f"The Loco Pilot of {form.train} holds {form.number}."
-        return Objection(message, way_out="Tell them, and take it back, before you cancel it.")
+        message = say("The Loco Pilot of {train} holds {number}.", train=form.train, number=form.number)
+        return Objection(message, way_out=say("Tell them, and take it back, before you cancel it."))
     return None
 
 
 class Authority(Procedure):
     KIND, SERIES = "authority", "TA"
-    TITLE, REGISTER = "Authority T/369(3b)", "Authority register"
+    TITLE, REGISTER = "Authority T/369(3b)", "Authority"
     STATES = {ISSUED: "Issued", RECEIVED: "With the Loco Pilot", PASSED: "Train passed", CANCELLED: "Cancelled"}
     PATH = (*OPEN, PASSED)
     ENDINGS = (PASSED, CANCELLED)
@@ -188,7 +220,7 @@ class Authority(Procedure):
         """I authorise this train to pass the signal at ON."""
         self.shown_to = self.loco_pilot
         act.link(*(holding.number for holding in act.held(*OUT_OF_SERVICE, Held.SECURED)))
-        self._tell_pilot(act, "An authority waits for your signature.")
+        self._tell_pilot(act, say("An authority waits for your signature."))
 
     @step(
         ISSUED,
@@ -201,7 +233,7 @@ class Authority(Procedure):
     )
     def receive(self, act: Act) -> None:
         """I have read this authority. It is for my train, this signal and this line only."""
-        act.advise(Role.STATION_MASTER, text="The Loco Pilot has signed for the authority.")
+        act.advise(Role.STATION_MASTER, text=say("The Loco Pilot has signed for the authority."))
 
     @step(
         ISSUED,
@@ -232,15 +264,20 @@ class Authority(Procedure):
     )
     def cancel(self, act: Act) -> None:
         """I cancel this authority. The Loco Pilot does not hold it."""
-        self._tell_pilot(act, "This authority is cancelled. Do not act on it.", urgent=True)
+        self._tell_pilot(act, say("This authority is cancelled. Do not act on it."), urgent=True)
 
     @step(OPEN, done="A point on the route gave trouble")
     def route_changed(self, act: Act) -> None:
         cause = act.caused_by.record if act.caused_by else self
         act.flag(Flag.ROUTE_CHANGED)
         act.link(cause.number)
-        text = f"{cause.about}: reported under {cause.number}, and train {self.train} is authorised over it."
-        act.advise(Role.STATION_MASTER, text=f"{text} Stop the train if you can.", urgent=True)
+        text = say(
+            "{about}: reported under {number}, and train {train} is authorised over it.",
+            about=cause.about,
+            number=cause.number,
+            train=self.train,
+        )
+        act.advise(Role.STATION_MASTER, text=joined([text, say("Stop the train if you can.")]), urgent=True)
 
     def locate(self, act: Act) -> None:
         yard, route = act.yard, act.yard.route(act["route"])
@@ -255,7 +292,7 @@ class Authority(Procedure):
         self.gates = [ref for ref in route.other_gear if yard.is_a(ref, GearKind.GATE)]
         self.section, self.automatic = route.section_id or "", bool(section and section.working == Working.AUTOMATIC)
         self.covers = [route.signal, *ends, *route.other_gear]
-        self.about = f"Signal {route}"
+        self.about = say("Signal {route}", route=route)
 
     def positions(self) -> dict[str, str]:
         return {**self.points, **self.far_ends}
@@ -267,13 +304,17 @@ class Authority(Procedure):
     def due(self, situation: Situation) -> Iterator[Due]:
         if self.state == ISSUED:
             if self.loco_pilot:
-                yield self.owed(THAT_PILOT, "Read the authority, and sign for it.", "receive")
-            yield self.owed(STATION_MASTER, f"Get the authority to the Loco Pilot of {self.train}.", "hand_over")
+                yield self.owed(THAT_PILOT, say("Read the authority, and sign for it."), "receive")
+            yield self.owed(
+                STATION_MASTER, say("Get the authority to the Loco Pilot of {train}.", train=self.train), "hand_over"
+            )
         elif self.state == RECEIVED:
-            yield self.owed(STATION_MASTER, f"Say when {self.train} has passed, complete.", "train_passed")
+            yield self.owed(
+                STATION_MASTER, say("Say when {train} has passed, complete.", train=self.train), "train_passed"
+            )
 
     def summary(self) -> str:
-        return f"Train {self.train}."
+        return say("Train {train}.", train=self.train)
 
     def _tell_pilot(self, act: Act, text: str, urgent: bool = False) -> None:
         if self.loco_pilot:

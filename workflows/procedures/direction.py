@@ -16,6 +16,7 @@ from workflows.engine.rules import Objection, rule
 from workflows.engine.situation import Claim, Situation, numbers
 from workflows.engine.steps import step
 from workflows.procedures.interlocks import trains_in
+from workflows.wording import say
 
 PROPOSED, ESTABLISHED, ENDED = "proposed", "established", "ended"
 SOURCE = "GR 3.42(2); Railway Board letter of 25.09.2019"
@@ -25,7 +26,12 @@ SOURCE = "GR 3.42(2); Railway Board letter of 25.09.2019"
 def one_way_at_a_time(direction: "Direction", act: Act) -> Objection | None:
     """A section has one direction of traffic at a time."""
     if held := act.held(Held.DIRECTION, on=[direction.section]):
-        message = f"{direction.section} has a direction of traffic from {held[0].detail}, under {numbers(held)}."
+        message = say(
+            "{section} has a direction of traffic from {detail}, under {numbers}.",
+            section=direction.section,
+            detail=held[0].detail,
+            numbers=numbers(held),
+        )
         return Objection(message, Lead.to(held[0].number))
     return None
 
@@ -35,13 +41,16 @@ def section_is_empty(record: Procedure, act: Act) -> Objection | None:
     """While one train has Line Clear, no other is given it, and the direction of traffic stands."""
     section = getattr(record, "section", "")
     if held := trains_in(act, section):
-        return Objection(f"A train has Line Clear on {section} under {numbers(held)}.", Lead.to(held[0].number))
+        return Objection(
+            say("A train has Line Clear on {section} under {numbers}.", section=section, numbers=numbers(held)),
+            Lead.to(held[0].number),
+        )
     return None
 
 
 class Direction(Procedure):
     KIND, SERIES = "direction", "TD"
-    TITLE, REGISTER = "Direction of traffic", "Direction of traffic register"
+    TITLE, REGISTER = "Direction of traffic", "Direction of traffic"
     STATES = {PROPOSED: "Proposed", ESTABLISHED: "Established", ENDED: "Ended"}
     PATH = (PROPOSED, ESTABLISHED, ENDED)
     ENDINGS = (ENDED,)
@@ -61,7 +70,7 @@ class Direction(Procedure):
         rules=[one_way_at_a_time],
     )
     def open(self, act: Act) -> None:
-        act.advise_other_end("The direction of traffic is proposed towards you.")
+        act.advise_other_end(say("The direction of traffic is proposed towards you."))
 
     @step(
         PROPOSED,
@@ -87,11 +96,14 @@ class Direction(Procedure):
         stamps="given_up_at",
     )
     def end(self, act: Act) -> None:
-        act.advise_other_end("This direction of traffic has ended.")
+        act.advise_other_end(say("This direction of traffic has ended."))
 
     def locate(self, act: Act) -> None:
         placing.place_in_section(act)
-        self.section, self.about = act["section"], "Traffic from {} to {}".format(*self.stations)
+        self.section, self.about = (
+            act["section"],
+            say("Traffic from {start} to {end}", start=self.stations[0], end=self.stations[1]),
+        )
 
     def holds(self) -> Iterator[Claim]:
         if not self.has_ended:
@@ -99,8 +111,8 @@ class Direction(Procedure):
 
     def due(self, situation: Situation) -> Iterator[Due]:
         if self.state == PROPOSED:
-            yield self.owed(OTHER_SM, "Agree to receive trains, or end the proposal.", "agree", "end")
+            yield self.owed(OTHER_SM, say("Agree to receive trains, or end the proposal."), "agree", "end")
             yield self.by_phone("agree")
         elif self.state == ESTABLISHED:
-            ask = Lead("Ask Line Clear", kind="line-clear", given={"section": self.section})
-            yield Due(STATION_MASTER, "Line Clear may be asked for.", (ask,), waits=True)
+            ask = Lead(say("Ask Line Clear"), kind="line-clear", given={"section": self.section})
+            yield Due(STATION_MASTER, say("Line Clear may be asked for."), (ask,), waits=True)

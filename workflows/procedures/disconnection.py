@@ -26,7 +26,7 @@ from workflows.procedures.interlocks import no_train_authorised, not_secured
 from workflows.procedures.repercussion import repercussion
 from workflows.procedures.unlisted import MayBeUnlisted
 from workflows.staff.models import Role
-from workflows.wording import span
+from workflows.wording import say, span
 
 REQUESTED, OFFERED = "requested", "offered"
 ALLOWED, WORKING, PAUSED = IN_HAND = ("allowed", "working", "paused")
@@ -44,7 +44,12 @@ def certificate_in_force(record: Procedure, act: Act) -> Objection | None:
     """Only a Maintainer whose competency certificate is in force disconnects or reconnects gear."""
     until = act.actor.competency_until
     if not act.relayed and until < clock.day(act.now):
-        return Objection(f"Your competency certificate expired on {until:%d-%m-%Y}. Another Maintainer must do this.")
+        return Objection(
+            say(
+                "Your competency certificate expired on {until}. Another Maintainer must do this.",
+                until=f"{until:%d-%m-%Y}",
+            )
+        )
     return None
 
 
@@ -52,9 +57,10 @@ def certificate_in_force(record: Procedure, act: Act) -> Objection | None:
 def not_under_test(notice: "Disconnection", act: Act) -> Objection | None:
     """Nobody works on gear while the SM is testing it for a reconnection."""
     if held := act.held(Held.UNDER_TEST):
-        message = (
-            f"A reconnection of {act.situation.held_gear(held)} is offered under {numbers(held)}. "
-            "The SM must accept or reject it first."
+        message = say(
+            "A reconnection of {gear} is offered under {numbers}. The SM must accept or reject it first.",
+            gear=act.situation.held_gear(held),
+            numbers=numbers(held),
         )
         return Objection(message, Lead.to(held[0].number))
     return None
@@ -65,16 +71,20 @@ def nothing_touched(notice: "Disconnection", act: Act) -> Objection | None:
     """Gear that has been touched returns to service only through a reconnection and its test."""
     if notice.state == ALLOWED and not act["untouched"]:
         return Objection(
-            f"{notice.about}: work is allowed under {notice.number}. If any was done, offer a reconnection.",
+            say(
+                "{about}: work is allowed under {number}. If any was done, offer a reconnection.",
+                about=notice.about,
+                number=notice.number,
+            ),
             notice.reconnection_lead(),
-            way_out="Withdraw only if the gear is untouched.",
+            way_out=say("Withdraw only if the gear is untouched."),
         )
     return None
 
 
 class Disconnection(MayBeUnlisted):
     KIND, SERIES = "disconnection", "DM"
-    TITLE, REGISTER = "Disconnection notice", "Disconnection register"
+    TITLE, REGISTER = "Disconnection notice", "Disconnection"
     STATES = {
         REQUESTED: "Requested",
         ALLOWED: "Allowed",
@@ -155,7 +165,7 @@ class Disconnection(MayBeUnlisted):
         self.minutes_allowed = self.minutes
         self._keep_called_out(act)
         act.link(*(holding.number for holding in act.held(Held.DEFECTIVE, Held.WATCHED)))
-        act.advise(Role.STATION_MASTER, text=f"Disconnection asked for {span(self.minutes)}.")
+        act.advise(Role.STATION_MASTER, text=say("Disconnection asked for {span}.", span=span(self.minutes)))
 
     @paper.entry(
         to=RECONNECTED,
@@ -188,8 +198,8 @@ class Disconnection(MayBeUnlisted):
     )
     def allow(self, act: Act) -> None:
         """I allow this disconnection. Work may start, and the gear is out of use until I accept it back."""
-        act.advise(Role.MAINTAINER, user=self.authors["open"], text="Allowed. You may start work.")
-        act.advise_other_end(f"Disconnected: {self.repercussion}")
+        act.advise(Role.MAINTAINER, user=self.authors["open"], text=say("Allowed. You may start work."))
+        act.advise_other_end(say("Disconnected: {repercussion}", repercussion=self.repercussion))
         self._allow_until(act, act.at + timedelta(minutes=self.minutes_allowed))
 
     @step(
@@ -204,8 +214,10 @@ class Disconnection(MayBeUnlisted):
     )
     def refuse(self, act: Act) -> None:
         """I refuse this disconnection. The gear is not to be touched."""
-        act.advise(Role.SECTION_CONTROLLER, text=f"Disconnection refused: {self.reason}")
-        act.advise(Role.MAINTAINER, user=self.authors["open"], text=f"Refused: {self.reason}", urgent=True)
+        act.advise(Role.SECTION_CONTROLLER, text=say("Disconnection refused: {reason}", reason=self.reason))
+        act.advise(
+            Role.MAINTAINER, user=self.authors["open"], text=say("Refused: {reason}", reason=self.reason), urgent=True
+        )
 
     @step(
         [REQUESTED, ALLOWED],
@@ -220,7 +232,7 @@ class Disconnection(MayBeUnlisted):
     )
     def withdraw(self, act: Act) -> None:
         """I withdraw this disconnection. No work has been done under it."""
-        act.advise_again(f"Withdrawn: {self.reason}")
+        act.advise_again(say("Withdrawn: {reason}", reason=self.reason))
 
     @step(
         [ALLOWED, PAUSED],
@@ -265,12 +277,14 @@ class Disconnection(MayBeUnlisted):
         more, self.extension_asked = self.extension_asked, None
         self.minutes_allowed += more
         self._allow_until(act, self.due_at + timedelta(minutes=more))
-        act.advise(Role.MAINTAINER, user=self.authors["open"], text=f"Allowed until {clock.show(self.due_at)}.")
+        act.advise(
+            Role.MAINTAINER, user=self.authors["open"], text=say("Allowed until {time}.", time=clock.show(self.due_at))
+        )
 
     @step(IN_HAND, when=lambda notice: not notice.overdue, done="Time ran out")
     def run_over(self, act: Act) -> None:
         if self.due_at and act.now < self.due_at:
-            raise Refused(WRONG_STATE, "More time was allowed after this timer was set.")
+            raise Refused(WRONG_STATE, say("More time was allowed after this timer was set."))
         self._mind_the_time(act)
 
     # Its reconnection moves it on.
@@ -288,7 +302,7 @@ class Disconnection(MayBeUnlisted):
 
     @step(OFFERED, to=RECONNECTED, done="Reconnection accepted", stamps="reconnected_at")
     def reconnect(self, act: Act) -> None:
-        act.advise_other_end("Reconnected and tested.")
+        act.advise_other_end(say("Reconnected and tested."))
 
     def locate(self, act: Act) -> None:
         refs = act["gear"]
@@ -314,20 +328,25 @@ class Disconnection(MayBeUnlisted):
 
     def due(self, situation: Situation) -> Iterator[Due]:
         if self.state == REQUESTED:
-            words = f"Allow or refuse, for {span(self.minutes_allowed)}. {self.repercussion}"
+            words = say(
+                "Allow or refuse, for {span}. {repercussion}",
+                span=span(self.minutes_allowed),
+                repercussion=self.repercussion,
+            )
             yield self.owed(STATION_MASTER, words, "allow", "refuse")
         elif self.state == OFFERED:
             offer = self.linked[-1]
-            yield self.waiting(STATION_MASTER, f"Test the gear under {offer}.", offer)
+            yield self.waiting(STATION_MASTER, say("Test the gear under {offer}.", offer=offer), offer)
         elif self.state in IN_HAND and self.due_at:
             if self.extension_asked:
-                words = f"The Maintainer asks for {span(self.extension_asked)} more."
+                words = say("The Maintainer asks for {span} more.", span=span(self.extension_asked))
                 yield self.owed(STATION_MASTER, words, "allow_extension")
-            words = f"{'Time ran out at' if self.overdue else 'Allowed until'} {clock.show(self.due_at)}."
+            pattern = say("Time ran out at {time}.") if self.overdue else say("Allowed until {time}.")
+            words = pattern.given(time=clock.show(self.due_at))
             leads = {
                 ALLOWED: [self.lead("start")],
                 WORKING: [self.reconnection_lead(), self.lead("pause")],
-                PAUSED: [self.lead("start", "Resume work"), self.reconnection_lead()],
+                PAUSED: [self.lead("start", say("Resume work")), self.reconnection_lead()],
             }[self.state]
             yield Due(MAINTAINER, words, (*leads, self.lead("ask_extension")))
 
@@ -338,11 +357,11 @@ class Disconnection(MayBeUnlisted):
         if step != "open" or not given.get("gear"):
             return {}
         failures = situation.on(situation.yard.whole(*given["gear"]), Held.DEFECTIVE)
-        work = {"work": f"Attend to the failure under {numbers(failures)}"} if failures else {}
+        work = {"work": say("Attend to the failure under {numbers}", numbers=numbers(failures))} if failures else {}
         return work | {"repercussion": repercussion(situation, given["gear"])}
 
     def reconnection_lead(self) -> Lead:
-        return Lead("Offer reconnection", kind="reconnection", given={"disconnection": self.pk})
+        return Lead(say("Offer reconnection"), kind="reconnection", given={"disconnection": self.pk})
 
     def _allow_until(self, act: Act, due_at: datetime) -> None:
         self.due_at, self.overdue = due_at, False
@@ -353,7 +372,7 @@ class Disconnection(MayBeUnlisted):
         if self.due_at and act.now >= self.due_at and not self.overdue:
             self.overdue = True
             act.flag(Flag.OVERRUN)
-            text = f"The disconnection has run over: its time ended at {clock.show(self.due_at)}."
+            text = say("The disconnection has run over: its time ended at {time}.", time=clock.show(self.due_at))
             act.advise(Role.STATION_MASTER, Role.MAINTAINER, Role.SECTION_CONTROLLER, text=text, urgent=True)
 
     def _keep_called_out(self, act: Act) -> None:

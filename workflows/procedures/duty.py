@@ -15,7 +15,7 @@ from workflows.engine.rules import Objection, rule
 from workflows.engine.situation import Claim, Holding, Situation, numbers
 from workflows.engine.steps import step
 from workflows.staff.models import Role
-from workflows.wording import listed, quoted
+from workflows.wording import joined, listed, quoted, say
 
 ON_DUTY, ENDED = "on_duty", "ended"
 
@@ -29,13 +29,18 @@ def everything_seen(duty: "Duty", act: Act) -> Objection | None:
     """An SM who takes over signs for every item that is open at the station."""
     unseen = [item for item in to_hand_over(act.situation, duty.station_id) if item.number not in (act["seen"] or ())]
     if unseen:
-        return Objection(f"You have not signed for {numbers(unseen)}. Read each, and tick it, before you take over.")
+        return Objection(
+            say(
+                "You have not signed for {numbers}. Read each, and tick it, before you take over.",
+                numbers=numbers(unseen),
+            )
+        )
     return None
 
 
 class Duty(Procedure):
     KIND, SERIES = "duty", "DT"
-    TITLE, REGISTER = "Duty", "Duty register"
+    TITLE, REGISTER = "Duty", "Duty"
     STATES = {ON_DUTY: "On duty", ENDED: "Ended"}
     PATH = (ON_DUTY, ENDED)
     ENDINGS = (ENDED,)
@@ -89,17 +94,25 @@ class Duty(Procedure):
     def relieve(self, act: Act) -> None:
         act.link(act.first.record.number)
         if self.authors["open"] != act.actor.user:
-            text = f"{act.actor.name} has relieved you at {self.station_id}."
+            text = say("{name} has relieved you at {station}.", name=act.actor.name, station=self.station_id)
             act.advise(Role.STATION_MASTER, user=self.authors["open"], text=text)
 
     def locate(self, act: Act) -> None:
         station = act.yard.station(act["station"])
         if act["post"] and act["post"] not in station.posts:
-            known = f"Its posts are {listed(station.posts)}." if station.posts else "It has only one, with no name."
-            raise Refused.invalid(post=f"{station.code} has no post {quoted(act['post'])}. {known}")
+            known = (
+                say("Its posts are {items}.", items=listed(station.posts))
+                if station.posts
+                else say("It has only one, with no name.")
+            )
+            raise Refused.invalid(
+                post=say(
+                    "{code} has no post {value}. {known}", code=station.code, value=quoted(act["post"]), known=known
+                )
+            )
         self.post = act["post"] or next(iter(station.posts), "")
         self.station_id, self.stations = station.code, [station.code]
-        self.about = f"Duty at {station.name} {self.post}".strip()
+        self.about = say("Duty at {station}", station=joined([station.name, self.post]))
 
     def holds(self) -> Iterator[Claim]:
         if self.state == ON_DUTY:

@@ -6,15 +6,17 @@ from workflows.engine.procedure import Procedure
 from workflows.engine.refusals import Lead
 from workflows.engine.rules import Objection, rule
 from workflows.engine.situation import Holding, numbers
+from workflows.wording import say
 
 
 @rule("train-authorised")
 def no_train_authorised(record: Procedure, act: Act) -> Objection | None:
     """A point is left as it is while a train holds an authority to pass over it."""
     if held := act.held(Held.AUTHORISED):
-        message = (
-            f"A train is authorised over {act.situation.held_gear(held)} by {numbers(held)}. "
-            "It must pass first, or the authority be cancelled."
+        message = say(
+            "A train is authorised over {gear} by {numbers}. It must pass first, or the authority be cancelled.",
+            gear=act.situation.held_gear(held),
+            numbers=numbers(held),
         )
         return Objection(message, Lead.to(held[0].number))
     return None
@@ -29,7 +31,11 @@ def not_secured(record: Procedure, act: Act) -> Objection | None:
 def still_secured(act: Act, held: list[Holding]) -> Objection | None:
     if not held:
         return None
-    message = f"Still secured under {numbers(held)}: {act.situation.held_gear(held)}. The SM releases it first."
+    message = say(
+        "Still secured under {numbers}: {gear}. The SM releases it first.",
+        numbers=numbers(held),
+        gear=act.situation.held_gear(held),
+    )
     return Objection(message, Lead.to(held[0].number))
 
 

@@ -18,6 +18,7 @@ from workflows.engine.steps import step
 from workflows.network.models import place_of
 from workflows.procedures import reset
 from workflows.procedures.direction import ESTABLISHED, SOURCE, Direction, section_is_empty
+from workflows.wording import say
 
 ASKED, GRANTED, ENTERED = "asked", "granted", "entered"
 ARRIVED, RETURNED, DECLINED, CANCELLED = "arrived", "returned", "declined", "cancelled"
@@ -29,10 +30,16 @@ def direction_established(request: "LineClear", act: Act) -> Objection | None:
     held = act.held(Held.DIRECTION, on=[request.section])
     if any((holding.state, holding.detail) == (ESTABLISHED, request.station_id) for holding in held):
         return None
-    message = f"The direction of traffic on {request.section} is not established from {request.station_id}."
+    message = say(
+        "The direction of traffic on {section} is not established from {station}.",
+        section=request.section,
+        station=request.station_id,
+    )
     if held:
-        return Objection(f"{message} See {numbers(held)}.", Lead.to(held[0].number))
-    propose = Lead("Propose it", kind=Direction.KIND, given={"section": request.section})
+        return Objection(
+            say("{message} See {numbers}.", message=message, numbers=numbers(held)), Lead.to(held[0].number)
+        )
+    propose = Lead(say("Propose it"), kind=Direction.KIND, given={"section": request.section})
     return Objection(message, propose if act.party == STATION_MASTER else None)
 
 
@@ -41,7 +48,11 @@ def no_reset_agreed(request: "LineClear", act: Act) -> Objection | None:
     """A section stays vacant from when a reset is agreed until it is applied."""
     resets = act.situation.at(request.station_id, Held.RESETTING)
     if held := [each for each in resets if place_of(each.on) == request.section and each.state == reset.AGREED]:
-        message = f"A reset of {act.situation.held_gear(held)} is agreed under {numbers(held)}, and not yet applied."
+        message = say(
+            "A reset of {gear} is agreed under {numbers}, and not yet applied.",
+            gear=act.situation.held_gear(held),
+            numbers=numbers(held),
+        )
         return Objection(message, Lead.to(held[0].number))
     return None
 
@@ -50,7 +61,13 @@ def no_reset_agreed(request: "LineClear", act: Act) -> Objection | None:
 def is_complete(request: "LineClear", act: Act) -> Objection | None:
     """A section is occupied until the whole train is out of it."""
     if not act["complete"]:
-        return Objection(f"Train {request.train} is not complete, so {request.section} is still occupied.")
+        return Objection(
+            say(
+                "Train {train} is not complete, so {section} is still occupied.",
+                train=request.train,
+                section=request.section,
+            )
+        )
     return None
 
 
@@ -60,7 +77,7 @@ REASON = {"reason": Prose("Reason")}
 
 class LineClear(Procedure):
     KIND, SERIES = "line-clear", "LC"
-    TITLE, REGISTER = "Line Clear", "Line Clear register"
+    TITLE, REGISTER = "Line Clear", "Line Clear"
     STATES = {
         ASKED: "Asked",
         GRANTED: "Granted",
@@ -91,7 +108,7 @@ class LineClear(Procedure):
         keeps=["train"],
     )
     def open(self, act: Act) -> None:
-        act.advise_other_end(f"Line Clear is asked for {self.train}.")
+        act.advise_other_end(say("Line Clear is asked for {train}.", train=self.train))
 
     @step(
         ASKED,
@@ -111,7 +128,7 @@ class LineClear(Procedure):
 
     @step(GRANTED, to=ENTERED, by=STATION_MASTER, label="The train has entered", done="Entered", stamps="entered_at")
     def enter(self, act: Act) -> None:
-        act.advise_other_end(f"Train {self.train} has entered the section.")
+        act.advise_other_end(say("Train {train} has entered the section.", train=self.train))
 
     @step(
         ENTERED,
@@ -139,19 +156,26 @@ class LineClear(Procedure):
     )
     def come_back(self, act: Act) -> None:
         """This train has come back complete, and the section is clear of it."""
-        act.advise_other_end(f"Train {self.train} has come back: {act['reason']}")
+        act.advise_other_end(say("Train {train} has come back: {reason}", train=self.train, reason=act["reason"]))
 
     @step(ASKED, to=DECLINED, by=OTHER_SM, label="Decline", done="Declined", takes=REASON)
     def decline(self, act: Act) -> None:
-        act.advise_other_end(f"Line Clear for {self.train} is declined: {act['reason']}", urgent=True)
+        act.advise_other_end(
+            say("Line Clear for {train} is declined: {reason}", train=self.train, reason=act["reason"]), urgent=True
+        )
 
     @step([ASKED, GRANTED], to=CANCELLED, by=STATION_MASTER, label="Cancel", done="Cancelled", takes=REASON)
     def cancel(self, act: Act) -> None:
-        act.advise_other_end(f"Line Clear for {self.train} is cancelled: {act['reason']}")
+        act.advise_other_end(
+            say("Line Clear for {train} is cancelled: {reason}", train=self.train, reason=act["reason"])
+        )
 
     def locate(self, act: Act) -> None:
         placing.place_in_section(act)
-        self.section, self.about = act["section"], "Line Clear from {} to {}".format(*self.stations)
+        self.section, self.about = (
+            act["section"],
+            say("Line Clear from {start} to {end}", start=self.stations[0], end=self.stations[1]),
+        )
 
     def holds(self) -> Iterator[Claim]:
         if self.state in (GRANTED, ENTERED):
@@ -159,13 +183,17 @@ class LineClear(Procedure):
 
     def due(self, situation: Situation) -> Iterator[Due]:
         if self.state == ASKED:
-            yield self.owed(OTHER_SM, f"Is the line clear for {self.train}?", "grant", "decline")
+            yield self.owed(OTHER_SM, say("Is the line clear for {train}?", train=self.train), "grant", "decline")
             yield self.by_phone("grant")
         elif self.state == GRANTED:
-            yield self.owed(STATION_MASTER, f"Granted, with the private number {self.private_number}.", "enter")
+            yield self.owed(
+                STATION_MASTER,
+                say("Granted, with the private number {private_number}.", private_number=self.private_number),
+                "enter",
+            )
         elif self.state == ENTERED:
-            yield self.owed(OTHER_SM, f"Say when {self.train} has arrived, complete.", "arrive")
+            yield self.owed(OTHER_SM, say("Say when {train} has arrived, complete.", train=self.train), "arrive")
             yield self.by_phone("arrive")
 
     def summary(self) -> str:
-        return f"Train {self.train}."
+        return say("Train {train}.", train=self.train)

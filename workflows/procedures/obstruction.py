@@ -21,22 +21,23 @@ from workflows.engine.steps import step
 from workflows.network.models import GearKind, Position
 from workflows.procedures.failure import CLOSED, Failure, Symptom
 from workflows.staff.models import Role
+from workflows.wording import Terms, joined, say
 
 SUSPECTED, INSPECTING, INSPECTED = OPEN = ("suspected", "inspecting", "inspected")
 INCIDENCE, FAILED, CANCELLED = "incidence", "failed", "cancelled"
 
 
-class Deputy(models.TextChoices):
+class Deputy(Terms):
     POINTSMAN = "pointsman"
     PORTER = "porter"
     CABINMAN = "cabinman"
-    STATION_MASTER = "station_master", "Station Master"
+    STATION_MASTER = "station_master", say("Station Master")
 
 
-class Finding(models.TextChoices):
-    REMOVED = "removed", "Obstruction found and removed"
-    NOT_REMOVABLE = "not_removable", "Obstruction cannot be removed"
-    NOTHING = "nothing", "Nothing found"
+class Finding(Terms):
+    REMOVED = "removed", say("Obstruction found and removed")
+    NOT_REMOVABLE = "not_removable", say("Obstruction cannot be removed")
+    NOTHING = "nothing", say("Nothing found")
 
 
 @rule("already-open")
@@ -44,7 +45,9 @@ def not_reported_yet(point: "Obstruction", act: Act) -> Objection | None:
     """A point has one obstruction check at a time, and none once it has been declared failed."""
     if held := act.held(Held.SUSPECT, Held.DEFECTIVE):
         number = held[0].number
-        return Objection(f"{point.about}: already reported under {numbers(held)}.", Lead.to(number))
+        return Objection(
+            say("{about}: already reported under {numbers}.", about=point.about, numbers=numbers(held)), Lead.to(number)
+        )
     return None
 
 
@@ -53,7 +56,11 @@ def no_failure_open(point: "Obstruction", act: Act) -> Objection | None:
     """A point under a failure memo returns to service only when that memo is closed."""
     if held := act.held(Held.DEFECTIVE):
         number = held[0].number
-        message = f"{point.about}: failure memo {number} is open. Only closing it restores the point."
+        message = say(
+            "{about}: failure memo {number} is open. Only closing it restores the point.",
+            about=point.about,
+            number=number,
+        )
         return Objection(message, Lead.to(number))
     return None
 
@@ -64,9 +71,9 @@ def inspected_first(point: "Obstruction", act: Act) -> Objection | None:
     if point.state == INSPECTED:
         return None
     return Objection(
-        f"{point.about}: no inspection is recorded yet under {point.number}.",
+        say("{about}: no inspection is recorded yet under {number}.", about=point.about, number=point.number),
         point.lead("depute" if point.state == SUSPECTED else "record_finding"),
-        way_out="If that cannot wait, give the reason; the record is then flagged.",
+        way_out=say("If that cannot wait, give the reason; the record is then flagged."),
     )
 
 
@@ -74,7 +81,10 @@ def inspected_first(point: "Obstruction", act: Act) -> Objection | None:
 def nothing_left_in_it(point: "Obstruction", act: Act) -> Objection | None:
     """A point with an obstruction still in it does not return to normal working."""
     if point.finding == Finding.NOT_REMOVABLE:
-        message = f"{point.about}: the obstruction has not been removed. Have it cleared, or declare the point failed."
+        message = say(
+            "{about}: the obstruction has not been removed. Have it cleared, or declare the point failed.",
+            about=point.about,
+        )
         return Objection(message, point.lead("declare_failure"))
     return None
 
@@ -83,7 +93,9 @@ def nothing_left_in_it(point: "Obstruction", act: Act) -> Objection | None:
 def indication_steady(point: "Obstruction", act: Act) -> Objection | None:
     """Normal working resumes only if the indication has become steady; otherwise the point is defective."""
     if not act["steady"]:
-        message = f"{point.about}: the indication is not steady, so the point is to be declared failed."
+        message = say(
+            "{about}: the indication is not steady, so the point is to be declared failed.", about=point.about
+        )
         return Objection(message, point.lead("declare_failure"))
     return None
 
@@ -93,7 +105,7 @@ BECAUSE = Prose("Why the inspection was not done first", optional=True)
 
 class Obstruction(Procedure):
     KIND, SERIES = "obstruction", "OB"
-    TITLE, REGISTER = "Obstruction check", "Incidence register"
+    TITLE, REGISTER = "Obstruction check", "Incidence"
     STATES = {
         SUSPECTED: "Obstruction suspected",
         INSPECTING: "Being inspected",
@@ -188,10 +200,12 @@ class Obstruction(Procedure):
     )
     def restore(self, act: Act) -> None:
         """The point shows a steady indication. I restore normal working, and report this as an incidence."""
-        act.advise(Role.SECTION_CONTROLLER, text="Incidence: the point would not set, and is now working normally.")
+        act.advise(
+            Role.SECTION_CONTROLLER, text=say("Incidence: the point would not set, and is now working normally.")
+        )
         if not self.anything_removed:
             act.flag(Flag.NO_OBSTRUCTION_FOUND)
-            act.advise(Role.MAINTAINER, text="The point would not set, then came right with nothing removed.")
+            act.advise(Role.MAINTAINER, text=say("The point would not set, then came right with nothing removed."))
 
     @step(
         OPEN,
@@ -236,19 +250,23 @@ class Obstruction(Procedure):
 
     def due(self, situation: Situation) -> Iterator[Due]:
         if self.state == SUSPECTED:
-            yield self.owed(STATION_MASTER, "Have the point looked at for an obstruction.", "depute")
+            yield self.owed(STATION_MASTER, say("Have the point looked at for an obstruction."), "depute")
         elif self.state == INSPECTING:
-            yield self.owed(STATION_MASTER, f"{self.name} has gone to look.", "record_finding")
+            yield self.owed(STATION_MASTER, say("{name} has gone to look.", name=self.name), "record_finding")
         elif self.state == INSPECTED and self.finding == Finding.NOT_REMOVABLE:
-            yield self.owed(STATION_MASTER, "The obstruction is still in the point.", "declare_failure", "depute")
+            yield self.owed(STATION_MASTER, say("The obstruction is still in the point."), "declare_failure", "depute")
         elif self.state == INSPECTED:
-            words = "Work the point again. If the indication is steady, restore it; if not, it has failed."
+            words = say("Work the point again. If the indication is steady, restore it; if not, it has failed.")
             yield self.owed(STATION_MASTER, words, "restore", "declare_failure")
 
     def summary(self) -> str:
-        found = ": ".join(filter(None, [self.get_finding_display(), self.what.rstrip(".")]))
-        return " ".join(
-            filter(None, [f"Will not set {self.get_position_display()}.", found and f"{found}.", self.details])
+        found = joined([self.get_finding_display(), self.what.rstrip(".")], ": ")
+        return joined(
+            [
+                say("Will not set {position}.", position=self.get_position_display()),
+                found and say("{text}.", text=found),
+                self.details,
+            ]
         )
 
 

@@ -15,6 +15,7 @@ from workflows.engine.procedure import Procedure
 from workflows.engine.refusals import Lead, Refused
 from workflows.engine.rules import Objection, rule
 from workflows.engine.steps import Method, step
+from workflows.wording import say
 
 
 class PaperNumber(Code):
@@ -30,7 +31,9 @@ def not_entered_yet(record: Procedure, act: Act) -> Objection | None:
     """A paper memo is entered once."""
     paper = act["paper_number"]
     if paper and (number := act.situation.archive.entered_from_paper(record.KIND, record.station_id, paper)):
-        return Objection(f"The paper form {paper} has been entered as {number}.", Lead.to(number))
+        return Objection(
+            say("The paper form {paper} has been entered as {number}.", paper=paper, number=number), Lead.to(number)
+        )
     return None
 
 
@@ -39,9 +42,11 @@ def times_run_forward(act: Act) -> None:
     times = {name: act.at if name == "at" else clock.parse(act[name]) for name in names}
     for earlier, name in pairwise(names):
         if times[name] < times[earlier]:
-            raise Refused.invalid(**{name: f"This is before the time above it, {clock.show(times[earlier])}."})
+            raise Refused.invalid(
+                **{name: say("This is before the time above it, {time}.", time=clock.show(times[earlier]))}
+            )
         if times[name] > act.now + CLOCKS_MAY_DIFFER:
-            raise Refused.invalid(**{name: f"{clock.show(times[name])} is in the future."})
+            raise Refused.invalid(**{name: say("{time} is in the future.", time=clock.show(times[name]))})
 
 
 def entry(*, to: str, label: str, takes: Mapping[str, Input]) -> Callable[[Method], Method]:

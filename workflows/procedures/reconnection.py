@@ -23,19 +23,19 @@ from workflows.network.yard import Yard
 from workflows.procedures.disconnection import IN_HAND, Disconnection, certificate_in_force
 from workflows.procedures.interlocks import not_secured
 from workflows.staff.models import Role
-from workflows.wording import listed
+from workflows.wording import Terms, joined, listed, say
 
 OFFERED, ACCEPTED, REJECTED = "offered", "accepted", "rejected"
 BOARD = "Railway Board letter of 16.06.2023, para 2.3"
 
 
-class Way(models.TextChoices):
+class Way(Terms):
     UP = "up"
     DOWN = "down"
 
 
 def line_name(gear: str, position: str | None) -> str:
-    return f"{'Unlisted gear' if is_unlisted(gear) else name_of(gear)} {(position or '').title()}".strip()
+    return joined([say("Unlisted gear") if is_unlisted(gear) else name_of(gear), position and Position(position).label])
 
 
 class Tests(Input):
@@ -51,18 +51,22 @@ class Tests(Input):
 
     def read(self, value: Any) -> list[dict[str, Any]]:
         if not isinstance(value, list) or len(value) > 2 * LONGEST_LIST:
-            raise ValidationError(f"This must be a list of at most {2 * LONGEST_LIST} lines.")
+            raise ValidationError(
+                say("This must be a list of at most {longest_list} lines.", longest_list=2 * LONGEST_LIST)
+            )
         return [self._read_line(count, line) for count, line in enumerate(value, 1)]
 
     def _read_line(self, count: int, line: Any) -> dict[str, Any]:
         if not isinstance(line, dict):
-            raise ValidationError(f"Line {count} must give gear, agrees and, for a point, position.")
+            raise ValidationError(say("Line {count} must give gear, agrees and, for a point, position.", count=count))
         read = {}
         for name, field in self.LINE.items():
             try:
                 read[name] = field.clean(line.get(name))
             except ValidationError as error:
-                raise ValidationError(f"Line {count}, {name}: {' '.join(error.messages)}") from None
+                raise ValidationError(
+                    say("Line {count}, {name}: {message}", count=count, name=name, message=error.message)
+                ) from None
         return {name: value for name, value in read.items() if value is not None}
 
     def check(self, value: Any, act: Act) -> None:
@@ -70,9 +74,9 @@ class Tests(Input):
             self.LINE["gear"].check(line["gear"], act)
 
     def show(self, value: Any) -> str:
-        return "; ".join(
-            f"{line_name(line['gear'], line.get('position'))} {'agrees' if line['agrees'] else 'does not agree'}"
-            for line in value
+        words = {True: say("{line} agrees"), False: say("{line} does not agree")}
+        return joined(
+            (words[line["agrees"]].given(line=line_name(line["gear"], line.get("position"))) for line in value), "; "
         )
 
     def schema(self) -> dict[str, Any]:
@@ -86,7 +90,11 @@ def disconnection_in_hand(offer: "Reconnection", act: Act) -> Objection | None:
     """Only a disconnection that is allowed, being worked on or paused can be offered back."""
     notice = offer.notice(act.situation)
     if notice.state not in IN_HAND:
-        message = f"There is nothing to reconnect now. {notice.number}: {notice.state_words}."
+        message = say(
+            "There is nothing to reconnect now. {number}: {state_words}.",
+            number=notice.number,
+            state_words=notice.state_words,
+        )
         return Objection(message, Lead.to(notice.number))
     return None
 
@@ -95,7 +103,13 @@ def disconnection_in_hand(offer: "Reconnection", act: Act) -> Objection | None:
 def work_has_stopped(offer: "Reconnection", act: Act) -> Objection | None:
     """All work stops before gear is offered for its test."""
     if not act["work_stopped"]:
-        return Objection(f"{offer.about}: stop all work under {offer.disconnection_id} before you offer it for test.")
+        return Objection(
+            say(
+                "{about}: stop all work under {disconnection} before you offer it for test.",
+                about=offer.about,
+                disconnection=offer.disconnection_id,
+            )
+        )
     return None
 
 
@@ -103,7 +117,11 @@ def work_has_stopped(offer: "Reconnection", act: Act) -> Objection | None:
 def nobody_else_at_work(offer: "Reconnection", act: Act) -> Objection | None:
     """Gear is not tested while it is being worked on under another disconnection."""
     if held := [holding for holding in act.held(Held.WORKED_ON) if holding.number != offer.disconnection_id]:
-        message = f"Work on {act.situation.held_gear(held)} goes on under {numbers(held)}. It must be paused first."
+        message = say(
+            "Work on {gear} goes on under {numbers}. It must be paused first.",
+            gear=act.situation.held_gear(held),
+            numbers=numbers(held),
+        )
         return Objection(message, Lead.to(held[0].number))
     return None
 
@@ -112,7 +130,11 @@ def nobody_else_at_work(offer: "Reconnection", act: Act) -> Objection | None:
 def fuses_back(offer: "Reconnection", act: Act) -> Objection | None:
     """An automatic signal is offered back only once the fuses of its OFF aspects are in again."""
     if held := act.held(Held.FUSES_OUT):
-        message = f"The fuses of {act.situation.held_gear(held)} are still out under {numbers(held)}."
+        message = say(
+            "The fuses of {gear} are still out under {numbers}.",
+            gear=act.situation.held_gear(held),
+            numbers=numbers(held),
+        )
         return Objection(message, Lead.to(held[0].number))
     return None
 
@@ -122,8 +144,12 @@ def track_certified(offer: "Reconnection", act: Act) -> Objection | None:
     """After joint work, Engineering certifies the track as safe before the gear is offered back."""
     if offer.notice(act.situation).joint_with_engineering and not act["track_safe_certificate"]:
         return Objection(
-            f"{offer.about}: {offer.disconnection_id} was joint work with Engineering.",
-            way_out="Give the number of their track-safe certificate.",
+            say(
+                "{about}: {disconnection} was joint work with Engineering.",
+                about=offer.about,
+                disconnection=offer.disconnection_id,
+            ),
+            way_out=say("Give the number of their track-safe certificate."),
         )
     return None
 
@@ -132,17 +158,19 @@ def track_certified(offer: "Reconnection", act: Act) -> Objection | None:
 def site_agrees_with_panel(offer: "Reconnection", act: Act) -> Objection | None:
     """Each gear is tested, site against panel, and each end of a point in both positions."""
     if wrong := [line_name(line["gear"], line.get("position")) for line in act["tests"] if not line["agrees"]]:
-        message = f"Site and panel do not agree for {listed(wrong)}. Reject {offer.number}."
+        message = say(
+            "Site and panel do not agree for {items}. Reject {number}.", items=listed(wrong), number=offer.number
+        )
         return Objection(message, offer.lead("reject"))
     tested = {(line["gear"], position) for line in act["tests"] for position in (line.get("position"), None)}
     if missing := [line_name(*line) for line in offer.lines_to_test(act.yard) if line not in tested]:
-        return Objection(f"Test {listed(missing)} before you accept {offer.number}.")
+        return Objection(say("Test {items} before you accept {number}.", items=listed(missing), number=offer.number))
     return None
 
 
 class Reconnection(Procedure):
     KIND, SERIES = "reconnection", "RM"
-    TITLE, REGISTER = "Reconnection notice", "Reconnection register"
+    TITLE, REGISTER = "Reconnection notice", "Reconnection"
     STATES = {OFFERED: "Offered for test", ACCEPTED: "Accepted", REJECTED: "Rejected"}
     PATH = (OFFERED, ACCEPTED)
     ENDINGS = (ACCEPTED, REJECTED)
@@ -188,7 +216,7 @@ class Reconnection(Procedure):
             act.flag(Flag.TIME_OUT_OF_ORDER)
         act.cause(notice, "offer")
         act.link(notice.number, *(holding.number for holding in act.held(Held.DEFECTIVE)))
-        act.advise(Role.STATION_MASTER, text="Reconnection offered for your test.")
+        act.advise(Role.STATION_MASTER, text=say("Reconnection offered for your test."))
 
     @step(
         OFFERED,
@@ -208,7 +236,7 @@ class Reconnection(Procedure):
         in_station = any(place_of(ref) == self.station_id for ref in self.covers)
         if in_station and not act.yard.station(self.station_id).gradient_exempt:
             self.first_trains_due = list(Way.values)
-        act.advise(Role.MAINTAINER, user=self.authors["open"], text="Reconnection accepted.")
+        act.advise(Role.MAINTAINER, user=self.authors["open"], text=say("Reconnection accepted."))
 
     @step(
         OFFERED,
@@ -223,7 +251,9 @@ class Reconnection(Procedure):
     def reject(self, act: Act) -> None:
         """I reject this reconnection. The gear stays disconnected."""
         act.cause(self.notice(act.situation), "take_back")
-        act.advise(Role.MAINTAINER, user=self.authors["open"], text=f"Rejected: {self.reason}", urgent=True)
+        act.advise(
+            Role.MAINTAINER, user=self.authors["open"], text=say("Rejected: {reason}", reason=self.reason), urgent=True
+        )
 
     @step(
         ACCEPTED,
@@ -253,14 +283,16 @@ class Reconnection(Procedure):
 
     def due(self, situation: Situation) -> Iterator[Due]:
         if self.state == OFFERED:
-            yield self.owed(STATION_MASTER, "Test the gear, site against panel.", "accept", "reject")
+            yield self.owed(STATION_MASTER, say("Test the gear, site against panel."), "accept", "reject")
         elif self.first_trains_due:
-            words = (
-                "Do not receive the first main-line train each way on a green first stop signal. For a run-through, "
-                f"take the departure signal OFF only once it is on the berthing track ({BOARD})."
+            words = say(
+                "Do not receive the first main-line train each way on a green first stop signal. For a "
+                "run-through, take the departure signal OFF only once it is on the berthing track ({source}).",
+                source=say(BOARD),
             )
             leads = (
-                self.lead("first_train", f"First {way.title()} train", direction=way) for way in self.first_trains_due
+                self.lead("first_train", say("First {way} train", way=Way(way).label), direction=way)
+                for way in self.first_trains_due
             )
             yield Due(STATION_MASTER, words, tuple(leads))
 

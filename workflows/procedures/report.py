@@ -18,11 +18,12 @@ from workflows.engine.situation import Situation
 from workflows.engine.steps import step
 from workflows.network.models import AUTOMATIC_SIGNALS, SIGNALS, GearKind
 from workflows.staff.models import Role
+from workflows.wording import Terms, joined, lowered, say
 
 REPORTED, ACKNOWLEDGED = "reported", "acknowledged"
 
 
-class View(models.TextChoices):
+class View(Terms):
     CLEAR = "clear"
     OBSTRUCTED = "obstructed"
 
@@ -33,16 +34,16 @@ class Speed(Count):
 
 def who_saw_it(act: Act) -> None:
     if act.actor.on_duty_at and not act["reported_by"]:
-        raise Refused.invalid(reported_by="Say who reported it to you.")
+        raise Refused.invalid(reported_by=say("Say who reported it to you."))
     if not act.actor.on_duty_at and Role.LOCO_PILOT in act.actor.roles:
         act.stated.pop("reported_by", None)
         if not act["train"]:
-            raise Refused.invalid(train="This is required.")
+            raise Refused.invalid(train=say("This is required."))
 
 
 class Report(Procedure):
     KIND, SERIES = "report", "LR"
-    TITLE, REGISTER = "Loco Pilot's report", "Loco Pilots' reports register"
+    TITLE, REGISTER = "Loco Pilot's report", "Loco Pilots' reports"
     STATES = {REPORTED: "Reported", ACKNOWLEDGED: "Acknowledged by the SM"}
     PATH = (REPORTED, ACKNOWLEDGED)
     ENDINGS = (ACKNOWLEDGED,)
@@ -84,9 +85,12 @@ class Report(Procedure):
     )
     def open(self, act: Act) -> None:
         self.shown_to = act.actor.user
-        act.advise(Role.STATION_MASTER, text="A signal has been reported.")
+        act.advise(Role.STATION_MASTER, text=say("A signal has been reported."))
         if act.party == ANY_SM and act.actor.on_duty_at != self.station_id:
-            act.advise(Role.SECTION_CONTROLLER, text=f"Reported to the SM at {act.actor.on_duty_at} (GR 3.68(2)).")
+            act.advise(
+                Role.SECTION_CONTROLLER,
+                text=say("Reported to the SM at {on_duty_at} (GR 3.68(2)).", on_duty_at=act.actor.on_duty_at),
+            )
         # JPO 02/2024 step 1, and GR 3.75 for an intermediate block signal.
         limit = 15 if self.view == View.CLEAR else 8 if act.yard.is_a(self.gear, GearKind.IBS_SIGNAL) else 10
         if len(self.stations) > 1 and (self.speed or 0) > limit:
@@ -103,17 +107,17 @@ class Report(Procedure):
         placing.cover(self, act.situation, [gear.ref])
 
     def due(self, situation: Situation) -> Iterator[Due]:
-        onward = Lead("Report a failure", kind="failure", given={"gear": self.gear})
+        onward = Lead(say("Report a failure"), kind="failure", given={"gear": self.gear})
         if held := situation.on(self.covers, Held.WATCHED, Held.DEFECTIVE):
             onward = Lead.to(held[0].number)
         elif situation.yard.is_a(self.gear, *AUTOMATIC_SIGNALS):
-            onward = Lead("Look into the signal", kind="auto-signal", given={"gear": self.gear, "report": self.pk})
+            onward = Lead(say("Look into the signal"), kind="auto-signal", given={"gear": self.gear, "report": self.pk})
         if self.state == REPORTED:
-            yield Due(STATION_MASTER, "Acknowledge it, and look at the panel.", (self.lead("acknowledge"), onward))
+            yield Due(STATION_MASTER, say("Acknowledge it, and look at the panel."), (self.lead("acknowledge"), onward))
         else:
-            yield Due(STATION_MASTER, "If the signal needs it:", (onward,), waits=True)
+            yield Due(STATION_MASTER, say("If the signal needs it:"), (onward,), waits=True)
 
     def summary(self) -> str:
-        speed = "" if self.speed is None else f"Passed at {self.speed} km/h."
-        view = self.view and f"View {self.view}."
-        return " ".join(filter(None, [self.train and f"Train {self.train}.", speed, view, self.details]))
+        speed = "" if self.speed is None else say("Passed at {speed} km/h.", speed=self.speed)
+        view = self.view and say("View {view}.", view=lowered(self.get_view_display()))
+        return joined([self.train and say("Train {train}.", train=self.train), speed, view, self.details])

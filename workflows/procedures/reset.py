@@ -18,6 +18,7 @@ from workflows.engine.situation import Claim, Situation, numbers
 from workflows.engine.steps import step
 from workflows.network.models import GearKind, Section, Working, name_of, place_of
 from workflows.procedures.interlocks import trains_in
+from workflows.wording import say
 
 REQUESTED, AGREED, PREPARATORY = "requested", "agreed", "preparatory"
 CLEARED, NOT_CLEARED, DECLINED, CANCELLED = "cleared", "not_cleared", "declined", "cancelled"
@@ -43,8 +44,8 @@ def from_its_own_end(reset: "Reset", act: Act) -> Objection | None:
     section = act.yard.section(place_of(reset.covers[0]))
     end = section and resetting_end(section, reset.covers[0])
     if end and end != reset.station_id and not act["supervisory"]:
-        message = f"{reset.about} is reset by the SM at {end}, with your co-operation."
-        return Objection(message, way_out="From here, only a reset that the equipment made by itself is recorded.")
+        message = say("{about} is reset by the SM at {end}, with your co-operation.", about=reset.about, end=end)
+        return Objection(message, way_out=say("From here, only a reset that the equipment made by itself is recorded."))
     return None
 
 
@@ -52,7 +53,9 @@ def from_its_own_end(reset: "Reset", act: Act) -> Objection | None:
 def one_at_a_time(reset: "Reset", act: Act) -> Objection | None:
     """An axle counter has one reset at a time."""
     if held := act.held(Held.RESETTING):
-        return Objection(f"{reset.about}: {numbers(held)} is still open.", Lead.to(held[0].number))
+        return Objection(
+            say("{about}: {numbers} is still open.", about=reset.about, numbers=numbers(held)), Lead.to(held[0].number)
+        )
     return None
 
 
@@ -61,8 +64,12 @@ def is_due(reset: "Reset", act: Act) -> Objection | None:
     """A manual reset waits for one train to pass first, and while the fuses are out, for the Maintainer to ask."""
     held = act.held(Held.RESET_BARRED, on=reset.signals(act))
     if held and not act["supervisory"]:
-        message = f"{reset.about}: under {numbers(held)}, the time for a manual reset has not come."
-        itself = "If the equipment reset itself, record that." if act.step.opens else ""
+        message = say(
+            "{about}: under {numbers}, the time for a manual reset has not come.",
+            about=reset.about,
+            numbers=numbers(held),
+        )
+        itself = say("If the equipment reset itself, record that.") if act.step.opens else ""
         return Objection(message, Lead.to(held[0].number), way_out=itself)
     return None
 
@@ -73,8 +80,15 @@ def is_vacant(reset: "Reset", act: Act) -> Objection | None:
     if act["supervisory"]:
         return None
     if held := trains_in(act, place_of(reset.covers[0])):
-        return Objection(f"{reset.about}: a train has Line Clear under {numbers(held)}.", Lead.to(held[0].number))
-    return None if act["vacant"] else Objection(f"{reset.about}: it is not reset until the section is known vacant.")
+        return Objection(
+            say("{about}: a train has Line Clear under {numbers}.", about=reset.about, numbers=numbers(held)),
+            Lead.to(held[0].number),
+        )
+    return (
+        None
+        if act["vacant"]
+        else Objection(say("{about}: it is not reset until the section is known vacant.", about=reset.about))
+    )
 
 
 @rule("counter-mismatch", on_input=True, waiver_flag=Flag.COUNTER_MISMATCH)
@@ -88,8 +102,14 @@ def follows_last_reading(reset: "Reset", act: Act) -> Objection | None:
         return None
     reading = last.counter_before if last.counter_after is None else last.counter_after
     if reading != act["counter_before"]:
-        message = f"{reset.about}: its counter last read {reading}, under {last.number}, not {act['counter_before']}."
-        return Objection(message, way_out="Read it again. If it is right, say why; the record is then flagged.")
+        message = say(
+            "{about}: its counter last read {reading}, under {number}, not {counter_before}.",
+            about=reset.about,
+            reading=reading,
+            number=last.number,
+            counter_before=act["counter_before"],
+        )
+        return Objection(message, way_out=say("Read it again. If it is right, say why; the record is then flagged."))
     return None
 
 
@@ -97,8 +117,12 @@ def follows_last_reading(reset: "Reset", act: Act) -> Objection | None:
 def goes_up_by_one(reset: "Reset", act: Act) -> Objection | None:
     """A manual reset moves the counter on by one."""
     if act["counter_after"] - 1 != reset.counter_before:
-        message = f"{reset.about}: the counter read {reset.counter_before} before, and one reset adds one."
-        return Objection(message, way_out="Read it again. If it is right, say why; the record is then flagged.")
+        message = say(
+            "{about}: the counter read {counter_before} before, and one reset adds one.",
+            about=reset.about,
+            counter_before=reset.counter_before,
+        )
+        return Objection(message, way_out=say("Read it again. If it is right, say why; the record is then flagged."))
     return None
 
 
@@ -109,7 +133,7 @@ def what_a_manual_reset_needs(act: Act) -> None:
     in_station = act.yard.section(place_of(act["gear"])) is None
     needed = ["vacant", "counter_before", *(["verified_by"] if in_station else [])]
     if missing := [name for name in needed if act[name] is None]:
-        raise Refused.invalid(**dict.fromkeys(missing, "This is required for a manual reset."))
+        raise Refused.invalid(**dict.fromkeys(missing, say("This is required for a manual reset.")))
 
 
 BECAUSE = Prose("Why the counter does not tally", optional=True)
@@ -118,7 +142,7 @@ REASON = {"reason": Prose("Reason")}
 
 class Reset(Procedure):
     KIND, SERIES = "reset", "AR"
-    TITLE, REGISTER = "Axle counter reset", "Axle counter reset register"
+    TITLE, REGISTER = "Axle counter reset", "Axle counter reset"
     STATES = {
         REQUESTED: "Co-operation asked",
         AGREED: "Agreed",
@@ -167,9 +191,9 @@ class Reset(Procedure):
         """I have checked what I state here of this axle counter and its section."""
         act.link(*(holding.number for holding in act.held(Held.WATCHED, on=self.signals(act))))
         if self.supervisory:
-            act.advise_other_end("The equipment has reset itself, and is preparatory.")
+            act.advise_other_end(say("The equipment has reset itself, and is preparatory."))
             return PREPARATORY
-        act.advise_other_end("Your co-operation is asked, to reset it.")
+        act.advise_other_end(say("Your co-operation is asked, to reset it."))
         return AGREED if self.in_station else REQUESTED
 
     @step(
@@ -189,11 +213,11 @@ class Reset(Procedure):
 
     @step([REQUESTED, AGREED], to=DECLINED, by=OTHER_SM, label="Decline", done="Declined", takes=REASON)
     def decline(self, act: Act) -> None:
-        act.advise_other_end(f"Do not reset. Declined: {act['reason']}", urgent=True)
+        act.advise_other_end(say("Do not reset. Declined: {reason}", reason=act["reason"]), urgent=True)
 
     @step([REQUESTED, AGREED], to=CANCELLED, by=STATION_MASTER, label="Cancel", done="Cancelled", takes=REASON)
     def cancel(self, act: Act) -> None:
-        act.advise_other_end(f"The reset is cancelled: {act['reason']}")
+        act.advise_other_end(say("The reset is cancelled: {reason}", reason=act["reason"]))
 
     @step(
         AGREED,
@@ -254,14 +278,22 @@ class Reset(Procedure):
 
     def due(self, situation: Situation) -> Iterator[Due]:
         if self.state == REQUESTED:
-            yield self.owed(OTHER_SM, "See that the section is vacant, then co-operate.", "cooperate", "decline")
+            yield self.owed(OTHER_SM, say("See that the section is vacant, then co-operate."), "cooperate", "decline")
             yield self.by_phone("cooperate")
         elif self.state == AGREED:
-            yield self.owed(STATION_MASTER, "Apply the reset, and read the counter.", "apply")
+            yield self.owed(STATION_MASTER, say("Apply the reset, and read the counter."), "apply")
         elif self.state == PREPARATORY:
-            yield self.owed(STATION_MASTER, "A train must pass before it shows clear.", "train_passed", "no_effect")
+            yield self.owed(
+                STATION_MASTER, say("A train must pass before it shows clear."), "train_passed", "no_effect"
+            )
 
     def summary(self) -> str:
         if self.supervisory:
-            return "The equipment reset itself."
-        return f"Counter {self.counter_before}" + ("." if self.counter_after is None else f" to {self.counter_after}.")
+            return say("The equipment reset itself.")
+        if self.counter_after is None:
+            return say("Counter {counter_before}.", counter_before=self.counter_before)
+        return say(
+            "Counter {counter_before} to {counter_after}.",
+            counter_before=self.counter_before,
+            counter_after=self.counter_after,
+        )

@@ -17,6 +17,7 @@ from workflows.engine.situation import OUT_OF_SERVICE, Claim, Situation, Status,
 from workflows.engine.steps import step
 from workflows.network.models import GearKind, Position
 from workflows.procedures.interlocks import no_train_authorised
+from workflows.wording import joined, say
 
 SECURED, RELEASED = "secured", "released"
 
@@ -25,7 +26,12 @@ SECURED, RELEASED = "secured", "released"
 def not_secured_yet(point: "Securing", act: Act) -> Objection | None:
     """A point is secured one way at a time."""
     if held := act.held(Held.SECURED):
-        message = f"{point.about}: already secured in {held[0].detail.title()} under {numbers(held)}."
+        message = say(
+            "{about}: already secured in {position} under {numbers}.",
+            about=point.about,
+            position=Position(held[0].detail).label,
+            numbers=numbers(held),
+        )
         return Objection(message, Lead.to(held[0].number))
     return None
 
@@ -34,8 +40,12 @@ def not_secured_yet(point: "Securing", act: Act) -> Objection | None:
 def nobody_at_work(point: "Securing", act: Act) -> Objection | None:
     """A point is not secured for trains while it is being worked on."""
     if held := act.held(Held.WORKED_ON):
-        message = f"{point.about}: work is allowed under {numbers(held)}. The Maintainer must pause it first."
-        return Objection(message, Lead("Record that the work is paused", held[0].number, "pause"))
+        message = say(
+            "{about}: work is allowed under {numbers}. The Maintainer must pause it first.",
+            about=point.about,
+            numbers=numbers(held),
+        )
+        return Objection(message, Lead(say("Record that the work is paused"), held[0].number, "pause"))
     return None
 
 
@@ -43,7 +53,12 @@ def nobody_at_work(point: "Securing", act: Act) -> Objection | None:
 def as_authorised(point: "Securing", act: Act) -> Objection | None:
     """A point is not secured against a train that holds an authority over it."""
     if held := [holding for holding in act.held(Held.AUTHORISED) if holding.detail != act["position"]]:
-        message = f"{point.about}: {numbers(held)} needs it in {held[0].detail.title()}."
+        message = say(
+            "{about}: {numbers} needs it in {position}.",
+            about=point.about,
+            numbers=numbers(held),
+            position=Position(held[0].detail).label,
+        )
         return Objection(message, Lead.to(held[0].number))
     return None
 
@@ -52,7 +67,7 @@ def as_authorised(point: "Securing", act: Act) -> Objection | None:
 def clamped_and_padlocked(point: "Securing", act: Act) -> Objection | None:
     """A point is secured when it is both clamped and padlocked; a crossover, at both ends."""
     if not (act["clamped"] and act["padlocked"]):
-        return Objection(f"{point.about}: it is not secured until it is both clamped and padlocked.")
+        return Objection(say("{about}: it is not secured until it is both clamped and padlocked.", about=point.about))
     return None
 
 
@@ -60,7 +75,9 @@ def clamped_and_padlocked(point: "Securing", act: Act) -> Objection | None:
 def at_both_ends(point: "Securing", act: Act) -> Objection | None:
     """The two ends of a crossover are one gear, and both are secured."""
     if len(point.covers) > 1 and not act["both_ends"]:
-        return Objection(f"{point.about} are one crossover.", way_out="Clamp and padlock both ends.")
+        return Objection(
+            say("{about} are one crossover.", about=point.about), way_out=say("Clamp and padlock both ends.")
+        )
     return None
 
 
@@ -68,13 +85,16 @@ def at_both_ends(point: "Securing", act: Act) -> Objection | None:
 def handle_back(point: "Securing", act: Act) -> Objection | None:
     """A crank handle that was taken out is back in its box before the point is released."""
     if point.crank_handle and not act["handle_returned"]:
-        return Objection(f"{point.about}: the crank handle was taken under {point.number}.", way_out="Return it first.")
+        return Objection(
+            say("{about}: the crank handle was taken under {number}.", about=point.about, number=point.number),
+            way_out=say("Return it first."),
+        )
     return None
 
 
 class Securing(Procedure):
     KIND, SERIES = "securing", "CH"
-    TITLE, REGISTER = "Securing", "Crank handle register"
+    TITLE, REGISTER = "Securing", "Crank handle"
     STATES = {SECURED: "Clamped and padlocked", RELEASED: "Released"}
     PATH = (SECURED, RELEASED)
     ENDINGS = (RELEASED,)
@@ -136,13 +156,26 @@ class Securing(Procedure):
         if self.has_ended:
             return
         if held := situation.on(self.covers, Held.AUTHORISED):
-            yield self.waiting(STATION_MASTER, f"It stays secured for {numbers(held)}.", held[0].number)
+            yield self.waiting(
+                STATION_MASTER, say("It stays secured for {numbers}.", numbers=numbers(held)), held[0].number
+            )
         elif held := situation.on(self.covers, Held.ASKED_FOR, Held.DISCONNECTED):
-            yield self.owed(STATION_MASTER, f"Work under {numbers(held)} waits until you release it.", "release")
+            yield self.owed(
+                STATION_MASTER,
+                say("Work under {numbers} waits until you release it.", numbers=numbers(held)),
+                "release",
+            )
         elif situation.status(self.gear) == Status.IN_SERVICE:
-            yield self.owed(STATION_MASTER, "The point is in service, and still secured.", "release")
+            yield self.owed(STATION_MASTER, say("The point is in service, and still secured."), "release")
         else:
-            yield Due(STATION_MASTER, "Release it when the Maintainer is to work.", (self.lead("release"),), waits=True)
+            yield Due(
+                STATION_MASTER, say("Release it when the Maintainer is to work."), (self.lead("release"),), waits=True
+            )
 
     def summary(self) -> str:
-        return f"{self.get_position_display()}, by {self.by}." + (" Crank handle taken." if self.crank_handle else "")
+        return joined(
+            [
+                say("{position}, by {by}.", position=self.get_position_display(), by=self.by),
+                self.crank_handle and say("Crank handle taken."),
+            ]
+        )

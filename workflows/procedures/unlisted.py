@@ -9,6 +9,7 @@ from workflows.engine.references import GearRef
 from workflows.engine.refusals import Refused
 from workflows.engine.steps import step
 from workflows.network.models import is_unlisted
+from workflows.wording import say
 
 
 class MayBeUnlisted(Procedure):
@@ -27,5 +28,7 @@ class MayBeUnlisted(Procedure):
     )
     def link_gear(self, act: Act) -> None:
         if act.yard.gear(self.listed_as) is None or self.station_id not in act.yard.seeing(self.listed_as):
-            raise Refused.invalid(gear=f"{self.station_id} sees no gear named {self.listed_as}.")
+            raise Refused.invalid(
+                gear=say("{station} sees no gear named {listed_as}.", station=self.station_id, listed_as=self.listed_as)
+            )
         self.covers = act.yard.whole(*(self.listed_as if is_unlisted(ref) else ref for ref in self.covers))

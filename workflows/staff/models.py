@@ -5,9 +5,10 @@ from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
 from django.db import models
 
 from workflows.network.models import Division
+from workflows.wording import Terms
 
 
-class Role(models.TextChoices):
+class Role(Terms):
     STATION_MASTER = "station_master", "Station Master"
     MAINTAINER = "maintainer", "Maintainer"
     SECTION_CONTROLLER = "section_controller", "Section Controller"

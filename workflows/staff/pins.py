@@ -11,9 +11,10 @@ from django.db.models import F
 
 from workflows import keyring
 from workflows.staff.models import User
+from workflows.wording import say
 
 MISSES_ALLOWED = 5
-LOCKED = "This PIN is locked after five wrong tries. Choose a new one under Account, with your password."
+LOCKED = say("This PIN is locked after five wrong tries. Choose a new one under Account, with your password.")
 
 
 class WrongPin(Exception):
@@ -34,19 +35,21 @@ def check(username: str, pin: object) -> None:
     """Raise WrongPin unless this is the user's PIN. Call it outside a transaction, so that a miss is kept."""
     user = User.objects.get(username=username)
     if not user.pin_hash:
-        raise WrongPin(f"{user.name} has no PIN yet. Choose one under Account.")
+        raise WrongPin(say("{name} has no PIN yet. Choose one under Account.", name=user.name))
     if user.pin_misses >= MISSES_ALLOWED:
         raise WrongPin(LOCKED)
     if not is_pin(pin):
         # What cannot be a PIN is no guess, and costs no try.
-        raise WrongPin("Enter your PIN of six digits to sign.")
+        raise WrongPin(say("Enter your PIN of six digits to sign."))
     unlocked = User.objects.filter(pk=user.pk, pin_misses__lt=MISSES_ALLOWED)
     try:
         _hasher().verify(user.pin_hash.partition(":")[2], _peppered(user, pin))
     except VerifyMismatchError:
         unlocked.update(pin_misses=F("pin_misses") + 1)
         left = MISSES_ALLOWED - user.pin_misses - 1
-        raise WrongPin(f"That is not the PIN. Tries left before it locks: {left}." if left else LOCKED) from None
+        raise WrongPin(
+            say("That is not the PIN. Tries left before it locks: {left}.", left=left) if left else LOCKED
+        ) from None
     # Other guesses may have locked it while this one was being hashed.
     if not (unlocked.update(pin_misses=0) if user.pin_misses else unlocked.exists()):
         raise WrongPin(LOCKED)

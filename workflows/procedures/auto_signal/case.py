@@ -45,13 +45,14 @@ from workflows.procedures.auto_signal.terms import (
 from workflows.procedures.disconnection import Disconnection
 from workflows.procedures.failure import Failure, Symptom
 from workflows.staff.models import Role
+from workflows.wording import say
 
 CAUSE = Choice("Why it is at ON, by the panel", Why)
 
 
 class AutoSignal(Procedure):
     KIND, SERIES = "auto-signal", "AS"
-    TITLE, REGISTER = "Automatic signal case", "Automatic signal register"
+    TITLE, REGISTER = "Automatic signal case", "Automatic signal"
     STATES, ENDINGS = WORDS, ENDED
     PATH = (OBSERVED, WAITING, FAILED, RESTORED)
     HANDED_OVER = DETAINS = ALERTS = True
@@ -88,7 +89,7 @@ class AutoSignal(Procedure):
         if act["report"] and (number := act.situation.archive.number_of("report", act["report"])):
             self.report_id = number
             act.link(number)
-        act.advise_other_end(f"At ON. {self.summary()}")
+        act.advise_other_end(say("At ON. {summary}", summary=self.summary()))
 
     @step(
         OBSERVED,
@@ -112,7 +113,7 @@ class AutoSignal(Procedure):
         keeps=["cause"],
     )
     def revise(self, act: Act) -> None:  # 3
-        act.advise_other_end(f"The cause is revised. {self.summary()}")
+        act.advise_other_end(say("The cause is revised. {summary}", summary=self.summary()))
 
     @step(
         [WAITING, MAINTENANCE_DUE],
@@ -125,12 +126,15 @@ class AutoSignal(Procedure):
     )
     def train_passed(self, act: Act) -> str:  # 3, 4
         if act["cleared"]:
-            act.advise_again("Cleared after a train.")
+            act.advise_again(say("Cleared after a train."))
             return CLEARED
         if self.cause == Why.BOTH:
             return RESET_DUE
         if self.state == WAITING:
-            act.advise(Role.MAINTAINER, text=f"{self.summary()} Attend in a lean period, under a disconnection.")
+            act.advise(
+                Role.MAINTAINER,
+                text=say("{summary} Attend in a lean period, under a disconnection.", summary=self.summary()),
+            )
         return MAINTENANCE_DUE
 
     @step([*BEFORE_FAILURE, *IN_FAILURE], to=[*BEFORE_FAILURE, *IN_FAILURE, CLEARED], done="A reset had its result")
@@ -140,7 +144,7 @@ class AutoSignal(Procedure):
         if self.reset_result == reset.CLEARED:
             return CLEARED if self.state == RESET_DUE else self.state
         if self.state in (SECTION_CLEAR, REAR_CLEAR):
-            act.advise(Role.MAINTAINER, text="The section is no longer clear. Leave the fuses out.", urgent=True)
+            act.advise(Role.MAINTAINER, text=say("The section is no longer clear. Leave the fuses out."), urgent=True)
             return RESET_REQUESTED
         return UNRESOLVED if self.state == RESET_DUE else self.state
 
@@ -159,8 +163,8 @@ class AutoSignal(Procedure):
         """I declare this signal failed, advise the other SM and the Controller, and issue the failure memo."""
         symptom = Symptom.WILL_NOT_CLEAR.value
         self.failure_id = Failure.issue_or_join(act, gear=self.gear, symptom=symptom, details=self.diary)
-        act.advise(Role.SECTION_CONTROLLER, text=f"Declared failed: {self.diary}")
-        act.advise_other_end(f"Declared failed: {self.diary}")
+        act.advise(Role.SECTION_CONTROLLER, text=say("Declared failed: {diary}", diary=self.diary))
+        act.advise_other_end(say("Declared failed: {diary}", diary=self.diary))
         self._mind_prolonged_failure(act)
 
     @step(
@@ -174,7 +178,7 @@ class AutoSignal(Procedure):
     )
     def cancel(self, act: Act) -> None:
         """This case was opened in error, and I cancel it."""
-        act.advise_again(f"Cancelled: {act['reason']}")
+        act.advise_again(say("Cancelled: {reason}", reason=act["reason"]))
 
     @step(
         [FAILED, MAINTENANCE_DUE],
@@ -194,7 +198,7 @@ class AutoSignal(Procedure):
     @step(FUSES_OUT, to=RESET_REQUESTED, by=MAINTAINER, relayable=True, label="Ask for a reset", done="Reset asked for")
     def request_reset(self, act: Act) -> None:  # 9
         """The axle counter is put right, and can be reset."""
-        act.advise(Role.STATION_MASTER, text="The Maintainer asks you to reset the axle counter.")
+        act.advise(Role.STATION_MASTER, text=say("The Maintainer asks you to reset the axle counter."))
 
     @step(
         RESET_REQUESTED,
@@ -205,7 +209,7 @@ class AutoSignal(Procedure):
         rules=[rules.reset_has_cleared],
     )
     def confirm_clear(self, act: Act) -> None:  # 10
-        act.advise(Role.MAINTAINER, text="The section shows clear. Wait for the word that no train is in rear.")
+        act.advise(Role.MAINTAINER, text=say("The section shows clear. Wait for the word that no train is in rear."))
 
     @step(
         [SECTION_CLEAR, REAR_CLEAR],
@@ -218,15 +222,15 @@ class AutoSignal(Procedure):
     def confirm_no_train(self, act: Act) -> None:  # 11
         """No train is in the section in rear of this signal."""
         self.confirmed_at = act.at
-        act.advise(Role.MAINTAINER, text="No train is in rear. Put the fuses back now.")
-        act.advise_other_end("The fuses are about to go back. Say at once if a train enters.")
+        act.advise(Role.MAINTAINER, text=say("No train is in rear. Put the fuses back now."))
+        act.advise_other_end(say("The fuses are about to go back. Say at once if a train enters."))
 
     @step(
         REAR_CLEAR, to=SECTION_CLEAR, by=[STATION_MASTER, OTHER_SM], label="A train has entered", done="Train entered"
     )
     def train_entered(self, act: Act) -> None:  # 11
-        act.advise(Role.MAINTAINER, text="A train has entered. Do not put the fuses back.", urgent=True)
-        act.advise_other_end("A train has entered, so the fuses stay out.", urgent=True)
+        act.advise(Role.MAINTAINER, text=say("A train has entered. Do not put the fuses back."), urgent=True)
+        act.advise_other_end(say("A train has entered, so the fuses stay out."), urgent=True)
 
     @step(
         REAR_CLEAR,
@@ -241,7 +245,7 @@ class AutoSignal(Procedure):
     def restore_fuses(self, act: Act) -> None:  # 11
         """The fuses or links of the yellow, double yellow and green aspects are back in."""
         self._start_work(act)
-        act.advise(Role.STATION_MASTER, text="The fuses are in. Verify the signal on the panel.")
+        act.advise(Role.STATION_MASTER, text=say("The fuses are in. Verify the signal on the panel."))
 
     @step(
         [FUSES_IN, FAILED],
@@ -255,7 +259,7 @@ class AutoSignal(Procedure):
     def confirm_aspect(self, act: Act) -> str:  # 11
         """I have looked at this signal on the panel, and it is as I state."""
         if not act["showing_off"]:
-            act.advise(Role.MAINTAINER, text="The signal does not show OFF.", urgent=True)
+            act.advise(Role.MAINTAINER, text=say("The signal does not show OFF."), urgent=True)
             return FAILED
         gear = [self.gear, *self.counters]
         worked_on = disconnection.worked_under(act.situation, gear, self.noticed_at) or act.held(
@@ -263,8 +267,8 @@ class AutoSignal(Procedure):
         )
         if self.cause == Why.BOTH and worked_on and not self.fuses_removed:
             act.flag(Flag.FUSES_NOT_REMOVED)
-        act.advise(Role.MAINTAINER, text="The signal shows OFF. Record the rectification.")
-        act.advise_other_end("The signal shows OFF again. Its failure memo is still to be closed.")
+        act.advise(Role.MAINTAINER, text=say("The signal shows OFF. Record the rectification."))
+        act.advise_other_end(say("The signal shows OFF again. Its failure memo is still to be closed."))
         return RESTORED
 
     @property
@@ -273,7 +277,7 @@ class AutoSignal(Procedure):
 
     def locate(self, act: Act) -> None:
         if act.yard.section(place_of(act["gear"])) is None:
-            raise Refused.invalid(gear="This signal is not between two stations. Issue a failure memo for it.")
+            raise Refused.invalid(gear=say("This signal is not between two stations. Issue a failure memo for it."))
         placing.place(act, [act["gear"]])
         placing.cover(self, act.situation, [act["gear"]])
         self.counters = act.yard.counters_of(act["gear"])
@@ -291,16 +295,20 @@ class AutoSignal(Procedure):
         return guidance(self, situation)
 
     def summary(self) -> str:
-        return f"{self.get_cause_display()}."
+        return say("{text}.", text=self.get_cause_display())
 
     def reset_lead(self) -> Lead:
         given = {"gear": self.counters[0] if len(self.counters) == 1 else "", "last_train": self.train}
-        return Lead("Reset the axle counter", kind=reset.Reset.KIND, given=given)
+        return Lead(say("Reset the axle counter"), kind=reset.Reset.KIND, given=given)
 
     def disconnection_lead(self) -> Lead:
         gear = [self.gear, *([] if self.cause == Why.OTHER_GEAR else self.counters)]
-        given = {"gear": gear, "station": self.station_id, "work": f"Attend to {self.number}. {self.summary()}"}
-        return Lead("Ask for a disconnection", kind=Disconnection.KIND, given=given)
+        given = {
+            "gear": gear,
+            "station": self.station_id,
+            "work": say("Attend to {number}. {summary}", number=self.number, summary=self.summary()),
+        }
+        return Lead(say("Ask for a disconnection"), kind=Disconnection.KIND, given=given)
 
     def _start_work(self, act: Act) -> None:
         for notice in act.situation.records(Disconnection, (each.number for each in act.held(Held.WORKED_ON))):
@@ -314,9 +322,11 @@ class AutoSignal(Procedure):
         others = [gear.ref for gear in signals if gear.towards == towards and gear.ref != self.gear]
         if len(act.held(Held.ASPECT_UNVERIFIED, on=others)) == len(others):
             act.flag(Flag.PROLONGED_FAILURE)
-            text = (
-                f"Every automatic signal of {place_of(self.gear)} towards {towards} has failed. "
-                "GR 9.12 on prolonged failures may apply, and Railway Ops does not cover that working."
+            text = say(
+                "Every automatic signal of {section} towards {towards} has failed. GR 9.12 on prolonged failures "
+                "may apply, and Railway Ops does not cover that working.",
+                section=place_of(self.gear),
+                towards=towards,
             )
             act.advise(Role.OFFICER, Role.SECTION_CONTROLLER, text=text, urgent=True)
 

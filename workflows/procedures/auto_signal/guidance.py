@@ -11,6 +11,7 @@ from workflows.engine.procedure import Due
 from workflows.engine.situation import Situation, numbers
 from workflows.procedures import failure, reset
 from workflows.procedures.auto_signal import terms
+from workflows.wording import say
 
 if TYPE_CHECKING:
     from workflows.procedures.auto_signal.case import AutoSignal
@@ -19,63 +20,74 @@ if TYPE_CHECKING:
 def guidance(case: "AutoSignal", situation: Situation) -> Iterator[Due]:
     match case.state:
         case terms.OBSERVED:
-            yield case.owed(OTHER_SM, "Look at your panel, and confirm the cause.", "confirm")
+            yield case.owed(OTHER_SM, say("Look at your panel, and confirm the cause."), "confirm")
             yield case.by_phone("confirm")
         case terms.WAITING:
-            yield case.owed(STATION_MASTER, "Let one train pass: the section may reset itself.", "train_passed")
+            yield case.owed(STATION_MASTER, say("Let one train pass: the section may reset itself."), "train_passed")
         case terms.MAINTENANCE_DUE:
-            yield _disconnection(case, situation, "The signal works. Attend in a lean period, under a disconnection.")
-            words = "Say when the section clears behind a train."
+            yield _disconnection(
+                case, situation, say("The signal works. Attend in a lean period, under a disconnection.")
+            )
+            words = say("Say when the section clears behind a train.")
             yield Due(STATION_MASTER, words, (case.lead("train_passed"),), waits=True)
         case terms.RESET_DUE:
             yield _reset(case, situation)
         case terms.UNRESOLVED:
-            yield case.owed(STATION_MASTER, "It is still at ON. Declare it failed.", "declare_failure")
+            yield case.owed(STATION_MASTER, say("It is still at ON. Declare it failed."), "declare_failure")
         case terms.FAILED:
             yield from _attendance(case, situation)
         case terms.FUSES_OUT:
-            yield case.owed(MAINTAINER, "Put the axle counter right, then ask for a reset.", "request_reset")
+            yield case.owed(MAINTAINER, say("Put the axle counter right, then ask for a reset."), "request_reset")
         case terms.RESET_REQUESTED if case.reset_result == reset.CLEARED:
-            yield case.owed(STATION_MASTER, "Tell the Maintainer that the section shows clear.", "confirm_clear")
+            yield case.owed(STATION_MASTER, say("Tell the Maintainer that the section shows clear."), "confirm_clear")
         case terms.RESET_REQUESTED:
             yield _reset(case, situation)
         case terms.SECTION_CLEAR:
-            yield case.owed(STATION_MASTER, "When no train is in rear of the signal, say so.", "confirm_no_train")
+            yield case.owed(STATION_MASTER, say("When no train is in rear of the signal, say so."), "confirm_no_train")
         case terms.REAR_CLEAR:
-            words = f"Put the fuses back within {settings.CONFIRMATION_MINUTES} minutes of the SM's word."
+            words = say(
+                "Put the fuses back within {confirmation_minutes} minutes of the SM's word.",
+                confirmation_minutes=settings.CONFIRMATION_MINUTES,
+            )
             yield case.owed(MAINTAINER, words, "restore_fuses")
-            yield case.owed(STATION_MASTER, "If a train enters, say so at once.", "train_entered", "confirm_no_train")
-            yield case.owed(OTHER_SM, "If a train enters, say so at once.", "train_entered")
+            yield case.owed(
+                STATION_MASTER, say("If a train enters, say so at once."), "train_entered", "confirm_no_train"
+            )
+            yield case.owed(OTHER_SM, say("If a train enters, say so at once."), "train_entered")
         case terms.FUSES_IN:
-            yield case.owed(STATION_MASTER, "See on the panel that the signal shows OFF.", "confirm_aspect")
+            yield case.owed(STATION_MASTER, say("See on the panel that the signal shows OFF."), "confirm_aspect")
         case terms.RESTORED:
             for memo in situation.on(case.covers, Held.DEFECTIVE):
                 if memo.number == case.failure_id:
                     party = STATION_MASTER if memo.state == failure.RECTIFIED else MAINTAINER
-                    yield case.waiting(party, "The case ends on its failure memo.", memo.number)
+                    yield case.waiting(party, say("The case ends on its failure memo."), memo.number)
 
 
 def _reset(case: "AutoSignal", situation: Situation) -> Due:
     if held := situation.on(case.counters, Held.RESETTING):
-        return case.waiting(STATION_MASTER, f"The reset is under way as {numbers(held)}.", held[0].number)
+        return case.waiting(
+            STATION_MASTER, say("The reset is under way as {numbers}.", numbers=numbers(held)), held[0].number
+        )
     if not case.counters:
-        return case.owed(STATION_MASTER, "No axle counter is listed for it, so none can be reset.", "declare_failure")
-    return Due(STATION_MASTER, "Reset the axle counter, with the other end's co-operation.", (case.reset_lead(),))
+        return case.owed(
+            STATION_MASTER, say("No axle counter is listed for it, so none can be reset."), "declare_failure"
+        )
+    return Due(STATION_MASTER, say("Reset the axle counter, with the other end's co-operation."), (case.reset_lead(),))
 
 
 def _disconnection(case: "AutoSignal", situation: Situation, words: str) -> Due:
     if held := situation.on([case.gear, *case.counters], Held.ASKED_FOR, Held.DISCONNECTED):
-        return case.waiting(MAINTAINER, f"The work goes on under {numbers(held)}.", held[0].number)
+        return case.waiting(MAINTAINER, say("The work goes on under {numbers}.", numbers=numbers(held)), held[0].number)
     return Due(MAINTAINER, words, (case.disconnection_lead(),))
 
 
 def _attendance(case: "AutoSignal", situation: Situation) -> Iterator[Due]:
     memos = situation.on(case.covers, Held.DEFECTIVE)
     if memos and memos[0].state == failure.ISSUED:
-        yield case.waiting(MAINTAINER, "Acknowledge the failure memo.", memos[0].number)
+        yield case.waiting(MAINTAINER, say("Acknowledge the failure memo."), memos[0].number)
     elif case.needs_fuses_out and situation.on(case.covers, Held.WORKED_ON):
-        yield case.owed(MAINTAINER, "Take out the fuses of the yellow, double yellow and green.", "remove_fuses")
+        yield case.owed(MAINTAINER, say("Take out the fuses of the yellow, double yellow and green."), "remove_fuses")
     else:
-        yield _disconnection(case, situation, "Take a disconnection before you work on it.")
+        yield _disconnection(case, situation, say("Take a disconnection before you work on it."))
     if not case.needs_fuses_out:
-        yield Due(STATION_MASTER, "Once it is put right, verify it.", (case.lead("confirm_aspect"),), waits=True)
+        yield Due(STATION_MASTER, say("Once it is put right, verify it."), (case.lead("confirm_aspect"),), waits=True)

@@ -14,6 +14,7 @@ from workflows.engine.rules import Objection, rule
 from workflows.engine.situation import numbers
 from workflows.procedures import reset
 from workflows.procedures.auto_signal.terms import RESET_DUE, UNRESOLVED
+from workflows.wording import lowered, say
 
 if TYPE_CHECKING:
     from workflows.procedures.auto_signal.case import AutoSignal
@@ -23,7 +24,10 @@ if TYPE_CHECKING:
 def one_case(case: "AutoSignal", act: Act) -> Objection | None:
     """A signal has one case at a time, whichever end opened it."""
     if held := act.held(Held.WATCHED):
-        return Objection(f"{case.about} is already dealt with under {numbers(held)}.", Lead.to(held[0].number))
+        return Objection(
+            say("{about} is already dealt with under {numbers}.", about=case.about, numbers=numbers(held)),
+            Lead.to(held[0].number),
+        )
     return None
 
 
@@ -33,9 +37,13 @@ def train_and_reset_tried(case: "AutoSignal", act: Act) -> Objection | None:
     if case.state == UNRESOLVED:
         return None
     return Objection(
-        f"{case.about}: under {case.number}, a train's passage and a reset have not both been tried.",
+        say(
+            "{about}: under {number}, a train's passage and a reset have not both been tried.",
+            about=case.about,
+            number=case.number,
+        ),
         case.reset_lead() if case.state == RESET_DUE else None,
-        way_out="If that cannot wait, give the reason; the record is then flagged.",
+        way_out=say("If that cannot wait, give the reason; the record is then flagged."),
     )
 
 
@@ -43,8 +51,14 @@ def train_and_reset_tried(case: "AutoSignal", act: Act) -> Objection | None:
 def both_sections_failed(case: "AutoSignal", act: Act) -> Objection | None:
     """The fuses come out only when both track sections of the signal's axle counter have failed."""
     if not case.needs_fuses_out:
-        why = f"{case.get_cause_display().lower()}" if case.counters else "it has no axle counter"
-        return Objection(f"{case.about}: the fuses come out only if both track sections have failed. Here: {why}.")
+        why = lowered(case.get_cause_display()) if case.counters else say("it has no axle counter")
+        return Objection(
+            say(
+                "{about}: the fuses come out only if both track sections have failed. Here: {why}.",
+                about=case.about,
+                why=why,
+            )
+        )
     return None
 
 
@@ -53,9 +67,11 @@ def being_worked_on(case: "AutoSignal", act: Act) -> Objection | None:
     """A signal's fuses are touched only under a disconnection of it that is allowed or being worked on."""
     if act.held(Held.WORKED_ON):
         return None
-    message = f"{case.about} is not being worked on under a disconnection."
+    message = say("{about} is not being worked on under a disconnection.", about=case.about)
     if held := act.held(Held.ASKED_FOR, Held.DISCONNECTED):
-        return Objection(f"{message} See {numbers(held)}.", Lead.to(held[0].number))
+        return Objection(
+            say("{message} See {numbers}.", message=message, numbers=numbers(held)), Lead.to(held[0].number)
+        )
     return Objection(message, case.disconnection_lead())
 
 
@@ -64,9 +80,11 @@ def reset_has_cleared(case: "AutoSignal", act: Act) -> Objection | None:
     """The section is confirmed clear once a reset, made since the fuses came out, has cleared it."""
     if case.reset_result == reset.CLEARED:
         return None
-    message = f"{case.about}: no reset has cleared its axle counter since the fuses came out."
+    message = say("{about}: no reset has cleared its axle counter since the fuses came out.", about=case.about)
     if held := act.held(Held.RESETTING, on=case.counters):
-        return Objection(f"{message} Finish {numbers(held)}.", Lead.to(held[0].number))
+        return Objection(
+            say("{message} Finish {numbers}.", message=message, numbers=numbers(held)), Lead.to(held[0].number)
+        )
     return Objection(message, case.reset_lead())
 
 
@@ -76,8 +94,13 @@ def confirmation_is_fresh(case: "AutoSignal", act: Act) -> Objection | None:
     minutes = settings.CONFIRMATION_MINUTES
     if case.confirmed_at and act.now - case.confirmed_at > timedelta(minutes=minutes):
         return Objection(
-            f"{case.about}: the SM's confirmation of {clock.show(case.confirmed_at)} is over {minutes} minutes old. "
-            "Ask the SM to confirm again that no train is in rear.",
+            say(
+                "{about}: the SM's confirmation of {time} is over {minutes} minutes old. Ask the SM to confirm "
+                "again that no train is in rear.",
+                about=case.about,
+                time=clock.show(case.confirmed_at),
+                minutes=minutes,
+            ),
             case.lead("confirm_no_train") if act.relayed else None,
         )
     return None

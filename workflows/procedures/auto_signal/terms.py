@@ -1,6 +1,6 @@
 """The case's states and causes."""
 
-from django.db import models
+from workflows.wording import Terms, say
 
 OBSERVED, WAITING, MAINTENANCE_DUE, RESET_DUE, UNRESOLVED = BEFORE_FAILURE = (
     "observed",
@@ -38,9 +38,9 @@ WORDS = {
 }
 
 
-class Why(models.TextChoices):
-    TRAIN_AHEAD = "train_ahead", "A train is ahead"
-    MAIN = "main", "Main track section failed"
-    STANDBY = "standby", "Standby track section failed"
-    BOTH = "both", "Both track sections failed"
-    OTHER_GEAR = "other_gear", "Other gear"
+class Why(Terms):
+    TRAIN_AHEAD = "train_ahead", say("A train is ahead")
+    MAIN = "main", say("Main track section failed")
+    STANDBY = "standby", say("Standby track section failed")
+    BOTH = "both", say("Both track sections failed")
+    OTHER_GEAR = "other_gear", say("Other gear")

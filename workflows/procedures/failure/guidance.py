@@ -8,6 +8,7 @@ from workflows.engine.models import Held
 from workflows.engine.procedure import Due
 from workflows.engine.situation import Situation, numbers
 from workflows.procedures.failure.terms import ACKNOWLEDGED, ISSUED, RECTIFIED
+from workflows.wording import say
 
 if TYPE_CHECKING:
     from workflows.procedures.failure.memo import Failure
@@ -18,49 +19,55 @@ def guidance(memo: "Failure", situation: Situation) -> Iterator[Due]:
         return
     yield from _protection(memo, situation)
     if memo.state == ISSUED:
-        yield memo.owed(MAINTAINER, "Acknowledge the memo.", "acknowledge")
+        yield memo.owed(MAINTAINER, say("Acknowledge the memo."), "acknowledge")
         if "advise_fault_control" in memo.authors:
             if not memo.called_out:
-                yield memo.owed(FAULT_CONTROL, "No Maintainer has answered. Find one.", "call_out")
+                yield memo.owed(FAULT_CONTROL, say("No Maintainer has answered. Find one."), "call_out")
         elif "unreachable" in memo.authors:
-            words = "The SM cannot reach the Maintainer (JPO 02/2024 step 6)."
+            words = say("The SM cannot reach the Maintainer (JPO 02/2024 step 6).")
             yield memo.owed(CONTROLLER, words, "advise_fault_control")
     elif memo.state == ACKNOWLEDGED:
         yield _attendance(memo, situation)
     elif memo.state == RECTIFIED:
         if held := situation.on(memo.covers, Held.DISCONNECTED):
-            words = f"The memo can be closed once {numbers(held)} is reconnected."
+            words = say("The memo can be closed once {numbers} is reconnected.", numbers=numbers(held))
             yield memo.waiting(STATION_MASTER, words, held[0].number)
         else:
-            yield memo.owed(STATION_MASTER, "Test the gear, then close the memo.", "close", "reject")
+            yield memo.owed(STATION_MASTER, say("Test the gear, then close the memo."), "close", "reject")
         if "advise_fault_control" in memo.authors and "advise_control" not in memo.authors:
-            yield memo.owed(FAULT_CONTROL, "Pass on the rectification (JPO 02/2024 step 12).", "advise_control")
+            yield memo.owed(FAULT_CONTROL, say("Pass on the rectification (JPO 02/2024 step 12)."), "advise_control")
 
 
 def _protection(memo: "Failure", situation: Situation) -> Iterator[Due]:
     signals = situation.yard.signals_kept_by(*memo.covers)
     if memo.signal_at_on is False and (signals or not memo.moved):
-        words = (
-            "A signal is not at ON. Stop trains by hand signal or detonators, and at night put out its green light "
-            "(SR 3.68(1)(i)). Record it again once it is at ON."
+        words = say(
+            "A signal is not at ON. Stop trains by hand signal or detonators, and at night put out its green "
+            "light (SR 3.68(1)(i)). Record it again once it is at ON."
         )
         yield memo.owed(STATION_MASTER, words, "protect")
     elif signals and not memo.signal_at_on:
-        words = f"Keep {situation.named(signals)} at ON, and depute a hand signaller (GR 3.68(1), 3.69(1))."
+        words = say(
+            "Keep {gear} at ON, and depute a hand signaller (GR 3.68(1), 3.69(1)).", gear=situation.named(signals)
+        )
         yield memo.owed(STATION_MASTER, words, "protect")
 
 
 def _attendance(memo: "Failure", situation: Situation) -> Due:
     if case := situation.on(memo.covers, Held.ASPECT_UNVERIFIED):
-        return memo.waiting(MAINTAINER, f"Follow the steps of {numbers(case)}.", case[0].number)
+        return memo.waiting(MAINTAINER, say("Follow the steps of {numbers}.", numbers=numbers(case)), case[0].number)
     missing = memo.never_disconnected(situation, memo.covers)
     if not missing:
-        return memo.owed(MAINTAINER, "When the fault is put right, say so.", "rectify")
+        return memo.owed(MAINTAINER, say("When the fault is put right, say so."), "rectify")
     if asked := situation.on(missing, Held.ASKED_FOR, Held.DISCONNECTED):
-        return memo.waiting(MAINTAINER, f"The work goes on under {numbers(asked)}.", asked[0].number)
+        return memo.waiting(
+            MAINTAINER, say("The work goes on under {numbers}.", numbers=numbers(asked)), asked[0].number
+        )
     ask = memo.disconnection_lead(missing)
     if memo.rectified_at:
-        return Due(MAINTAINER, "The SM has sent it back. Attend to it again.", (ask, memo.lead("rectify")))
+        return Due(MAINTAINER, say("The SM has sent it back. Attend to it again."), (ask, memo.lead("rectify")))
     if memo.arrived_at is None:
-        return Due(MAINTAINER, "Go to the gear. Touch nothing without a disconnection.", (memo.lead("arrive"), ask))
-    return Due(MAINTAINER, "Take a disconnection before you work on the gear.", (ask, memo.lead("rectify")))
+        return Due(
+            MAINTAINER, say("Go to the gear. Touch nothing without a disconnection."), (memo.lead("arrive"), ask)
+        )
+    return Due(MAINTAINER, say("Take a disconnection before you work on the gear."), (ask, memo.lead("rectify")))

@@ -35,6 +35,7 @@ from workflows.procedures.failure.terms import (
 )
 from workflows.procedures.unlisted import MayBeUnlisted
 from workflows.staff.models import Role
+from workflows.wording import joined, say
 
 SYMPTOM = {"symptom": Choice("Symptom", Symptom), "details": Prose("Details", optional=True)}
 REASON = {"reason": Prose("Reason")}
@@ -43,7 +44,7 @@ EXCEPT = {"except": SomeOfItsGear("Gear that is still failed", optional=True, hi
 
 class Failure(MayBeUnlisted):
     KIND, SERIES = "failure", "FM"
-    TITLE, REGISTER = "Failure memo", "Signal failure register"
+    TITLE, REGISTER = "Failure memo", "Signal failure"
     STATES = {
         ISSUED: "Issued",
         ACKNOWLEDGED: "With the Maintainer",
@@ -105,7 +106,7 @@ class Failure(MayBeUnlisted):
         placing.tell_unlisted_apart(act)
         self.awaiting_since = act.now
         act.link(*(each["number"] for each in self.left_out))
-        text = f"Failed: {self.get_symptom_display()}."
+        text = say("Failed: {symptom}.", symptom=self.get_symptom_display())
         act.advise(Role.MAINTAINER, Role.SECTION_CONTROLLER, text=text)
         act.advise_other_end(text)
         self._mind_unsafe_side(act)
@@ -116,8 +117,8 @@ class Failure(MayBeUnlisted):
     def carry_over(self, act: Act) -> None:
         self.awaiting_since = act.now
         placing.tell_unlisted_apart(act)
-        act.advise(Role.MAINTAINER, text="Still failed, under a new memo.")
-        act.advise_again("Still failed, under a new memo.")
+        act.advise(Role.MAINTAINER, text=say("Still failed, under a new memo."))
+        act.advise_again(say("Still failed, under a new memo."))
 
     @paper.entry(
         to=CLOSED,
@@ -162,7 +163,7 @@ class Failure(MayBeUnlisted):
             self.further_symptoms.append(act["symptom"])
         if act["symptom"] == Symptom.STUCK_OFF:
             self.signal_at_on = None  # An earlier word that it was at ON no longer holds.
-        act.advise_again(f"Further symptom: {Symptom(act['symptom']).label}.")
+        act.advise_again(say("Further symptom: {symptom}.", symptom=Symptom(act["symptom"]).label))
         self._mind_unsafe_side(act)
 
     @step(
@@ -198,11 +199,11 @@ class Failure(MayBeUnlisted):
         takes={"tried": Prose("What you tried")},
     )
     def unreachable(self, act: Act) -> None:
-        act.advise(Role.SECTION_CONTROLLER, text="The SM cannot reach the Maintainer.", urgent=True)
+        act.advise(Role.SECTION_CONTROLLER, text=say("The SM cannot reach the Maintainer."), urgent=True)
 
     @step([ISSUED, ACKNOWLEDGED], by=CONTROLLER, label="Advise Fault Control", done="Fault Control advised")
     def advise_fault_control(self, act: Act) -> None:
-        act.advise(Role.FAULT_CONTROL, text="The Controller asks you to get a Maintainer to this.", urgent=True)
+        act.advise(Role.FAULT_CONTROL, text=say("The Controller asks you to get a Maintainer to this."), urgent=True)
 
     @step(
         [ISSUED, ACKNOWLEDGED],
@@ -213,7 +214,9 @@ class Failure(MayBeUnlisted):
     )
     def call_out(self, act: Act) -> None:
         self.called_out = sorted({*self.called_out, act["maintainer"]})
-        act.advise(Role.MAINTAINER, user=act["maintainer"], text="You are called out to this failure.", urgent=True)
+        act.advise(
+            Role.MAINTAINER, user=act["maintainer"], text=say("You are called out to this failure."), urgent=True
+        )
 
     @step(
         ISSUED,
@@ -239,7 +242,7 @@ class Failure(MayBeUnlisted):
     def hand_back(self, act: Act) -> None:
         """I hand this memo back to the SM. The gear stays out of use."""
         self.arrived_at = None
-        act.advise(Role.STATION_MASTER, text=f"Handed back: {act['reason']}", urgent=True)
+        act.advise(Role.STATION_MASTER, text=say("Handed back: {reason}", reason=act["reason"]), urgent=True)
 
     @step(
         ACKNOWLEDGED,
@@ -276,13 +279,13 @@ class Failure(MayBeUnlisted):
         act.link(*(number for _, number in self._disconnections(act.situation, self.covers)))
         if self.never_disconnected(act.situation, self.covers) and self.cause not in (Cause.FUSE, Cause.LAMP):
             act.flag(Flag.NO_DISCONNECTION)
-        text = f"Rectified, and awaiting the SM's test. Cause: {self.get_cause_display()}."
+        text = say("Rectified, and awaiting the SM's test. Cause: {cause}.", cause=self.get_cause_display())
         act.advise(Role.STATION_MASTER, Role.FAULT_CONTROL, text=text)
         act.advise_again(text)
 
     @step([RECTIFIED, CLOSED], by=FAULT_CONTROL, label="Advise the Controller", done="Controller advised")
     def advise_control(self, act: Act) -> None:
-        act.advise(Role.SECTION_CONTROLLER, text="Fault Control advises that this failure is rectified.")
+        act.advise(Role.SECTION_CONTROLLER, text=say("Fault Control advises that this failure is rectified."))
 
     @step(
         RECTIFIED,
@@ -296,7 +299,7 @@ class Failure(MayBeUnlisted):
     def reject(self, act: Act) -> None:
         """The gear is not working properly. It stays out of use, and the memo goes back to the Maintainer."""
         self.awaiting_since = act.now
-        act.advise_again(f"Still faulty: {act['reason']}")
+        act.advise_again(say("Still faulty: {reason}", reason=act["reason"]))
 
     @step(
         RECTIFIED,
@@ -312,7 +315,7 @@ class Failure(MayBeUnlisted):
     def close(self, act: Act) -> None:
         """Apart from any named as still failed, I have tested this gear, found it right, and return it to service."""
         move_out_the_rest(self, act)
-        act.advise_again("Tested by the SM, and the memo is closed.")
+        act.advise_again(say("Tested by the SM, and the memo is closed."))
 
     @step(
         ISSUED,
@@ -326,7 +329,9 @@ class Failure(MayBeUnlisted):
     )
     def cancel(self, act: Act) -> None:
         """This memo was issued in error. I cancel it, and the gear is no longer out of use under it."""
-        act.advise_again(f"Cancelled as issued in error: {act['reason']}", urgent=Flag.UNSAFE_SIDE in self.flags)
+        act.advise_again(
+            say("Cancelled as issued in error: {reason}", reason=act["reason"]), urgent=Flag.UNSAFE_SIDE in self.flags
+        )
 
     @classmethod
     def issue_or_join(cls, act: Act, obstructed: bool = False, **stated: Any) -> str:
@@ -344,7 +349,9 @@ class Failure(MayBeUnlisted):
         placing.check_unlisted(act, list({gear, *also}))
         placing.place(act, [gear])
         if unseen := [ref for ref in also if self.station_id not in act.yard.seeing(ref)]:
-            raise Refused.invalid(also=f"{self.station_id} does not see {unseen[0]}.")
+            raise Refused.invalid(
+                also=say("{station} does not see {unseen}.", station=self.station_id, unseen=unseen[0])
+            )
         also = [ref for ref in also if ref not in act.yard.whole(gear)]
         failed = {holding.on: holding.number for holding in act.held(Held.DEFECTIVE, on=also)}
         self.left_out = [{"gear": ref, "number": number} for ref, number in failed.items()]
@@ -367,12 +374,13 @@ class Failure(MayBeUnlisted):
         return guidance(self, situation)
 
     def summary(self) -> str:
-        moved = (f"{each['about']}: moved to {each['number']}." for each in self.moved)
-        return " ".join(filter(None, [f"{self.symptoms}.", self.details, *moved]))
+        moved = (say("{about}: moved to {number}.", about=each["about"], number=each["number"]) for each in self.moved)
+        return joined([say("{text}.", text=self.symptoms), self.details, *moved])
 
     @property
     def symptoms(self) -> str:
-        return "; then ".join(str(Symptom(each).label) for each in [self.symptom, *self.further_symptoms])
+        later = (say("then {symptom}", symptom=Symptom(each).label) for each in self.further_symptoms)
+        return joined([self.get_symptom_display(), *later], "; ")
 
     def staying(self, act: Act) -> list[str]:
         """The gear that this step leaves on the memo."""
@@ -386,7 +394,7 @@ class Failure(MayBeUnlisted):
     def disconnection_lead(self, refs: list[str]) -> Lead:
         gear = [placing.as_stated(ref) for ref in refs]
         given = {"gear": gear, "failure": self.pk, "station": self.station_id, "gear_text": self.gear_text}
-        return Lead("Ask for a disconnection", kind=disconnection.Disconnection.KIND, given=given)
+        return Lead(say("Ask for a disconnection"), kind=disconnection.Disconnection.KIND, given=given)
 
     def _disconnections(self, situation: Situation, refs: list[str]) -> list[tuple[str, str]]:
         return disconnection.worked_under(situation, refs, since=self.awaiting_since)
@@ -394,4 +402,8 @@ class Failure(MayBeUnlisted):
     def _mind_unsafe_side(self, act: Act) -> None:
         if act["symptom"] in UNSAFE:
             act.flag(Flag.UNSAFE_SIDE)
-            act.advise(Role.OFFICER, text=f"Unsafe-side failure: {Symptom(act['symptom']).label}.", urgent=True)
+            act.advise(
+                Role.OFFICER,
+                text=say("Unsafe-side failure: {symptom}.", symptom=Symptom(act["symptom"]).label),
+                urgent=True,
+            )

@@ -12,7 +12,7 @@ from workflows.engine.situation import Holding, numbers
 from workflows.network.models import GearKind
 from workflows.procedures.failure.terms import Cause, Symptom
 from workflows.procedures.interlocks import still_secured
-from workflows.wording import sentence
+from workflows.wording import joined, say, sentence
 
 if TYPE_CHECKING:
     from workflows.procedures.failure.memo import Failure
@@ -23,8 +23,10 @@ def not_failed_yet(memo: "Failure", act: Act) -> Objection | None:
     """Gear has one open failure memo at a time."""
     if held := act.held(Held.DEFECTIVE, on=[act["gear"]]):
         number = held[0].number
-        message = f"{sentence(act.situation.held_gear(held))} is already failed under {number}."
-        return Objection(message, Lead(f"Add this symptom to {number}", number, "add_symptom"))
+        message = say(
+            "{gear} is already failed under {number}.", gear=sentence(act.situation.held_gear(held)), number=number
+        )
+        return Objection(message, Lead(say("Add this symptom to {number}", number=number), number, "add_symptom"))
     return None
 
 
@@ -35,12 +37,14 @@ def point_inspected_first(memo: "Failure", act: Act) -> Objection | None:
     with_others = set(act["also"] or ()) - set(act.yard.whole(gear))
     if act["symptom"] != Symptom.NO_INDICATION or not act.yard.is_a(gear, GearKind.POINT) or with_others:
         return None
-    message = f"Have {act.situation.named([gear])} inspected for an obstruction before you declare it failed."
-    lead = Lead("Start the obstruction check", kind="obstruction", given={"gear": gear})
+    message = say(
+        "Have {gear} inspected for an obstruction before you declare it failed.", gear=act.situation.named([gear])
+    )
+    lead = Lead(say("Start the obstruction check"), kind="obstruction", given={"gear": gear})
     if held := act.held(Held.SUSPECT, on=[gear]):
-        message += f" Its check is {held[0].number}: declare the failure there."
+        message = joined([message, say("Its check is {number}: declare the failure there.", number=held[0].number)])
         lead = Lead.to(held[0].number)
-    return Objection(message, lead, way_out="If that cannot wait, give the reason; the memo is then flagged.")
+    return Objection(message, lead, way_out=say("If that cannot wait, give the reason; the memo is then flagged."))
 
 
 @rule("disconnect-first", "JPO 04/2009 para 4; JPO 02/2024 step 7", answered_by="no_disconnection_because")
@@ -52,14 +56,16 @@ def disconnected_first(memo: "Failure", act: Act) -> Objection | None:
         missing = [] if act["cause"] in (Cause.SELF_RESTORED, Cause.POWER) else points
     if not missing:
         return None
-    message = f"No work under a disconnection is recorded for {act.situation.named(missing)}."
+    message = say("No work under a disconnection is recorded for {gear}.", gear=act.situation.named(missing))
     lead = memo.disconnection_lead(missing)
     if waiting := act.held(Held.DISCONNECTED, on=missing):
-        message += f" {numbers(waiting)} is allowed, but work has not started."
-        lead = Lead("Start work", waiting[0].number, "start")
-    way_out = "If none was needed, say why."
+        message = joined([message, say("{numbers} is allowed, but work has not started.", numbers=numbers(waiting))])
+        lead = Lead(say("Start work"), waiting[0].number, "start")
+    way_out = say("If none was needed, say why.")
     if points:
-        way_out = "A point needs one, unless it came right by itself or the cause was the power supply: then say so."
+        way_out = say(
+            "A point needs one, unless it came right by itself or the cause was the power supply: then say so."
+        )
     return Objection(message, lead, way_out)
 
 
@@ -69,7 +75,11 @@ def reconnected_first(memo: "Failure", act: Act) -> Objection | None:
     held = act.held(Held.DISCONNECTED, on=memo.staying(act))
     if not held:
         return None
-    message = f"Still disconnected under {numbers(held)}: {act.situation.held_gear(held)}. It is reconnected first."
+    message = say(
+        "Still disconnected under {numbers}: {gear}. It is reconnected first.",
+        numbers=numbers(held),
+        gear=act.situation.held_gear(held),
+    )
     return _unless_left_out(memo, act, held, Objection(message, Lead.to(held[0].number)))
 
 
@@ -86,13 +96,17 @@ def aspect_verified(memo: "Failure", act: Act) -> Objection | None:
     held = act.held(Held.ASPECT_UNVERIFIED, on=memo.staying(act))
     if not held:
         return None
-    message = f"The SM has not confirmed under {numbers(held)} that {act.situation.held_gear(held)} shows OFF."
+    message = say(
+        "The SM has not confirmed under {numbers} that {gear} shows OFF.",
+        numbers=numbers(held),
+        gear=act.situation.held_gear(held),
+    )
     return _unless_left_out(memo, act, held, Objection(message, Lead.to(held[0].number)))
 
 
 def _unless_left_out(memo: "Failure", act: Act, held: list[Holding], objection: Objection | None) -> Objection | None:
     if objection and "except" in act.step.takes and set(memo.covers) - {holding.on for holding in held}:
-        return replace(objection, way_out="Or leave that gear out as still failed, and it moves to a new memo.")
+        return replace(objection, way_out=say("Or leave that gear out as still failed, and it moves to a new memo."))
     return objection
 
 
@@ -100,7 +114,11 @@ def _unless_left_out(memo: "Failure", act: Act, held: list[Holding], objection: 
 def tested_first(memo: "Failure", act: Act) -> Objection | None:
     """The SM is satisfied by a test that the gear works before it returns to service."""
     if not act["tested"]:
-        message = f"{memo.about}: test it before you close {memo.number}. If it fails the test, send the memo back."
+        message = say(
+            "{about}: test it before you close {number}. If it fails the test, send the memo back.",
+            about=memo.about,
+            number=memo.number,
+        )
         return Objection(message, memo.lead("reject"))
     return None
 
@@ -109,7 +127,13 @@ def tested_first(memo: "Failure", act: Act) -> Objection | None:
 def not_obstructed(memo: "Failure", act: Act) -> Objection | None:
     """A point with an obstruction left in it is not returned to service by cancelling its memo."""
     if memo.obstructed:
-        return Objection(f"{memo.about}: an obstruction could not be removed, so {memo.number} ends only by a test.")
+        return Objection(
+            say(
+                "{about}: an obstruction could not be removed, so {number} ends only by a test.",
+                about=memo.about,
+                number=memo.number,
+            )
+        )
     return None
 
 
@@ -117,6 +141,10 @@ def not_obstructed(memo: "Failure", act: Act) -> Objection | None:
 def never_worked_on(memo: "Failure", act: Act) -> Objection | None:
     """A memo whose gear has been attended to is closed after a test, and cannot be cancelled."""
     if memo.rectified_at or memo.split_from_id:
-        message = f"{memo.about}: it has been attended to, so {memo.number} must be rectified, tested and closed."
+        message = say(
+            "{about}: it has been attended to, so {number} must be rectified, tested and closed.",
+            about=memo.about,
+            number=memo.number,
+        )
         return Objection(message)
     return None

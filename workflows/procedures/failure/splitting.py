@@ -9,6 +9,7 @@ from workflows.engine.act import Act
 from workflows.engine.flags import Flag
 from workflows.engine.references import GearList
 from workflows.network.models import is_unlisted
+from workflows.wording import say
 
 if TYPE_CHECKING:
     from workflows.procedures.failure.memo import Failure
@@ -20,9 +21,9 @@ class SomeOfItsGear(GearList):
     def check(self, value: Any, act: Act) -> None:
         own = [placing.as_stated(ref) for ref in act.record.covers]
         if strangers := [ref for ref in value if ref not in own]:
-            raise ValidationError(f"{strangers[0]} is not on this memo.")
+            raise ValidationError(say("{strangers} is not on this memo.", strangers=strangers[0]))
         if set(act.yard.whole(*value)) >= set(own):
-            raise ValidationError("This is all of the memo's gear. Some must stay on it.")
+            raise ValidationError(say("This is all of the memo's gear. Some must stay on it."))
 
 
 def move_out_the_rest(memo: "Failure", act: Act) -> None:

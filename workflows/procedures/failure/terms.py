@@ -1,46 +1,46 @@
 """The failure memo's states and lists."""
 
-from django.db import models
+from workflows.wording import Terms, say
 
 ISSUED, ACKNOWLEDGED, RECTIFIED = OPEN = ("issued", "acknowledged", "rectified")
 CLOSED, CANCELLED = "closed", "cancelled"
 
 
-class Symptom(models.TextChoices):
-    NO_INDICATION = "no_indication", "No indication, or flashing"
-    WILL_NOT_CLEAR = "will_not_clear", "Will not come OFF"
-    BLANK = "blank", "Blank"
-    FLICKERING = "flickering", "Flickering"
-    SHOWS_OCCUPIED = "shows_occupied", "Shows occupied"
-    DAMAGED = "damaged", "Damaged"
-    STUCK_OFF = "stuck_off", "Stuck at OFF"
-    WRONG_INDICATION = "wrong_indication", "Wrong indication"
-    OTHER = "other", "Other"
+class Symptom(Terms):
+    NO_INDICATION = "no_indication", say("No indication, or flashing")
+    WILL_NOT_CLEAR = "will_not_clear", say("Will not come OFF")
+    BLANK = "blank", say("Blank")
+    FLICKERING = "flickering", say("Flickering")
+    SHOWS_OCCUPIED = "shows_occupied", say("Shows occupied")
+    DAMAGED = "damaged", say("Damaged")
+    STUCK_OFF = "stuck_off", say("Stuck at OFF")
+    WRONG_INDICATION = "wrong_indication", say("Wrong indication")
+    OTHER = "other", say("Other")
 
 
 UNSAFE = (Symptom.STUCK_OFF, Symptom.WRONG_INDICATION)
 
 
-class Cause(models.TextChoices):
+class Cause(Terms):
     RELAY = "relay"
     CABLE = "cable"
-    POWER = "power", "Power supply"
+    POWER = "power", say("Power supply")
     FUSE = "fuse"
     LAMP = "lamp"
-    POINT_MACHINE = "point_machine", "Point machine"
-    TRACK_CIRCUIT = "track_circuit", "Track circuit"
-    AXLE_COUNTER = "axle_counter", "Axle counter"
-    BLOCK_INSTRUMENT = "block_instrument", "Block instrument"
+    POINT_MACHINE = "point_machine", say("Point machine")
+    TRACK_CIRCUIT = "track_circuit", say("Track circuit")
+    AXLE_COUNTER = "axle_counter", say("Axle counter")
+    BLOCK_INSTRUMENT = "block_instrument", say("Block instrument")
     INTERLOCKING = "interlocking"
     GATE = "gate"
     LIGHTNING = "lightning"
     MISCREANT = "miscreant"
     WORKMANSHIP = "workmanship"
-    SELF_RESTORED = "self_restored", "Came right by itself"
+    SELF_RESTORED = "self_restored", say("Came right by itself")
     OTHER = "other"
 
 
-class Department(models.TextChoices):
+class Department(Terms):
     SIGNAL = "signal"
     ENGINEERING = "engineering"
     ELECTRICAL = "electrical"
