@@ -1,5 +1,6 @@
 """The entry point of `manage.py` and of the installed `railway-ops`."""
 
+import logging
 import os
 import sys
 
@@ -11,4 +12,5 @@ def main() -> None:
     if sys.argv[1:2] == ["demo"]:
         # Settings are read before any command runs, and the demo has a data folder of its own.
         os.environ["RAILWAY_OPS_DEMO"] = "1"
+    logging.captureWarnings(True)
     execute_from_command_line(sys.argv)

@@ -105,8 +105,10 @@ class StepPage:
         return [gateway.Request(self.record.KIND, self.step.name, data, self.record.number)]
 
     def done(self, reply: gateway.Reply) -> HttpResponse:
-        # The tag tells the browser which of its drafts is finished with.
-        messages.success(self.request, f"{self.step.done}: {reply['number']}.", self.typed.get("once") or "")
+        messages.success(self.request, f"{self.step.done}: {reply['number']}.")
+        # In the session, so that the browser drops this form's draft even if it never gets this reply.
+        session = self.request.session
+        session["recorded"] = [*session.get("recorded", [])[-9:], (self.typed.get("once") or "")[:40]]
         for each in reply.get("left_out", ()) if self.step.opens else ():
             messages.warning(
                 self.request,

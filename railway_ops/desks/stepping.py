@@ -65,7 +65,9 @@ class CorrectionPage(StepPage):
                         else ""
                     )
                     if text or field in line.step.keeps:
-                        choices.append({"key": (name, field), "line": line, "input": each, "text": text or "(empty)"})
+                        choices.append(
+                            {"key": (name, field), "line": line, "input": each, "text": text or say("(left empty)")}
+                        )
         return choices
 
 

@@ -5,7 +5,7 @@ from operator import attrgetter, methodcaller
 from typing import Any
 
 from railway_ops.desks.tags import when
-from workflows.wording import say, span
+from workflows.wording import joined, say, span
 
 Column = tuple[str, Callable[[Any], object]]
 
@@ -34,7 +34,9 @@ COLUMNS: dict[str, list[Column]] = {
     "failure": [
         (
             say("Gear"),
-            lambda memo: "; ".join([memo.about, *(say("{about} (moved)", about=each["about"]) for each in memo.moved)]),
+            lambda memo: joined(
+                [memo.about, *(say("{about} (moved)", about=each["about"]) for each in memo.moved)], "; "
+            ),
         ),
         (say("Symptom"), text("symptoms")),
         (say("Failed"), time("began_at")),

@@ -23,9 +23,9 @@ SHIFTS = {"": (0, 24), "night": (0, 8), "day": (8, 16), "evening": (16, 24)}
 
 
 class DiaryForm(forms.Form):
-    station = forms.ChoiceField()
-    day = forms.DateField(widget=forms.DateInput({"type": "date"}))
-    shift = forms.ChoiceField(required=False)
+    station = forms.ChoiceField(label=say("Station"))
+    day = forms.DateField(label=say("Day"), widget=forms.DateInput({"type": "date"}))
+    shift = forms.ChoiceField(label=say("Shift"), required=False)
 
     def clean_day(self) -> date:
         day: date = self.cleaned_data["day"]

@@ -5,7 +5,7 @@
   if (!owner) return;
   const HOUR = 3600000, NEVER = ["pin", "csrfmiddlewaretoken", "version", "plan"];
   const drafts = () => Object.keys(localStorage).filter((key) => key.startsWith("draft "));
-  const recorded = Array.from(document.querySelectorAll("[data-recorded]"), (notice) => notice.dataset.recorded);
+  const recorded = document.body.dataset.recorded.split(" ");
 
   for (const key of drafts()) {
     const draft = JSON.parse(localStorage[key]);

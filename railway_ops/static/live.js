@@ -27,7 +27,7 @@
     document.title = (lost.hidden ? "" : "⚠ ") + (Number(attention.count) ? "(" + attention.count + ") " : "") + title;
     const calls = attention.calls.split(" ").filter(Boolean), heard = (sessionStorage[heardKey] || "").split(" ");
     // What follows from one's own step, just taken, is no news.
-    const own = !show.shown && document.querySelector(".success[data-recorded]");
+    const own = !show.shown && document.querySelector(".notice.success");
     if (!own && calls.some((call) => !heard.includes(call))) sound([880, 1175, 880]);
     sessionStorage[heardKey] = attention.calls;
     show.shown = true;

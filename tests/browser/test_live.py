@@ -123,3 +123,21 @@ def test_the_less_usual_pages_look_right(enter):
     sm.page.context.clear_cookies()
     sm.desk()
     sm.looks_right("sign-in")
+
+
+def test_the_desks_and_forms_look_right_in_hindi(enter):
+    sm, esm = enter("sm.bbu"), enter("esm.bbu", phone=True)
+    for screen in (sm, esm):
+        screen.page.click(".menu summary")
+        with screen.page.expect_navigation():
+            screen.page.click("[name=language]")
+        expect(screen.page.locator("html")).to_have_attribute("lang", "hi")
+    sm.looks_right("hindi-desk")
+    sm.click("विफलता दर्ज करें")
+    sm.choose("S2", "बुझा हुआ")
+    sm.looks_right("hindi-report")
+    sm.sign()
+    sm.sees("विफलता मेमो जारी हुआ")
+    sm.looks_right("hindi-record")
+    expect(esm.card("सिगनल S2").locator(".clock")).to_contain_text("मि")
+    esm.looks_right("hindi-phone")

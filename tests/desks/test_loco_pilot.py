@@ -77,6 +77,10 @@ def test_nothing_tells_a_loco_pilot_the_status_of_gear_or_staffs_remarks(railway
 
     # The same search must find plenty in what staff are shown, or it proves nothing.
     assert len({word.lower() for word in map(str, TELLING.findall(sm.browser().get(form.page).text))}) >= 3
-    seen = list(everything_that_a_pilot_can_ask_for(list(Record.objects.all())))
+    # A page names its own address for the language button, which tells the asker nothing.
+    seen = [
+        (name, re.sub(r'name="next" value="[^"]*"', "", text))
+        for name, text in everything_that_a_pilot_can_ask_for(list(Record.objects.all()))
+    ]
     assert sum(name == "form" and "12313" in text for name, text in seen) == 2
     assert [(name, match[0]) for name, text in seen if (match := TELLING.search(text))] == []
