@@ -39,12 +39,13 @@ def signed_in(
     @wraps(view)
     def guarded(request: Any, /, *args: Arguments.args, **kwargs: Arguments.kwargs) -> HttpResponseBase:
         user = request.user
+        is_poll = "HX-Request" in request.headers
         if not user.is_authenticated:
-            if "HX-Request" in request.headers:
-                return HttpResponse(headers={"HX-Refresh": "true"})
-            return redirect_to_login(request.get_full_path())
+            return (
+                HttpResponse(headers={"HX-Refresh": "true"}) if is_poll else redirect_to_login(request.get_full_path())
+            )
         if (user.password_is_one_time or not user.pin_hash) and request.resolver_match.url_name != "account":
-            return redirect("account")
+            return HttpResponse(status=204) if is_poll else redirect("account")
         # Saving the session, once an hour, starts its sixteen hours afresh.
         if request.session.get("hour") != (hour := f"{clock.now():%j %H}"):
             request.session["hour"] = hour
@@ -52,6 +53,7 @@ def signed_in(
         response = view(request, *args, **kwargs)
         # On a shared PC, Back must not show one person's desk to the next.
         add_never_cache_headers(response)
+        response["X-Reader"] = _reader(request.actor)
         return response
 
     return guarded
@@ -74,8 +76,12 @@ def unchanged(request: HttpRequest, now: int) -> bool:
     return "HX-Request" in request.headers and request.GET.get("beat") == str(now)
 
 
+def _reader(actor: Actor) -> str:
+    """Tells a browser whose pages and drafts it holds, so that the next person at the PC is not shown them."""
+    return salted_hmac("drafts", actor.user).hexdigest()[:16]
+
+
 def site(request: HttpRequest) -> dict[str, Any]:
     actor = getattr(request, "actor", None)
-    # Drafts in the browser are filed under this, so that the next person at the PC is not shown them.
-    owner = salted_hmac("drafts", actor.user).hexdigest()[:16] if actor else ""
+    owner = _reader(actor) if actor else ""
     return {"actor": actor, "draft_owner": owner, "demo_pin": PIN if settings.DEMO else None}

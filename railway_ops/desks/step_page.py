@@ -22,7 +22,7 @@ from workflows.engine import gateway
 from workflows.engine.act import Act
 from workflows.engine.actor import STATION_MASTER, is_outsider
 from workflows.engine.deciding import cast, foresee, rules_of
-from workflows.engine.inputs import Input, StoredFile, Upload
+from workflows.engine.inputs import Input, StoredFile, Upload, cause_of
 from workflows.engine.procedure import Procedure
 from workflows.engine.refusals import STALE, WRONG_PIN, WRONG_STATE, Refused
 from workflows.engine.situation import Situation
@@ -80,7 +80,9 @@ class StepPage:
             user = self.typed.get("signer") or ""
             if user not in guests.maintainers_at(self.situation, self.station):
                 raise Refused.invalid(signer=say("Choose your name."))
-        requests = self.requests(data | self._files())
+        # Nothing is stored for someone whom the gateway is about to turn away.
+        may_store = self.step.takes_a_file and all(each.way_out for each in self.obstacles())
+        requests = self.requests(data | self._files() if may_store else data)
         host = self.request.actor if self.guest else None
         return gateway.submit(user, *requests, pin=self.typed.get("pin"), key=self.key, host=host)
 
@@ -94,7 +96,7 @@ class StepPage:
                 if isinstance(each, Upload) and (note := self.typed.get(name)):
                     files[name] = StoredFile(**signer.unsign_object(note))
             except ValidationError as error:
-                raise Refused.invalid(**{name: str(error.message)}) from None
+                raise Refused.invalid(**{name: cause_of(error)}) from None
             except signing.BadSignature:
                 del self.typed[name]
         return files

@@ -1,7 +1,7 @@
 """The pages that take a step on a record."""
 
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
 
 from django.http import Http404, HttpResponse
 from django.shortcuts import render
@@ -9,32 +9,38 @@ from django.shortcuts import render
 from railway_ops.desks import controls
 from railway_ops.desks.access import Visit, find, signed_in
 from railway_ops.desks.step_page import StepPage
-from railway_ops.history import entries_of, history
+from railway_ops.history import Line, entries_of, history
 from workflows.engine.actor import OFFICER, is_outsider
 from workflows.engine.archive import stored_situation
 from workflows.engine.corrections import correctable
+from workflows.engine.inputs import Input
 from workflows.wording import say
+
+
+class Correctable(NamedTuple):
+    line: Line
+    field: str
+    input: Input
+    text: str
 
 
 class CorrectionPage(StepPage):
     """First the entry and field, then the new value in that field's own control."""
 
     def respond(self) -> HttpResponse:
-        choices = self._choices()
-        chosen = next(
-            (each for each in choices if each["key"] == (self.typed.get("step"), self.typed.get("field"))),
-            None,
-        )
+        choices = list(self._correctable())
+        wanted = (self.typed.get("step"), self.typed.get("field"))
+        chosen = next((each for each in choices if (each.line.step.name, each.field) == wanted), None)
         if chosen is None:
             return render(self.request, "records/correct.html", {"record": self.record, "choices": choices})
-        self.title = say("Correct “{done}”", done=chosen["line"].step.done)
+        self.title = say("Correct “{done}”", done=chosen.line.step.done)
         self.statement = say(
             "{statement} {label} now reads: {text}",
             statement=self.statement,
-            label=chosen["input"].label,
-            text=chosen["text"],
+            label=chosen.input.label,
+            text=chosen.text,
         )
-        self.takes = {**self.takes, "value": chosen["input"]}
+        self.takes = {**self.takes, "value": chosen.input}
         return super().respond()
 
     def fields(self, errors: Mapping[str, list[str]], objecting: set[str]) -> list[controls.Control]:
@@ -46,29 +52,19 @@ class CorrectionPage(StepPage):
     def folds(self, control: controls.Control) -> bool:
         return False
 
-    def _choices(self) -> list[dict[str, Any]]:
+    def _correctable(self) -> Iterator[Correctable]:
         actor, record = self.request.actor, self.record
-        latest = {
-            line.step.name: line
-            for line in history(type(record), entries_of(record.number), is_outsider(actor, record))
-        }
-        choices = []
-        for name, line in latest.items():
-            if name in record.authors and (record.authors[name] == actor.user or OFFICER.role_of(actor, record)):
-                for field, each in correctable(line.step).items():
-                    fact = line.facts.get(field)
-                    text = (
-                        [fact.text, *fact.corrections][-1]
-                        if fact
-                        else each.show(line.entry["at"])
-                        if field == "at"
-                        else ""
-                    )
-                    if text or field in line.step.keeps:
-                        choices.append(
-                            {"key": (name, field), "line": line, "input": each, "text": text or say("(left empty)")}
-                        )
-        return choices
+        lines = history(type(record), entries_of(record.number), is_outsider(actor, record))
+        for step, line in {line.step.name: line for line in lines}.items():
+            if step not in record.authors or not (record.authors[step] == actor.user or OFFICER.role_of(actor, record)):
+                continue
+            for field, each in correctable(line.step).items():
+                if fact := line.facts.get(field):
+                    yield Correctable(line, field, each, [fact.text, *fact.corrections][-1])
+                elif field == "at":
+                    yield Correctable(line, field, each, each.show(line.entry["at"]))
+                elif field in line.step.keeps:
+                    yield Correctable(line, field, each, say("(left empty)"))
 
 
 @signed_in

@@ -38,6 +38,8 @@
     const reply = event.detail.xhr, answered = reply.status >= 200 && reply.status < 300;
     // A record that has passed out of sight answers 404, and the page itself should say so.
     if (reply.status === 404) return location.reload();
+    // Someone else has signed in from another tab.
+    if ((reply.getResponseHeader("X-Reader") || document.body.dataset.owner) !== document.body.dataset.owner) return location.replace("/");
     if (!answered && lost.hidden) sound([330, 220, 330, 220]);
     lost.hidden = answered;
     if (answered) {

@@ -1,4 +1,5 @@
 import json
+from datetime import timedelta
 from urllib.parse import parse_qs, urlsplit
 
 import pytest
@@ -7,6 +8,7 @@ from railway_ops.alerts.models import Delivery
 from railway_ops.jobs import work_once
 from tests.cast import ask, esm, fail, later, sm, work
 from tests.engine.reaching import proposed
+from workflows import clock
 from workflows.outbox.models import Job
 from workflows.staff.models import Posting, User
 
@@ -51,12 +53,12 @@ def test_typed_text_stays_text_in_the_gateways_request_and_in_headers(mail, gate
 def test_a_failure_to_deliver_is_shown_to_the_sender_and_retried_ever_less_often(gateway, status):
     gateway.status = status
     fail()
-    tried = []
+    tried, start = [], clock.now()
     for seconds in (0, 1, 3, 6, 8):
-        with later(seconds / 60):
+        with clock.pinned(start + timedelta(seconds=seconds)):
             work()
         tried.append(len(gateway.requests))
-    assert (tried[0], tried[-1], sorted(tried)) == (1, 3, tried)
+    assert tried == [1, 1, 2, 2, 3]
     desk = sm.browser().get("/").text
     assert ("The SMS to Maintainer Rafiganj has not gone" in desk, f"HTTP {status}" in desk, "SECRET" in desk) == (
         True,

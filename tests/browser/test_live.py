@@ -83,6 +83,16 @@ def test_with_the_link_down_the_page_says_so_keeps_the_words_and_never_signs_lat
     assert "Rajdhani" not in sm.page.evaluate("JSON.stringify(localStorage)") + sm.page.content()
 
 
+def test_a_half_typed_form_is_put_away_when_someone_else_signs_in_from_another_tab(enter):
+    sm = enter("sm.bbu")
+    sm.click("Refuse")
+    sm.answer(reason=TYPED)
+    tab = sm.page.context.new_page()
+    tab.goto("/sign-in")
+    tab.click("button[value='relief']")
+    sm.sees("You are not on duty")
+
+
 def test_a_step_whose_reply_was_lost_is_not_taken_twice_and_leaves_no_draft(enter):
     sm = enter("sm.bbu")
     sm.click("Signal S10")

@@ -23,6 +23,7 @@ def test_a_newcomer_must_choose_a_password_and_a_pin_before_anything_else(client
     user.save()
     sign_in(client, password)
     assert client.get("/").url == "/account"
+    assert client.get("/pulse", headers={"HX-Request": "true"}).status_code == 204
     for wrong, words in (
         ({"new_password": password, "new_password_again": password}, "a password of your own"),
         ({"pin_again": "864208"}, "do not match"),

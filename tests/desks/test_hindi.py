@@ -85,7 +85,8 @@ def test_a_refusal_is_in_the_users_language_and_the_ledger_and_form_stay_english
     check, browser = inspected(), sm.browser()
     browser.post(f"{check.page}/declare_failure", {"version": check.version, "pin": PIN})
     memo = check.follow("failure")
-    assert entries_of(memo.number)[0].body.isascii()
+    (entry,) = entries_of(memo.number)
+    assert (entry.body.isascii(), entry.content["stated"]["read_in"]) == (True, "hi")
     assert Record.objects.values_list("about", flat=True).get(pk=memo.id) == "Point 23"
     headers = {"Authorization": f"Bearer {Token.issue(User.objects.get(username='sm'))}"}
     again = {"gear": "RFJ/23", "symptom": "damaged", "pin": PIN}

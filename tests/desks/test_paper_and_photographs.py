@@ -40,6 +40,10 @@ def test_a_photograph_is_hashed_into_the_ledger_and_shown_only_to_staff_who_see_
     with refused("invalid", "photograph"):
         sm.take(other, "attach", photograph={"sha256": sha256, "media_type": "image/png", "size": 1})
 
+    stored = default_storage.listdir("attachments")
+    assert attach(pilot, report, picture(colour=7)).status_code == 403
+    assert default_storage.listdir("attachments") == stored
+
     assert list(attachments.faults()) == []
     default_storage.delete(attachments.path_of(sha256))
     assert report.number in next(attachments.faults())

@@ -44,9 +44,10 @@ def submit(user: str, *requests: Request, pin: object = None, key: str = "", hos
 
     `key` makes a repeat harmless. `host` is the SM on whose screen the user is signing.
     """
+    passage = Passage(user, requests, pin, key, host)
     # What is written to a record is the same whichever language its writer reads in.
     with translation.override(None):
-        return Passage(user, requests, pin, key, host).run()
+        return passage.run()
 
 
 def replayed(user: str, key: str) -> Reply | None:
@@ -95,6 +96,10 @@ class Passage:
         self.key = key and hashlib.sha256(key.encode(errors="replace")).hexdigest()
         self.situation = stored_situation()
         self.act: Act | None = None
+        self.circumstances = {"on_screen_of": host.name} if host else {}
+        # The statement is stored in English, and an inquiry should know if the signer read a translation.
+        if (language := translation.get_language()) not in (None, "en"):
+            self.circumstances["read_in"] = language
 
     def run(self) -> Reply:
         if reply := self.replay():
@@ -165,9 +170,8 @@ class Passage:
     def _carry_out(self, pen: Pen, pin_checked: bool) -> Reply:
         # All that was read before the lock may have changed, so it is read and checked again.
         situation = stored_situation(self.situation.yard)
-        circumstances = {"on_screen_of": self.host.name} if self.host else {}
         for acts in self.decide_each(situation):
-            save(acts, pen, pin_checked, circumstances)
+            save(acts, pen, pin_checked, self.circumstances)
         pen.save()
         act = acts[0]
         (reply,) = portraits([act.record], act.actor, situation, act.now)

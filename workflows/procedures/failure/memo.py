@@ -10,7 +10,7 @@ from workflows.engine import placing
 from workflows.engine.act import Act
 from workflows.engine.actor import CONTROLLER, FAULT_CONTROL, MAINTAINER, STATION_MASTER
 from workflows.engine.flags import Flag
-from workflows.engine.inputs import Choice, Moment, Prose, Text, YesNo
+from workflows.engine.inputs import Choice, Prose, Text, YesNo
 from workflows.engine.models import NEW, Held
 from workflows.engine.procedure import Due, link_to_record
 from workflows.engine.references import GearList, GearRef, UserName
@@ -19,8 +19,9 @@ from workflows.engine.situation import Claim, Situation
 from workflows.engine.steps import step
 from workflows.procedures import disconnection, paper
 from workflows.procedures.failure import escalations, rules
+from workflows.procedures.failure.fields import EXCEPT, ON_PAPER, REASON, SYMPTOM
 from workflows.procedures.failure.guidance import guidance
-from workflows.procedures.failure.splitting import SomeOfItsGear, move_out_the_rest
+from workflows.procedures.failure.splitting import move_out_the_rest
 from workflows.procedures.failure.terms import (
     ACKNOWLEDGED,
     CANCELLED,
@@ -36,10 +37,6 @@ from workflows.procedures.failure.terms import (
 from workflows.procedures.unlisted import MayBeUnlisted
 from workflows.staff.models import Role
 from workflows.wording import joined, say
-
-SYMPTOM = {"symptom": Choice("Symptom", Symptom), "details": Prose("Details", optional=True)}
-REASON = {"reason": Prose("Reason")}
-EXCEPT = {"except": SomeOfItsGear("Gear that is still failed", optional=True, hint="It moves to a new memo.")}
 
 
 class Failure(MayBeUnlisted):
@@ -120,20 +117,7 @@ class Failure(MayBeUnlisted):
         act.advise(Role.MAINTAINER, text=say("Still failed, under a new memo."))
         act.advise_again(say("Still failed, under a new memo."))
 
-    @paper.entry(
-        to=CLOSED,
-        label="Enter a failure memo from paper",
-        takes={
-            "gear": GearRef("Gear", unlisted=True),
-            "gear_text": placing.GEAR_TEXT,
-            **SYMPTOM,
-            "at": Moment("Failed at"),
-            "rectified_at": Moment("Rectified at"),
-            "cause": Choice("Cause", Cause, correctable=True),
-            "work_done": Prose("Work done"),
-            "closed_at": Moment("Tested and closed at"),
-        },
-    )
+    @paper.entry(to=CLOSED, label="Enter a failure memo from paper", takes=ON_PAPER)
     def from_paper(self, act: Act) -> None:
         """This is a true copy of a paper memo that is finished. It changes nothing that is out of use now."""
         paper.enter(act, ended_at=self.closed_at)
