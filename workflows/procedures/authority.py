@@ -120,14 +120,12 @@ def points_secured(form: "Authority", act: Act) -> Objection | None:
     return None
 
 
-@rule("secure-first", "GR 3.69 and 3.70", on_input=True)
+@rule("secure-first", "GR 3.68 to 3.70", on_input=True)
 def route_is_set(form: "Authority", act: Act) -> Objection | None:
     """The SM states that the route is set, its gates closed and its line clear."""
-    return (
-        None
-        if act["route_set"]
-        else Objection(say("Set the route to the {line}, and see that it is clear.", line=form.line))
-    )
+    if not act["route_set"]:
+        return Objection(say("Set the route to the {line}, and see that it is clear.", line=form.line))
+    return None
 
 
 @rule("gate-first", answered_by="gate_private_number")

@@ -85,7 +85,7 @@ class Tests(Input):
         return super().schema() | {"items": line}
 
 
-@rule(WRONG_STATE, BOARD)
+@rule(WRONG_STATE)
 def disconnection_in_hand(offer: "Reconnection", act: Act) -> Objection | None:
     """Only a disconnection that is allowed, being worked on or paused can be offered back."""
     notice = offer.notice(act.situation)

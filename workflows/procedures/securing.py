@@ -36,7 +36,7 @@ def not_secured_yet(point: "Securing", act: Act) -> Objection | None:
     return None
 
 
-@rule("work-in-progress", "JPO 04/2009 paras 3 and 4")
+@rule("work-in-progress", "JPO 04/2009 para 3, and the Bhabua case behind it")
 def nobody_at_work(point: "Securing", act: Act) -> Objection | None:
     """A point is not secured for trains while it is being worked on."""
     if held := act.held(Held.WORKED_ON):
