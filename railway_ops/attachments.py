@@ -39,9 +39,12 @@ def store(upload: "UploadedFile[bytes]", pdf_too: bool) -> StoredFile:
 def _picture_type(content: bytes, pdf_too: bool) -> str:
     """By what the file holds, never by its name."""
     try:
-        with Image.open(io.BytesIO(content), formats=["JPEG", "PNG", "WEBP"]) as image:
+        with Image.open(file := io.BytesIO(content), formats=["JPEG", "PNG", "WEBP"]) as image:
             if image.width * image.height > MOST_PIXELS:
                 raise Image.DecompressionBombError
+            # `verify` does not notice a JPEG that was cut short. Its end marker comes after all its headers.
+            if image.format in ("JPEG", "MPO") and content.find(b"\xff\xd9", file.tell()) < 0:
+                raise OSError
             image.verify()
             return {"PNG": "image/png", "WEBP": "image/webp"}.get(image.format or "", "image/jpeg")
     except Image.DecompressionBombError:

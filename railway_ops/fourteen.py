@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from itertools import takewhile
 from typing import Any
 
 from django.db.models import Q
@@ -83,11 +84,16 @@ def fourteen_steps(own: list[Line], others: Iterable[list[Line]]) -> list[Row]:
             rows[number - 1].lines.append(line)
 
     in_hand = _in_hand(case, [_state_of(story) for story in stories])
+    # Declaring the failure early leaves undone the steps from the one that was then in hand.
+    early = takewhile(lambda line: line.step.name != "declare_failure", own)
+    skipped_from = _in_hand(_state_of(list(early)), []) if declared else OVER
     for row in rows:
         if row.number == in_hand:
             row.status = say("Now")
         elif row.number == len(STEPS):
             row.status = say("Ended") if in_hand == OVER else say("In force")
+        elif skipped_from <= row.number < 5 and _may_apply(row.number, case):
+            row.status = say("Cut short")
         elif row.number < in_hand:
             row.status = say("Done") if row.lines else say("Does not apply")
         else:

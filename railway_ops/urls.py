@@ -35,6 +35,7 @@ urlpatterns = [
     path("records/<number:number>", record.record_page, name="record"),
     path("records/<number:number>/pdf", record.sealed_form, name="pdf"),
     path("records/<number:number>/files/<slug:sha256>", record.attachment, name="attachment"),
+    path("records/<number:number>/since/<int:version>", record.since, name="since"),
     path("records/<number:number>/print", record.print_now, name="print"),
     path("records/<number:number>/<slug:step>", stepping.take_step, name="step"),
     path("sections/<slug:code>", sections.section_page, name="section"),

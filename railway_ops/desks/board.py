@@ -64,11 +64,11 @@ def lines(stations: Collection[str], situation: Situation) -> list[list[Stop]]:
         while section:
             del left[section.code]
             start, code = yard.station(section.from_station_id), section.to_station_id
-            line.append(Stop(start.code, start.name, troubles[start.code], section, troubles[section.code]))
+            line.append(Stop(start.code, start.called, troubles[start.code], section, troubles[section.code]))
             section = next((each for each in left.values() if each.from_station_id == code), None)
-        found.append([*line, Stop(code, yard.station(code).name, troubles[code])])
+        found.append([*line, Stop(code, yard.station(code).called, troubles[code])])
     drawn = {stop.code for line in found for stop in line}
-    alone = [[Stop(code, yard.station(code).name, troubles[code])] for code in sorted(set(stations) - drawn)]
+    alone = [[Stop(code, yard.station(code).called, troubles[code])] for code in sorted(set(stations) - drawn)]
     return sorted(found, key=len, reverse=True) + [line for line in alone if line[0].troubles]
 
 

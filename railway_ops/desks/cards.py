@@ -40,8 +40,9 @@ class Card:
 
     @property
     def news(self) -> list[Advice]:
-        """Word of a record's opening says nothing new to someone who is shown its next step."""
-        return [advice for advice in self.advices if advice.urgent or advice.step != "open" or not self.mine]
+        """The latest word, and any that was urgent. That of an opening adds nothing beside its next step."""
+        current = [advice for advice in self.advices if advice.urgent or advice.sent_at == self.advices[-1].sent_at]
+        return [advice for advice in current if advice.urgent or advice.step != "open" or not self.mine]
 
     @property
     def next_parties(self) -> str:

@@ -125,6 +125,17 @@ def _related(record: Procedure, actor: Actor, situation: Situation) -> list[Proc
 
 
 @signed_in
+def since(request: Visit, number: str, version: int) -> HttpResponse:
+    """Polled by a step's page. The work is often done before the signing, so a refusal then would come too late."""
+    record = find(request, number, stored_situation())
+    if request.GET.get("shown", str(version)) == str(record.version):
+        return HttpResponse(status=204)
+    lines = history(type(record), entries_of(number), is_outsider(request.actor, record))
+    context = {"record": record, "version": version, "changes": [line for line in lines if line.version > version]}
+    return render(request, "records/since.html", context)
+
+
+@signed_in
 def sealed_form(request: Visit, number: str) -> HttpResponseBase:
     record = find(request, number, stored_situation())
     if document := documents.current(record, request.actor):

@@ -11,6 +11,7 @@ from django.utils.safestring import mark_safe
 from railway_ops.fourteen import fourteen_steps
 from railway_ops.history import history
 from workflows import clock
+from workflows.engine.flags import Flag
 from workflows.engine.procedure import KINDS
 from workflows.engine.snapshots import fold
 from workflows.ledger.models import Entry
@@ -47,6 +48,7 @@ def _composed(entries: list[Entry], related: list[list[Entry]], outsider: bool, 
         "demo": settings.DEMO,
         "outsider": outsider,
         "ended": record["state"] in kind.ENDINGS,
+        "route_changed": Flag.ROUTE_CHANGED in record["flags"],
         "route_set": ROUTE_SET,
     }
     if kind is AutoSignal:

@@ -34,8 +34,9 @@
     const draft = JSON.parse(localStorage[key]);
     form.elements.once.value = draft.once;
     for (const input of inputs.filter((input) => nameOf(input) in draft.typed)) {
-      // An answer such as "the section is vacant" goes out of date, and must be given afresh.
-      if (ticked(input) && ["yes", "no"].includes(input.value) && Date.now() - draft.at > HOUR / 12) continue;
+      // An answer such as "the section is vacant", or a private number, goes out of date, and must be given afresh.
+      const perishable = ticked(input) ? ["yes", "no"].includes(input.value) : /private_number|counter_/.test(input.name);
+      if (perishable && Date.now() - draft.at > HOUR / 12) continue;
       input[ticked(input) ? "checked" : "value"] = draft.typed[nameOf(input)];
       if (draft.typed[nameOf(input)] && input.closest("details")) input.closest("details").open = true;
     }

@@ -41,6 +41,7 @@
     // Someone else has signed in from another tab.
     if ((reply.getResponseHeader("X-Reader") || document.body.dataset.owner) !== document.body.dataset.owner) return location.replace("/");
     if (!answered && lost.hidden) sound([330, 220, 330, 220]);
+    if (reply.status === 200 && reply.responseURL.includes("/since/") && reply.response.includes("notice")) sound([660, 440, 660]);
     lost.hidden = answered;
     if (answered) {
       const serverTime = new Date(reply.getResponseHeader("Date") || Date.now());

@@ -134,6 +134,8 @@ def test_a_stale_page_says_what_changed_and_keeps_what_was_typed(enter):
     esm.click("Add a remark")
     esm.answer(text="Ten minutes will do")
     esm.send()
+    sm.sees("Stop: this record has changed", "Ten minutes will do")
+    sm.looks_right("changed")
     sm.sign()
     sm.sees("has changed since you read it", "Ten minutes will do")
     expect(sm.page.locator("[name=reason]")).to_have_value("Rajdhani is due")

@@ -44,7 +44,7 @@ def everything_that_a_pilot_can_ask_for(records):
         yield kind, browser.post(f"/new/{kind}", opening, follow=True).text
     for record in records:
         page, route = f"/records/{record.number}", f"/api/v1/{record.kind}/{record.pk}"
-        pages += [page, f"{page}/print"]
+        pages += [page, f"{page}/print", f"{page}/since/0"]
         yield route, api.get(route).text
         for step in KINDS[record.kind].steps if record.shown_to else ["remark"]:
             pages.append(f"{page}/{step}")

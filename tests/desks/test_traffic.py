@@ -17,6 +17,7 @@ from tests.cast import (
     fault,
     inspected,
     officer_dnr,
+    pilot,
     rectify,
     sm,
     sm_gaya,
@@ -109,6 +110,21 @@ def test_the_authority_prints_at_once_in_two_copies_with_the_line_in_figures_and
     assert "not an authority to proceed" in text_of(sealed(authorise("RFJ/UP-OUT", line_clear_private_number="7"))[1])
     sm.take(form, "cancel", reason="Line changed")
     assert sm.browser().get(f"{form.page}/print").text.count("CANCELLED: this is no longer an authority") == 2
+
+
+def test_an_authority_shows_its_corrections_and_warns_of_trouble_before_it_is_printed_again():
+    fail(also=["RFJ/S8"])
+    form = pilot.take(authorise("RFJ/UP-OUT", line_clear_private_number="44", loco_pilot="pilot"), "receive")
+    for field in ("train", "line_clear_private_number"):
+        sm.take(form, "correct", step="open", field=field, value="99", reason="Misheard")
+    copy = pilot.browser().get(f"{form.page}/print").text
+    assert ("(corrected from 12301)" in copy, "(corrected from 44)" in copy) == (True, True)
+    assert "Train 99 (corrected from 12301)" in pilot.browser().get("/").text
+
+    form = authorise()
+    inspected()
+    page = sm.browser().get(f"{form.page}/print").text
+    assert (page.count("has given trouble"), "data-print-at-once" in page) == (2, False)
 
 
 def test_one_sealed_report_tells_the_whole_case_and_is_outdated_by_a_step_on_any_of_its_records():

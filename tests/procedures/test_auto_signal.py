@@ -6,12 +6,16 @@ from tests.cast import (
     ago,
     all_agree,
     allowed,
+    ask,
+    both,
     controller,
     esm,
     fail,
+    lapsed,
     later,
     offer,
     officer,
+    pilot,
     read,
     rectify,
     refused,
@@ -113,6 +117,46 @@ def test_the_fuses_come_out_only_under_a_disconnection_which_then_counts_as_star
         offer(notice())
     with refused("reset-not-due"):
         reset(42)
+
+
+def test_touching_the_fuses_starts_the_work_only_as_starting_it_would():
+    record = case_in("failed")
+    both.take_over()
+    both.take(ask(SIGNAL, station="RFJ"), "allow")
+    sm.take_over()
+    with refused("same-person"):
+        both.take(record, "remove_fuses")
+    with refused("not-competent"):
+        lapsed.take(record, "remove_fuses")
+    sm.take(record, "remove_fuses", relayed_from="Maintainer at the location")
+    assert (notice().state, notice().flags) == ("working", ["relayed"])
+    assert "Maintainer at the location" in sm.browser().get(notice().page).text
+
+
+def test_a_maintainer_about_to_put_the_fuses_back_is_warned_that_a_train_has_entered():
+    record, browser = case_in("rear_clear"), esm.browser()
+    assert "The fuses may go back until" in browser.get(f"{record.page}/restore_fuses").text
+    assert browser.get(f"{record.page}/since/{record.version}").status_code == 204
+    sm_imge.take(record, "train_entered")
+    assert "Train entered" in browser.get(f"{record.page}/since/{record.version}").text
+    desk = browser.get("/").text
+    assert ("Do not put the fuses back" in desk, "may go back" in desk) == (True, False)
+
+
+def test_a_case_names_only_a_report_that_its_station_sees():
+    near, far = (pilot.open("report", gear=gear, train="1") for gear in ("RFJ-IMGE/A73", "ARA/S1"))
+    with refused("invalid", "report"):
+        sm.open("auto-signal", gear=SIGNAL, cause="both", report=far.id)
+    assert sm.open("auto-signal", gear=SIGNAL, cause="both", report=near.id).report == near.id
+
+
+def test_a_step_left_undone_by_an_early_declaration_is_not_shown_as_done():
+    assert [row.status for row in steps(declare(case_in("reset_due")))[1:5]] == [
+        "Done",
+        "Does not apply",
+        "Cut short",
+        "Done",
+    ]
 
 
 def test_a_signal_with_no_axle_counter_has_no_fuses_to_remove():

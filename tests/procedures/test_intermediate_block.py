@@ -75,6 +75,8 @@ def test_the_counter_follows_this_stations_last_reading_or_is_explained():
     sm_imge.take(record, "cooperate", vacant=True, private_number="9")
     with refused("counter-mismatch"):
         sm.take(record, "apply", counter_after=44)
+    sm.take(record, "cancel", reason="Misread")
+    assert reset(42).flags == []
 
 
 def test_line_clear_needs_the_direction_established_from_the_askers_end():

@@ -16,7 +16,7 @@ pytestmark = pytest.mark.usefixtures("railway")
     ],
 )
 def test_a_speed_over_the_limit_is_saved_and_flagged(gear, view, limit):
-    flags = [pilot.open("report", gear=gear, train="12301", view=view, speed=s).flags for s in (limit, limit + 1)]
+    flags = [pilot.open("report", gear=gear, train="12301", view=view, speed=s).flags for s in (limit, limit + 0.5)]
     assert flags == [[], ["over-speed"]]
 
 

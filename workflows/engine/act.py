@@ -36,7 +36,7 @@ class Act:
     caused_by: "Act | None" = None
     # Shared with every act that this one causes, in the order that they began.
     trail: list["Act"] = field(default_factory=list)
-    waived: list[str] = field(default_factory=list)
+    flags_due: list[str] = field(default_factory=list)
     advices: list[Advice] = field(default_factory=list)
     timers: list[tuple[str, datetime, dict[str, str]]] = field(default_factory=list)
     changes: dict[str, Any] = field(default_factory=dict)
@@ -103,6 +103,9 @@ class Act:
         """Take a step on another record, with an entry of its own. This step's rules stand for that one's."""
         caused = Act(record, record.steps[step], self.actor, self.situation, self.now, self.party, self.role)
         caused.stated = {name: value for name, value in stated.items() if value is not None}
+        if self.relayed and caused.step.relayable:
+            caused.stated["relayed_from"] = self["relayed_from"]
+            caused.flags_due.append(Flag.RELAYED)
         caused.caused_by, caused.trail = self, self.trail
         caused.at = at or (self.at if caused.step.opens else max(self.at, record.opened_at))
         if caused.step.opens and not record.stations:
@@ -139,7 +142,7 @@ class Act:
         record.opened_at = record.last_at = self.at
 
     def _flag_irregularities(self) -> None:
-        for flag in self.waived:
+        for flag in self.flags_due:
             self.flag(flag)
         if self.caused_by:
             return

@@ -99,6 +99,7 @@ def apply(act: Act) -> None:
             act.flag(Flag.TIME_OUT_OF_ORDER)
         setattr(record, step.stamps, now)
     elif name in step.keeps:
+        record.before_correction(name, act)
         setattr(record, name, step.takes[name].to_column(act["value"]))
     elif step.name == "detention" and name != "at":
         record.detentions[-1][name] = act["value"]

@@ -89,7 +89,7 @@ def decide(act: Act) -> list[Act]:
         if refusal := each.refusal(act):
             if not (each.waiver_flag and act["because"]):
                 raise refusal
-            act.waived.append(each.waiver_flag)
+            act.flags_due.append(each.waiver_flag)
     act.perform()
     for done in act.trail:  # It grows as followers cause steps.
         for follower in _followers.get((done.record.kind, done.changes.get("state", "")), ()):

@@ -150,6 +150,9 @@ class Procedure(Record):
         """Optional inputs that mean nothing for this record, which a page leaves out."""
         return ()
 
+    def before_correction(self, column: str, act: Act) -> None:
+        """A column is about to be corrected."""
+
     def reckon(self) -> None:
         """Work out the columns that follow from others, after every step."""
 

@@ -159,6 +159,7 @@ class Migration(migrations.Migration):
                 ('gates', models.JSONField(default=list)),
                 ('section', models.CharField(blank=True, max_length=21)),
                 ('automatic', models.BooleanField(default=False)),
+                ('first_written', models.JSONField(default=dict, help_text='What each corrected column first held')),
                 ('passed_at', models.DateTimeField(null=True)),
             ],
             options={
@@ -241,7 +242,7 @@ class Migration(migrations.Migration):
                 ('gear', models.CharField(max_length=62)),
                 ('train', models.CharField(blank=True, max_length=40)),
                 ('view', models.CharField(blank=True, choices=[('clear', 'Clear'), ('obstructed', 'Obstructed')], max_length=12)),
-                ('speed', models.PositiveSmallIntegerField(null=True)),
+                ('speed', models.FloatField(null=True)),
                 ('details', models.TextField(blank=True)),
                 ('reported_by', models.CharField(blank=True, max_length=200)),
             ],

@@ -1,6 +1,7 @@
 """The network. Its keys are the railway's own codes, so a ledger entry names things as staff do."""
 
 from django.db import models
+from django.utils.translation import get_language
 
 from workflows.wording import Terms, joined, lowered, say
 
@@ -49,7 +50,12 @@ class Station(models.Model):
     phone = models.CharField(max_length=40, blank=True)
 
     def __str__(self) -> str:
-        return f"{self.name} ({self.code})"
+        return f"{self.called} ({self.code})"
+
+    @property
+    def called(self) -> str:
+        """Its name in the reader's language."""
+        return (get_language() == "hi" and self.name_hi) or self.name
 
 
 class Working(Terms):

@@ -167,7 +167,7 @@ class Authority(Procedure):
     CHOSEN_FIRST = "route"
     OUTSIDE_COLUMNS = (
         *("route", "train", "loco_pilot", "signal", "signal_words", "line", "line_number", "points", "gates"),
-        *("section", "automatic", "line_clear_private_number"),
+        *("section", "automatic", "line_clear_private_number", "first_written"),
     )
     OUTSIDE_STEPS = {"open": ("route", "train"), "receive": (), "hand_over": ("to",), "train_passed": (), "cancel": ()}
 
@@ -186,6 +186,7 @@ class Authority(Procedure):
     gates = models.JSONField(default=list)
     section = models.CharField(max_length=21, blank=True)
     automatic = models.BooleanField(default=False)
+    first_written = models.JSONField(default=dict, help_text="What each corrected column first held")
     passed_at = models.DateTimeField(null=True)
 
     @step(
@@ -311,7 +312,14 @@ class Authority(Procedure):
                 STATION_MASTER, say("Say when {train} has passed, complete.", train=self.train), "train_passed"
             )
 
+    def before_correction(self, column: str, act: Act) -> None:
+        if column in self.OUTSIDE_COLUMNS:
+            self.first_written.setdefault(column, getattr(self, column))
+            self._tell_pilot(act, say("This authority has been corrected. Read it again."), urgent=not self.has_ended)
+
     def summary(self) -> str:
+        if first := self.first_written.get("train"):
+            return say("Train {train} (corrected from {first}).", train=self.train, first=first)
         return say("Train {train}.", train=self.train)
 
     def _tell_pilot(self, act: Act, text: str, urgent: bool = False) -> None:

@@ -348,6 +348,8 @@ class Disconnection(MayBeUnlisted):
                 WORKING: [self.reconnection_lead(), self.lead("pause")],
                 PAUSED: [self.lead("start", say("Resume work")), self.reconnection_lead()],
             }[self.state]
+            if case := situation.on(self.covers, Held.FUSES_OUT):
+                leads = [Lead.to(case[0].number), *(lead for lead in leads if lead.step)]
             yield Due(MAINTAINER, words, (*leads, self.lead("ask_extension")))
 
     def summary(self) -> str:

@@ -1,6 +1,8 @@
 """A Loco Pilot's report of a signal (JPO 02/2024 step 1; GR 3.68(2))."""
 
+import re
 from collections.abc import Iterator
+from typing import Any
 
 from django.db import models
 
@@ -29,7 +31,16 @@ class View(Terms):
 
 
 class Speed(Count):
+    """A speed is a fact, and is not turned away for having a fraction."""
+
+    json_type = "number"
     most = 300
+
+    def read(self, value: Any) -> Any:
+        return value if type(value) is float and 0 <= value <= self.most else super().read(value)
+
+    def from_text(self, text: str) -> Any:
+        return float(text) if re.fullmatch(r"\s*\d{1,3}\.\d{1,2}\s*", text) else super().from_text(text)
 
 
 def who_saw_it(act: Act) -> None:
@@ -62,7 +73,7 @@ class Report(Procedure):
     gear = models.CharField(max_length=62)
     train = models.CharField(max_length=40, blank=True)
     view = models.CharField(max_length=12, choices=View, blank=True)
-    speed = models.PositiveSmallIntegerField(null=True)
+    speed = models.FloatField(null=True)
     details = models.TextField(blank=True)
     reported_by = models.CharField(max_length=200, blank=True)
 
@@ -118,6 +129,6 @@ class Report(Procedure):
             yield Due(STATION_MASTER, say("If the signal needs it:"), (onward,), waits=True)
 
     def summary(self) -> str:
-        speed = "" if self.speed is None else say("Passed at {speed} km/h.", speed=self.speed)
+        speed = "" if self.speed is None else say("Passed at {speed} km/h.", speed=f"{self.speed:g}")
         view = self.view and say("View {view}.", view=lowered(self.get_view_display()))
         return joined([self.train and say("Train {train}.", train=self.train), speed, view, self.details])

@@ -97,7 +97,7 @@ def follows_last_reading(reset: "Reset", act: Act) -> Objection | None:
     if act["supervisory"]:
         return None
     earlier = act.situation.archive.latest_first(Reset, reset.covers[0])
-    last = next((each for each in earlier if each.station_id == reset.station_id and not each.supervisory), None)
+    last = next((each for each in earlier if each.station_id == reset.station_id and each.has_a_reading), None)
     if last is None:
         return None
     reading = last.counter_before if last.counter_after is None else last.counter_after
@@ -238,7 +238,9 @@ class Reset(Procedure):
     def apply(self, act: Act) -> str:
         """I have applied the reset as the Station Working Rules prescribe."""
         # In a block section a reset is only preparatory: a train's passage clears it.
-        return CLEARED if self.in_station and act["cleared"] else PREPARATORY
+        if not self.in_station:
+            act.stated.pop("cleared", None)
+        return CLEARED if act["cleared"] else PREPARATORY
 
     @step(
         PREPARATORY,
@@ -259,6 +261,11 @@ class Reset(Procedure):
     @property
     def in_station(self) -> bool:
         return len(self.stations) == 1
+
+    @property
+    def has_a_reading(self) -> bool:
+        """A reading that did not tally, on a reset that was then dropped, is taken to have been a slip."""
+        return not self.supervisory and (self.counter_after is not None or Flag.COUNTER_MISMATCH not in self.flags)
 
     def signals(self, act: Act) -> list[str]:
         """The signal that this axle counter controls, if there is one."""

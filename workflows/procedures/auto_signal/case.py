@@ -1,9 +1,12 @@
 """The steps of an automatic signal's case. The numbers in the comments are the JPO's."""
 
 from collections.abc import Iterator
+from datetime import timedelta
 
+from django.conf import settings
 from django.db import models
 
+from workflows import clock
 from workflows.engine import placing
 from workflows.engine.act import Act
 from workflows.engine.actor import MAINTAINER, OTHER_SM, STATION_MASTER
@@ -44,6 +47,7 @@ from workflows.procedures.auto_signal.terms import (
 )
 from workflows.procedures.disconnection import Disconnection
 from workflows.procedures.failure import Failure, Symptom
+from workflows.procedures.report import Report
 from workflows.staff.models import Role
 from workflows.wording import say
 
@@ -86,9 +90,7 @@ class AutoSignal(Procedure):
     )
     def open(self, act: Act) -> None:  # 2
         self.noticed_at = act.now
-        if act["report"] and (number := act.situation.archive.number_of("report", act["report"])):
-            self.report_id = number
-            act.link(number)
+        act.link(*filter(None, [self.report_id]))
         act.advise_other_end(say("At ON. {summary}", summary=self.summary()))
 
     @step(
@@ -188,7 +190,7 @@ class AutoSignal(Procedure):
         relayable=True,
         label="Fuses removed",
         done="Fuses removed",
-        rules=[rules.both_sections_failed, rules.being_worked_on],
+        rules=[rules.both_sections_failed, rules.being_worked_on, *rules.MAY_START],
     )
     def remove_fuses(self, act: Act) -> None:  # 8
         """The fuses or links of the yellow, double yellow and green aspects are out."""
@@ -222,7 +224,7 @@ class AutoSignal(Procedure):
     def confirm_no_train(self, act: Act) -> None:  # 11
         """No train is in the section in rear of this signal."""
         self.confirmed_at = act.at
-        act.advise(Role.MAINTAINER, text=say("No train is in rear. Put the fuses back now."))
+        act.advise(Role.MAINTAINER, text=self.fuses_may_go_back())
         act.advise_other_end(say("The fuses are about to go back. Say at once if a train enters."))
 
     @step(
@@ -240,7 +242,7 @@ class AutoSignal(Procedure):
         relayable=True,
         label="Fuses put back",
         done="Fuses put back",
-        rules=[rules.confirmation_is_fresh, rules.being_worked_on],
+        rules=[rules.confirmation_is_fresh, rules.being_worked_on, *rules.MAY_START],
     )
     def restore_fuses(self, act: Act) -> None:  # 11
         """The fuses or links of the yellow, double yellow and green aspects are back in."""
@@ -275,12 +277,22 @@ class AutoSignal(Procedure):
     def needs_fuses_out(self) -> bool:
         return self.cause == Why.BOTH and bool(self.counters)
 
+    def fuses_may_go_back(self) -> str:
+        assert self.confirmed_at is not None
+        until = self.confirmed_at + timedelta(minutes=settings.CONFIRMATION_MINUTES)
+        return say("No train is in rear. The fuses may go back until {time}, and no later.", time=clock.show(until))
+
     def locate(self, act: Act) -> None:
         if act.yard.section(place_of(act["gear"])) is None:
             raise Refused.invalid(gear=say("This signal is not between two stations. Issue a failure memo for it."))
         placing.place(act, [act["gear"]])
         placing.cover(self, act.situation, [act["gear"]])
         self.counters = act.yard.counters_of(act["gear"])
+        if act["report"] and (number := act.situation.archive.number_of(Report.KIND, act["report"])):
+            # The Loco Pilot may have mistaken the signal's number, but not the stretch of line.
+            if self.station_id not in act.situation.record(Report, number).stations:
+                raise Refused.invalid(report=say("That report is of a signal that this station does not see."))
+            self.report_id = number
 
     def holds(self) -> Iterator[Claim]:
         held = {

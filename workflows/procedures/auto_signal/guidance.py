@@ -3,8 +3,6 @@
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from django.conf import settings
-
 from workflows.engine.actor import MAINTAINER, OTHER_SM, STATION_MASTER
 from workflows.engine.models import Held
 from workflows.engine.procedure import Due
@@ -45,11 +43,7 @@ def guidance(case: "AutoSignal", situation: Situation) -> Iterator[Due]:
         case terms.SECTION_CLEAR:
             yield case.owed(STATION_MASTER, say("When no train is in rear of the signal, say so."), "confirm_no_train")
         case terms.REAR_CLEAR:
-            words = say(
-                "Put the fuses back within {confirmation_minutes} minutes of the SM's word.",
-                confirmation_minutes=settings.CONFIRMATION_MINUTES,
-            )
-            yield case.owed(MAINTAINER, words, "restore_fuses")
+            yield case.owed(MAINTAINER, case.fuses_may_go_back(), "restore_fuses")
             yield case.owed(
                 STATION_MASTER, say("If a train enters, say so at once."), "train_entered", "confirm_no_train"
             )

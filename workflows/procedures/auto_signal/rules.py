@@ -7,6 +7,7 @@ from django.conf import settings
 
 from workflows import clock
 from workflows.engine.act import Act
+from workflows.engine.deciding import one_side_each
 from workflows.engine.flags import Flag
 from workflows.engine.models import Held
 from workflows.engine.refusals import Lead
@@ -14,6 +15,7 @@ from workflows.engine.rules import Objection, rule
 from workflows.engine.situation import numbers
 from workflows.procedures import reset
 from workflows.procedures.auto_signal.terms import RESET_DUE, UNRESOLVED
+from workflows.procedures.disconnection import ALLOWED, Disconnection, certificate_in_force
 from workflows.wording import lowered, say
 
 if TYPE_CHECKING:
@@ -104,3 +106,23 @@ def confirmation_is_fresh(case: "AutoSignal", act: Act) -> Objection | None:
             case.lead("confirm_no_train") if act.relayed else None,
         )
     return None
+
+
+def _not_yet_started(act: Act) -> list[Disconnection]:
+    allowed = (holding.number for holding in act.held(Held.WORKED_ON) if holding.state == ALLOWED)
+    return act.situation.records(Disconnection, allowed)
+
+
+@rule(one_side_each.code)
+def did_not_allow_it(case: "AutoSignal", act: Act) -> Objection | None:
+    """Touching the fuses starts the work, which whoever allowed the disconnection may not do."""
+    return next(filter(None, (one_side_each.test(notice, act) for notice in _not_yet_started(act))), None)
+
+
+@rule(certificate_in_force.code, certificate_in_force.source)
+def competent_to_start(case: "AutoSignal", act: Act) -> Objection | None:
+    """Touching the fuses starts the work, which needs a competency certificate in force."""
+    return certificate_in_force.test(case, act) if _not_yet_started(act) else None
+
+
+MAY_START = (did_not_allow_it, competent_to_start)
