@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from datetime import date, datetime, timedelta
+from datetime import date, datetime, time, timedelta
 from zoneinfo import ZoneInfo
 
 IST = ZoneInfo("Asia/Kolkata")
@@ -27,6 +27,26 @@ def pinned(moment: datetime) -> Iterator[None]:
 
 def day(moment: datetime) -> date:
     return moment.astimezone(IST).date()
+
+
+def midnight(on: date) -> datetime:
+    """The moment at which this day begins."""
+    return datetime.combine(on, time.min, IST)
+
+
+def month_after(on: date, months: int = 1) -> date:
+    """The first day of a later month, or of an earlier one."""
+    year, month = divmod(on.year * 12 + on.month - 1 + months, 12)
+    return date(year, month + 1, 1)
+
+
+def year_begins(on: date) -> date:
+    """The railway's year runs from April to March."""
+    return date(on.year - (on.month < 4), 4, 1)
+
+
+def today() -> date:
+    return day(now())
 
 
 def parse(text: str) -> datetime:

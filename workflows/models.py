@@ -2,7 +2,10 @@
 
 # ruff: noqa: F401
 
+from workflows.engine.endorsements import Endorsement
+from workflows.engine.irregularities import Irregularity
 from workflows.engine.models import Advice, Cover, Hold, Record, Refusal, Replay, Sight
+from workflows.engine.search import Mention
 from workflows.keyring import Key
 from workflows.ledger.models import Chain, Entry
 from workflows.network.models import Division, Gear, Route, Section, Station

@@ -18,6 +18,7 @@ from workflows.wording import say, to_json
 if TYPE_CHECKING:
     from workflows.engine.procedure import Procedure
 
+IMPORTED_SERIES = "OLD"
 LATE = timedelta(minutes=30)
 CLOCKS_MAY_DIFFER = timedelta(minutes=2)
 
@@ -37,6 +38,7 @@ class Act:
     # Shared with every act that this one causes, in the order that they began.
     trail: list["Act"] = field(default_factory=list)
     flags_due: list[str] = field(default_factory=list)
+    flags_raised: list[str] = field(default_factory=list)
     advices: list[Advice] = field(default_factory=list)
     timers: list[tuple[str, datetime, dict[str, str]]] = field(default_factory=list)
     changes: dict[str, Any] = field(default_factory=dict)
@@ -69,6 +71,7 @@ class Act:
     def flag(self, flag: str) -> None:
         if flag not in self.record.flags:
             self.record.flags.append(str(flag))
+            self.flags_raised.append(str(flag))
 
     def link(self, *numbers: str) -> None:
         self.record.linked = list(dict.fromkeys([*self.record.linked, *numbers]))
@@ -136,15 +139,18 @@ class Act:
 
     def _number(self) -> None:
         record = self.record
-        record.kind, record.year = record.KIND, clock.day(self.now).year
-        record.serial = self.situation.next_serial(record.kind, record.station_id, record.year)
-        record.number = f"{record.station_id}/{record.SERIES}/{record.year}/{record.serial:04}"
+        record.kind = record.KIND
+        if not record.imported:
+            record.year = clock.day(self.now).year
+            record.serial = self.situation.next_serial(record.kind, record.station_id, record.year)
+        series = IMPORTED_SERIES if record.imported else record.SERIES
+        record.number = f"{record.station_id}/{series}/{record.year}/{record.serial:04}"
         record.opened_at = record.last_at = self.at
 
     def _flag_irregularities(self) -> None:
         for flag in self.flags_due:
             self.flag(flag)
-        if self.caused_by:
+        if self.caused_by or self.record.imported:
             return
         if self.now - self.at > LATE:
             self.flag(Flag.LATE_ENTRY)
@@ -167,6 +173,8 @@ class Act:
         record.version += 1
         if step.by:
             record.authors[step.name] = self.actor.user
+        if self.first.step.signed and step.in_table:
+            record.signed_by[step.name] = self.actor.name
         if self.first.step.binds and self.party:
             record.signers.setdefault(self.actor.user, self.party.name)
         if step.in_table and self.party:

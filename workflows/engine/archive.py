@@ -1,15 +1,17 @@
 """Reading records and people from the database."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from datetime import date, datetime
+from itertools import chain
 from typing import TypeVar
 
-from django.db.models import Max, Q, QuerySet
+from django.db.models import Exists, Max, OuterRef, Q, QuerySet
 
 from workflows.engine.actor import Actor
 from workflows.engine.models import Advice, Cover, Held, Hold, Record, Sight
+from workflows.engine.procedure import KINDS
 from workflows.engine.situation import Holding, P, Situation
-from workflows.network.models import Station
+from workflows.network.models import Section, Station
 from workflows.network.yard import StoredYard, Yard
 from workflows.staff.models import Posting, Role
 
@@ -33,7 +35,8 @@ class StoredArchive:
         return Record.objects.filter(kind=kind, pk=pk).values_list("number", flat=True).first()
 
     def last_serial(self, kind: str, station: str, year: int) -> int:
-        series = Record.objects.filter(kind=kind, station=station, year=year)
+        # `imported=False` would become NOT, which cannot use the index.
+        series = Record.objects.filter(kind=kind, station=station, year=year, imported__in=[False])
         return series.aggregate(last=Max("serial"))["last"] or 0
 
     def ended_since(self, kind: str, state: str, gear: list[str], since: datetime) -> list[tuple[str, str]]:
@@ -101,6 +104,24 @@ def visible(kind: type[R], actor: Actor) -> QuerySet[R]:
     if name := getattr(kind, "KIND", None):
         sights = sights.filter(kind=name)
     return QuerySet(kind).filter(Q(id__in=sights.values("record")) | Q(shown_to=actor.user))
+
+
+def at_stations(kind: type[R], stations: Collection[str]) -> QuerySet[R]:
+    """What these stations see, for a register. It is read in the order of an index, so a page of it is quick."""
+    sections = Section.objects.filter(Q(from_station__in=stations) | Q(to_station__in=stations))
+    near = {*stations, *chain.from_iterable(sections.values_list("from_station", "to_station"))}
+    records = QuerySet(kind).filter(kind__in=[kind.KIND] if hasattr(kind, "KIND") else KINDS, station__in=near)
+    if neighbours := near.difference(stations):
+        shared = Sight.objects.filter(record=OuterRef("pk"), station__in=stations)
+        records = records.filter(~Q(station__in=neighbours) | Exists(shared))
+    return records
+
+
+def open_during(records: QuerySet[R], start: datetime, end: datetime) -> list[R]:
+    """Those that had begun by the end and had not ended by the start, oldest first."""
+    begun = records.filter(began_at__lt=end)
+    found = [*begun.filter(ended_at__gte=start), *begun.filter(ended_at=None)]
+    return sorted(dict.fromkeys(found), key=lambda record: (record.began_at, record.pk))
 
 
 def unread_advices(actor: Actor, role: Role | None = None) -> QuerySet[Advice]:

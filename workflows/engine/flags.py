@@ -7,6 +7,7 @@ class Flag(Terms):
     LATE_ENTRY = "late-entry", say("Entered late")
     TIME_OUT_OF_ORDER = "time-out-of-order", say("Times out of order")
     FROM_PAPER = "from-paper", say("From paper")
+    IMPORTED = "imported", say("Imported, and unsigned")
     RELAYED = "relayed", say("Relayed by the SM")
     OUT_OF_ORDER = "out-of-order", say("A step was skipped, with a reason")
     UNLISTED_GEAR = "unlisted-gear", say("Gear not on the list")

@@ -10,11 +10,12 @@ from django.db import transaction
 from django.utils import translation
 
 from workflows import clock
+from workflows.engine import refusing
 from workflows.engine.act import Act
 from workflows.engine.actor import SYSTEM, Actor
 from workflows.engine.archive import load_actor, stored_situation
 from workflows.engine.deciding import admit, begin, decide
-from workflows.engine.models import Record, Refusal, Replay
+from workflows.engine.models import Record, Replay
 from workflows.engine.portrait import portraits
 from workflows.engine.procedure import KINDS, Procedure
 from workflows.engine.refusals import NOT_FOUND, WRONG_PIN, WRONG_ROLE, WRONG_STATE, Refused
@@ -186,17 +187,5 @@ class Passage:
             refusal.step = act.step.name
             # A record opened earlier in this submission was rolled back, and its number will be used again.
             stored = act.record.number in {request.number for request in self.requests}
-            Refusal.objects.create(
-                at=act.now,
-                user=self.user,
-                name=act.actor.name,
-                station=act.record.station_id or act.actor.on_duty_at,
-                kind=act.record.KIND,
-                number=act.record.number if stored else "",
-                step=act.step.name,
-                code=refusal.code,
-                rule=refusal.rule,
-                source=refusal.source,
-                message=refusal.message,
-                stated=act.stated if refusal.rule else {},
-            )
+            refusing.name_who_acted(refusal, act)
+            refusing.keep(refusal, act, act.record.number if stored else "")

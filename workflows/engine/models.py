@@ -17,9 +17,10 @@ class Record(models.Model):
     """What a desk, a register or a search needs of any record. Each kind's own table sits on top of it."""
 
     kind = models.CharField(max_length=20)
-    station = models.ForeignKey(Station, models.PROTECT, related_name="+")
+    station = models.ForeignKey(Station, models.PROTECT, related_name="+", db_index=False)
     year = models.PositiveSmallIntegerField()
     serial = models.PositiveIntegerField()
+    imported = models.BooleanField(default=False, help_text="From an old register, and numbered in a series apart")
     number = models.CharField(max_length=40, unique=True)
     state = FSMField(default=NEW, protected=True)
     version = models.PositiveIntegerField(default=0)
@@ -32,6 +33,7 @@ class Record(models.Model):
     linked = models.JSONField(default=list, help_text="The numbers of related records")
     authors = models.JSONField(default=dict, help_text="Who last took each step")
     signers = models.JSONField(default=dict, help_text="The side on which each user has signed")
+    signed_by = models.JSONField(default=dict, help_text="The name of whoever last signed each step")
     advised = models.JSONField(default=list, help_text="Each addressee so far, as role, station and user")
     detentions = models.JSONField(default=list)
     attachments = models.JSONField(default=list, help_text="Each photograph or scan, with its SHA-256")
@@ -45,9 +47,17 @@ class Record(models.Model):
 
     class Meta:
         constraints = [
-            models.UniqueConstraint(fields=["station", "kind", "year", "serial"], name="one_record_a_number")
+            models.UniqueConstraint(
+                fields=["station", "kind", "year", "imported", "serial"], name="one_record_a_number"
+            )
         ]
-        indexes = [models.Index(fields=["kind", "id"], name="records_of_a_kind")]
+        indexes = [
+            models.Index(fields=["kind", "id"], name="records_of_a_kind"),
+            models.Index(fields=["kind", "began_at", "id"], name="a_register"),
+            models.Index(fields=["kind", "state", "began_at", "id"], name="a_register_by_state"),
+            models.Index(fields=["station", "kind", "began_at", "id"], name="a_stations_register"),
+            models.Index(fields=["kind", "ended_at"], name="records_by_their_end"),
+        ]
 
     def __str__(self) -> str:
         return self.number

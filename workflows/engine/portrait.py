@@ -17,6 +17,8 @@ BOOKKEEPING = {
     "shown_to",
     "authors",
     "signers",
+    "signed_by",
+    "imported",
     "advised",
     "last_at",
     "rung",

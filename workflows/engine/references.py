@@ -31,6 +31,8 @@ class GearRef(Reference):
         gear = act.yard.gear(value)
         if gear is None:
             raise ValidationError(say("There is no gear {value}. Gear is named PLACE/NAME.", value=quoted(value)))
+        if gear.retired:
+            raise ValidationError(say("{value} has been retired.", value=value))
         if self.kinds and gear.kind not in self.kinds:
             wanted = listed((lowered(kind.label) for kind in self.kinds), "or")
             raise ValidationError(

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from workflows import clock
+from workflows.engine import irregularities, search
 from workflows.engine.act import Act
 from workflows.engine.archive import unread_advices
 from workflows.engine.models import Advice, Cover, Hold, Sight
@@ -27,10 +28,12 @@ def save(acts: list[Act], pen: Pen, pin_checked: bool, circumstances: Mapping[st
     for number, record in records.items():
         _save_record(record, changed[number])
 
+    search.index(acts)
+    irregularities.note_flags(acts)
     entries: dict[Act, Entry] = {}
     for act in acts:
         cause = entries[act.caused_by] if act.caused_by else None
-        entries[act] = _append(pen, act, cause, pin_checked, circumstances)
+        entries[act] = append(pen, act, cause, pin_checked, circumstances)
         for advice in act.advices:
             advice.record_id, advice.step, advice.sent_by = act.record.pk, act.step.name, act.actor.user
     Advice.objects.bulk_create(advice for act in acts for advice in act.advices)
@@ -75,7 +78,7 @@ def _replace(table: type[Sight | Cover | Hold], record: Procedure, rows: list[An
     table.objects.bulk_create(rows)
 
 
-def _append(pen: Pen, act: Act, cause: Entry | None, pin_checked: bool, circumstances: Mapping[str, Any]) -> Entry:
+def append(pen: Pen, act: Act, cause: Entry | None, pin_checked: bool, circumstances: Mapping[str, Any]) -> Entry:
     actor = act.actor
     stated = {**act.stated, **circumstances}
     if act.step.statement and not cause:

@@ -42,6 +42,7 @@ class Migration(migrations.Migration):
                 ('kind', models.CharField(max_length=20)),
                 ('year', models.PositiveSmallIntegerField()),
                 ('serial', models.PositiveIntegerField()),
+                ('imported', models.BooleanField(default=False, help_text='From an old register, and numbered in a series apart')),
                 ('number', models.CharField(max_length=40, unique=True)),
                 ('state', django_fsm.FSMField(default='new', max_length=50, protected=True)),
                 ('version', models.PositiveIntegerField(default=0)),
@@ -54,6 +55,7 @@ class Migration(migrations.Migration):
                 ('linked', models.JSONField(default=list, help_text='The numbers of related records')),
                 ('authors', models.JSONField(default=dict, help_text='Who last took each step')),
                 ('signers', models.JSONField(default=dict, help_text='The side on which each user has signed')),
+                ('signed_by', models.JSONField(default=dict, help_text='The name of whoever last signed each step')),
                 ('advised', models.JSONField(default=list, help_text='Each addressee so far, as role, station and user')),
                 ('detentions', models.JSONField(default=list)),
                 ('attachments', models.JSONField(default=list, help_text='Each photograph or scan, with its SHA-256')),
@@ -80,6 +82,12 @@ class Migration(migrations.Migration):
             fields=[
                 ('code', models.CharField(max_length=10, primary_key=True, serialize=False)),
                 ('escalation', models.JSONField(blank=True, default=dict, help_text='Minutes, where they are not the default')),
+                ('morning_hour', models.PositiveSmallIntegerField(default=7, help_text='When the morning position is emailed')),
+                ('morning_sent', models.DateField(help_text='The last day on which it was', null=True)),
+                ('repeat_hours', models.PositiveSmallIntegerField(default=72, help_text='Gear that fails again so soon is a repeater')),
+                ('repeat_count', models.PositiveSmallIntegerField(default=3, help_text='And so is gear that fails this often')),
+                ('repeat_days', models.PositiveSmallIntegerField(default=30, help_text='Within this many days')),
+                ('review_days', models.PositiveSmallIntegerField(default=30, help_text='A register unreviewed for longer is overdue')),
             ],
         ),
         migrations.CreateModel(
@@ -92,6 +100,7 @@ class Migration(migrations.Migration):
                 ('crossover', models.CharField(blank=True, help_text='Shared by the ends that move together', max_length=40)),
                 ('signal', models.CharField(blank=True, help_text='The signal that an axle counter controls', max_length=62)),
                 ('towards', models.CharField(blank=True, help_text='The station in advance of a signal', max_length=10)),
+                ('retired', models.BooleanField(default=False, help_text='It stays on old records, and no new one can name it')),
             ],
         ),
         migrations.CreateModel(
@@ -236,6 +245,13 @@ class Migration(migrations.Migration):
             bases=('workflows.record',),
         ),
         migrations.CreateModel(
+            name='Mention',
+            fields=[
+                ('record', models.OneToOneField(on_delete=django.db.models.deletion.PROTECT, primary_key=True, related_name='+', serialize=False, to='workflows.record')),
+                ('words', models.TextField()),
+            ],
+        ),
+        migrations.CreateModel(
             name='Report',
             fields=[
                 ('record', models.OneToOneField(on_delete=django.db.models.deletion.PROTECT, parent_link=True, primary_key=True, related_name='as_%(class)s', serialize=False, to='workflows.record')),
@@ -284,6 +300,29 @@ class Migration(migrations.Migration):
                 'abstract': False,
             },
             bases=('workflows.record',),
+        ),
+        migrations.CreateModel(
+            name='Endorsement',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('what', models.CharField(choices=[('review', 'Review'), ('reconciliation', 'Reconciliation'), ('statement', 'Statement'), ('sign_off', 'Sign Off'), ('circular', 'Circular'), ('exemption', 'Exemption')], max_length=20)),
+                ('place', models.CharField(help_text="A station's code, or a division's", max_length=10)),
+                ('topic', models.CharField(blank=True, max_length=80)),
+                ('day', models.DateField(help_text='The day that it is about')),
+                ('user', models.CharField(max_length=60)),
+                ('name', models.CharField(max_length=100)),
+                ('designation', models.CharField(max_length=100)),
+                ('role', models.CharField(choices=[('station_master', 'Station Master'), ('maintainer', 'Maintainer'), ('section_controller', 'Section Controller'), ('fault_control', 'Fault Control'), ('officer', 'Officer'), ('loco_pilot', 'Loco Pilot')], max_length=20)),
+                ('remarks', models.TextField(blank=True)),
+                ('details', models.JSONField(default=dict)),
+                ('at', models.DateTimeField()),
+                ('chain', models.CharField(max_length=40)),
+                ('seq', models.PositiveBigIntegerField()),
+            ],
+            options={
+                'indexes': [models.Index(fields=['what', 'place', 'topic', 'day'], name='endorsements_of_a_place')],
+                'constraints': [models.UniqueConstraint(fields=('chain', 'seq'), name='one_endorsement_an_entry')],
+            },
         ),
         migrations.CreateModel(
             name='Entry',
@@ -365,7 +404,7 @@ class Migration(migrations.Migration):
         migrations.AddField(
             model_name='record',
             name='station',
-            field=models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to='workflows.station'),
+            field=models.ForeignKey(db_index=False, on_delete=django.db.models.deletion.PROTECT, related_name='+', to='workflows.station'),
         ),
         migrations.CreateModel(
             name='Token',
@@ -411,7 +450,7 @@ class Migration(migrations.Migration):
                 ('signal_at_on', models.BooleanField(null=True)),
                 ('called_out', models.JSONField(default=list)),
                 ('cause', models.CharField(blank=True, choices=[('relay', 'Relay'), ('cable', 'Cable'), ('power', 'Power supply'), ('fuse', 'Fuse'), ('lamp', 'Lamp'), ('point_machine', 'Point machine'), ('track_circuit', 'Track circuit'), ('axle_counter', 'Axle counter'), ('block_instrument', 'Block instrument'), ('interlocking', 'Interlocking'), ('gate', 'Gate'), ('lightning', 'Lightning'), ('miscreant', 'Miscreant'), ('workmanship', 'Workmanship'), ('self_restored', 'Came right by itself'), ('other', 'Other')], max_length=20)),
-                ('department', models.CharField(choices=[('signal', 'Signal'), ('engineering', 'Engineering'), ('electrical', 'Electrical'), ('operating', 'Operating'), ('outside', 'Outside')], default='signal', max_length=20)),
+                ('department', models.CharField(blank=True, choices=[('signal', 'Signal'), ('engineering', 'Engineering'), ('electrical', 'Electrical'), ('operating', 'Operating'), ('outside', 'Outside')], default='signal', max_length=20)),
                 ('work_done', models.TextField(blank=True)),
                 ('no_disconnection_because', models.TextField(blank=True)),
                 ('awaiting_since', models.DateTimeField(help_text='When it was issued or last sent back, by the server')),
@@ -422,6 +461,8 @@ class Migration(migrations.Migration):
                 ('closed_at', models.DateTimeField(null=True)),
                 ('minutes', models.PositiveIntegerField(help_text='From the failure to its rectification', null=True)),
                 ('minutes_out', models.PositiveIntegerField(help_text="From the failure to the memo's closing", null=True)),
+                ('counted', models.BooleanField(default=True, help_text='It is neither cancelled nor carried over from another')),
+                ('as_written', models.JSONField(default=dict, help_text="An old register's own words, where they are not ours")),
                 ('moved', models.JSONField(default=list, help_text='Gear that was still failed, in words, with its new memo')),
                 ('failure', models.ForeignKey(help_text='The memo to which gear that was still failed last moved', null=True, on_delete=django.db.models.deletion.PROTECT, related_name='+', to='workflows.record', to_field='number')),
                 ('split_from', models.ForeignKey(help_text='The memo that this gear came from, which alone is counted', null=True, on_delete=django.db.models.deletion.PROTECT, related_name='+', to='workflows.record', to_field='number')),
@@ -517,6 +558,23 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name='Irregularity',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('at', models.DateTimeField()),
+                ('station', models.CharField(max_length=10)),
+                ('code', models.CharField(help_text="A flag, or a refusal's code", max_length=40)),
+                ('name', models.CharField(help_text='Who was acting', max_length=100)),
+                ('grave', models.BooleanField(help_text='It bears on safety, and waits for an officer')),
+                ('record', models.ForeignKey(help_text='If it is a flag', null=True, on_delete=django.db.models.deletion.PROTECT, related_name='+', to='workflows.record')),
+                ('sign_off', models.ForeignKey(null=True, on_delete=django.db.models.deletion.PROTECT, related_name='+', to='workflows.endorsement')),
+                ('refusal', models.OneToOneField(null=True, on_delete=django.db.models.deletion.PROTECT, related_name='+', to='workflows.refusal')),
+            ],
+            options={
+                'indexes': [models.Index(fields=['code', 'record'], name='irregularities_of_a_kind'), models.Index(condition=models.Q(('grave', True), ('sign_off', None)), fields=['station'], name='to_be_signed_off')],
+            },
+        ),
+        migrations.CreateModel(
             name='Sight',
             fields=[
                 ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
@@ -532,8 +590,24 @@ class Migration(migrations.Migration):
             model_name='record',
             index=models.Index(fields=['kind', 'id'], name='records_of_a_kind'),
         ),
+        migrations.AddIndex(
+            model_name='record',
+            index=models.Index(fields=['kind', 'began_at', 'id'], name='a_register'),
+        ),
+        migrations.AddIndex(
+            model_name='record',
+            index=models.Index(fields=['kind', 'state', 'began_at', 'id'], name='a_register_by_state'),
+        ),
+        migrations.AddIndex(
+            model_name='record',
+            index=models.Index(fields=['station', 'kind', 'began_at', 'id'], name='a_stations_register'),
+        ),
+        migrations.AddIndex(
+            model_name='record',
+            index=models.Index(fields=['kind', 'ended_at'], name='records_by_their_end'),
+        ),
         migrations.AddConstraint(
             model_name='record',
-            constraint=models.UniqueConstraint(fields=('station', 'kind', 'year', 'serial'), name='one_record_a_number'),
+            constraint=models.UniqueConstraint(fields=('station', 'kind', 'year', 'imported', 'serial'), name='one_record_a_number'),
         ),
     ]

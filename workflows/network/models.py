@@ -23,6 +23,12 @@ def is_unlisted(ref: str) -> bool:
 class Division(models.Model):
     code = models.CharField(primary_key=True, max_length=10)
     escalation = models.JSONField(default=dict, blank=True, help_text="Minutes, where they are not the default")
+    morning_hour = models.PositiveSmallIntegerField(default=7, help_text="When the morning position is emailed")
+    morning_sent = models.DateField(null=True, help_text="The last day on which it was")
+    repeat_hours = models.PositiveSmallIntegerField(default=72, help_text="Gear that fails again so soon is a repeater")
+    repeat_count = models.PositiveSmallIntegerField(default=3, help_text="And so is gear that fails this often")
+    repeat_days = models.PositiveSmallIntegerField(default=30, help_text="Within this many days")
+    review_days = models.PositiveSmallIntegerField(default=30, help_text="A register unreviewed for longer is overdue")
 
     def __str__(self) -> str:
         return self.code
@@ -115,6 +121,7 @@ class Gear(models.Model):
     crossover = models.CharField(max_length=40, blank=True, help_text="Shared by the ends that move together")
     signal = models.CharField(max_length=62, blank=True, help_text="The signal that an axle counter controls")
     towards = models.CharField(max_length=10, blank=True, help_text="The station in advance of a signal")
+    retired = models.BooleanField(default=False, help_text="It stays on old records, and no new one can name it")
 
     def __str__(self) -> str:
         return self.name if self.kind == GearKind.OTHER else joined([lowered(self.get_kind_display()), self.name])

@@ -63,7 +63,8 @@ class Yard:
         return self._gear_in(place_of(ref)).get(ref)
 
     def gear_in(self, place: str) -> list[Gear]:
-        return sorted(self._gear_in(place).values(), key=lambda gear: natural(gear.ref))
+        in_use = (gear for gear in self._gear_in(place).values() if not gear.retired)
+        return sorted(in_use, key=lambda gear: natural(gear.ref))
 
     def _gear_in(self, place: str) -> dict[str, Gear]:
         if place not in self._gear:

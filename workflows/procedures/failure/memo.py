@@ -19,7 +19,7 @@ from workflows.engine.situation import Claim, Situation
 from workflows.engine.steps import step
 from workflows.procedures import disconnection, paper
 from workflows.procedures.failure import escalations, rules
-from workflows.procedures.failure.fields import EXCEPT, ON_PAPER, REASON, SYMPTOM
+from workflows.procedures.failure.fields import EXCEPT, IN_OLD_REGISTER, ON_PAPER, REASON, SYMPTOM
 from workflows.procedures.failure.guidance import guidance
 from workflows.procedures.failure.splitting import move_out_the_rest
 from workflows.procedures.failure.terms import (
@@ -64,7 +64,7 @@ class Failure(MayBeUnlisted):
     signal_at_on = models.BooleanField(null=True)
     called_out = models.JSONField(default=list)
     cause = models.CharField(max_length=20, choices=Cause, blank=True)
-    department = models.CharField(max_length=20, choices=Department, default=Department.SIGNAL.value)
+    department = models.CharField(max_length=20, choices=Department, default=Department.SIGNAL.value, blank=True)
     work_done = models.TextField(blank=True)
     no_disconnection_because = models.TextField(blank=True)
     awaiting_since = models.DateTimeField(help_text="When it was issued or last sent back, by the server")
@@ -75,6 +75,8 @@ class Failure(MayBeUnlisted):
     closed_at = models.DateTimeField(null=True)
     minutes = models.PositiveIntegerField(null=True, help_text="From the failure to its rectification")
     minutes_out = models.PositiveIntegerField(null=True, help_text="From the failure to the memo's closing")
+    counted = models.BooleanField(default=True, help_text="It is neither cancelled nor carried over from another")
+    as_written = models.JSONField(default=dict, help_text="An old register's own words, where they are not ours")
     moved = models.JSONField(default=list, help_text="Gear that was still failed, in words, with its new memo")
     failure = link_to_record("The memo to which gear that was still failed last moved")
     split_from = link_to_record("The memo that this gear came from, which alone is counted")
@@ -124,6 +126,14 @@ class Failure(MayBeUnlisted):
         self.awaiting_since = act.at
         if self.symptom in UNSAFE:
             act.flag(Flag.UNSAFE_SIDE)
+
+    @step(NEW, to=[CLOSED, CANCELLED], done="Imported from an old register", takes=IN_OLD_REGISTER)
+    def bring_in(self, act: Act) -> str:
+        # Its loader has filled the columns. Nobody signed it here, and it never holds any gear.
+        act.flag(Flag.IMPORTED)
+        placing.tell_unlisted_apart(act)
+        self.awaiting_since, self.ended_at = act.at, self.rectified_at or act.at
+        return CANCELLED if act["cancelled"] else CLOSED
 
     @step(OPEN, done="Declared failed again")
     def join(self, act: Act) -> None:
@@ -349,6 +359,7 @@ class Failure(MayBeUnlisted):
 
     def reckon(self) -> None:
         self.minutes = self.minutes_out = None
+        self.counted &= self.state != CANCELLED and not self.split_from_id
         if self.rectified_at and self.state in (RECTIFIED, CLOSED):
             self.minutes = clock.minutes_between(self.began_at, self.rectified_at)
         if self.closed_at:
@@ -359,7 +370,7 @@ class Failure(MayBeUnlisted):
 
     def summary(self) -> str:
         moved = (say("{about}: moved to {number}.", about=each["about"], number=each["number"]) for each in self.moved)
-        return joined([say("{text}.", text=self.symptoms), self.details, *moved])
+        return joined([not self.imported and say("{text}.", text=self.symptoms), self.details, *moved])
 
     @property
     def symptoms(self) -> str:

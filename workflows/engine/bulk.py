@@ -1,0 +1,46 @@
+"""The one writer beside the gateway: many finished records at once, for imported history and the benchmark."""
+
+from collections.abc import Iterable, Sequence
+from itertools import islice
+
+from django.db import connection, models
+
+from workflows.engine import search
+from workflows.engine.act import Act
+from workflows.engine.models import Cover, Record, Sight
+from workflows.engine.saving import append
+from workflows.ledger.writing import Pen, station_chain
+
+BATCH = 500
+
+
+def write(acts: Iterable[Act], stations: Iterable[str], pen: Pen) -> None:
+    """Each act has opened a record of one kind, at one of these stations, that has ended and so holds nothing."""
+    pen.lock(map(station_chain, stations))
+    acts = iter(acts)
+    while batch := list(islice(acts, BATCH)):
+        records = [act.record for act in batch]
+        shared = [column.attname for column in Record._meta.concrete_fields]
+        parents = [Record(**{name: getattr(record, name) for name in shared}) for record in records]
+        for record, parent in zip(records, Record.objects.bulk_create(parents), strict=True):
+            record.id = record.pk = parent.pk
+        insert(type(records[0]), records)
+        insert(Sight, [Sight(record_id=r.pk, station=each, kind=r.kind) for r in records for each in r.stations])
+        insert(Cover, [Cover(record_id=r.pk, gear=each, kind=r.kind) for r in records for each in r.covers])
+        search.index(batch)
+        for act in batch:
+            append(pen, act, None, False, {})
+        pen.flush()
+
+
+def insert(table: type[models.Model], rows: Sequence[models.Model]) -> None:
+    """Into this model's own table alone: `bulk_create` refuses one that has a parent."""
+    columns = [each for each in table._meta.local_concrete_fields if not isinstance(each, models.AutoField)]
+    quote = connection.ops.quote_name
+    names = ", ".join(quote(each.column or "") for each in columns)
+    sql = f"INSERT INTO {quote(table._meta.db_table)} ({names}) VALUES ({', '.join(['%s'] * len(columns))})"
+    with connection.cursor() as cursor:
+        database = cursor.db
+        cursor.executemany(
+            sql, [[each.get_db_prep_save(getattr(row, each.attname), database) for each in columns] for row in rows]
+        )

@@ -1,0 +1,62 @@
+"""Flags and refused attempts, in one queue for officers. Which of them bear on safety is our own judgement."""
+
+from django.db import models
+
+from workflows.engine.act import Act
+from workflows.engine.endorsements import Endorsement
+from workflows.engine.flags import Flag
+from workflows.engine.models import Record, Refusal
+from workflows.engine.refusals import INVALID, STALE, WRONG_PIN
+
+EVERYDAY = {
+    *(Flag.RELAYED, Flag.LATE_ENTRY, Flag.FROM_PAPER, Flag.UNLISTED_GEAR),
+    *("already-open", "already-entered", "inspect-first", "check-failed", STALE, WRONG_PIN),
+}
+
+
+class Irregularity(models.Model):
+    at = models.DateTimeField()
+    station = models.CharField(max_length=10)
+    code = models.CharField(max_length=40, help_text="A flag, or a refusal's code")
+    name = models.CharField(max_length=100, help_text="Who was acting")
+    record = models.ForeignKey(Record, models.PROTECT, null=True, related_name="+", help_text="If it is a flag")
+    refusal = models.OneToOneField(Refusal, models.PROTECT, null=True, related_name="+")
+    grave = models.BooleanField(help_text="It bears on safety, and waits for an officer")
+    sign_off = models.ForeignKey(Endorsement, models.PROTECT, null=True, related_name="+")
+
+    class Meta:
+        indexes = [
+            models.Index(fields=["code", "record"], name="irregularities_of_a_kind"),
+            models.Index(fields=["station"], condition=models.Q(grave=True, sign_off=None), name="to_be_signed_off"),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.code} at {self.station}"
+
+
+def note_flags(acts: list[Act]) -> None:
+    Irregularity.objects.bulk_create(
+        Irregularity(
+            at=act.now,
+            station=act.record.station_id,
+            code=flag,
+            name=act.actor.name,
+            record_id=act.record.pk,
+            grave=flag not in EVERYDAY,
+        )
+        for act in acts
+        for flag in act.flags_raised
+    )
+
+
+def note_refusal(refusal: Refusal, in_table: bool) -> None:
+    # A slip in typing is kept as a refusal, and is no irregularity.
+    if refusal.code != INVALID:
+        Irregularity.objects.create(
+            at=refusal.at,
+            station=refusal.station,
+            code=refusal.code,
+            name=refusal.name,
+            refusal=refusal,
+            grave=in_table and refusal.code not in EVERYDAY,
+        )
