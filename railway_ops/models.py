@@ -1,4 +1,5 @@
 from railway_ops.alerts.models import Delivery
+from railway_ops.errands.models import Errand
 from railway_ops.printing.models import Blanks, Document
 
-__all__ = ["Blanks", "Delivery", "Document"]
+__all__ = ["Blanks", "Delivery", "Document", "Errand"]

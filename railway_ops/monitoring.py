@@ -7,15 +7,16 @@ from datetime import datetime, timedelta
 from django.conf import settings
 from django.db import DatabaseError, connection
 from django.db.models import Count, Min, Sum
-from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
+from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import render
 from prometheus_client import CONTENT_TYPE_LATEST, CollectorRegistry, generate_latest
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 
+from railway_ops.administration.common import administrators_only
 from railway_ops.alerts.models import Delivery
 from railway_ops.api.callers import BearerToken
-from railway_ops.desks.access import Visit, signed_in
+from railway_ops.desks.access import Visit
 from railway_ops.printing import certificate
 from workflows import clock
 from workflows.ledger.models import Chain
@@ -90,10 +91,8 @@ def metrics(request: HttpRequest) -> HttpResponse:
     return HttpResponse(generate_latest(registry), content_type=CONTENT_TYPE_LATEST)
 
 
-@signed_in
+@administrators_only
 def status(request: Visit) -> HttpResponse:
-    if not request.user.is_administrator:
-        raise Http404
     context = {
         "health": Health.measure(),
         "failing": Job.objects.exclude(error="").order_by("pk")[:20],

@@ -2,24 +2,37 @@ from django.contrib.auth.views import LogoutView
 from django.urls import path, re_path, register_converter
 
 from railway_ops import monitoring
+from railway_ops.administration import gear, loading, staff
+from railway_ops.administration.log import log_page
 from railway_ops.api.root import api, no_such_route
 from railway_ops.desks import (
     account,
     attention,
     blanks,
     desk,
-    escalation,
     language,
     openings,
     record,
     sections,
     stepping,
+    verifying,
 )
-from railway_ops.desks.links import NumberConverter
+from railway_ops.desks.links import GearConverter, NumberConverter, UserConverter
+from railway_ops.errands import views as errands
+from railway_ops.evidence.views import evidence
+from railway_ops.office import reviews
+from railway_ops.office.analysis import analysis
+from railway_ops.office.division import division_settings
+from railway_ops.office.gear import gear_page
+from railway_ops.office.irregularities import irregularities
+from railway_ops.office.morning_page import morning
+from railway_ops.office.statement import statement
 from railway_ops.registers import diary
 from railway_ops.registers import views as registers
 
 register_converter(NumberConverter, "number")
+register_converter(GearConverter, "gear")
+register_converter(UserConverter, "user")
 
 
 urlpatterns = [
@@ -40,13 +53,32 @@ urlpatterns = [
     path("records/<number:number>/<slug:step>", stepping.take_step, name="step"),
     path("sections/<slug:code>", sections.section_page, name="section"),
     path("diary", diary.diary, name="diary"),
-    path("registers/refusals", registers.refusals, name="refusals"),
     path("registers/<slug:kind>", registers.register, name="register"),
-    path("verify/<slug:token>", record.verify_copy, name="verify"),
+    path("registers/<slug:kind>/export", registers.export, name="export"),
+    path("gear/<gear:ref>", gear_page, name="gear"),
+    path("office", morning, name="morning"),
+    path("office/analysis", analysis, name="analysis"),
+    path("office/statement", statement, name="statement"),
+    path("office/irregularities", irregularities, name="irregularities"),
+    path("office/reviews", reviews.reviews, name="reviews"),
+    path("office/reviews/<slug:code>", reviews.review, name="review"),
+    path("office/evidence", evidence, name="evidence"),
+    path("office/settings", division_settings, name="division-settings"),
+    path("errands/<slug:token>", errands.progress, name="errand"),
+    path("errands/<slug:token>/file", errands.download, name="download"),
+    path("administration", loading.network_page, name="network"),
+    path("administration/workbook", loading.workbook, name="workbook"),
+    path("administration/old-register", loading.old_register, name="old-register"),
+    path("administration/gear", gear.gear, name="gear-list"),
+    path("administration/unlisted", gear.unlisted, name="unlisted"),
+    path("administration/staff", staff.staff, name="staff"),
+    path("administration/new-person", staff.person, name="new-person"),
+    path("administration/staff/<user:username>", staff.person, name="person"),
+    path("administration/log", log_page, name="log"),
+    path("verify/<slug:token>", verifying.verify_copy, name="verify"),
     path("health", monitoring.health, name="health"),
     path("metrics", monitoring.metrics),
     path("status", monitoring.status, name="status"),
-    path("escalation", escalation.escalation, name="escalation"),
     path("paper", blanks.paper, name="paper"),
     path("paper/<int:pk>", blanks.blanks, name="blanks"),
     path("paper/<slug:kind>", openings.from_paper, name="from-paper"),

@@ -42,8 +42,21 @@ def signing_key() -> Ed25519PrivateKey:
 @cache
 def fingerprint(purpose: str) -> str:
     # The ledger's is of its public key, so that an outsider can check it.
-    material = signing_key().public_key().public_bytes_raw() if purpose == LEDGER else secret(purpose)
+    return fingerprint_of(signing_key().public_key().public_bytes_raw() if purpose == LEDGER else secret(purpose))
+
+
+def fingerprint_of(material: bytes) -> str:
     return hashlib.sha256(material).hexdigest()[:32]
+
+
+def retired_path(purpose: str, its_fingerprint: str) -> Path:
+    return Path(settings.KEYS_DIR) / "retired" / f"{purpose}-{its_fingerprint}.key"
+
+
+def public_keys() -> list[bytes]:
+    """The ledger's key, and each that it has replaced. Of those, only the public half is kept."""
+    retired = sorted(retired_path(LEDGER, "").parent.glob(f"{LEDGER}-*.key"))
+    return [signing_key().public_key().public_bytes_raw(), *(bytes.fromhex(each.read_text()) for each in retired)]
 
 
 def write_private(target: Path, content: bytes) -> None:

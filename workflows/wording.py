@@ -1,7 +1,7 @@
 """The sentences that staff read, in English for the record and in each reader's own language."""
 
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import Any, cast
 
 from django.db import models
 from django.utils.translation import gettext
@@ -110,8 +110,8 @@ def to_json(text: str) -> Any:
 
 
 def from_json(stored: Any) -> str:
-    if isinstance(stored, str):
-        return stored
+    if not isinstance(stored, list):
+        return cast(str, stored)
     template, values, case = stored
     return _made(template, {name: from_json(value) for name, value in values.items()}, case)
 

@@ -5,7 +5,8 @@ import re
 import smtplib
 import urllib.error
 import urllib.request
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from http.client import HTTPException
 from string import Template
 from urllib.parse import quote
@@ -27,12 +28,22 @@ def open_to(user: User) -> list[Delivery.Channel]:
 
 
 def send(delivery: Delivery, subject: str, text: str, link: str) -> None:
-    """Raises TryAgain. Its words reach desks, so they never hold an address or a key from the settings."""
-    try:
+    with trying():
         if delivery.channel == Delivery.Channel.EMAIL:
-            EmailMessage(" ".join(subject.split()), f"{text}\n\n{link}".strip(), to=[delivery.user.email]).send()
+            email(delivery.user, subject, f"{text}\n\n{link}".strip())
         else:
             _sms(delivery, " ".join(f"{subject}: {text}".split())[:450])
+
+
+def email(user: User, subject: str, text: str, *files: tuple[str, bytes, str]) -> None:
+    EmailMessage(" ".join(subject.split()), text, to=[user.email], attachments=files).send()
+
+
+@contextmanager
+def trying() -> Iterator[None]:
+    """Raises TryAgain. Its words reach desks, so they never hold an address or a key from the settings."""
+    try:
+        yield
     except urllib.error.HTTPError as error:
         error.close()
         raise TryAgain(f"HTTP {error.code}") from None

@@ -1,7 +1,6 @@
 """Blank numbered forms, printed ahead for when the link is down."""
 
 from django import forms
-from django.db import transaction
 from django.db.models import Max
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
@@ -12,7 +11,7 @@ from railway_ops.printing.models import Blanks
 from workflows import clock
 from workflows.engine.models import Record
 from workflows.engine.procedure import KINDS
-from workflows.ledger.writing import Pen, division_chain
+from workflows.ledger.writing import division_chain, writing
 from workflows.network.models import Station
 from workflows.wording import say
 
@@ -32,16 +31,13 @@ def paper(request: Visit) -> HttpResponse:
     form = BlanksForm(request.POST or None)
     if form.is_valid():
         chain = division_chain(Station.objects.get(code=code).division_id)
-        with transaction.atomic():
-            pen = Pen()
-            pen.lock([chain])
+        with writing(chain) as pen:
             last = runs.aggregate(last=Max("last"))["last"] or 0
             kind, count = form.cleaned_data["kind"], form.cleaned_data["count"]
             run = Blanks.objects.create(
                 station=code, kind=kind, first=last + 1, last=last + count, printed_at=clock.now()
             )
             pen.minute(chain, f"blanks {code}", "print", {kind: run.numbers}, request.actor.user, request.actor.name)
-            pen.save()
         return redirect("blanks", run.pk)
     latest = list(runs.order_by("-pk")[:10])
     used = Record.objects.filter(station=code, paper_number__in=[number for run in latest for number in run.numbers])

@@ -5,7 +5,7 @@ from datetime import timedelta
 from typing import Any
 
 from django.http import HttpResponse
-from django.shortcuts import render
+from django.shortcuts import redirect, render
 
 from railway_ops.desks import board, cards, reach
 from railway_ops.desks.access import Visit, signed_in, unchanged
@@ -32,7 +32,7 @@ def desk(request: Visit) -> HttpResponse:
         return HttpResponse(status=204)
     role = next((role for role in actor.roles if role == request.GET.get("as")), next(iter(actor.roles), None))
     if role is None:
-        return render(request, "desks/no_posting.html")
+        return redirect("network") if request.user.is_administrator else render(request, "desks/no_posting.html")
     template, gather = DESKS[role]
     situation = stored_situation()
     found = cards_by_role(actor, situation)

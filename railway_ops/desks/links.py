@@ -12,6 +12,14 @@ class NumberConverter(StringConverter):
     regex = "[A-Z0-9]+/[A-Z]+/[0-9]{4}/[0-9]+"
 
 
+class GearConverter(StringConverter):
+    regex = r"[A-Z0-9-]+/[^\x00-\x1f]+"
+
+
+class UserConverter(StringConverter):
+    regex = "[a-z0-9._@-]+"
+
+
 def address_of(lead: Lead, guest: bool = False) -> str:
     """`guest` is for a Maintainer who will sign on the SM's screen."""
     if lead.kind:

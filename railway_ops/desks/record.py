@@ -1,12 +1,11 @@
 """A record's page, and its sealed form."""
 
-import hashlib
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
 from django.core.files.storage import default_storage
-from django.http import FileResponse, Http404, HttpRequest, HttpResponse, HttpResponseBase
+from django.http import FileResponse, Http404, HttpResponse, HttpResponseBase
 from django.shortcuts import render
 
 from railway_ops import attachments
@@ -17,13 +16,12 @@ from railway_ops.fourteen import family_of, fourteen_steps
 from railway_ops.history import Line, entries_of, histories, history
 from railway_ops.printing import documents
 from railway_ops.printing.composing import compose
-from railway_ops.printing.models import Document
 from workflows import clock
 from workflows.engine.actor import MAINTAINER, Actor, is_outsider
 from workflows.engine.archive import stored_situation, unread_advices, visible
 from workflows.engine.deciding import foresee, open_to
 from workflows.engine.models import Advice, Held, Record
-from workflows.engine.procedure import KINDS, Procedure
+from workflows.engine.procedure import Procedure
 from workflows.engine.refusals import Lead, Refused
 from workflows.engine.situation import OUT_OF_SERVICE, Situation
 from workflows.network.models import place_of
@@ -170,22 +168,3 @@ def attachment(request: Visit, number: str, sha256: str) -> HttpResponseBase:
     # A PDF from outside may hold a script, so it is saved and not shown.
     is_pdf = file["media_type"] == attachments.PDF
     return FileResponse(content, as_attachment=is_pdf, filename=name, content_type=file["media_type"])
-
-
-def verify_copy(request: HttpRequest, token: str) -> HttpResponse:
-    """Where a form's QR code leads. It needs no sign-in, so it tells only who signed and when."""
-    document = Document.objects.select_related("record").filter(token=token).first()
-    if document is None:
-        return render(request, "records/verify.html", status=404)
-    record, kind = document.record, KINDS[document.record.kind]
-    lines = history(kind, entries_of(record.number), document.for_outsider)
-    upload = request.FILES.get("copy")
-    context = {
-        "document": document,
-        "kind": kind,
-        "signatures": [line for line in lines if line.signed and line.version <= document.version],
-        "later": (record.version, documents.extent_of(family_of(record))) != (document.version, document.extent),
-        "upload": upload,
-        "upload_matches": upload and hashlib.sha256(upload.read()).hexdigest() == document.sha256,
-    }
-    return render(request, "records/verify.html", context)

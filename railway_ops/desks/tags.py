@@ -6,6 +6,7 @@ from datetime import datetime
 from typing import Any
 
 from django import template
+from django.urls import reverse
 from django.utils.html import escape, format_html
 from django.utils.safestring import SafeString, mark_safe
 
@@ -84,3 +85,10 @@ def part(context: dict[str, Any], title: str, hindi: str, steps: str, source: st
     """One part of a form: the entries of the steps named."""
     lines = [line for line in context["lines"] if line.step.name in steps.split()]
     return {"title": title, "hindi": hindi, "source": source, "lines": lines}
+
+
+@register.simple_tag(takes_context=True)
+def tab(context: dict[str, Any], name: str, label: str) -> SafeString:
+    address = reverse(name)
+    here = mark_safe(' aria-current="page"') if context["request"].path == address else ""
+    return format_html('<a href="{}"{}>{}</a>', address, here, label)

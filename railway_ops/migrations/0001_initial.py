@@ -1,4 +1,5 @@
 import django.db.models.deletion
+import workflows.wording
 from django.conf import settings
 from django.db import migrations, models
 
@@ -13,6 +14,25 @@ class Migration(migrations.Migration):
     ]
 
     operations = [
+        migrations.CreateModel(
+            name='Errand',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('token', models.CharField(help_text="In its address, and in a sealed paper's QR code", max_length=32, unique=True)),
+                ('user', models.CharField(blank=True, db_index=True, help_text='Who alone may fetch it', max_length=60)),
+                ('name', models.CharField(max_length=40)),
+                ('title', workflows.wording.WordsField()),
+                ('given', models.JSONField(default=dict)),
+                ('asked_at', models.DateTimeField()),
+                ('done', models.PositiveIntegerField(default=0)),
+                ('total', models.PositiveIntegerField(default=0)),
+                ('finished_at', models.DateTimeField(null=True)),
+                ('problems', models.JSONField(default=list, help_text='Why it could not be done')),
+                ('outcome', models.JSONField(default=dict)),
+                ('filename', models.CharField(blank=True, help_text='Emptied when the file is cleared away', max_length=120)),
+                ('sha256', models.CharField(blank=True, max_length=64)),
+            ],
+        ),
         migrations.CreateModel(
             name='Blanks',
             fields=[

@@ -1,1 +1,1 @@
-"""Sealed forms. Only `issuing` loads the PDF libraries, and only a worker imports it."""
+"""Sealed forms and papers. Only `sealing` loads the PDF libraries, and no web process imports it."""

@@ -1,1 +1,1 @@
-"""The registers: one plain, filterable list for each kind."""
+"""The registers: one filterable list for each kind, with its exports and its reviews."""

@@ -1,6 +1,6 @@
 """The station diary: every entry that a station sees, in order of time, for a day, a shift or one SM's duty."""
 
-from datetime import date, datetime, time, timedelta
+from datetime import date, datetime, timedelta
 from typing import Any
 
 from django import forms
@@ -10,6 +10,7 @@ from django.shortcuts import render
 
 from railway_ops.desks.access import Visit, signed_in
 from railway_ops.history import histories
+from railway_ops.registers.filters import DayField
 from railway_ops.registers.views import tabs
 from workflows import clock
 from workflows.engine.models import Record
@@ -24,18 +25,12 @@ SHIFTS = {"": (0, 24), "night": (0, 8), "day": (8, 16), "evening": (16, 24)}
 
 class DiaryForm(forms.Form):
     station = forms.ChoiceField(label=say("Station"))
-    day = forms.DateField(label=say("Day"), widget=forms.DateInput({"type": "date"}))
+    day = DayField(label=say("Day"))
     shift = forms.ChoiceField(label=say("Shift"), required=False)
-
-    def clean_day(self) -> date:
-        day: date = self.cleaned_data["day"]
-        if not date(2000, 1, 1) <= day <= date(2999, 1, 1):
-            raise forms.ValidationError(say("Give a day from the year 2000 on."))
-        return day
 
 
 def _spans(station: str, day: date) -> dict[str, tuple[str, datetime, datetime]]:
-    midnight = datetime.combine(day, time.min, clock.IST)
+    midnight = clock.midnight(day)
     spans: dict[str, tuple[str, datetime, datetime]] = {
         name: (
             say("{start}:00 to {end}:00", start=f"{start:02}", end=f"{end:02}") if name else say("The whole day"),
@@ -82,7 +77,7 @@ def diary(request: Visit) -> HttpResponse:
         lines.sort(key=lambda line: (line.at, line.recorded, line.entry["seq"]))
         rows = [(line, records[line.entry["subject"]]) for line in lines]
         context |= {"station": yard.station(code), "start": start, "end": end, "rows": rows}
-    return render(request, "registers/diary.html", context | tabs(request))
+    return render(request, "registers/diary.html", context | tabs())
 
 
 def _offer(form: forms.Form, name: str, choices: list[tuple[str, str]]) -> None:

@@ -1,95 +1,76 @@
-from datetime import date, datetime, time
+import io
 from typing import Any
 
-import django_filters
-from django import forms
-from django.db.models import Q, QuerySet
-from django.http import Http404, HttpResponse
-from django.shortcuts import render
+from django.contrib import messages
+from django.http import FileResponse, Http404, HttpResponse, HttpResponseBase
+from django.shortcuts import redirect, render
+from django.utils import translation
+from django.views.decorators.http import require_POST
 
 from railway_ops.desks.access import Visit, signed_in
-from railway_ops.registers.columns import COLUMNS
+from railway_ops.errands.views import send
+from railway_ops.registers.layouts import LAYOUTS
+from railway_ops.registers.register import Register
+from railway_ops.spreadsheets.writing import WRITERS
 from workflows import clock
-from workflows.engine.archive import visible
-from workflows.engine.flags import Flag
-from workflows.engine.models import Refusal
+from workflows.engine.endorsements import Endorsement
 from workflows.engine.procedure import KINDS
-from workflows.staff.models import Role
 from workflows.wording import say
 
 PAGE = 50
+AT_ONCE = 2000
+MOST_ROWS = {"pdf": 20_000, "xlsx": 1_000_000, "csv": 1_000_000}
+ALWAYS_SHOWN = ("q", "station", "since", "until")
 
 
-class Day(django_filters.DateFilter):
-    """One end of a span of IST days."""
-
-    def __init__(self, label: str, lookup: str) -> None:
-        super().__init__("began_at", lookup, label=label, widget=forms.DateInput({"type": "date"}))
-
-    def filter(self, records: QuerySet[Any], value: date | None) -> QuerySet[Any]:
-        if not value:
-            return records
-        edge = datetime.combine(
-            max(value, date(2000, 1, 1)), time.min if self.lookup_expr == "gte" else time.max, clock.IST
-        )
-        return records.filter(**{f"began_at__{self.lookup_expr}": edge})
+def whole_number(text: str | None) -> int | None:
+    return int(text) if text and text.isascii() and text.isdigit() and len(text) < 18 else None
 
 
-class RegisterFilter(django_filters.FilterSet):
-    q = django_filters.CharFilter(label=say("Number or gear"), method="search", max_length=100)
-    station = django_filters.ChoiceFilter("station_id", label=say("Station"), empty_label=say("All"))
-    state = django_filters.ChoiceFilter(label=say("State"), empty_label=say("All"))
-    flag = django_filters.ChoiceFilter(
-        "flags", "icontains", label=say("Flag"), empty_label=say("Any"), choices=Flag.choices, method="flagged"
-    )
-    since = Day(say("From"), "gte")
-    until = Day(say("To"), "lte")
-
-    def search(self, records: QuerySet[Any], name: str, text: str) -> QuerySet[Any]:
-        return records.filter(Q(number__icontains=text) | Q(about__icontains=text))
-
-    def flagged(self, records: QuerySet[Any], name: str, flag: str) -> QuerySet[Any]:
-        # With its quotes, out-of-order does not also find time-out-of-order.
-        return records.filter(flags__icontains=f'"{flag}"')
+def tabs() -> dict[str, Any]:
+    return {"kinds": [KINDS[name] for name in LAYOUTS]}
 
 
-def _page(request: Visit, rows: QuerySet[Any]) -> tuple[list[Any], int | None]:
-    """Newest first. Paging by key keeps its place while records are being added."""
-    before = request.GET.get("before", "")
-    if before.isascii() and before.isdigit() and len(before) < 18:
-        rows = rows.filter(pk__lt=int(before))
-    found = list(rows.order_by("-pk")[: PAGE + 1])
-    return found[:PAGE], found[PAGE - 1].pk if len(found) > PAGE else None
-
-
-def tabs(request: Visit) -> dict[str, Any]:
-    return {"kinds": [KINDS[name] for name in COLUMNS], "reviews": Role.OFFICER in request.actor.roles}
+def _register(request: Visit, kind: str) -> Register:
+    if kind not in LAYOUTS or not request.actor.sight:
+        raise Http404
+    return Register(kind, request.actor.sight, request.GET)
 
 
 @signed_in
 def register(request: Visit, kind: str) -> HttpResponse:
-    if kind not in COLUMNS or not request.actor.sight:
-        raise Http404
-    filters = RegisterFilter(request.GET, visible(KINDS[kind], request.actor))
-    filters.filters["station"].extra["choices"] = [(code, code) for code in sorted(request.actor.sight)]
-    filters.filters["state"].extra["choices"] = list(KINDS[kind].STATES.items())
-    records, older = _page(request, filters.qs) if filters.is_valid() else ([], None)
+    found = _register(request, kind)
+    table, older = found.page(PAGE, whole_number(request.GET.get("before")))
+    form = found.filters.form
+    station = request.GET.get("station") or request.actor.on_duty_at
+    reviews = Endorsement.objects.filter(what=Endorsement.What.REVIEW, place=station, topic=kind)
     context = {
-        "kind": KINDS[kind],
-        "form": filters.form,
-        "headings": [heading for heading, _ in COLUMNS[kind]],
-        "rows": [(record, [(heading, cell(record)) for heading, cell in COLUMNS[kind]]) for record in records],
+        "kind": found.kind,
+        "title": found.title,
+        "table": table,
         "older": older,
+        # The rarer filters are drawn only when asked for or in use.
+        "form": [each for each in form if each.name in ALWAYS_SHOWN or each.data or "more" in request.GET],
+        "review": reviews.order_by("day", "pk").last() if station in request.actor.sight else None,
     }
-    return render(request, "registers/register.html", context | tabs(request))
+    return render(request, "registers/register.html", context | tabs())
 
 
+@require_POST
 @signed_in
-def refusals(request: Visit) -> HttpResponse:
-    if Role.OFFICER not in request.actor.roles:
+def export(request: Visit, kind: str) -> HttpResponseBase:
+    found, form = _register(request, kind), request.POST.get("as", "")
+    if form not in MOST_ROWS:
         raise Http404
-    # A slip in typing is kept too, but would bury those that matter.
-    kept = Refusal.objects.filter(station__in=request.actor.stations(Role.OFFICER)).exclude(code="invalid")
-    rows, older = _page(request, kept)
-    steps = [(row, KINDS[row.kind].steps[row.step].label) for row in rows]
-    return render(request, "registers/refusals.html", {"rows": steps, "older": older} | tabs(request))
+    count = found.records.values("pk")[: MOST_ROWS[form] + 1].count()
+    if count > MOST_ROWS[form] or not found.filters.is_valid():
+        too_many = say("That is more than {most} rows. Choose a shorter span of days.", most=MOST_ROWS[form])
+        messages.error(request, too_many if count else say("Put the filters right first."))
+        return redirect(f"{request.path.removesuffix('/export')}?{request.GET.urlencode()}")
+    if form == "pdf" or count > AT_ONCE:
+        return send(request, "register", found.title, kind=kind, form=form, given=request.GET.dict())
+    # A sheet is in English for every reader, so that it loads back.
+    with translation.override(None):
+        WRITERS[form](found.whole(in_sheet=True), file := io.BytesIO())
+    file.seek(0)
+    return FileResponse(file, as_attachment=True, filename=f"{kind}-register-{clock.today()}.{form}")

@@ -1,1 +1,1 @@
-"""Reading the files that people keep, as they really save them."""
+"""Reading the files that people keep, as they really save them; and writing ours."""

@@ -1,16 +1,16 @@
 """Reading one row's cells as codes, choices, numbers and dates."""
 
 import re
-from contextlib import suppress
 from dataclasses import dataclass, field
-from datetime import date, datetime
+from datetime import date
 
 from django.db import models
 
+from railway_ops.spreadsheets.moments import could_be_month_first, read_date
 from workflows.wording import listed, quoted
 
 NOTHING = {"-", "--", "–", "—", "n/a", "n.a.", "na", "nan", "nil", "none", "null", "\\n"}
-DATE_FORMATS = ("%Y-%m-%d", "%d-%m-%Y", "%d-%b-%Y", "%d-%B-%Y", "%b-%d-%Y", "%B-%d-%Y")
+LIKE_A_FORMULA = re.compile(r"'*\s*[=+\-@]")
 
 
 def slug(text: str) -> str:
@@ -28,17 +28,17 @@ class Row:
     warnings: list[str] = field(default_factory=list)
 
     def reject(self, column: str, cause: str) -> None:
-        self.problems.setdefault(column, f"{self.where}, {column}: {cause}")
+        self.problems.setdefault(column, f"{self.where}, {column}: {cause}" if self.where else cause)
 
-    def text(self, column: str, limit: int = 100, required: bool = False) -> str:
-        text = self.cells.get(column, "")
+    def text(self, column: str, limit: int = 100, required: bool = False, lines: bool = False) -> str:
+        text = self.cells.get(column, "") if lines else self.cells.get(column, "").replace("\n", " ")
         if not required and text.casefold() in NOTHING:
             return ""
         if required and not text:
             self.reject(column, "it is empty.")
         elif len(text) > limit:
             self.reject(column, f"it is longer than {limit} characters.")
-        elif re.search(r"[\x00-\x1f\x7f-\x9f\ufffd]|\?\?\?|à[¤¥]", text):
+        elif re.search(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\ufffd]|(?<!\S)\?\?\?|à[¤¥]", text):
             self.reject(column, f"{quoted(text)} was damaged in saving. Save the original as CSV UTF-8 or XLSX.")
         elif re.fullmatch(r"#(N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!)", text):
             self.reject(column, f"{text} is a spreadsheet's error, not a value.")
@@ -86,13 +86,8 @@ class Row:
     def day(self, column: str) -> date | None:
         if not (text := self.text(column)):
             return None
-        bare = re.sub(r"[ T]0?0:00(:00(\.0+)?)?Z?$", "", text)
-        written = re.sub(r"[-/., ]+", "-", re.sub(r"(?<=\d)(st|nd|rd|th)\b", "", bare))
-        for pattern in DATE_FORMATS:
-            with suppress(ValueError):
-                found = datetime.strptime(written, pattern).date()  # noqa: DTZ007
-                if pattern == "%d-%m-%Y" and found.month != found.day <= 12:
-                    self.warnings.append(f"{self.where}, {column}: {text} was read day first, as {found:%d %B %Y}.")
-                return found
-        self.reject(column, f"{quoted(text)} is not a date. Write it day first with the whole year, as 31-01-2027.")
-        return None
+        if (found := read_date(text)) is None:
+            self.reject(column, f"{quoted(text)} is not a date. Write it day first with the whole year, as 31-01-2027.")
+        elif could_be_month_first(text):
+            self.warnings.append(f"{self.where}, {column}: {text} was read day first, as {found:%d %B %Y}.")
+        return found

@@ -33,7 +33,9 @@ STATIONS = Table(
     },
 )
 SECTIONS = Table("sections", ("code", "from", "to", "working"))
-GEAR = Table("gear", ("place", "name", "kind"), ("description", "crossover", "signal", "towards"), {"type": "kind"})
+GEAR = Table(
+    "gear", ("place", "name", "kind"), ("description", "crossover", "signal", "towards", "retired"), {"type": "kind"}
+)
 # A route without its points would tell the SM that no signal depends on them, so those headings are required.
 ROUTES = Table(
     "routes", ("place", "name", "signal", "line", "normal", "reverse"), ("other_gear", "section", "line_number")
@@ -94,6 +96,7 @@ class Layout:
             crossover=row.text("crossover", 40).upper(),
             signal=row.text("signal", 62),
             towards=row.text("towards").upper(),
+            retired=row.yes_no("retired", default=False),
         )
         if gear.crossover and gear.kind not in (GearKind.POINT, ""):
             row.reject("crossover", "only a point can be an end of a crossover.")
@@ -148,6 +151,8 @@ class Layout:
             gear = elsewhere if elsewhere.place in (place, *near) else None
         if gear is None:
             row.reject(column, f"{place} has no gear {quoted(name)}.")
+        elif gear.retired and not row.yes_no("retired", default=False):
+            row.reject(column, f"{gear.ref} is retired.")
         elif gear.kind and gear.kind not in kinds:
             row.reject(column, f"{gear.ref} is of the kind {gear.kind}, which does not belong in this column.")
         return gear.ref if gear else ""

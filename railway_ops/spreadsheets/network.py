@@ -12,10 +12,14 @@ from railway_ops.spreadsheets.cells import Row
 from railway_ops.spreadsheets.layout import GEAR, ROUTES, SECTIONS, STATIONS, Layout, P, Part
 from railway_ops.spreadsheets.reading import BadFiles, Reading, Table
 from railway_ops.spreadsheets.staff import STAFF, Person, read_people, stored_people
+from workflows import clock
 from workflows.engine.models import Hold
 from workflows.ledger.writing import INSTALLATION, Pen
 from workflows.network.models import Division, Gear, Route, Section, Station
 from workflows.network.yard import Yard
+from workflows.staff.models import User
+
+TABLES = (STATIONS, SECTIONS, GEAR, ROUTES, STAFF)
 
 
 @dataclass
@@ -24,18 +28,29 @@ class Report:
     warnings: list[str] = field(default_factory=list)
     passwords: dict[str, str] = field(default_factory=dict)
     changes: dict[str, dict[str, Any]] = field(default_factory=dict)
+    before: dict[tuple[str, str], Any] = field(default_factory=dict)
 
     def differs(self, table: Table, key: str, before: object, after: object) -> bool:
         outcome = "new" if before is None else "same" if before == after else "changed"
         self.tallies.setdefault(table.name, Counter())[outcome] += 1
         if outcome != "same":
             self.changes.setdefault(table.name, {})[key] = after
+            self.before[table.name, key] = before
         return outcome != "same"
 
 
-def load(path: Path, dry_run: bool = False) -> Report:
-    reading = Reading([STATIONS, SECTIONS, GEAR, ROUTES, STAFF])
+def load(path: Path, dry_run: bool = False, by: User | None = None) -> Report:
+    reading = Reading(TABLES)
     reading.read(path)
+    return _take(reading, dry_run, by)
+
+
+def load_rows(table: Table, rows: list[Row], by: User) -> Report:
+    """Rows from a form are held to the same checks as those of a sheet."""
+    return _take(Reading(TABLES, {table.name: rows}), False, by)
+
+
+def _take(reading: Reading, dry_run: bool, by: User | None) -> Report:
     layout = Layout()
     stations = _read(reading, STATIONS, layout.read_station, "code")
     sections = _read(reading, SECTIONS, layout.read_section, "code")
@@ -43,7 +58,10 @@ def load(path: Path, dry_run: bool = False) -> Report:
     layout.relate_gear(gear)
     _guard_open_records(gear, layout)
     routes = _read(reading, ROUTES, layout.read_route, "name")
+    _guard_routes(gear, layout)
     people = read_people(reading.rows.get(STAFF.name, []), layout)
+    if by and (own := people.get(by.username)) and not (own.user.is_active and own.user.is_administrator):
+        reading.problems.append("You cannot deactivate yourself, or give up being an administrator. Ask another.")
 
     rows = [row for rows in reading.rows.values() for row in rows]
     if problems := [*reading.problems, *(problem for row in rows for problem in row.problems.values())]:
@@ -61,7 +79,7 @@ def load(path: Path, dry_run: bool = False) -> Report:
     if report.changes and not dry_run:
         newcomers = (person.user for person in staff if person.user.pk is None)
         report.passwords = {user.username: user.issue_one_time_password() for user in newcomers}
-        _write(parts, staff, report)
+        _write(parts, staff, report, by)
     return report
 
 
@@ -82,8 +100,20 @@ def _guard_open_records(rows: list[tuple[Row, Gear]], layout: Layout) -> None:
         was, now = before.whole(gear.ref), after.whole(gear.ref)
         stored = before.gear(gear.ref)
         column = "crossover" if set(was) != set(now) else "kind" if stored and stored.kind != gear.kind else ""
+        column = "retired" if gear.retired and stored and not stored.retired else column
         if column and (number := next((held[ref] for ref in was + now if ref in held), None)):
             row.reject(column, f"this cannot change while {number} is open.")
+
+
+def _guard_routes(rows: list[tuple[Row, Gear]], layout: Layout) -> None:
+    """A route over retired gear would name something that can no longer be failed or secured."""
+    routes = {ref: r.ref for r in layout.routes.values() for ref in (r.signal, *r.points, *r.other_gear)}
+    for row, gear in (each for each in rows if each[1].retired):
+        ends = (e for e in layout.gear.values() if (e.place, e.crossover) == (gear.place, gear.crossover or None))
+        if gear.ref in routes:
+            row.reject("retired", f"the route {routes[gear.ref]} still has {gear.ref}. Change the route first.")
+        elif not all(end.retired for end in ends):
+            row.reject("retired", "the ends of a crossover are retired together.")
 
 
 def _columns(part: Part) -> dict[str, Any]:
@@ -96,11 +126,13 @@ def _changed(report: Report, table: Table, model: type[P], rows: list[tuple[Row,
 
 
 @transaction.atomic
-def _write(parts: list[list[Any]], staff: list[Person], report: Report) -> None:
+def _write(parts: list[list[Any]], staff: list[Person], report: Report, by: User | None) -> None:
     pen = Pen()
     # An inquiry may ask what the routes and postings were on the day, so each load is in the ledger.
-    pen.minute(INSTALLATION, "network", "load", report.changes)
-    Division.objects.bulk_create({Division(station.division_id) for station in parts[0]}, ignore_conflicts=True)
+    pen.minute(INSTALLATION, "network", "load", report.changes, *([by.username, by.name] if by else []))
+    # A new division has no yesterday, so its first morning position is tomorrow's.
+    divisions = {Division(station.division_id, morning_sent=clock.today()) for station in parts[0]}
+    Division.objects.bulk_create(divisions, ignore_conflicts=True)
     for batch in filter(None, parts):
         model = type(batch[0])
         key, *others = _columns(batch[0])

@@ -6,6 +6,7 @@ import io
 import re
 import unicodedata
 import zipfile
+import zlib
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime, time
@@ -13,12 +14,17 @@ from pathlib import Path
 
 from python_calamine import CalamineError, CalamineWorkbook
 
-from railway_ops.spreadsheets.cells import Row, slug
+from railway_ops.spreadsheets.cells import LIKE_A_FORMULA, Row, slug
 from workflows.wording import listed, quoted
 
 LARGEST_FILE = 20 * 1024 * 1024
 SUFFIXES = {".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods"}
+GUIDE = "How to fill it in"
 HEADING_WITHIN = 30
+MOST_ROWS = 50_000
+TOO_MANY = f"it has more than {MOST_ROWS:,} rows. Split it."
+# One filled cell far from the rest would have the whole rectangle between them held in memory.
+FAR_CELL = re.compile(rb'<(?:\w+:)?c r="(?:[A-Z]{3}\d+|[A-Z]+\d{6,})"[^>]*(?<!/)>')
 
 Grid = list[tuple[int, list[str]]]
 
@@ -40,7 +46,8 @@ class Table:
     def columns(self, cells: list[str]) -> list[str]:
         """Our name for each heading, or nothing where it is not one of ours."""
         known = {slug(name): name for name in (*self.required, *self.optional)}
-        known |= {slug(alias): name for alias, name in self.aliases.items()}
+        exact = {known.get(slug(cell)) for cell in cells}
+        known |= {slug(alias): name for alias, name in self.aliases.items() if name not in exact}
         return [known.get(slug(cell), "") for cell in cells]
 
 
@@ -76,9 +83,12 @@ class Reading:
         if len(content) > LARGEST_FILE:
             raise BadFiles("it is larger than 20 MB. Split it.")
         if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-            yield from ((f"{file.name}, sheet {name}", grid) for name, grid in _workbook(content))
+            yield from ((f"{file.name}, sheet {name}", grid) for name, grid in _workbook(content) if name != GUIDE)
         else:
             text = self._decode(file, content)
+            # Counted before any cell is read, so that the refusal is quick.
+            if max(map(text.count, "\r\n")) > MOST_ROWS and _has_too_many_rows(text):
+                raise BadFiles(TOO_MANY)
             delimiter = max(",;\t|", key=lambda each: self._heading(_split(text[:50_000], each, strict=False))[0])
             yield file.name, _split(text, delimiter, strict=True)
 
@@ -138,13 +148,22 @@ class Reading:
                 rows.append(Row(f"{label}, row {number}", {name: text for name, text in padded if name}))
 
 
+def _has_too_many_rows(text: str) -> bool:
+    unquoted = re.sub('"[^"]*"', "x", text)
+    return sum(bool(line.strip(",;\t| ")) for line in unquoted.splitlines()) > MOST_ROWS + 1
+
+
+def _unguarded(cell: str) -> str:
+    return cell[1:] if cell.startswith("'") and LIKE_A_FORMULA.match(cell) else cell
+
+
 def _split(text: str, delimiter: str, strict: bool) -> Grid:
     reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True, strict=strict)
     grid: Grid = []
     number = 0
     try:
         for number, cells in enumerate(reader, 1):
-            if any(tidy := [_text(cell) for cell in cells]):
+            if any(tidy := [_text(_unguarded(cell)) for cell in cells]):
                 grid.append((number, tidy))
     except csv.Error as error:
         if strict:
@@ -158,12 +177,17 @@ def _workbook(content: bytes) -> Iterator[tuple[str, Grid]]:
             with zipfile.ZipFile(io.BytesIO(content)) as archive:
                 if sum(member.file_size for member in archive.infolist()) > 10 * LARGEST_FILE:
                     raise BadFiles("unpacked, it is larger than 200 MB. Split it.")
+                if any(FAR_CELL.search(archive.read(name)) for name in archive.namelist() if "worksheets/" in name):
+                    raise BadFiles("a cell is filled beyond row 99,999 or column ZZ. Clear it, or split the file.")
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         for name in book.sheet_names:
-            rows = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
+            sheet = book.get_sheet_by_name(name)
+            if sheet.height > MOST_ROWS + 1:
+                raise BadFiles(TOO_MANY)
+            rows = sheet.to_python(skip_empty_area=False)
             grid = ((number, [_text(cell) for cell in cells]) for number, cells in enumerate(rows, 1))
             yield name, [(number, cells) for number, cells in grid if any(cells)]
-    except (CalamineError, zipfile.BadZipFile) as error:
+    except (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError) as error:
         raise BadFiles(f"it cannot be opened as a workbook ({error}).") from None
 
 
@@ -177,6 +201,7 @@ def _text(cell: object) -> str:
         cell = cell.date()
     if isinstance(cell, date):
         return cell.isoformat()
-    text = " ".join(re.sub("[\u200b\u200e\u200f\ufeff]", "", str(cell)).split())
+    lines = re.sub("[\u200b\u200e\u200f\ufeff]", "", str(cell)).strip().splitlines()
+    text = "\n".join(" ".join(line.split()) for line in lines)
     # ="007" is how a spreadsheet is told to keep text as text.
     return unicodedata.normalize("NFC", re.sub(r'^="(.*)"$', r"\1", text))

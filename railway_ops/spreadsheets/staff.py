@@ -8,7 +8,7 @@ from railway_ops.spreadsheets.cells import Row
 from railway_ops.spreadsheets.layout import Layout
 from railway_ops.spreadsheets.reading import Table
 from workflows.engine.snapshots import plain
-from workflows.staff.models import Posting, Role, User
+from workflows.staff.models import Posting, Role, Token, User
 from workflows.wording import quoted
 
 STAFF = Table(
@@ -17,6 +17,7 @@ STAFF = Table(
     ("competency_until", "phone", "email", "active", "administrator"),
     {"username": "user", "full name": "name", "station": "stations", "mobile": "phone"},
 )
+USER_NAME = "[A-Za-z0-9][A-Za-z0-9._@-]{0,59}"
 DETAILS = ("name", "phone", "email", "is_active", "is_administrator")
 
 
@@ -33,6 +34,8 @@ class Person:
     def save(self) -> None:
         # Only these columns, or a PIN chosen since the user was read would be lost.
         self.user.save(update_fields=list(DETAILS) if self.user.pk else None)
+        if not self.user.is_active:
+            Token.objects.filter(user=self.user).delete()
         self.user.postings.all().delete()
         for posting in self.postings:
             posting.user = self.user
@@ -51,7 +54,7 @@ def read_people(rows: list[Row], layout: Layout) -> dict[str, Person]:
     divisions = {station.division_id for station in layout.stations.values()}
     people: dict[str, Person] = {}
     for row in rows:
-        username = row.matching("user", "[A-Za-z0-9][A-Za-z0-9._@-]{0,59}", "letters, digits, dots and dashes").lower()
+        username = row.matching("user", USER_NAME, "letters, digits, dots and dashes").lower()
         before = stored.get(username) or Person(User(username=username))
         name = row.text("name", required=True)
         if username not in people:

@@ -75,15 +75,15 @@ def test_more_time_moves_the_warning():
 
 def test_an_officer_of_the_whole_division_sets_its_minutes():
     browser = officer.browser()
-    minutes = {field.name: field.initial for field in browser.get("/escalation").context["form"]}
-    assert browser.post("/escalation", minutes | {"failure_unanswered": 0}).status_code == 200
-    browser.post("/escalation", minutes | {"failure_unanswered": 3})
+    minutes = {field.name: field.initial for field in browser.get("/office/settings").context["form"]}
+    assert browser.post("/office/settings", minutes | {"failure_unanswered": 0}).status_code == 200
+    browser.post("/office/settings", minutes | {"failure_unanswered": 3})
     assert Entry.objects.get(chain="division:DDU").content["actor"]["user"] == "officer"
     assert escalations(fail(), [2, 3]) == [(3, "fault_control section_controller")]
     assert (
-        browser.get("/escalation?division=DNR").status_code
-        == controller.browser().get("/escalation").status_code
+        browser.get("/office/settings?division=DNR").status_code
+        == controller.browser().get("/office/settings").status_code
         == 404
     )
     Posting.objects.filter(user__username="officer").update(stations=["RFJ"])
-    assert browser.get("/escalation").status_code == 404
+    assert browser.get("/office/settings").status_code == 404

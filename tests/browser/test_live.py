@@ -126,7 +126,7 @@ def test_the_less_usual_pages_look_right(enter):
         (sm, "account"),
         (sm, "nowhere"),
         (officer, "status"),
-        (officer, "escalation"),
+        (officer, "office/settings"),
     ]:
         screen.page.goto(f"/{path}")
         screen.looks_right(path.replace("/", "-"))

@@ -74,7 +74,7 @@ def test_no_english_is_left_on_the_other_pages(in_hindi, client):
         sm.browser().post("/new/failure", {"gear": "RFJ/S1", "symptom": "blank", "pin": pin}).text
         for pin in ("", "000000")
     ]
-    pages += [officer.browser().get(address).text for address in ("/status", "/escalation", "/registers/refusals")]
+    pages += [officer.browser().get(address).text for address in ("/status", "/office/settings")]
     client.post("/language", {"language": "hi"})
     pages += [client.get(address).text for address in ("/sign-in", "/verify/forged")]
     assert english_in(" ".join(pages)) == set()

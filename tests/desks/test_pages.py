@@ -172,6 +172,6 @@ def test_a_register_is_filtered_and_paged(monkeypatch):
 def test_officers_read_the_refusals_of_their_own_division():
     with refused("inspect-first"):
         fail("RFJ/23", symptom="no_indication")
-    assert "JPO 1/2020 para 1" in officer.browser().get("/registers/refusals").text
-    assert "JPO 1/2020" not in officer_dnr.browser().get("/registers/refusals").text
-    assert sm.browser().get("/registers/refusals").status_code == 404
+    assert "JPO 1/2020 para 1" in officer.browser().get("/office/irregularities?show=all").text
+    assert "JPO 1/2020" not in officer_dnr.browser().get("/office/irregularities?show=all").text
+    assert sm.browser().get("/office/irregularities?show=all").status_code == 404

@@ -110,7 +110,8 @@ def at_stations(kind: type[R], stations: Collection[str]) -> QuerySet[R]:
     """What these stations see, for a register. It is read in the order of an index, so a page of it is quick."""
     sections = Section.objects.filter(Q(from_station__in=stations) | Q(to_station__in=stations))
     near = {*stations, *chain.from_iterable(sections.values_list("from_station", "to_station"))}
-    records = QuerySet(kind).filter(kind__in=[kind.KIND] if hasattr(kind, "KIND") else KINDS, station__in=near)
+    names = [name for name, each in KINDS.items() if issubclass(each, kind)]
+    records: QuerySet[R] = QuerySet(kind).filter(kind__in=names, station__in=near)
     if neighbours := near.difference(stations):
         shared = Sight.objects.filter(record=OuterRef("pk"), station__in=stations)
         records = records.filter(~Q(station__in=neighbours) | Exists(shared))

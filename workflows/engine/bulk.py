@@ -1,7 +1,6 @@
 """The one writer beside the gateway: many finished records at once, for imported history and the benchmark."""
 
-from collections.abc import Iterable, Sequence
-from itertools import islice
+from collections.abc import Sequence
 
 from django.db import connection, models
 
@@ -9,28 +8,26 @@ from workflows.engine import search
 from workflows.engine.act import Act
 from workflows.engine.models import Cover, Record, Sight
 from workflows.engine.saving import append
-from workflows.ledger.writing import Pen, station_chain
-
-BATCH = 500
+from workflows.ledger.writing import station_chain, writing
 
 
-def write(acts: Iterable[Act], stations: Iterable[str], pen: Pen) -> None:
-    """Each act has opened a record of one kind, at one of these stations, that has ended and so holds nothing."""
-    pen.lock(map(station_chain, stations))
-    acts = iter(acts)
-    while batch := list(islice(acts, BATCH)):
-        records = [act.record for act in batch]
-        shared = [column.attname for column in Record._meta.concrete_fields]
-        parents = [Record(**{name: getattr(record, name) for name in shared}) for record in records]
+def write(acts: list[Act]) -> None:
+    """Each act has opened a record of one kind that has ended, and so holds nothing.
+
+    Give a few hundred at a time: while they are written, their stations' memos wait.
+    """
+    records = [act.record for act in acts]
+    shared = [column.attname for column in Record._meta.concrete_fields]
+    parents = [Record(**{name: getattr(record, name) for name in shared}) for record in records]
+    with writing(*{station_chain(record.station_id) for record in records}) as pen:
         for record, parent in zip(records, Record.objects.bulk_create(parents), strict=True):
             record.id = record.pk = parent.pk
         insert(type(records[0]), records)
         insert(Sight, [Sight(record_id=r.pk, station=each, kind=r.kind) for r in records for each in r.stations])
         insert(Cover, [Cover(record_id=r.pk, gear=each, kind=r.kind) for r in records for each in r.covers])
-        search.index(batch)
-        for act in batch:
+        search.index(acts)
+        for act in acts:
             append(pen, act, None, False, {})
-        pen.flush()
 
 
 def insert(table: type[models.Model], rows: Sequence[models.Model]) -> None:

@@ -21,7 +21,7 @@ from workflows.engine.procedure import KINDS, Procedure
 from workflows.engine.refusals import NOT_FOUND, WRONG_PIN, WRONG_ROLE, WRONG_STATE, Refused
 from workflows.engine.saving import save
 from workflows.engine.situation import Situation
-from workflows.ledger.writing import Pen, station_chain
+from workflows.ledger.writing import Pen, station_chain, writing
 from workflows.staff import pins
 from workflows.wording import say
 
@@ -67,17 +67,15 @@ def rehearse(user: str, *requests: Request) -> Refused | None:
     return None
 
 
-def cause(number: str, step: str, **stated: Any) -> None:
-    """Take one of the installation's own steps, as a timer or a command does. Raises Refused."""
+def cause(number: str, step: str, by: Actor = SYSTEM, **stated: Any) -> None:
+    """Take one of the installation's own steps, as a timer, a command or an administrator does. Raises Refused."""
     found = Record.objects.filter(number=number).first()
     if found is None or step not in KINDS[found.kind].steps:
         raise Refused.not_found()
-    with transaction.atomic():
-        pen = Pen()
-        pen.lock(map(station_chain, found.stations))
+    with writing(*map(station_chain, found.stations)) as pen:
         situation = stored_situation()
         record = situation.record(KINDS[found.kind], number)
-        act = Act(record, record.steps[step], SYSTEM, situation, clock.now(), stated=stated)
+        act = Act(record, record.steps[step], by, situation, clock.now(), stated=stated)
         if act.step.by or not record.state_allows(act.step):
             raise Refused(
                 WRONG_STATE,
@@ -86,7 +84,6 @@ def cause(number: str, step: str, **stated: Any) -> None:
                 ),
             )
         save(decide(act), pen, pin_checked=False, circumstances={})
-        pen.save()
 
 
 class Passage:

@@ -3,19 +3,18 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
-from cryptography.exceptions import InvalidSignature
-
 from workflows import clock, keyring
 from workflows.ledger import checkpoints
 from workflows.ledger.models import Chain, Entry
+from workflows.ledger.trust import is_signed
 
 
 def is_genuine(entry: Entry) -> bool:
-    try:
-        keyring.signing_key().public_key().verify(bytes.fromhex(entry.signature), entry.body.encode())
-    except (InvalidSignature, ValueError):
-        return False
-    return True
+    current = keyring.signing_key().public_key().public_bytes_raw()
+    # The folder of replaced keys is read only when it is needed.
+    return is_signed(entry.body, entry.signature, [current]) or is_signed(
+        entry.body, entry.signature, keyring.public_keys()[1:]
+    )
 
 
 def faults() -> Iterator[str]:

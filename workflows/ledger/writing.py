@@ -37,7 +37,6 @@ class Pen:
     def __init__(self) -> None:
         self._chains: dict[str, Chain] = {}
         self._entries: list[Entry] = []
-        self._written: set[str] = set()
 
     def lock(self, names: Iterable[str]) -> None:
         # One order for everyone, and no_key, or two steps could deadlock.
@@ -78,19 +77,13 @@ class Pen:
         unsigned: dict[str, Any] = {"pin_checked": False, "stated": {}, "cause": None}
         self.append(chain, subject, step=step, actor=actor, at=now, recorded=now, changes=changes, **unsigned)
 
-    def flush(self) -> None:
-        """Store the entries so far, so that a long import need not keep them all in memory."""
-        Entry.objects.bulk_create(self._entries)
-        self._written |= {entry.chain for entry in self._entries}
-        self._entries = []
-
     def save(self) -> None:
-        self.flush()
+        Entry.objects.bulk_create(self._entries)
         for chain in self._chains.values():
             chain.beat += 1
             chain.save(force_update=True)
-            if chain.name in self._written:
-                transaction.on_commit(partial(checkpoints.write, chain.name, chain.seq, chain.head))
+        for entry in {entry.chain: entry for entry in self._entries}.values():
+            transaction.on_commit(partial(checkpoints.write, entry.chain, entry.seq, entry.digest))
 
 
 @contextmanager

@@ -25,7 +25,7 @@ class Migration(migrations.Migration):
                 ('phone', models.CharField(blank=True, max_length=40)),
                 ('email', models.EmailField(blank=True, max_length=254)),
                 ('language', models.CharField(default='en', max_length=2)),
-                ('is_administrator', models.BooleanField(default=False, help_text='Sees the status page, and no record by it')),
+                ('is_administrator', models.BooleanField(default=False, help_text='Keeps the network and staff; sees no record by it')),
                 ('is_active', models.BooleanField(default=True)),
                 ('password_is_one_time', models.BooleanField(default=False)),
                 ('pin_hash', models.CharField(blank=True, max_length=200)),

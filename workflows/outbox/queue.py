@@ -15,9 +15,10 @@ from workflows.outbox.models import Heartbeat, Job
 logger = logging.getLogger(__name__)
 
 SEAL, TIMER, ALERT, DELIVER = "seal", "timer", "alert", "deliver"
+ERRAND, MAIL, HOUSEKEEPING = "errand", "mail", "housekeeping"
 # A slow mail server must not hold up a timer or a form that someone waits for, nor a pile of forms an alert.
 AWAITED = 0
-RANKS = {DELIVER: 1, SEAL: 2}
+RANKS = {DELIVER: 1, MAIL: 1, ERRAND: 2, SEAL: 3, HOUSEKEEPING: 4}
 Handlers = Mapping[str, Callable[..., object]]
 LONGEST_WAIT = 300
 
@@ -36,16 +37,24 @@ def add(*jobs: Job) -> None:
     Job.objects.bulk_create(jobs, ignore_conflicts=True)
 
 
-def show_life() -> None:
+def show_life() -> bool:
+    """Note that a worker is alive, every ten seconds, and say whether this was one of those times."""
     machine, now = socket.gethostname()[:100], clock.now()
-    if not Heartbeat.objects.filter(machine=machine, at__gt=now - timedelta(seconds=10)).exists():
-        Heartbeat.objects.update_or_create(machine=machine, defaults={"at": now})
+    if Heartbeat.objects.filter(machine=machine, at__gt=now - timedelta(seconds=10)).exists():
+        return False
+    Heartbeat.objects.update_or_create(machine=machine, defaults={"at": now})
+    return True
+
+
+def hold_on(name: str, subject: str) -> None:
+    """Renew the lease of a long job."""
+    Job.objects.filter(name=name, subject=subject).update(due=clock.now() + timedelta(seconds=settings.LEASE_SECONDS))
 
 
 def run_next(handlers: Handlers) -> bool:
     """Do one due job, and say whether there was one. A job that fails is retried, ever less often."""
     now = clock.now()
-    due = Job.objects.filter(due__lte=now).order_by("rank", "due", "pk").first()
+    due = Job.objects.filter(due__lte=now, name__in=handlers).order_by("rank", "due", "pk").first()
     if due is None:
         return False
     same = Job.objects.filter(pk=due.pk)

@@ -29,7 +29,7 @@ class User(AbstractBaseUser):
     phone = models.CharField(max_length=40, blank=True)
     email = models.EmailField(blank=True)
     language = models.CharField(max_length=2, default="en")
-    is_administrator = models.BooleanField(default=False, help_text="Sees the status page, and no record by it")
+    is_administrator = models.BooleanField(default=False, help_text="Keeps the network and staff; sees no record by it")
     is_active = models.BooleanField(default=True)
     password_is_one_time = models.BooleanField(default=False)
     pin_hash = models.CharField(max_length=200, blank=True)

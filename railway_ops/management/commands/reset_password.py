@@ -1,11 +1,8 @@
 from argparse import ArgumentParser
 from typing import Any
 
-from axes.utils import reset
-from django.db import transaction
-
+from railway_ops.administration.accounts import reset_password
 from railway_ops.installation import PreparedCommand, active_users
-from workflows.staff.models import Token
 
 
 class Command(PreparedCommand):
@@ -16,9 +13,4 @@ class Command(PreparedCommand):
 
     def handle(self, *args: Any, user: str, **options: Any) -> None:
         (person,) = active_users([user])
-        with transaction.atomic():
-            password = person.issue_one_time_password()
-            person.save()
-            Token.objects.filter(user=person).delete()
-            reset(username=person.username)
-        self.stdout.write(f"One-time password for {person.username}: {password}")
+        self.stdout.write(f"One-time password for {person.username}: {reset_password(person)}")

@@ -14,7 +14,7 @@ from waitress.server import create_server
 
 from railway_ops.installation import PreparedCommand
 
-LARGEST_REQUEST = 20 * 1024 * 1024
+LARGEST_REQUEST = 25 * 1024 * 1024
 
 
 class Command(PreparedCommand):

@@ -1,23 +1,56 @@
+import re
+from argparse import ArgumentParser
 from itertools import chain
+from pathlib import Path
 from typing import Any
 
-from django.core.management import CommandError
+from django.core.management import BaseCommand, CommandError
 
 from railway_ops import attachments
-from railway_ops.installation import PreparedCommand
+from railway_ops.evidence.checking import Check
+from railway_ops.installation import prepare
 from railway_ops.printing import documents
 from railway_ops.printing.models import Document
-from workflows.engine import auditing
+from workflows import keyring
+from workflows.engine import auditing, endorsements
 from workflows.engine.models import Record
 from workflows.ledger import checking
 from workflows.ledger.models import Entry
 
 
-class Command(PreparedCommand):
-    help = "Check every signature and link in the ledger, each record against its entries, and each stored form."
+class Command(BaseCommand):
+    help = (
+        "Check every signature and link in the ledger, each record against its entries, and each stored file. "
+        "Given a FILE, check that evidence archive or sealed PDF instead, with no database."
+    )
+    requires_system_checks = []
 
-    def handle(self, *args: Any, **options: Any) -> None:
-        if faults := list(chain(checking.faults(), auditing.faults(), documents.faults(), attachments.faults())):
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("file", nargs="?", type=Path, metavar="FILE")
+        parser.add_argument("--fingerprint", default="", help="of the installation's key, got from the railway")
+
+    def handle(self, *args: Any, file: Path | None, fingerprint: str, **options: Any) -> None:
+        if file or fingerprint:
+            self._check_file(file, re.sub(r"[\s:-]", "", fingerprint).lower())
+            return
+        prepare()
+        checks = (checking, auditing, endorsements, documents, attachments)
+        if faults := list(chain.from_iterable(each.faults() for each in checks)):
             raise CommandError("\n".join(faults))
         entries, records, forms = (model.objects.count() for model in (Entry, Record, Document))
         self.stdout.write(f"All is as it was signed. Entries: {entries}. Records: {records}. Forms: {forms}.")
+        self.stdout.write(f"Fingerprint: {keyring.fingerprint(keyring.LEDGER)}")
+
+    def _check_file(self, file: Path | None, fingerprint: str) -> None:
+        if file is None or not re.fullmatch("[0-9a-f]{32}", fingerprint):
+            raise CommandError("Give a FILE and --fingerprint, the 32 characters that `verify` prints at its source.")
+        check = Check(fingerprint)
+        try:
+            faults = check.faults(file)
+        except OSError as error:
+            raise CommandError(f"{file}: {error.strerror}.") from None
+        if faults:
+            raise CommandError("\n".join(faults))
+        self.stdout.write(
+            f"{file.name} is genuine. Entries: {len(check.entries)}. Sealed PDFs: {check.forms}.{check.about}"
+        )

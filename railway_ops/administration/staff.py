@@ -1,0 +1,127 @@
+"""The list of staff, and one person's page."""
+
+from datetime import timedelta
+from typing import Any
+
+from django import forms
+from django.contrib import messages
+from django.db.models import Q
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+
+from railway_ops.administration import accounts
+from railway_ops.administration.common import administrators_only
+from railway_ops.desks.access import Visit
+from railway_ops.registers.filters import DayField
+from railway_ops.spreadsheets.cells import Row
+from railway_ops.spreadsheets.network import load_rows
+from railway_ops.spreadsheets.reading import BadFiles
+from railway_ops.spreadsheets.staff import STAFF
+from railway_ops.spreadsheets.template import as_cell
+from railway_ops.tables import Link, Table, Tags
+from workflows import clock
+from workflows.staff.models import Posting, Role, Token, User
+from workflows.wording import joined, say
+
+EXPIRING_WITHIN = timedelta(days=60)
+MOST_LISTED = 300
+
+
+def _link(user: User) -> Link:
+    return Link(user.username, reverse("person", args=[user.username]))
+
+
+def _expiring() -> Table:
+    today = clock.today()
+    maintainers = Posting.objects.filter(role=Role.MAINTAINER, user__is_active=True).select_related("user")
+    soon = maintainers.filter(Q(competency_until=None) | Q(competency_until__lte=today + EXPIRING_WITHIN))
+    rows = [
+        [_link(each.user), each.user.name, each.designation, until, Tags([state] if state else [])]
+        for each in soon.order_by("competency_until")
+        for until in [each.competency_until]
+        for state in [say("No date on file") if until is None else say("Expired") if until < today else ""]
+    ]
+    headings = [say("User name"), say("Name"), say("Designation"), say("Certificate expires"), say("State")]
+    return Table(say("Competency certificates that expire within sixty days"), headings, rows)
+
+
+@administrators_only
+def staff(request: Visit) -> HttpResponse:
+    text = request.GET.get("q", "").replace("\0", "").strip()[:100]
+    wanted = Q(username__icontains=text) | Q(name__icontains=text) | Q(postings__designation__icontains=text)
+    users = User.objects.filter(wanted).distinct().prefetch_related("postings").order_by("-is_active", "username")
+    rows = [
+        [
+            *(_link(user), user.name),
+            joined((joined([Role(e.role).label, *(e.stations or [e.division_id])]) for e in user.postings.all()), "; "),
+            Tags([say("Administrator")] * user.is_administrator + [say("Deactivated")] * (not user.is_active)),
+        ]
+        for user in users[:MOST_LISTED]
+    ]
+    note = say("The first {most} are shown.", most=MOST_LISTED) if len(rows) == MOST_LISTED else ""
+    everyone = Table(say("Staff"), [say("User name"), say("Name"), say("Postings"), say("State")], rows, note)
+    return render(request, "administration/staff.html", {"tables": [everyone] if text else [_expiring(), everyone]})
+
+
+class PersonForm(forms.Form):
+    user = forms.CharField(label=say("User name"), max_length=60)
+    name = forms.CharField(label=say("Name"), max_length=100)
+    phone = forms.CharField(label=say("Phone"), required=False, max_length=40)
+    email = forms.CharField(label=say("Email"), required=False, max_length=100)
+    administrator = forms.BooleanField(label=say("Administrator"), required=False)
+
+
+class PostingForm(forms.Form):
+    role = forms.ChoiceField(label=say("Role"), choices=[("", "–"), *Role.choices], required=False)
+    designation = forms.CharField(label=say("Designation"), required=False, max_length=100)
+    division = forms.CharField(label=say("Division"), required=False, max_length=10)
+    stations = forms.CharField(label=say("Stations’ codes"), required=False, max_length=4000)
+    competency_until = DayField(label=say("Certificate expires"), required=False)
+
+
+def _act(request: Visit, user: User, action: str) -> HttpResponse:
+    by = request.user
+    if user == by and action != "revoke_token":
+        messages.error(request, say("Ask another administrator to do this to your own account."))
+    elif action == "reset_password":
+        passwords = {user.username: accounts.reset_password(user, by)}
+        return render(request, "administration/loaded.html", {"report": {"passwords": passwords}})
+    elif action in ("activate", "deactivate"):
+        accounts.set_active(user, action == "activate", by)
+        messages.success(request, say("Saved."))
+    elif act := {"reset_pin": accounts.reset_pin, "revoke_token": accounts.revoke_token}.get(action):
+        act(user, by)
+        messages.success(request, say("Saved."))
+    return redirect(request.path)
+
+
+@administrators_only
+def person(request: Visit, username: str = "") -> HttpResponse:
+    user = get_object_or_404(User, username=username) if username else None
+    if user and (action := request.POST.get("action")):
+        return _act(request, user, action)
+    data, postings = request.POST or None, list(user.postings.order_by("pk")) if user else []
+    form = PersonForm(
+        data, initial=vars(user) | {"user": username, "administrator": user.is_administrator} if user else {}
+    )
+    form.fields["user"].disabled = bool(user)
+    held = [vars(each) | {"division": each.division_id, "stations": " ".join(each.stations)} for each in postings]
+    posts = [PostingForm(data, initial=each, prefix=str(place)) for place, each in enumerate([*held, {}])]
+    context: dict[str, Any] = {"person": user, "form": form, "posts": posts}
+    context["has_token"] = user and Token.objects.filter(user=user).exists()
+    if all(each.is_valid() for each in [form, *posts]):
+        given = [form.cleaned_data | each.cleaned_data for each in posts if each.cleaned_data["role"]]
+        rows = [Row("", {name: str(as_cell(value) or "") for name, value in each.items()}) for each in given]
+        if not user and User.objects.filter(username=form.cleaned_data["user"].lower()).exists():
+            form.add_error("user", say("Someone has this user name already."))
+        elif not rows:
+            posts[0].add_error("role", say("This is required."))
+        else:
+            try:
+                return render(request, "administration/loaded.html", {"report": load_rows(STAFF, rows, request.user)})
+            except BadFiles:
+                context["problems"] = [f"{name}: {cause}" for row in rows for name, cause in row.problems.items()] or [
+                    say("Ask another administrator to do this to your own account.")
+                ]
+    return render(request, "administration/person.html", context)

@@ -1,0 +1,86 @@
+"""What each kind of errand does. Only a worker imports this."""
+
+from collections.abc import Callable
+from dataclasses import asdict
+from datetime import date
+
+from django.http import Http404
+from django.utils import translation
+
+from railway_ops.administration.common import uploaded
+from railway_ops.errands.running import Run
+from railway_ops.evidence.archive import pack
+from railway_ops.office import mailing
+from railway_ops.office.morning import Position
+from railway_ops.office.scope import HEADQUARTERS, Scope
+from railway_ops.office.statement import Statement
+from railway_ops.registers.register import Register
+from railway_ops.spreadsheets import old_register
+from railway_ops.spreadsheets.reading import BadFiles
+from railway_ops.spreadsheets.writing import WRITERS
+from railway_ops.tables import Paper
+from workflows import clock
+from workflows.engine.actor import Actor
+from workflows.engine.endorsements import Endorsement
+from workflows.staff.models import User
+
+
+def _scope(run: Run, division: str) -> Scope:
+    try:
+        return Scope.of(run.actor, HEADQUARTERS, division) if run.errand.user else Scope.of_division(division)
+    except Http404:
+        raise BadFiles("These stations are no longer yours.") from None
+
+
+def register(run: Run, kind: str, form: str, given: dict[str, str]) -> None:
+    found, name = Register(kind, run.actor.sight, given), f"{kind}-register-{clock.today()}"
+    if not found.filters.is_valid():
+        raise BadFiles("These stations are no longer yours.")
+    table, count = found.whole(in_sheet=form != "pdf"), found.records.count()
+    table.rows = run.counting(table.rows, count)
+    if form != "pdf":
+        WRITERS[form](table, run.file)
+        run.filename = f"{name}.{form}"
+        return
+    station = given.get("station") or (min(run.actor.sight) if len(run.actor.sight) == 1 else "")
+    reviews = Endorsement.objects.filter(what=Endorsement.What.REVIEW, place=station, topic=kind).order_by(
+        "-day", "-pk"
+    )
+    about = f"{found.described() or 'Everything'}, as {run.actor.name} sees it. Rows: {count}."
+    table.title = ""
+    run.print(Paper(found.title, in_hindi(found.title), about, [table], list(reviews[:1]), wide=True), name)
+
+
+def in_hindi(words: str) -> str:
+    with translation.override("hi"):
+        return str(words)
+
+
+def morning(run: Run, division: str, day: str, then_mail: bool = False) -> None:
+    position = Position(_scope(run, division), date.fromisoformat(day))
+    run.print(position.paper(), f"morning-position-{day}")
+    run.outcome = {"figures": list(position.figures.items())}
+    if then_mail:
+        mailing.queue_mail(run.errand, division)
+
+
+def statement(run: Run, division: str, month: str) -> None:
+    run.print(Statement(_scope(run, division), date.fromisoformat(month)).paper(), f"statement-{month[:7]}")
+
+
+def load_old_register(run: Run, upload: str, mapping: dict[str, str], dry_run: bool) -> None:
+    user = User.objects.filter(username=run.errand.user, is_active=True, is_administrator=True).first()
+    if user is None:
+        raise BadFiles("You are no longer an administrator.")
+    path, by = uploaded(upload, user.username), Actor(user.username, user.name)
+    report = old_register.load(path, mapping, dry_run, by, run.counting)
+    run.outcome = asdict(report) | {"warnings": report.warnings[:200]}
+
+
+ERRANDS: dict[str, Callable[..., None]] = {
+    "register": register,
+    "morning": morning,
+    "statement": statement,
+    "evidence": pack,
+    "old_register": load_old_register,
+}

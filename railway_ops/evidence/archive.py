@@ -1,0 +1,88 @@
+"""Packing the archive, in format 1 (see docs/office.md). Only a worker imports this."""
+
+import hashlib
+import io
+import json
+import zipfile
+
+from django.core.files.storage import default_storage
+from django.template.loader import render_to_string
+
+from railway_ops import attachments
+from railway_ops.errands.running import Run
+from railway_ops.evidence.timeline import Timeline, records_of
+from railway_ops.history import entries_of
+from railway_ops.printing.issuing import issue
+from railway_ops.printing.models import Document
+from railway_ops.printing.sealing import CannotSeal
+from railway_ops.spreadsheets.reading import BadFiles
+from railway_ops.spreadsheets.writing import write_csv
+from workflows import clock, keyring
+from workflows.engine.models import Record
+from workflows.ledger import trust
+from workflows.ledger.checking import is_genuine
+from workflows.staff.models import Role
+
+FORMAT = 1
+
+
+class Packing:
+    def __init__(self, archive: zipfile.ZipFile) -> None:
+        self.archive = archive
+        self.hashes: dict[str, str] = {}
+
+    def add(self, name: str, content: bytes) -> None:
+        if name not in self.hashes:
+            self.hashes[name] = hashlib.sha256(content).hexdigest()
+            self.archive.writestr(name, content)
+
+    def add_stored(self, name: str, path: str, sha256: str) -> None:
+        # The manifest's signature would launder a file that had been swapped.
+        if not attachments.is_intact(path, sha256):
+            raise BadFiles(f"{name} is altered or missing in the store. Run verify.")
+        with default_storage.open(path) as file:
+            self.add(name, file.read())
+
+    def add_record(self, record: Record) -> None:
+        name, entries = record.number.replace("/", "-"), entries_of(record.number)
+        if altered := next((entry for entry in entries if not is_genuine(entry)), None):
+            raise BadFiles(f"{altered} does not match its signature. Run verify.")
+        signed = [{"body": entry.body, "signature": entry.signature} for entry in entries]
+        self.add(f"ledger/{name}.json", json.dumps(signed, indent=1).encode())
+        try:
+            issue(record.number, record.version)
+        except CannotSeal as error:
+            raise BadFiles(str(error)) from None
+        for form in Document.objects.filter(record=record, for_outsider=False).order_by("pk"):
+            edition = f"v{form.version}" + (f".{form.extent}" if form.extent else "")
+            self.add_stored(f"forms/{name}-{edition}.pdf", form.path, form.sha256)
+        for file in record.attachments:
+            sha256, suffix = file["sha256"], file["media_type"].partition("/")[2]
+            self.add_stored(f"attachments/{sha256}.{suffix}", attachments.path_of(sha256), sha256)
+
+
+def pack(run: Run, stations: list[str], start: str, end: str, moment: str) -> None:
+    if not run.actor.stations(Role.OFFICER).issuperset(stations):
+        raise BadFiles("These stations are no longer all yours.")
+    span = clock.parse(start), clock.parse(end)
+    records = records_of(stations, *span)
+    timeline = Timeline(stations, *span, records)
+    tables = {"out-of-use.csv": timeline.out_of_use(), "timeline.csv": timeline.merged()}
+    if moment:
+        tables = {"out-of-use-at-the-moment.csv": timeline.out_of_use(clock.parse(moment))} | tables
+    run.filename = f"evidence-{'-'.join(stations[:4])}-{span[0]:%Y-%m-%d}.zip"
+    run.outcome = {"fingerprint": keyring.fingerprint(keyring.LEDGER)}
+    about = {"v": FORMAT, "stations": stations, "start": start, "end": end, "made": clock.iso(clock.now())}
+    about |= {"for": run.actor.name, "records": len(records)}
+    with zipfile.ZipFile(run.file, "w", zipfile.ZIP_DEFLATED) as archive:
+        packing = Packing(archive)
+        context = {"about": about, "tables": tables.values(), "name": run.filename}
+        packing.add("index.html", render_to_string("printing/evidence.html", context).encode())
+        for name, table in tables.items():
+            write_csv(table, file := io.BytesIO())
+            packing.add(name, file.getvalue())
+        for record in run.counting(records, len(records)):
+            packing.add_record(record)
+        manifest = json.dumps(about | {"files": packing.hashes}, indent=1).encode()
+        archive.writestr("manifest.json", manifest)
+        archive.writestr("keys.json", json.dumps(trust.vouchers(trust.about_manifest(manifest)), indent=1))

@@ -1,0 +1,68 @@
+from datetime import datetime, timedelta
+from typing import Any
+
+from django import forms
+from django.http import HttpResponse
+from django.shortcuts import render
+
+from railway_ops.desks.access import Visit, signed_in
+from railway_ops.errands.views import send
+from railway_ops.evidence.timeline import Timeline, records_of
+from railway_ops.office.scope import Scope
+from workflows import clock, keyring
+from workflows.engine.inputs import Moment
+from workflows.staff.models import Role
+from workflows.wording import say
+
+LONGEST_SPAN = timedelta(days=93)
+MOST_RECORDS = 3000
+
+
+class MomentField(forms.Field):
+    widget = forms.TextInput({"type": "datetime-local"})
+
+    def to_python(self, value: Any) -> datetime | None:
+        given = Moment("").to_python(value)
+        return clock.parse(given) if given else None
+
+
+class EvidenceForm(forms.Form):
+    start = MomentField(label=say("From"))
+    end = MomentField(label=say("To"))
+    moment = MomentField(label=say("Show what was out of use at"), required=False)
+
+    def __init__(self, scope: Scope, data: Any) -> None:
+        super().__init__(data)
+        self.fields["stations"] = forms.MultipleChoiceField(
+            label=say("Stations"), choices=list(scope.stations.items()), widget=forms.CheckboxSelectMultiple
+        )
+
+    def clean(self) -> None:
+        if self.errors:
+            return
+        start, end, moment = (self.cleaned_data[name] for name in ("start", "end", "moment"))
+        if not timedelta() < end - start <= LONGEST_SPAN:
+            self.add_error("end", say("The span must run forwards, for at most three months."))
+        elif moment and not start <= moment < end:
+            self.add_error("moment", say("This is outside the span."))
+
+
+@signed_in
+def evidence(request: Visit) -> HttpResponse:
+    scope = Scope.of(request.actor, [Role.OFFICER], request.GET.get("division"))
+    form = EvidenceForm(scope, request.GET if "start" in request.GET else None)
+    context = {"scope": scope, "form": form, "fingerprint": keyring.fingerprint(keyring.LEDGER)}
+    if form.is_valid():
+        stations, start, end, moment = (form.cleaned_data[name] for name in ("stations", "start", "end", "moment"))
+        records = records_of(stations, start, end)
+        if len(records) > MOST_RECORDS:
+            form.add_error(
+                "end", say("That is more than {most} rows. Choose a shorter span of days.", most=MOST_RECORDS)
+            )
+        elif request.method == "POST":
+            span = {"start": clock.iso(start), "end": clock.iso(end), "moment": moment and clock.iso(moment)}
+            return send(request, "evidence", say("Evidence"), stations=stations, **span)
+        else:
+            table = Timeline(stations, start, end, records).out_of_use(moment)
+            context |= {"table": table, "records": len(records)}
+    return render(request, "office/evidence.html", context)

@@ -1,0 +1,1 @@
+"""The divisional office: the morning position, analysis, statements, reviews and irregularities."""

@@ -1,0 +1,150 @@
+"""The arithmetic of the analysis. The definitions that stand beside each figure are in `analysis`."""
+
+import math
+import statistics
+from bisect import bisect_left, bisect_right
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date, datetime, timedelta
+from functools import cached_property
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+from django.db.models import QuerySet
+
+from railway_ops.office.morning import trains_in
+from railway_ops.office.scope import Scope
+from workflows import clock
+from workflows.engine.procedure import KINDS, Procedure
+from workflows.network.models import Division, Gear
+from workflows.procedures.failure import Failure
+from workflows.procedures.obstruction import INCIDENCE, Obstruction
+
+
+class Spread(NamedTuple):
+    known: int
+    mean: float | None = None
+    median: float | None = None
+    ninetieth: int | None = None
+
+    @classmethod
+    def of(cls, minutes: Iterable[int]) -> "Spread":
+        if not (ordered := sorted(minutes)):
+            return cls(0)
+        nearest_rank = math.ceil(len(ordered) * 9 / 10)
+        return cls(len(ordered), statistics.fmean(ordered), statistics.median(ordered), ordered[nearest_rank - 1])
+
+
+def repeats(times: Sequence[datetime], division: Division) -> Iterator[datetime]:
+    """Of one gear's failures in order, those that came too soon after the last, or made too many."""
+    for place, at in enumerate(times):
+        recent = place + 1 - bisect_left(times, at - timedelta(days=division.repeat_days))
+        soon = place > 0 and at - times[place - 1] <= timedelta(hours=division.repeat_hours)
+        if soon or recent >= division.repeat_count:
+            yield at
+
+
+def department_of(memo: Any) -> str:
+    """A live memo has none until its cause is known."""
+    return str(memo.department) if memo.cause or memo.imported else ""
+
+
+@dataclass
+class Tally:
+    by: dict[str, Counter[str]] = field(default_factory=lambda: defaultdict(Counter))
+    minutes: dict[str, list[int]] = field(default_factory=lambda: defaultdict(list))
+    failures: int = 0
+
+
+@dataclass
+class GearRecord:
+    """One gear's troubles in the span. The ends of a crossover are one gear."""
+
+    gear: Gear
+    failures: list[datetime] = field(default_factory=list)
+    incidences: list[datetime] = field(default_factory=list)
+    repeat_failures: int = 0
+    repeat_incidences: int = 0
+
+    @property
+    def gaps(self) -> list[int]:
+        return [clock.minutes_between(*pair) for pair in pairwise(self.failures)]
+
+
+class Figures:
+    def __init__(self, scope: Scope, since: date, until: date) -> None:
+        self.scope, self.since, self.until = scope, since, until
+        self.start, self.end = clock.midnight(since), clock.midnight(until + timedelta(days=1))
+
+    def _within(self, kind: type[Procedure], start: datetime | None = None) -> QuerySet[Any]:
+        return self.scope.own(kind).filter(began_at__gte=start or self.start, began_at__lt=self.end)
+
+    @cached_property
+    def gear(self) -> Mapping[str, Gear]:
+        return Gear.objects.in_bulk()
+
+    @cached_property
+    def tally(self) -> Tally:
+        tally = Tally()
+        times = ("began_at", "acknowledged_at", "arrived_at", "rectified_at", "minutes", "minutes_out")
+        memos = self._within(Failure).filter(counted=True)
+        fields = ("station", "covers", "cause", "department", "imported", *times)
+        for memo in memos.values_list(*fields, named=True).iterator():
+            tally.failures += 1
+            tally.by["cause"][memo.cause] += 1
+            tally.by["department"][department_of(memo)] += 1
+            tally.by["station"][memo.station] += 1
+            tally.by["gear_kind"].update({self.gear[ref].kind if ref in self.gear else "" for ref in memo.covers})
+            if memo.minutes is None:
+                continue
+            tally.minutes["repair"].append(memo.minutes)
+            if memo.minutes_out is not None:
+                tally.minutes["out"].append(memo.minutes_out)
+            stages = pairwise([memo.began_at, memo.acknowledged_at, memo.arrived_at, memo.rectified_at])
+            for stage, (start, end) in zip(("answering", "travelling", "repairing"), stages, strict=True):
+                if start and end and start <= end:
+                    tally.minutes[stage].append(clock.minutes_between(start, end))
+        return tally
+
+    def by_month(self) -> dict[date, int]:
+        """For the railway's year in which the span ends, and the year before it."""
+        first = clock.month_after(clock.year_begins(self.until), -12)
+        months = [clock.month_after(first, count) for count in range(25)]
+        edges = list(map(clock.midnight, months))
+        memos = self.scope.own(Failure).filter(counted=True, began_at__gte=edges[0], began_at__lt=edges[-1])
+        counts = Counter(bisect_right(edges, at) - 1 for at in memos.values_list("began_at", flat=True).iterator())
+        return {month: counts[place] for place, month in enumerate(months[:-1])}
+
+    def detention(self) -> dict[type[Procedure], tuple[int, int]]:
+        """Trains, and their minutes, for each kind of record that can detain one."""
+        found = {}
+        for kind in (kind for kind in KINDS.values() if kind.DETAINS):
+            records = self._within(kind).exclude(detentions=[]).exclude(state="cancelled")
+            every = [each for some in records.values_list("detentions", flat=True).iterator() for each in some]
+            found[kind] = sum(map(trains_in, every)), sum(each["minutes"] or 0 for each in every)
+        return found
+
+    def incidences(self) -> int:
+        return self._within(Obstruction).filter(state=INCIDENCE).count()
+
+    @cached_property
+    def by_gear(self) -> list[GearRecord]:
+        reach = max(max(timedelta(days=d.repeat_days), timedelta(hours=d.repeat_hours)) for d in self.scope.divisions)
+        failures = self._within(Failure, self.start - reach).filter(counted=True)
+        incidences = self._within(Obstruction, self.start - reach).filter(state=INCIDENCE)
+        found: dict[tuple[str, str], GearRecord] = {}
+        divisions = {}
+        for name, records in (("failures", failures), ("incidences", incidences)):
+            for station, at, covers in records.order_by("began_at").values_list("station", "began_at", "covers"):
+                listed = (self.gear[ref] for ref in sorted(covers, reverse=True) if ref in self.gear)
+                for key, gear in {(g.place, g.crossover or g.ref): g for g in listed}.items():
+                    getattr(found.setdefault(key, GearRecord(gear)), name).append(at)
+                    divisions[key] = self.scope.stations[station].division
+        for key, each in found.items():
+            # What came just before the span can make a repeat within it, and is not itself counted.
+            each.repeat_failures = sum(at >= self.start for at in repeats(each.failures, divisions[key]))
+            each.repeat_incidences = sum(at >= self.start for at in repeats(each.incidences, divisions[key]))
+            each.failures = [at for at in each.failures if at >= self.start]
+            each.incidences = [at for at in each.incidences if at >= self.start]
+        return sorted(found.values(), key=lambda each: (-len(each.failures), each.gear.ref))

@@ -1,0 +1,48 @@
+"""One gear's whole history."""
+
+from django.http import Http404, HttpResponse
+from django.shortcuts import render
+
+from railway_ops.desks import cards
+from railway_ops.desks.access import Visit, signed_in
+from railway_ops.registers.register import FLAGS
+from railway_ops.registers.views import PAGE, whole_number
+from railway_ops.tables import Link, Table, Tags, duration
+from workflows.engine.archive import stored_situation
+from workflows.engine.models import Cover, Record
+from workflows.procedures.failure import Failure
+from workflows.wording import joined, say
+
+
+@signed_in
+def gear_page(request: Visit, ref: str) -> HttpResponse:
+    situation = stored_situation()
+    gear = situation.yard.gear(ref)
+    if gear is None or request.actor.sight.isdisjoint(situation.yard.seeing(ref)):
+        raise Http404
+    records = Record.objects.filter(pk__in=Cover.objects.filter(gear=ref).values("record")).order_by("-began_at", "-id")
+    if last := records.filter(pk=whole_number(request.GET.get("before")) or 0).first():
+        records = records.filter(began_at__lte=last.began_at).exclude(began_at=last.began_at, id__gte=last.pk)
+    found = cards.load(situation, records.values_list("kind", "number")[: PAGE + 1])
+    found.sort(key=lambda record: (record.began_at, record.pk), reverse=True)
+    rows = []
+    for record in filter(request.actor.sees, found[:PAGE]):
+        memo = record if isinstance(record, Failure) else None
+        rows.append(
+            [
+                *(Link.to_record(record.number), record.began_at, record.TITLE, record.summary()),
+                memo and joined([memo.as_written.get("cause") or memo.get_cause_display(), memo.work_done], ": "),
+                memo and duration(memo.minutes),
+                record.state_words,
+                Tags(FLAGS[flag] for flag in record.flags),
+            ]
+        )
+    headings = [say("Number"), say("When"), say("Record"), say("About"), say("Cause"), say("Duration")]
+    context = {
+        "gear": gear,
+        "status": situation.status(ref),
+        "routes": situation.yard.routes_over(ref),
+        "table": Table(say("History"), [*headings, say("State"), say("Flags")], rows),
+        "older": found[PAGE - 1].pk if len(found) > PAGE else None,
+    }
+    return render(request, "office/gear.html", context)

@@ -1,0 +1,148 @@
+"""The morning position: one day's failures, disconnections and detentions, and what is still open."""
+
+from collections.abc import Iterator
+from datetime import date, datetime, timedelta
+from functools import cached_property
+from typing import Any
+
+from railway_ops.history import histories
+from railway_ops.office.scope import Scope
+from railway_ops.registers.register import columns_of, rows_of
+from railway_ops.tables import Duration, Link, Paper, Row, Table
+from workflows import clock
+from workflows.engine.archive import open_during
+from workflows.engine.endorsements import Endorsement
+from workflows.engine.flags import Flag
+from workflows.engine.procedure import KINDS, Procedure
+from workflows.procedures.disconnection import REFUSED, Disconnection
+from workflows.procedures.failure import Failure
+from workflows.procedures.obstruction import INCIDENCE, Obstruction
+from workflows.wording import say
+
+
+def trains_in(detention: dict[str, Any]) -> int:
+    """An old register may give several trains against one figure, or a figure and no train."""
+    return max(1, len([train for train in detention["train"].split(",") if train.strip()]))
+
+
+class Position:
+    def __init__(self, scope: Scope, day: date) -> None:
+        self.scope, self.day = scope, day
+        self.start, self.end = clock.midnight(day), clock.midnight(day + timedelta(days=1))
+        self.notices = open_during(scope.own(Disconnection), self.start, self.end)
+
+    def _that_day(self, moment: datetime | None) -> bool:
+        return moment is not None and self.start <= moment < self.end
+
+    def _begun(self, kind: type[Procedure], **filters: Any) -> Any:
+        begun = self.scope.own(kind).filter(began_at__gte=self.start, began_at__lt=self.end, **filters)
+        return begun.order_by("began_at", "id")
+
+    def _ran_over(self, notice: Disconnection) -> bool:
+        """On the day when that was noticed, and on each later day until it ended."""
+        lines = self._stories.get(notice.number, [])
+        flagged = (line.recorded for line in lines if Flag.OVERRUN in line.entry["changes"].get("flags", ()))
+        return next(flagged, self.end) < self.end
+
+    @cached_property
+    def _stories(self) -> dict[str, Any]:
+        return histories(each for each in self.notices if Flag.OVERRUN in each.flags)
+
+    @cached_property
+    def detentions(self) -> list[tuple[Procedure, dict[str, Any]]]:
+        """Each belongs to the day that it was recorded for; one added to an ended record, to the day of its end."""
+        kinds = (kind for kind in KINDS.values() if kind.DETAINS)
+        detaining = (self.scope.own(kind).exclude(detentions=[]).exclude(state="cancelled") for kind in kinds)
+        records = [record for each in detaining for record in open_during(each, self.start, self.end)]
+        stories, found = histories(records), []
+        for record in records:
+            times = [record.began_at] * record.imported
+            times += [line.at for line in stories[record.number] if line.step.name == "detention"]
+            for detention, at in zip(record.detentions, times[-len(record.detentions) :], strict=True):
+                if self._that_day(min(at, record.ended_at or at)):
+                    found.append((record, detention))
+        return found
+
+    @cached_property
+    def still_open(self) -> list[Procedure]:
+        kinds = (kind for kind in KINDS.values() if kind.HANDED_OVER)
+        found = [record for kind in kinds for record in self.scope.own(kind).filter(ended_at=None)]
+        return sorted(found, key=lambda record: record.began_at)
+
+    @cached_property
+    def figures(self) -> dict[str, int]:
+        notices = self.notices
+        return {
+            say("Failures"): self._begun(Failure, counted=True).count(),
+            say("Incidences"): self._begun(Obstruction, state=INCIDENCE).count(),
+            say("Still open"): len(self.still_open),
+            say("Disconnections asked"): sum(self._that_day(each.began_at) for each in notices),
+            say("Allowed"): sum(self._that_day(each.allowed_at) for each in notices),
+            say("Refused"): sum(each.state == REFUSED and self._that_day(each.ended_at) for each in notices),
+            say("Overrun"): sum(map(self._ran_over, notices)),
+            say("Trains detained"): sum(trains_in(each) for _, each in self.detentions),
+            say("Detention minutes"): sum(each["minutes"] or 0 for _, each in self.detentions),
+        }
+
+    def tables(self) -> list[Table]:
+        now = clock.now()
+        return [
+            self._register(say("Failures"), Failure, self._begun(Failure, counted=True)),
+            Table(
+                say("Still open"),
+                [say("Number"), say("About"), say("Since"), say("For"), say("State")],
+                [
+                    [Link.to_record(r.number), r.about, r.began_at, Duration(minutes), r.state_words]
+                    for r in self.still_open
+                    for minutes in [clock.minutes_between(r.began_at, now)]
+                ],
+                say("As at {time}.", time=clock.show(now)),
+            ),
+            self._register(
+                say("Disconnections"),
+                Disconnection,
+                Disconnection.objects.filter(pk__in=[each.pk for each in self.notices]).order_by("began_at", "id"),
+                say("Each that was waiting or in force at any time in the day."),
+            ),
+            Table(
+                say("Trains detained"),
+                [say("Number"), say("About"), say("Train"), say("Minutes detained")],
+                list(self._detained()),
+            ),
+        ]
+
+    def _detained(self) -> Iterator[Row]:
+        for record, each in self.detentions:
+            yield [Link.to_record(record.number), record.about, each["train"], each["minutes"]]
+
+    def _register(self, title: str, kind: type[Procedure], records: Any, note: str = "") -> Table:
+        shown = columns_of(kind, in_sheet=False)
+        return Table(title, [each.heading for each in shown], [row for _, row in rows_of(records, shown, None)], note)
+
+    def to_reconcile(self) -> dict[str, list[str | None]]:
+        """Each disconnection as it stood when the day ended, so that later work on it changes nothing here."""
+        return {
+            notice.number: [
+                clock.iso(moment) if moment and moment < self.end else None
+                for moment in (notice.began_at, notice.allowed_at, notice.reconnected_at or notice.ended_at)
+            ]
+            for notice in self.notices
+        }
+
+    @cached_property
+    def signatures(self) -> list[Endorsement]:
+        divisions = [each.code for each in self.scope.divisions]
+        what = Endorsement.What.RECONCILIATION
+        return list(Endorsement.objects.filter(what=what, place__in=divisions, topic="", day=self.day).order_by("pk"))
+
+    def standing(self, division: str) -> list[Endorsement]:
+        """The signatures on this division's disconnections as they now read."""
+        own = {code for code, station in self.scope.stations.items() if station.division_id == division}
+        now = {number: times for number, times in self.to_reconcile().items() if number.partition("/")[0] in own}
+        return [each for each in self.signatures if each.place == division and each.details == now]
+
+    def paper(self) -> Paper:
+        summary = Table("", list(self.figures), [list(self.figures.values())])
+        signed = [each for division in self.scope.divisions for each in self.standing(division.code)]
+        about = f"{self.scope.name}, {self.day:%d-%m-%Y}. Signatures are for the reconciliation of disconnections."
+        return Paper("Morning position", "प्रातःकालीन स्थिति", about, [summary, *self.tables()], signed, wide=True)

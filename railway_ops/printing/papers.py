@@ -1,0 +1,53 @@
+"""The office's sealed papers: a register, the morning position, a statement, a certificate."""
+
+import io
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import chain, islice
+
+from django.conf import settings
+from django.template.loader import render_to_string
+from pypdf import PdfReader, PdfWriter
+
+from railway_ops.printing.composing import qr_code
+from railway_ops.printing.sealing import proof, seal, typeset, verify_address
+from railway_ops.tables import Paper, Table
+from workflows import clock
+from workflows.ledger.models import Entry
+
+# WeasyPrint keeps every box of a document in memory, so a long one is laid out in parts.
+ROWS_A_PART = 150
+
+
+def sealed(paper: Paper, token: str, asked_by: str) -> bytes:
+    address = verify_address(token)
+    context = {"paper": paper, "demo": settings.DEMO, "printed_at": clock.now(), "asked_by": asked_by}
+    context |= {"address": address, "qr": qr_code(address)}
+    attached = proof([Entry.objects.get(chain=each.chain, seq=each.seq) for each in paper.signatures])
+    whole: PdfWriter | None = None
+    parts = _parts(paper.tables)
+    tables = next(parts)
+    for following in chain(parts, [None]):
+        place = {"tables": tables, "pages_before": len(whole.pages) if whole else 0, "is_last": following is None}
+        pdf = typeset(render_to_string("printing/paper.html", context | place), {} if whole else attached)
+        if whole:
+            whole.append(PdfReader(io.BytesIO(pdf)), import_outline=False)
+        elif following is None:
+            return seal(pdf)
+        else:
+            whole = PdfWriter(clone_from=io.BytesIO(pdf), keep_initial_header=True)
+        tables = following or []
+    assert whole is not None
+    whole.write(joined := io.BytesIO())
+    return seal(joined.getvalue())
+
+
+def _parts(tables: list[Table]) -> Iterator[list[Table]]:
+    part: list[Table] = []
+    for table in tables:
+        rows = iter(table.rows)
+        part.append(replace(table, rows=list(islice(rows, ROWS_A_PART))))
+        while more := list(islice(rows, ROWS_A_PART)):
+            yield part
+            part = [replace(table, rows=more, note="")]
+    yield part

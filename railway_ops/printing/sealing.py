@@ -1,0 +1,84 @@
+"""From HTML to a sealed PDF: PDF/A by WeasyPrint, with what proves it attached, and PAdES by pyHanko."""
+
+import io
+import json
+from collections.abc import Mapping
+from functools import cache
+from typing import Any
+
+from django.conf import settings
+from django.urls import reverse
+from pyhanko.pdf_utils.incremental_writer import IncrementalPdfFileWriter
+from pyhanko.sign.fields import SigSeedSubFilter
+from pyhanko.sign.signers.functions import sign_pdf
+from pyhanko.sign.signers.pdf_cms import SimpleSigner
+from pyhanko.sign.signers.pdf_signer import PdfSignatureMetadata
+from weasyprint import CSS, HTML, Attachment
+from weasyprint.text.fonts import FontConfiguration
+from weasyprint.urls import URLFetcher
+
+from railway_ops.printing import certificate
+from workflows.ledger import trust
+from workflows.ledger.checking import is_genuine
+from workflows.ledger.models import Entry
+
+
+class CannotSeal(Exception):
+    pass
+
+
+def verify_address(token: str) -> str:
+    return (settings.PUBLIC_URL or "http://127.0.0.1:8000") + reverse("verify", args=[token])
+
+
+def proof(entries: list[Entry]) -> dict[str, Any]:
+    """What lets `verify` check the PDF on another machine."""
+    # A seal over altered words would launder them.
+    if altered := next((entry for entry in entries if not is_genuine(entry)), None):
+        raise CannotSeal(f"{altered} does not match its signature. Run verify.")
+    keys = {"keys.json": trust.vouchers(trust.about_certificate(_signer().signing_cert.dump()))}
+    signed = [{"body": entry.body, "signature": entry.signature} for entry in entries]
+    return {"entries.json": signed} | keys if signed else keys
+
+
+@cache
+def _house_style() -> tuple[Any, Any]:
+    """Loaded once. WeasyPrint's objects must stay in one thread, and a worker has only one."""
+    fonts, folder = FontConfiguration(), settings.PACKAGE_DIR / "static"
+    return fonts, [CSS(filename=folder / name, font_config=fonts) for name in ("fonts.css", "print.css")]
+
+
+def typeset(html: str, attached: Mapping[str, Any]) -> bytes:
+    fonts, stylesheets = _house_style()
+    attachments = [
+        Attachment(string=json.dumps(content, indent=1), name=name, relationship="Source")
+        for name, content in attached.items()
+    ]
+    # The page itself may fetch nothing: not a file, and not an address.
+    page = HTML(string=html, url_fetcher=URLFetcher(allowed_protocols=()))
+    pdf: bytes = page.write_pdf(
+        stylesheets=stylesheets, font_config=fonts, pdf_variant="pdf/a-3b", attachments=attachments
+    )
+    return pdf
+
+
+def _signer() -> Any:
+    try:
+        return _loaded(certificate.key_path().read_bytes() + certificate.certificate_path().read_bytes())
+    except OSError:
+        raise CannotSeal("The sealing key or its certificate cannot be read.") from None
+
+
+@cache
+def _loaded(_files: bytes) -> Any:
+    """Keyed by the two files' content, so that a new certificate is taken up without a restart."""
+    signer = SimpleSigner.load(str(certificate.key_path()), str(certificate.certificate_path()))
+    if signer is None:
+        raise OSError
+    return signer
+
+
+def seal(pdf: bytes) -> bytes:
+    about = PdfSignatureMetadata("Seal", subfilter=SigSeedSubFilter.PADES, reason="Issued from the ledger")
+    sealed: io.BytesIO = sign_pdf(IncrementalPdfFileWriter(io.BytesIO(pdf)), about, _signer())
+    return sealed.getvalue()

@@ -1,0 +1,114 @@
+"""A register's filters, which live in its address."""
+
+from collections.abc import Collection, Mapping
+from datetime import date, timedelta
+from typing import Any
+
+import django_filters
+from django import forms
+from django.db.models import Exists, OuterRef, Q, QuerySet
+
+from workflows import clock
+from workflows.engine import search
+from workflows.engine.archive import at_stations
+from workflows.engine.flags import Flag
+from workflows.engine.irregularities import Irregularity
+from workflows.engine.models import Cover
+from workflows.engine.procedure import Procedure
+from workflows.network.models import UNLISTED, Gear, GearKind
+from workflows.procedures.failure import Cause, Department, Failure
+from workflows.wording import say
+
+Records = QuerySet[Any]
+NOT_KNOWN = "unknown"
+NOT_KNOWN_CHOICE = (NOT_KNOWN, say("Not known"))
+EARLIEST, LATEST = date(1950, 1, 1), date(2999, 1, 1)
+
+
+class DayField(forms.DateField):
+    widget = forms.DateInput({"type": "date"}, format="%Y-%m-%d")
+
+    def to_python(self, value: Any) -> date | None:
+        try:
+            day = value if isinstance(value, date) else date.fromisoformat(value) if value else None
+        except ValueError:
+            day = date.min
+        if day and not EARLIEST <= day <= LATEST:
+            raise forms.ValidationError(say("Give a day such as 2026-01-31."))
+        return day
+
+
+class Day(django_filters.DateFilter):
+    field_class = DayField
+
+
+class Choice(django_filters.ChoiceFilter):
+    def __init__(self, label: str, choices: Collection[Any] = (), **more: Any) -> None:
+        super().__init__(label=label, empty_label=say("All"), choices=list(choices), **more)
+
+
+class RegisterFilter(django_filters.FilterSet):
+    q = django_filters.CharFilter(label=say("Number, train, gear or words"), method="search", max_length=100)
+    division = django_filters.CharFilter("station__division", label=say("Division"), max_length=10)
+    station = Choice(say("Station"))
+    state = Choice(say("State"))
+    flag = Choice(say("Flag"), Flag.choices, method="flagged")
+    since = Day(label=say("From"), method="from_day")
+    until = Day(label=say("To"), method="to_day")
+    gear = django_filters.CharFilter(label=say("Gear"), method="covering", max_length=80)
+    detained = Choice(say("Trains detained"), [("yes", say("Yes"))], method="detaining")
+
+    def __init__(self, kind: type[Procedure], stations: Collection[str], given: Mapping[str, str]) -> None:
+        super().__init__(given, at_stations(kind, stations))
+        self.stations = stations
+        self.filters["station"].extra["choices"] = [(code, code) for code in sorted(stations)]
+        self.filters["state"].extra["choices"] = list(kind.STATES.items())
+
+    def search(self, records: Records, name: str, text: str) -> Records:
+        return records.filter(pk__in=search.matching(text))
+
+    def flagged(self, records: Records, name: str, flag: str) -> Records:
+        if flag == Flag.IMPORTED:
+            return records.filter(imported=True)
+        return records.filter(pk__in=Irregularity.objects.filter(code=flag).values("record"))
+
+    def from_day(self, records: Records, name: str, day: date) -> Records:
+        return records.filter(began_at__gte=clock.midnight(day))
+
+    def to_day(self, records: Records, name: str, day: date) -> Records:
+        return records.filter(began_at__lt=clock.midnight(day + timedelta(days=1)))
+
+    def covering(self, records: Records, name: str, ref: str) -> Records:
+        return records.filter(pk__in=Cover.objects.filter(gear=ref).values("record"))
+
+    def detaining(self, records: Records, name: str, answer: str) -> Records:
+        return records.exclude(detentions=[]).exclude(state="cancelled").filter(station__in=self.stations)
+
+
+class FailureFilter(RegisterFilter):
+    cause = Choice(say("Cause"), [*Cause.choices, NOT_KNOWN_CHOICE], method="caused_by")
+    department = Choice(say("Department"), [*Department.choices, NOT_KNOWN_CHOICE], method="charged_to")
+    gear_kind = Choice(say("Kind of gear"), [*GearKind.choices, NOT_KNOWN_CHOICE], method="of_gear_kind")
+    counted = Choice(
+        say("In the figures"), [("yes", say("Counted")), ("timed", say("Counted, with a duration"))], method="counting"
+    )
+
+    def caused_by(self, records: Records, name: str, cause: str) -> Records:
+        return records.filter(cause="" if cause == NOT_KNOWN else cause)
+
+    def charged_to(self, records: Records, name: str, department: str) -> Records:
+        unknown = Q(department="") | Q(cause="", imported=False)
+        return records.filter(unknown if department == NOT_KNOWN else Q(department=department) & ~unknown)
+
+    def of_gear_kind(self, records: Records, name: str, kind: str) -> Records:
+        listed = Q(gear__in=Gear.objects.filter(kind=kind).values("ref"))
+        wanted = Q(gear__contains=f"/{UNLISTED}") if kind == NOT_KNOWN else listed
+        return records.filter(Exists(Cover.objects.filter(wanted, record=OuterRef("pk"))))
+
+    def counting(self, records: Records, name: str, which: str) -> Records:
+        counted = records.filter(counted=True, station__in=self.stations)
+        return counted.exclude(minutes=None) if which == "timed" else counted
+
+
+def filters_for(kind: type[Procedure], stations: Collection[str], given: Mapping[str, str]) -> RegisterFilter:
+    return (FailureFilter if kind is Failure else RegisterFilter)(kind, stations, given)

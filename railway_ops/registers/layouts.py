@@ -1,0 +1,168 @@
+"""Each register's columns, between the record's number and its state."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from railway_ops.registers.columns import DETAINED, Column, about, labels, link, minutes, plain, signer, term, yes_no
+from workflows.network.models import Position, is_unlisted, name_of, place_of
+from workflows.procedures.auto_signal.terms import Why
+from workflows.procedures.failure import Cause, Department, Symptom
+from workflows.procedures.obstruction import Finding
+from workflows.procedures.report import View
+from workflows.wording import from_json, joined, say
+
+SYMPTOMS, CAUSES, DEPARTMENTS = labels(Symptom), labels(Cause), labels(Department)
+SM, MAINTAINER = say("Station Master"), say("Maintainer")
+
+
+def _failed_gear(words: Any, moved: list[Mapping[str, str]]) -> str:
+    gone = [say("{about} (moved)", about=each["about"]) for each in moved]
+    return joined([from_json(words), *gone], "; ") if gone else from_json(words)
+
+
+def gear_names(station: str, covers: list[str], gear_text: str, written: Mapping[str, str]) -> str:
+    """As `load_register` reads them."""
+    names = (gear_text if is_unlisted(ref) else name_of(ref) if place_of(ref) == station else ref for ref in covers)
+    return written["gear"] if "gear" in written else ", ".join(names)
+
+
+def _nature(symptom: str, further: list[str], details: str, imported: bool) -> str:
+    if imported:
+        return details
+    symptoms = [SYMPTOMS[each] for each in (symptom, *further)]
+    return joined([*symptoms, details], "; ") if further or details else symptoms[0]
+
+
+def _department(department: str, cause: str, imported: bool, written: Mapping[str, str]) -> str | None:
+    # A live memo's department is only a default until the Maintainer has given a cause.
+    return written.get("department") or DEPARTMENTS.get(department if cause or imported else "")
+
+
+LAYOUTS: dict[str, tuple[Column, ...]] = {
+    "failure": (
+        Column(say("Gear"), ("about_words", "moved"), _failed_gear, in_sheet=False),
+        Column(say("Gear"), ("station", "covers", "gear_text", "as_written"), gear_names, to_read=False),
+        Column(say("Nature of failure"), ("symptom", "further_symptoms", "details", "imported"), _nature),
+        plain(say("Failed at"), "began_at"),
+        plain(say("Told at"), "acknowledged_at"),
+        plain(say("Arrived at"), "arrived_at"),
+        # A memo that was sent back is not rectified, though it once was.
+        Column(say("Rectified at"), ("rectified_at", "minutes"), lambda at, taken: None if taken is None else at),
+        minutes(say("Duration"), "minutes", in_sheet=False),
+        minutes(say("Minutes to rectify"), "minutes", to_read=False),
+        plain(say("Closed at"), "closed_at", to_read=False),
+        minutes(say("Minutes out of use"), "minutes_out", to_read=False),
+        Column(say("Cause"), ("cause", "as_written"), lambda cause, written: written.get("cause") or CAUSES.get(cause)),
+        Column(say("Department"), ("department", "cause", "imported", "as_written"), _department),
+        *DETAINED,
+        plain(say("Remarks"), "work_done", to_read=False),
+        signer(SM, "close", "cancel", "open", "from_paper"),
+        signer(MAINTAINER, "rectify", "acknowledge"),
+        yes_no(say("Counted"), "counted", to_read=False),
+    ),
+    "obstruction": (
+        about(say("Point")),
+        term(say("Wanted"), "position", Position),
+        plain(say("Flashing"), "began_at"),
+        plain(say("Inspected by"), "name"),
+        term(say("Finding"), "finding", Finding),
+        plain(say("What was in the point"), "what"),
+        plain(say("Restored"), "restored_at"),
+        link(say("Failure memo"), "failure"),
+        *DETAINED,
+        signer(SM, "restore", "declare_failure", "cancel"),
+    ),
+    "disconnection": (
+        about(say("Gear")),
+        plain(say("Work"), "work"),
+        plain(say("Repercussion on signals"), "repercussion", to_read=False),
+        plain(say("Asked"), "began_at"),
+        minutes(say("For"), "minutes"),
+        signer(say("Asked by"), "open"),
+        plain(say("Allowed"), "allowed_at"),
+        signer(say("Answered by"), "allow", "refuse", "from_paper"),
+        plain(say("Reason"), "reason"),
+        plain(say("Reconnected"), "reconnected_at"),
+        signer(say("Offered by"), "offer"),
+        signer(say("Accepted by"), "reconnect"),
+        *DETAINED,
+    ),
+    "reconnection": (
+        about(say("Gear")),
+        link(say("Disconnection"), "disconnection"),
+        plain(say("Work done"), "work_done"),
+        plain(say("Offered"), "began_at"),
+        plain(say("Accepted"), "accepted_at"),
+        signer(MAINTAINER, "open"),
+        signer(SM, "accept", "reject"),
+    ),
+    "securing": (
+        about(say("Point")),
+        term(say("Set to"), "position", Position),
+        yes_no(say("Crank handle"), "crank_handle"),
+        plain(say("Secured by"), "by"),
+        plain(say("Secured"), "began_at"),
+        signer(SM, "open"),
+        plain(say("Released"), "released_at"),
+        signer(say("Released by"), "release"),
+    ),
+    "authority": (
+        plain(say("Train"), "train"),
+        about(say("Route")),
+        plain(say("Issued"), "began_at"),
+        signer(SM, "open"),
+        signer(say("Loco Pilot"), "receive"),
+        plain(say("Passed"), "passed_at"),
+    ),
+    "report": (
+        about(say("Signal")),
+        plain(say("Reported"), "began_at"),
+        plain(say("Train"), "train"),
+        plain(say("Heard from"), "reported_by"),
+        term(say("View ahead"), "view", View),
+        Column(say("Speed past it, in km/h"), ("speed",), lambda speed: None if speed is None else f"{speed:g}"),
+        plain(say("What was seen"), "details"),
+    ),
+    "auto-signal": (
+        about(say("Signal")),
+        plain(say("Seen at ON"), "began_at"),
+        term(say("Cause"), "cause", Why),
+        link(say("Failure memo"), "failure"),
+        *DETAINED,
+    ),
+    "reset": (
+        plain(say("Axle counter"), "gear"),
+        plain(say("Opened"), "began_at"),
+        yes_no(say("Supervisory"), "supervisory"),
+        plain(say("Last train"), "last_train"),
+        plain(say("Counter before"), "counter_before"),
+        plain(say("Counter after"), "counter_after"),
+        plain(say("Private number"), "private_number"),
+        plain(say("Verified by"), "verified_by"),
+        plain(say("Applied"), "applied_at"),
+        plain(say("First train"), "train"),
+        signer(SM, "apply", "open"),
+        signer(say("Co-operated"), "cooperate"),
+    ),
+    "direction": (
+        about(say("Direction")),
+        plain(say("Proposed"), "began_at"),
+        plain(say("Private number"), "private_number"),
+        plain(say("Ended"), "given_up_at"),
+    ),
+    "line-clear": (
+        plain(say("Train"), "train"),
+        plain(say("Section"), "section"),
+        plain(say("Asked"), "began_at"),
+        plain(say("Private number"), "private_number"),
+        plain(say("Entered"), "entered_at"),
+        plain(say("Arrived"), "arrived_at"),
+    ),
+    "duty": (
+        plain(SM, "holder"),
+        plain(say("Post"), "post"),
+        plain(say("From"), "began_at"),
+        plain(say("To"), "left_at"),
+        Column(say("Signed for"), ("seen",), ", ".join),
+    ),
+}

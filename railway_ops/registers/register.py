@@ -1,0 +1,82 @@
+"""One register, as filtered: a page of it, or all of it."""
+
+from collections.abc import Collection, Iterator, Mapping
+from datetime import datetime
+from operator import itemgetter
+from typing import Any
+
+from django.db.models import QuerySet
+
+from railway_ops.registers import columns
+from railway_ops.registers.columns import Column
+from railway_ops.registers.filters import filters_for
+from railway_ops.registers.layouts import LAYOUTS
+from railway_ops.tables import Row, Table, Tags
+from workflows.engine.flags import Flag
+from workflows.engine.models import Record
+from workflows.engine.procedure import KINDS, Procedure
+from workflows.wording import say
+
+FLAGS = columns.labels(Flag)
+CHUNK = 1000
+Place = tuple[datetime, int]
+
+
+def columns_of(kind: type[Procedure], in_sheet: bool) -> list[Column]:
+    every = [
+        columns.link(say("Number"), "number"),
+        columns.plain(say("Station"), "station", to_read=False),
+        *LAYOUTS[kind.KIND],
+        Column(say("State"), ("state",), kind.STATES.get),
+        Column(say("Flags"), ("flags",), lambda flags: Tags(FLAGS[flag] for flag in flags)),
+    ]
+    return [each for each in every if (each.in_sheet if in_sheet else each.to_read)]
+
+
+def rows_of(records: QuerySet[Any], shown: list[Column], count: int | None) -> list[tuple[Place, Row]]:
+    """Only the values that are shown are read, and no record is built."""
+    fields = list(dict.fromkeys(["began_at", "id", *(name for each in shown for name in each.fields)]))
+    makers = [(each.cell, [fields.index(name) for name in each.fields]) for each in shown]
+    return [
+        (values[:2], [cell(*[values[place] for place in places]) for cell, places in makers])
+        for values in records.values_list(*fields)[:count]
+    ]
+
+
+class Register:
+    def __init__(self, kind: str, stations: Collection[str], given: Mapping[str, str]) -> None:
+        self.kind = KINDS[kind]
+        self.title = say("{REGISTER} register", REGISTER=self.kind.REGISTER)
+        self.filters = filters_for(self.kind, stations, given)
+        self.records: QuerySet[Any] = self.filters.qs if self.filters.is_valid() else self.filters.queryset.none()
+
+    def page(self, size: int, before: int | None) -> tuple[Table, int | None]:
+        """Newest first, and the id that the next page starts before. Paging by key keeps its place as records come."""
+        records, shown = self.records.order_by("-began_at", "-id"), columns_of(self.kind, in_sheet=False)
+        if before and (at := Record.objects.filter(pk=before).values_list("began_at", flat=True).first()):
+            records = records.filter(began_at__lte=at).exclude(began_at=at, id__gte=before)
+        found = rows_of(records, shown, size + 1)
+        table = Table("", [each.heading for each in shown], [row for _, row in found[:size]])
+        return table, found[size - 1][0][1] if len(found) > size else None
+
+    def whole(self, in_sheet: bool) -> Table:
+        shown = columns_of(self.kind, in_sheet)
+        return Table(self.kind.REGISTER, [each.heading for each in shown], self._oldest_first(shown))
+
+    def _oldest_first(self, shown: list[Column]) -> Iterator[Row]:
+        records = following = self.records.order_by("began_at", "id")
+        while found := rows_of(following, shown, CHUNK):
+            yield from map(itemgetter(1), found)
+            at, pk = found[-1][0]
+            following = records.filter(began_at__gte=at).exclude(began_at=at, id__lte=pk)
+
+    def described(self) -> str:
+        """Its filters in words, so that a printed part is not taken for the whole."""
+        form = self.filters.form
+        said = []
+        for name, value in form.cleaned_data.items():
+            if value:
+                choices = dict(getattr(form.fields[name], "choices", ()))
+                shown = f"{value:%d-%m-%Y}" if name in ("since", "until") else choices.get(value, value)
+                said.append(f"{form.fields[name].label}: {shown}")
+        return "; ".join(said)

@@ -1,0 +1,172 @@
+"""`load_register`: past failures come in as ended, unsigned memos. A row that is here already is left alone."""
+
+import re
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from datetime import datetime, timedelta
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+from django.conf import settings
+from django.db.models import Max
+from filelock import FileLock
+
+from railway_ops.registers.layouts import CAUSES, DEPARTMENTS, SYMPTOMS, gear_names
+from railway_ops.spreadsheets import old_rows
+from railway_ops.spreadsheets.cells import slug
+from railway_ops.spreadsheets.old_rows import CAUSE, DEPARTMENT, NATURE, REMARKS, TRAINS, OldRow
+from workflows import clock
+from workflows.engine import bulk, placing
+from workflows.engine.act import Act
+from workflows.engine.actor import Actor
+from workflows.engine.archive import stored_situation
+from workflows.engine.models import Record
+from workflows.ledger.writing import INSTALLATION, writing
+from workflows.network.models import UNLISTED
+from workflows.network.yard import StoredYard, Yard
+from workflows.procedures.failure import Cause, Failure, Symptom
+from workflows.wording import say
+
+BATCH = 250
+COMMAND_LINE = Actor("", "Command line")
+ALSO_CALLED = {
+    **dict.fromkeys(("st", "sig", "signals", "signalling"), "signal"),
+    **dict.fromkeys(("engg", "pway"), "engineering"),
+    **dict.fromkeys(("elec", "elect", "trd"), "electrical"),
+    **dict.fromkeys(("optg", "traffic"), "operating"),
+}
+
+
+@dataclass
+class Report:
+    new: int = 0
+    already: int = 0
+    unknown_gear: int = 0
+    unknown_duration: int = 0
+    warnings: list[str] = field(default_factory=list)
+    sample: list[list[str]] = field(default_factory=list)
+
+
+def load(
+    path: Path,
+    mapping: Mapping[str, str],
+    dry_run: bool = False,
+    by: Actor = COMMAND_LINE,
+    counting: Callable[[list[OldRow], int], Iterable[OldRow]] = lambda rows, total: rows,
+) -> Report:
+    """Nothing is written unless every row is good. They are then written in batches, so that memos need not wait."""
+    rows, warnings = old_rows.read(path, mapping)
+    report, yard = Report(warnings=warnings), StoredYard()
+    yard.survey(*{each.station for each in rows})
+    with FileLock(settings.DATA_DIR / "import.lock"):
+        new = list(_not_here_yet(rows, report))
+        report.new = len(new)
+        report.unknown_gear = sum(_gear(each, yard) is None for each in new)
+        report.unknown_duration = sum(each.rectified_at is None for each in new)
+        report.sample = [
+            [each.station, each.gear, f"{each.failed_at:%d %b %Y %H:%M}", each.texts[NATURE]] for each in new[:5]
+        ]
+        if new and not dry_run:
+            with writing() as pen:
+                pen.minute(INSTALLATION, "old register", "load", {path.name: len(new)}, by.user, by.name)
+            acts = _acts(counting(new, len(new)), yard, by)
+            while batch := list(islice(acts, BATCH)):
+                bulk.write(batch)
+    return report
+
+
+def _key(station: str, at: datetime, gear: str) -> tuple[object, ...]:
+    return station, int(at.timestamp()) // 60, slug(gear)
+
+
+def _not_here_yet(rows: list[OldRow], report: Report) -> Iterator[OldRow]:
+    """A failure is known by its station, gear and minute. Two such rows are two failures, as one memo is one."""
+    times = [each.failed_at for each in rows]
+    span = min(times) - timedelta(minutes=1), max(times) + timedelta(minutes=1)
+    memos = Failure.objects.filter(kind=Failure.KIND, station__in={e.station for e in rows}, began_at__range=span)
+    stored = defaultdict(list)
+    fields = ("number", "rectified_at", "began_at", "station", "covers", "gear_text", "as_written")
+    for number, rectified_at, at, station, *gear in memos.order_by("-pk").values_list(*fields).iterator():
+        stored[_key(station, at, gear_names(station, *gear))].append((number, rectified_at))
+    seen: dict[tuple[object, ...], OldRow] = {}
+    for each in sorted(rows, key=lambda each: each.failed_at):
+        if twins := stored[key := _key(each.station, each.failed_at, each.gear)]:
+            number, rectified_at = twins.pop()
+            report.already += 1
+            if each.rectified_at and (not rectified_at or clock.show(rectified_at) != clock.show(each.rectified_at)):
+                report.warnings.append(f"{each.row.where}: {number} has another time of rectification, and keeps it.")
+            continue
+        if (first := seen.setdefault(key, each)) is not each and first.texts == each.texts:
+            report.warnings.append(f"{each.row.where} reads like {first.row.where}. Each is taken as a failure.")
+        yield each
+
+
+def _gear(old: OldRow, yard: Yard) -> list[str] | None:
+    """The listed gear that a cell names, if all of it is listed."""
+
+    def find(name: str) -> str | None:
+        for place in yard.places_seen_by(old.station):
+            for gear in yard.gear_in(place):
+                names = (gear.name, gear.ref, str(gear), gear.crossover)
+                if name.upper() in (each.upper() for each in names if each):
+                    return gear.ref
+        return None
+
+    refs = [find(old.gear)] if find(old.gear) else [find(name.strip()) for name in re.split("[,;]", old.gear)]
+    return list(filter(None, refs)) if all(refs) else None
+
+
+def _term(text: str, words: Mapping[str, str]) -> str:
+    return next((value for value, label in words.items() if slug(text) in (slug(value), slug(label))), "")
+
+
+def _acts(rows: Iterable[OldRow], yard: Yard, by: Actor) -> Iterator[Act]:
+    series = Record.objects.filter(kind=Failure.KIND, imported=True).values_list("station", "year")
+    serials = defaultdict(int, {(station, year): last for station, year, last in series.annotate(Max("serial"))})
+    for old in rows:
+        memo, year = _memo(old), old.failed_at.year
+        serials[old.station, year] += 1
+        memo.year, memo.serial = year, serials[old.station, year]
+        act = Act(memo, Failure.steps["bring_in"], by, stored_situation(yard), clock.now(), stated=_stated(old))
+        act.at, refs = old.failed_at, _gear(old, yard)
+        memo.gear, *memo.also = refs or [f"{old.station}/{UNLISTED}"]
+        memo.gear_text = "" if refs else old.gear[:200]
+        placing.cover(memo, act.situation, [memo.gear, *memo.also], memo.gear_text or say("Gear not given"))
+        act.perform()
+        yield act
+
+
+def _memo(old: OldRow) -> Failure:
+    texts, written = old.texts, {"gear": old.gear}
+    cause = _term(texts[CAUSE], CAUSES)
+    department = _term(texts[DEPARTMENT], DEPARTMENTS) or ALSO_CALLED.get(slug(texts[DEPARTMENT]), "")
+    written |= {name.lower(): texts[name] for name, ours in ((CAUSE, cause), (DEPARTMENT, department)) if not ours}
+    detained = bool(texts[TRAINS] or old.minutes)
+    return Failure(
+        imported=True,
+        station_id=old.station,
+        symptom=_term(texts[NATURE], SYMPTOMS) or Symptom.OTHER.value,
+        details=texts[NATURE],
+        cause=cause or (Cause.OTHER.value if texts[CAUSE] else ""),
+        department=department,
+        work_done=texts[REMARKS],
+        rectified_at=old.rectified_at,
+        detentions=[{"train": texts[TRAINS], "minutes": old.minutes}] if detained else [],
+        as_written={name: text for name, text in written.items() if text or name == "gear"},
+        counted=old.counted,
+        **old.other_times,
+    )
+
+
+def _stated(old: OldRow) -> dict[str, Any]:
+    names = {NATURE: "nature", CAUSE: "cause", DEPARTMENT: "department", TRAINS: "trains", REMARKS: "remarks"}
+    stated = {names[name]: text for name, text in old.texts.items()} | {
+        "source": old.row.where,
+        "gear": old.gear,
+        "rectified_at": old.rectified_at and clock.iso(old.rectified_at),
+        "minutes": old.minutes,
+        "cancelled": old.cancelled,
+    }
+    return {name: value for name, value in stated.items() if value}

@@ -1,0 +1,70 @@
+"""Which keys an outsider may trust, starting from one fingerprint that they were given. It needs no database.
+
+A voucher is a ledger key's signature on another key, on the certificate that seals forms, or on an archive's manifest.
+"""
+
+import hashlib
+import json
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+
+from cryptography.exceptions import InvalidSignature
+from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PublicKey
+from django.conf import settings
+
+from workflows import keyring
+
+Voucher = Mapping[str, str]
+
+
+def is_signed(text: str, signature: str, keys: Iterable[bytes]) -> bool:
+    for key in keys:
+        try:
+            Ed25519PublicKey.from_public_bytes(key).verify(bytes.fromhex(signature), text.encode())
+        except (InvalidSignature, ValueError):
+            continue
+        return True
+    return False
+
+
+def about_key(public: bytes) -> str:
+    return f"key {public.hex()}"
+
+
+def about_certificate(der: bytes) -> str:
+    return f"certificate {hashlib.sha256(der).hexdigest()}"
+
+
+def about_manifest(manifest: bytes) -> str:
+    return f"manifest {hashlib.sha256(manifest).hexdigest()}"
+
+
+def vouch(claim: str) -> dict[str, str]:
+    key = keyring.signing_key()
+    return {"by": key.public_key().public_bytes_raw().hex(), "for": claim, "signature": key.sign(claim.encode()).hex()}
+
+
+def succession_path() -> Path:
+    return Path(settings.KEYS_DIR) / "succession.json"
+
+
+def succession() -> list[Voucher]:
+    """Each replaced key's word for the one that followed it."""
+    return list(json.loads(succession_path().read_text())) if succession_path().exists() else []
+
+
+def vouchers(*claims: str) -> list[Voucher]:
+    """With these, any fingerprint that the installation has ever had leads to all its keys, and to these claims."""
+    return [*succession(), *map(vouch, [*map(about_key, keyring.public_keys()), *claims])]
+
+
+class Trust:
+    def __init__(self, fingerprint: str, given: list[Voucher]) -> None:
+        sound = [each for each in given if is_signed(each["for"], each["signature"], [bytes.fromhex(each["by"])])]
+        self.vouchers = sound
+        named = {each["by"] for each in sound} | {each["for"][4:] for each in sound if each["for"].startswith("key ")}
+        self.keys = {key for key in map(bytes.fromhex, named) if keyring.fingerprint_of(key) == fingerprint}
+        self.claims: set[str] = set()
+        while more := {each["for"] for each in sound if bytes.fromhex(each["by"]) in self.keys} - self.claims:
+            self.claims |= more
+            self.keys |= {bytes.fromhex(claim[4:]) for claim in more if claim.startswith("key ")}
