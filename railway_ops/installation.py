@@ -10,6 +10,7 @@ from django.db import OperationalError, connection
 from django.db.migrations.executor import MigrationExecutor
 from filelock import FileLock
 
+from railway_ops.circulars import shipped
 from railway_ops.printing import certificate
 from workflows import keyring
 from workflows.staff.models import User
@@ -25,6 +26,7 @@ def prepare() -> None:
                 if executor.migration_plan(executor.loader.graph.leaf_nodes()):
                     call_command("migrate", verbosity=0, skip_checks=True)
                 keyring.prepare()
+                shipped.adopt()
             certificate.prepare()
     except OperationalError as error:
         raise CommandError(f"Cannot use the database: {error}") from None

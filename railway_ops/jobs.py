@@ -3,12 +3,12 @@
 import shutil
 import time
 from contextlib import suppress
-from datetime import date
 from functools import cache, partial
 from typing import Any
 
 from railway_ops.administration.common import uploads_folder
 from railway_ops.alerts.sending import address, deliver
+from railway_ops.circulars import sweeping
 from railway_ops.errands import running
 from railway_ops.errands.kinds import ERRANDS
 from railway_ops.office import mailing
@@ -42,19 +42,22 @@ QUICK: queue.Handlers = {
 HANDLERS: queue.Handlers = {
     **QUICK,
     queue.ERRAND: partial(running.do, errands=ERRANDS, quick=QUICK),
+    queue.REMIND: sweeping.remind,
+    queue.SWEEP: sweeping.sweep,
     queue.HOUSEKEEPING: keep_house,
 }
 
 
 @cache
-def _begin_day(day: date) -> None:
-    """Once a day in each worker. It does no harm if several do it."""
-    queue.add(queue.job(queue.HOUSEKEEPING, str(day), clock.now()))
+def _begin_hour(hour: str) -> None:
+    """Once an hour in each worker. It does no harm if several do it."""
+    queue.add(queue.job(queue.HOUSEKEEPING, str(clock.today()), clock.now()))
+    sweeping.sweep_soon()
 
 
 def work_once() -> bool:
     """Do one due job, and say whether there was one."""
     if queue.show_life():
-        _begin_day(clock.today())
+        _begin_hour(f"{clock.now():%F %H}")
         mailing.send_those_due()
     return queue.run_next(HANDLERS)

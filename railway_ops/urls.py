@@ -5,6 +5,8 @@ from railway_ops import monitoring
 from railway_ops.administration import gear, loading, staff
 from railway_ops.administration.log import log_page
 from railway_ops.api.root import api, no_such_route
+from railway_ops.circulars import issuing
+from railway_ops.circulars import views as circulars
 from railway_ops.desks import (
     account,
     attention,
@@ -29,6 +31,7 @@ from railway_ops.office.morning_page import morning
 from railway_ops.office.statement import statement
 from railway_ops.registers import diary
 from railway_ops.registers import views as registers
+from railway_ops.rulebook import views as rulebook
 
 register_converter(NumberConverter, "number")
 register_converter(GearConverter, "gear")
@@ -64,6 +67,14 @@ urlpatterns = [
     path("office/reviews/<slug:code>", reviews.review, name="review"),
     path("office/evidence", evidence, name="evidence"),
     path("office/settings", division_settings, name="division-settings"),
+    path("circulars", circulars.overview, name="circulars"),
+    path("circulars/new", issuing.new_circular, name="new-circular"),
+    path("circulars/<int:pk>", issuing.circular_page, name="circular"),
+    path("circulars/<int:pk>/document", issuing.document, name="circular-document"),
+    path("circulars/at/<slug:code>", circulars.station, name="station-circulars"),
+    path("rulebook", rulebook.rules, name="rulebook"),
+    path("rulebook/<str:id>", rulebook.rule, name="rule"),
+    path("procedures/<slug:kind>", rulebook.procedure, name="procedure"),
     path("errands/<slug:token>", errands.progress, name="errand"),
     path("errands/<slug:token>/file", errands.download, name="download"),
     path("administration", loading.network_page, name="network"),

@@ -8,6 +8,7 @@ from workflows.engine.models import Advice, Cover, Hold, Record, Refusal, Replay
 from workflows.engine.search import Mention
 from workflows.keyring import Key
 from workflows.ledger.models import Chain, Entry
+from workflows.network.circulars import Adoption, Circular
 from workflows.network.models import Division, Gear, Route, Section, Station
 from workflows.outbox.models import Job
 from workflows.procedures.authority import Authority
@@ -16,6 +17,7 @@ from workflows.procedures.direction import Direction
 from workflows.procedures.disconnection import Disconnection
 from workflows.procedures.duty import Duty
 from workflows.procedures.failure import Failure
+from workflows.procedures.inspection import Inspection
 from workflows.procedures.line_clear import LineClear
 from workflows.procedures.obstruction import Obstruction
 from workflows.procedures.reconnection import Reconnection

@@ -27,12 +27,12 @@ def open_to(user: User) -> list[Delivery.Channel]:
     return [channel for channel, is_usable in usable.items() if is_usable]
 
 
-def send(delivery: Delivery, subject: str, text: str, link: str) -> None:
+def send(user: User, channel: str, message_id: str, subject: str, text: str, link: str) -> None:
     with trying():
-        if delivery.channel == Delivery.Channel.EMAIL:
-            email(delivery.user, subject, f"{text}\n\n{link}".strip())
+        if channel == Delivery.Channel.EMAIL:
+            email(user, subject, f"{text}\n\n{link}".strip())
         else:
-            _sms(delivery, " ".join(f"{subject}: {text}".split())[:450])
+            _sms(user, message_id, " ".join(f"{subject}: {text}".split())[:450])
 
 
 def email(user: User, subject: str, text: str, *files: tuple[str, bytes, str]) -> None:
@@ -53,13 +53,12 @@ def trying() -> Iterator[None]:
         raise TryAgain(type(getattr(error, "reason", error)).__name__) from None
 
 
-def _sms(delivery: Delivery, text: str) -> None:
-    user = delivery.user
+def _sms(user: User, message_id: str, text: str) -> None:
     values = {
         "to": re.sub(r"[^\d+]", "", user.phone),
         "text": text,
         "template_id": str(settings.SMS_TEMPLATE_IDS.get(user.language, "")),
-        "id": str(delivery.pk),
+        "id": message_id,
     }
 
     def filled(template: str, escape: Callable[[str], str]) -> str:

@@ -68,7 +68,9 @@ def deliver(number: str, delivery: int) -> None:
     try:
         with translation.override(user.language):
             subject = f"{number} {advice.record.about}"
-            channels.send(row, subject, f"{advice.text} ({clock.show(advice.sent_at)})", link)
+            channels.send(
+                user, row.channel, str(row.pk), subject, f"{advice.text} ({clock.show(advice.sent_at)})", link
+            )
     except queue.TryAgain as error:
         is_old = clock.now() - advice.sent_at > GIVE_UP_AFTER
         _log(row, Delivery.State.GIVEN_UP if is_old else Delivery.State.FAILING, str(error))

@@ -1,6 +1,7 @@
 """The API as a whole: its errors, and the routes that belong to no kind."""
 
 from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.urls import reverse
 from django.utils import translation
 from django.views.decorators.csrf import csrf_exempt
 from ninja import NinjaAPI
@@ -27,6 +28,9 @@ def refused(request: HttpRequest, refusal: Refused) -> JsonResponse:
     with translation.override(getattr(getattr(request, "auth", None), "language", None)):
         fields = {name: list(map(str, causes)) for name, causes in refusal.fields.items()}
         reply = {"code": refusal.code, "message": str(refusal), "source": str(refusal.source), "fields": fields}
+    # The rule would tell a Loco Pilot what is wrong with the route.
+    if refusal.in_rulebook and actor_of(request).sight:
+        reply["rulebook"] = reverse("rule", args=[refusal.in_rulebook])
     return JsonResponse({name: value for name, value in reply.items() if value}, status=status_of(refusal))
 
 

@@ -16,6 +16,7 @@ class RefusalOut(Schema):
     code: str
     message: str
     source: str | None = None
+    rulebook: str | None = None
     fields: dict[str, list[str]] | None = None
 
 

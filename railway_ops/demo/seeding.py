@@ -6,7 +6,7 @@ from datetime import timedelta
 from django.conf import settings
 from django.db import transaction
 
-from railway_ops.demo import PIN
+from railway_ops.demo import PIN, office
 from railway_ops.demo.cases import FAULTS, POINTSMAN, Shift
 from railway_ops.demo.network import write_sheets
 from railway_ops.spreadsheets.network import load
@@ -35,7 +35,11 @@ def seed() -> None:
         pins.choose(user, PIN)
     worked = Station.objects.filter(division="DDU").exclude(interlocking=Interlocking.NONE)
     stations = sorted(worked.values_list("code", flat=True))
+    office.old_failures(stations, clock.today() - timedelta(days=DAYS + 1), random.Random(369))
     _history(stations, chance)
+    _yesterday(random.Random(2))
+    office.circulars()
+    office.reviews(stations)
     Advice.objects.update(read_at=clock.now())
     Job.objects.all().delete()
     _tonight(stations, chance)
@@ -58,6 +62,15 @@ def _history(stations: list[str], chance: random.Random) -> None:
         else:
             shift.upkeep(chance.choice(["104", "S5", "3T"]))
         shift.end()
+
+
+def _yesterday(chance: random.Random) -> None:
+    """Something for the morning position, which ends before tonight's duties begin."""
+    shift = Shift("BBU", clock.midnight(clock.today()) - timedelta(hours=22), chance)
+    shift.failure(FAULTS[0])
+    shift.incidence("105")
+    shift.upkeep("S5")
+    shift.end()
 
 
 def _automatic_signal(ahead: Shift, rear: Shift) -> None:

@@ -17,6 +17,7 @@ from workflows.network.models import UNLISTED, GearKind, name_of
 from workflows.network.yard import natural
 from workflows.procedures.authority import is_barred
 from workflows.procedures.duty import to_hand_over
+from workflows.procedures.inspection.terms import Ticks
 from workflows.procedures.reconnection import Reconnection, line_name
 from workflows.staff.models import Posting
 from workflows.wording import say, sentence
@@ -94,7 +95,7 @@ def build(name: str, each: Input, typed: QueryDict, errors: list[str], act: Act,
 def _options(each: Input, act: Act, station: str) -> list[Option] | None:
     situation, record = act.situation, act.record
     match each:
-        case Choice():
+        case Choice() | Ticks():
             return [Option(value, label) for value, label in each.options.items()]
         case UserName():
             postings = Posting.objects.filter(role=each.role, user__is_active=True).select_related("user")
@@ -107,8 +108,9 @@ def _options(each: Input, act: Act, station: str) -> list[Option] | None:
             return [Option("yes", say("Yes")), Option("no", say("No"))]
         case "post":
             return [Option(post, post) for post in situation.yard.station(station).posts]
-        case "section":
-            sections = (each for each in situation.yard.sections_at(station) if each.has_intermediate_block)
+        case "section" | "any_section":
+            sections = situation.yard.sections_at(station)
+            sections = [one for one in sections if one.has_intermediate_block or each.control == "any_section"]
             return [Option(each.code, each.code, each.get_working_display()) for each in sections]
         case "route":
             return [

@@ -36,7 +36,11 @@ def desk(request: Visit) -> HttpResponse:
     template, gather = DESKS[role]
     situation = stored_situation()
     found = cards_by_role(actor, situation)
-    context = {"role": role, "beat": now, "attention": attention(found.values())}
+    context: Context = {"role": role, "beat": now, "attention": attention(found.values())}
+    if role in (Role.OFFICER, Role.MAINTAINER):
+        context["overdue"] = [
+            c for c in sorted(actor.stations(role)) if c in situation.yard.station(c).division.overdue_at
+        ]
     context |= reach.troubles(reach.still_unread(actor) if actor.sight else [], actor, situation)
     return render(request, template, context | gather(actor, found[role], situation))
 

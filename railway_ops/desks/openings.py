@@ -7,6 +7,7 @@ from django.http import Http404, HttpResponse
 from django.shortcuts import redirect
 
 from railway_ops.desks.access import Visit, signed_in
+from railway_ops.desks.inspecting import InspectionPage
 from railway_ops.desks.links import address_of
 from railway_ops.desks.opening import OpeningPage
 from railway_ops.desks.train_waiting import TrainPage
@@ -103,7 +104,7 @@ class ReportPage(OpeningPage):
         return list(Station.objects.filter(Exists(signals)).order_by("name").values_list("code", flat=True))
 
 
-PAGES = {"failure": FailurePage, "report": ReportPage, "authority": TrainPage}
+PAGES = {"failure": FailurePage, "report": ReportPage, "authority": TrainPage, "inspection": InspectionPage}
 
 
 @signed_in

@@ -163,8 +163,12 @@ def attachment(request: Visit, number: str, sha256: str) -> HttpResponseBase:
     file = next((each for each in record.attachments if each["sha256"] == sha256), None)
     if file is None or is_outsider(request.actor, record):
         raise Http404
-    name = f"{number.replace('/', '-')}-{sha256[:8]}.{file['media_type'].partition('/')[2]}"
-    content = default_storage.open(attachments.path_of(sha256))
+    return attached_file(file, number.replace("/", "-"))
+
+
+def attached_file(file: dict[str, Any], of: str) -> FileResponse:
+    name = f"{of}-{file['sha256'][:8]}.{file['media_type'].partition('/')[2]}"
+    content = default_storage.open(attachments.path_of(file["sha256"]))
     # A PDF from outside may hold a script, so it is saved and not shown.
     is_pdf = file["media_type"] == attachments.PDF
     return FileResponse(content, as_attachment=is_pdf, filename=name, content_type=file["media_type"])

@@ -10,6 +10,7 @@ from django.urls import reverse
 from django.utils.html import escape, format_html
 from django.utils.safestring import SafeString, mark_safe
 
+from railway_ops.circulars.shipped import in_words
 from railway_ops.desks.links import address_of
 from workflows import clock, wording
 from workflows.engine.flags import Flag
@@ -21,6 +22,7 @@ register.filter("span", wording.span)
 register.filter("said", wording.say)
 register.filter("lowered", wording.lowered)
 register.simple_tag(lambda template, **values: wording.say(template, **values), name="say")
+register.filter("in_words", in_words)
 register.filter("name_of", name_of)
 register.filter("address", address_of)
 

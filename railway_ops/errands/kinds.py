@@ -8,11 +8,14 @@ from django.http import Http404
 from django.utils import translation
 
 from railway_ops.administration.common import uploaded
+from railway_ops.circulars import papers as circulars
+from railway_ops.circulars.compliance import survey
+from railway_ops.circulars.views import READERS, at_station
 from railway_ops.errands.running import Run
 from railway_ops.evidence.archive import pack
 from railway_ops.office import mailing
 from railway_ops.office.morning import Position
-from railway_ops.office.scope import HEADQUARTERS, Scope
+from railway_ops.office.scope import Scope
 from railway_ops.office.statement import Statement
 from railway_ops.registers.register import Register
 from railway_ops.spreadsheets import old_register
@@ -22,7 +25,7 @@ from railway_ops.tables import Paper
 from workflows import clock
 from workflows.engine.actor import Actor
 from workflows.engine.endorsements import Endorsement
-from workflows.staff.models import User
+from workflows.staff.models import HEADQUARTERS, User
 
 
 def _scope(run: Run, division: str) -> Scope:
@@ -68,6 +71,17 @@ def statement(run: Run, division: str, month: str) -> None:
     run.print(Statement(_scope(run, division), date.fromisoformat(month)).paper(), f"statement-{month[:7]}")
 
 
+def certificate(run: Run, station: str, circular: str) -> None:
+    try:
+        works = survey(at_station(Scope.of(run.actor, READERS, None), station))
+    except Http404:
+        raise BadFiles("These stations are no longer yours.") from None
+    work = next((each for each in works if each.adoption.circular_id == circular), None)
+    if work is None or work.settled < len(work.items):
+        raise BadFiles("There is no certificate until every check is verified or exempted.")
+    run.print(circulars.certificate(work), f"certificate-{station}-{circular}")
+
+
 def load_old_register(run: Run, upload: str, mapping: dict[str, str], dry_run: bool) -> None:
     user = User.objects.filter(username=run.errand.user, is_active=True, is_administrator=True).first()
     if user is None:
@@ -81,6 +95,7 @@ ERRANDS: dict[str, Callable[..., None]] = {
     "register": register,
     "morning": morning,
     "statement": statement,
+    "certificate": certificate,
     "evidence": pack,
     "old_register": load_old_register,
 }

@@ -11,7 +11,7 @@ from django.urls import reverse
 
 from railway_ops.desks.access import Visit, signed_in
 from railway_ops.office.figures import Figures, Spread
-from railway_ops.office.scope import HEADQUARTERS, Scope
+from railway_ops.office.scope import Scope
 from railway_ops.registers.columns import labels
 from railway_ops.registers.filters import NOT_KNOWN_CHOICE, DayField
 from railway_ops.tables import Link, Row, Table, duration
@@ -19,6 +19,7 @@ from workflows import clock
 from workflows.network.models import Gear, GearKind
 from workflows.procedures.failure import Cause, Department, Failure
 from workflows.procedures.obstruction import INCIDENCE, Obstruction
+from workflows.staff.models import HEADQUARTERS
 from workflows.wording import joined, say
 
 MOST_LISTED = 25

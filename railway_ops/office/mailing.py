@@ -10,11 +10,10 @@ from django.utils import translation
 
 from railway_ops.alerts import channels
 from railway_ops.errands.models import Errand
-from railway_ops.office.scope import HEADQUARTERS
 from workflows import clock
 from workflows.network.models import Division
 from workflows.outbox import queue
-from workflows.staff.models import User
+from workflows.staff.models import HEADQUARTERS, User
 from workflows.wording import say
 
 

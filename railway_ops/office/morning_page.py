@@ -10,14 +10,14 @@ from django.shortcuts import redirect, render
 from railway_ops.desks.access import Visit, signed_in
 from railway_ops.errands.views import send
 from railway_ops.office.morning import Position
-from railway_ops.office.scope import HEADQUARTERS, Scope
+from railway_ops.office.scope import Scope
 from railway_ops.office.signing import SigningForm
 from railway_ops.registers.filters import DayField
 from workflows import clock
 from workflows.engine.actor import Actor
 from workflows.engine.endorsements import Endorsement
 from workflows.ledger.writing import division_chain, writing
-from workflows.staff.models import Role
+from workflows.staff.models import HEADQUARTERS, Role
 from workflows.wording import say
 
 RECONCILERS = (Role.FAULT_CONTROL, Role.SECTION_CONTROLLER)

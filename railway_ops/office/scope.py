@@ -15,7 +15,6 @@ from workflows.staff.models import Role
 from workflows.wording import listed, say
 
 P = TypeVar("P", bound=Procedure)
-HEADQUARTERS = (Role.OFFICER, Role.FAULT_CONTROL, Role.SECTION_CONTROLLER)
 
 
 @dataclass

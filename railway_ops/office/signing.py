@@ -38,11 +38,13 @@ class SigningForm(forms.Form):
         super().__init__(request.POST if request.method == "POST" else None, **more)
         self.request, self.shown = request, digest(shown)
 
-    def signer(self, role: Role) -> Signer | None:
-        if not self.is_valid():
-            return None
-        if self.data.get("shown") != self.shown:
+    def is_current(self) -> bool:
+        if self.is_valid() and self.data.get("shown") != self.shown:
             self.add_error(None, say("This has changed since you opened the page. Read it again."))
+        return self.is_valid()
+
+    def signer(self, role: Role) -> Signer | None:
+        if not self.is_current():
             return None
         try:
             return Signer(self.request.actor, role, self.data.get("pin"))

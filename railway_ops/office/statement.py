@@ -13,7 +13,7 @@ from railway_ops.desks.access import Visit, signed_in
 from railway_ops.errands.views import send
 from railway_ops.office.figures import Spread, department_of
 from railway_ops.office.morning import trains_in
-from railway_ops.office.scope import HEADQUARTERS, Scope
+from railway_ops.office.scope import Scope
 from railway_ops.office.signing import SigningForm
 from railway_ops.registers.filters import NOT_KNOWN_CHOICE
 from railway_ops.registers.layouts import CAUSES, DEPARTMENTS
@@ -22,7 +22,7 @@ from workflows import clock
 from workflows.engine.endorsements import Endorsement
 from workflows.ledger.writing import division_chain, writing
 from workflows.procedures.failure import Failure
-from workflows.staff.models import Role
+from workflows.staff.models import HEADQUARTERS, Role
 from workflows.wording import joined, say
 
 # Corrections are looked for in this many sealed statements, so that the page costs the same every year.

@@ -7,6 +7,7 @@ from railway_ops.registers.columns import DETAINED, Column, about, labels, link,
 from workflows.network.models import Position, is_unlisted, name_of, place_of
 from workflows.procedures.auto_signal.terms import Why
 from workflows.procedures.failure import Cause, Department, Symptom
+from workflows.procedures.inspection import Result
 from workflows.procedures.obstruction import Finding
 from workflows.procedures.report import View
 from workflows.wording import from_json, joined, say
@@ -157,6 +158,15 @@ LAYOUTS: dict[str, tuple[Column, ...]] = {
         plain(say("Private number"), "private_number"),
         plain(say("Entered"), "entered_at"),
         plain(say("Arrived"), "arrived_at"),
+    ),
+    "inspection": (
+        about(say("Check")),
+        plain(say("Done on"), "tested_on"),
+        term(say("Result"), "result", Result),
+        plain(say("Required"), "required"),
+        signer(MAINTAINER, "open"),
+        signer(say("Verified by"), "verify"),
+        plain(say("Reason"), "reason"),
     ),
     "duty": (
         plain(SM, "holder"),

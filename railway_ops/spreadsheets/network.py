@@ -8,6 +8,7 @@ from typing import Any
 
 from django.db import transaction
 
+from railway_ops.circulars import shipped
 from railway_ops.spreadsheets.cells import Row
 from railway_ops.spreadsheets.layout import GEAR, ROUTES, SECTIONS, STATIONS, Layout, P, Part
 from railway_ops.spreadsheets.reading import BadFiles, Reading, Table
@@ -133,6 +134,7 @@ def _write(parts: list[list[Any]], staff: list[Person], report: Report, by: User
     # A new division has no yesterday, so its first morning position is tomorrow's.
     divisions = {Division(station.division_id, morning_sent=clock.today()) for station in parts[0]}
     Division.objects.bulk_create(divisions, ignore_conflicts=True)
+    shipped.adopt()
     for batch in filter(None, parts):
         model = type(batch[0])
         key, *others = _columns(batch[0])

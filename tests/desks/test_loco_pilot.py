@@ -1,9 +1,11 @@
 """JPO 02/2024 step 14: no page, reply, alert, form or error gives a Loco Pilot the status of a signal."""
 
+import io
 import re
 
 import pytest
 from django.test import Client
+from pypdf import PdfReader
 
 from tests.cast import PIN, authorise, controller, fail, inspected, officer, pilot, sm, work
 from tests.engine.reaching import case_in
@@ -54,7 +56,7 @@ def everything_that_a_pilot_can_ask_for(records):
         if api.get(f"{route}/pdf").status_code == 202:
             work(sealing=True)
             pdf = api.get(f"{route}/pdf").getvalue()
-            assert b"/EmbeddedFile" not in pdf
+            assert list(PdfReader(io.BytesIO(pdf)).attachments) == ["keys.json"]
             yield "form", text_of(pdf)
             pages.append(re.search(r"/verify/\S+", text_of(pdf))[0])
     yield from ((page, browser.get(page).text) for page in pages)

@@ -11,6 +11,7 @@ from tests.cast import (
     fail,
     inspected,
     offer,
+    officer,
     pilot,
     reconnect,
     rectify,
@@ -114,6 +115,11 @@ def entered():
     return sm.take(granted(), "enter")
 
 
+def gate_timed(seconds=60):
+    observed = {"gear": "RFJ/LC9", "distance_m": 300, "opened_after_s": seconds}
+    return esm.open("inspection", check="gate-timer", tested_on="2025-01-12", **observed)
+
+
 REACH = {
     "duty": {
         "on_duty": sm.take_over,
@@ -172,6 +178,11 @@ REACH = {
         "not_cleared": lambda: sm.take(applied(), "no_effect"),
         "declined": lambda: sm_imge.take(reset(), "decline", reason="A train is in"),
         "cancelled": lambda: sm.take(reset(), "cancel", reason="It cleared"),
+    },
+    "inspection": {
+        "recorded": gate_timed,
+        "verified": lambda: officer.take(gate_timed(120), "verify"),
+        "returned": lambda: officer.take(gate_timed(), "send_back", reason="Too short"),
     },
     "direction": {"proposed": proposed, "established": established, "ended": lambda: sm.take(proposed(), "end")},
     "line-clear": {

@@ -16,6 +16,7 @@ OPENERS = {
     "failure": "sm relief",
     "disconnection": "esm2",
     "reconnection": "esm2",
+    "inspection": "esm2",
     "report": "sm relief pilot",
     **dict.fromkeys(["securing", "authority", "auto-signal", "reset", "direction", "line-clear"], "sm relief"),
 }
@@ -63,6 +64,13 @@ STEPS = {
         "accept": ("sm", "offered"),
         "reject": ("sm", "offered"),
         "first_train": ("sm", "accepted"),
+    },
+    # Each inspection that is reached has failed its check, but for the one that is verified.
+    "inspection": EVERY_RECORD
+    | {
+        "advise_sm": ("maintainer", "recorded returned"),
+        "verify": ("officer", "recorded"),
+        "send_back": ("officer", "recorded"),
     },
     "securing": EVERY_RECORD | {"release": ("sm", "secured")},
     "authority": EVERY_RECORD

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from datetime import date
 
 from workflows.engine.models import Record
-from workflows.staff.models import Role
+from workflows.staff.models import HEADQUARTERS, Role
 from workflows.wording import Words, say
 
 
@@ -29,6 +29,10 @@ class Actor:
     @property
     def roles(self) -> list[Role]:
         return [role for role in Role if role in self.designations]
+
+    @property
+    def is_at_headquarters(self) -> bool:
+        return any(role in self.designations for role in HEADQUARTERS)
 
     @property
     def sight(self) -> frozenset[str]:

@@ -11,6 +11,7 @@ from workflows.engine.actor import Actor
 from workflows.engine.models import Advice, Cover, Held, Hold, Record, Sight
 from workflows.engine.procedure import KINDS
 from workflows.engine.situation import Holding, P, Situation
+from workflows.network.circulars import Circular
 from workflows.network.models import Section, Station
 from workflows.network.yard import StoredYard, Yard
 from workflows.staff.models import Posting, Role
@@ -55,6 +56,9 @@ class StoredArchive:
     def entered_from_paper(self, kind: str, station: str, paper_number: str) -> str | None:
         entered = Record.objects.filter(kind=kind, station=station, paper_number=paper_number)
         return entered.exclude(state="cancelled").values_list("number", flat=True).first()
+
+    def circular(self, code: str, division: str) -> Circular | None:
+        return Circular.objects.filter(code=code, adoptions__division=division).first()
 
     def actor(self, username: str) -> Actor | None:
         return load_actor(username)

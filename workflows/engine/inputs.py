@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
+from datetime import date
 from typing import TYPE_CHECKING, Any, ClassVar, cast
 
 from django import forms
@@ -156,6 +157,18 @@ class Minutes(Count):
     most = 60 * 24 * 90
 
 
+class Measure(Count):
+    """A reading is a fact, and is not turned away for having a fraction."""
+
+    json_type = "number"
+
+    def read(self, value: Any) -> Any:
+        return value if type(value) is float and self.least <= value <= self.most else super().read(value)
+
+    def from_text(self, text: str) -> Any:
+        return float(text) if re.fullmatch(r"\s*\d{1,9}\.\d{1,3}\s*", text) else super().from_text(text)
+
+
 class Choice(Input):
     control = "choice"
 
@@ -201,6 +214,27 @@ class Moment(Input):
 
     def schema(self) -> dict[str, Any]:
         return super().schema() | {"format": "date-time"}
+
+
+class Day(Input):
+    control = "day"
+
+    def read(self, value: Any) -> str:
+        try:
+            if (day := date.fromisoformat(value.strip())).year >= 1950:
+                return day.isoformat()
+        except (AttributeError, ValueError):
+            pass
+        raise ValidationError(say("Give a day such as 2026-01-31."))
+
+    def to_column(self, value: Any) -> Any:
+        return date.fromisoformat(value)
+
+    def show(self, value: Any) -> str:
+        return f"{date.fromisoformat(value):%d-%m-%Y}"
+
+    def schema(self) -> dict[str, Any]:
+        return super().schema() | {"format": "date"}
 
 
 @dataclass(frozen=True)

@@ -38,7 +38,8 @@ def portraits(records: list[Procedure], actor: Actor, situation: Situation, now:
     ids = dict(Record.objects.filter(number__in=numbers).values_list("number", "id"))
     found = []
     for record in records:
-        shown = {name: value for name, value in columns(record).items() if name not in BOOKKEEPING}
+        own = (each for each in columns(record).items() if each[0] not in BOOKKEEPING)
+        shown = {record.API_NAMES.get(name, name): value for name, value in own}
         shown |= {name: ids.get(shown[name]) for name in links(type(record))}
         if is_outsider(actor, record):
             shown = record.for_outsider(shown)

@@ -62,6 +62,8 @@ class Procedure(Record):
     ESCALATIONS: ClassVar[tuple[Escalation, ...]] = ()
     # The input that a page settles before it shows the rest of the opening's form.
     CHOSEN_FIRST: ClassVar[str] = ""
+    # Columns that the API knows by a name that Django keeps for itself.
+    API_NAMES: ClassVar[Mapping[str, str]] = {}
     # All that a Loco Pilot is shown: these columns, these flags, and of each of these steps these inputs.
     OUTSIDE_COLUMNS: ClassVar[tuple[str, ...]] = ()
     OUTSIDE_FLAGS: ClassVar[tuple[str, ...]] = ()

@@ -43,6 +43,11 @@ class Refused(Exception):
     def __str__(self) -> str:
         return str(self.message)
 
+    @property
+    def in_rulebook(self) -> str:
+        """The entry that explains it. Bad input and a missing record break no rule."""
+        return self.rule or ("" if self.code not in (WRONG_ROLE, STALE, WRONG_STATE, WRONG_PIN) else self.code)
+
     @classmethod
     def invalid(cls, **causes: str) -> Self:
         message = joined(joined([name, cause], ": ") for name, cause in causes.items())

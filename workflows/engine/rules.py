@@ -61,7 +61,7 @@ def rule(
             name,
             code,
             say(source),
-            inspect.getdoc(test) or "",
+            say(" ".join((inspect.getdoc(test) or "").split())),
             test,
             on_input,
             waiver_flag,

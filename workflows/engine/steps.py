@@ -26,6 +26,7 @@ class Step:
     done: str
     statement: str
     sources: tuple[str, ...]
+    moves: tuple[tuple[str, str], ...]
     by: tuple[Party, ...]
     signed: bool
     relayable: bool
@@ -105,6 +106,10 @@ def step(
             return to.get(state)
         return to if to is None or isinstance(to, str) else RETURN_VALUE(*to)
 
+    def reached(state: str) -> list[str]:
+        found = to.get(state) if isinstance(to, Mapping) else to
+        return [found] if isinstance(found, str) else list(found or ())
+
     def declare(method: Method) -> Method:
         declared = Step(
             name=method.__name__,
@@ -112,6 +117,7 @@ def step(
             done=say(done),
             statement=say(" ".join((inspect.getdoc(method) or "").split())),
             sources=sources,
+            moves=tuple((state, each) for state in sources for each in reached(state)),
             by=(by,) if isinstance(by, Party) else tuple(by),
             signed=signed,
             relayable=relayable,

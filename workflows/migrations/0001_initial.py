@@ -78,6 +78,18 @@ class Migration(migrations.Migration):
             ],
         ),
         migrations.CreateModel(
+            name='Circular',
+            fields=[
+                ('code', models.CharField(max_length=30, primary_key=True, serialize=False)),
+                ('reference', models.CharField(max_length=200)),
+                ('title', models.CharField(max_length=200)),
+                ('words', models.TextField(help_text='What it orders')),
+                ('in_force', models.DateField()),
+                ('checks', models.JSONField(default=list)),
+                ('checklist', models.JSONField(default=list, help_text="An officer's questions, each with the answer that is required")),
+            ],
+        ),
+        migrations.CreateModel(
             name='Division',
             fields=[
                 ('code', models.CharField(max_length=10, primary_key=True, serialize=False)),
@@ -87,6 +99,7 @@ class Migration(migrations.Migration):
                 ('repeat_hours', models.PositiveSmallIntegerField(default=72, help_text='Gear that fails again so soon is a repeater')),
                 ('repeat_count', models.PositiveSmallIntegerField(default=3, help_text='And so is gear that fails this often')),
                 ('repeat_days', models.PositiveSmallIntegerField(default=30, help_text='Within this many days')),
+                ('overdue_at', models.JSONField(default=list, help_text='Stations with overdue work under a circular, when last swept')),
                 ('review_days', models.PositiveSmallIntegerField(default=30, help_text='A register unreviewed for longer is overdue')),
             ],
         ),
@@ -223,6 +236,25 @@ class Migration(migrations.Migration):
                 ('seen', models.JSONField(default=list)),
                 ('text', models.TextField(blank=True)),
                 ('left_at', models.DateTimeField(null=True)),
+            ],
+            options={
+                'abstract': False,
+            },
+            bases=('workflows.record',),
+        ),
+        migrations.CreateModel(
+            name='Inspection',
+            fields=[
+                ('record', models.OneToOneField(on_delete=django.db.models.deletion.PROTECT, parent_link=True, primary_key=True, related_name='as_%(class)s', serialize=False, to='workflows.record')),
+                ('check_name', models.CharField(choices=[('point-circuit', 'Modified point circuit'), ('vdu-logic', 'VDU logic of a point'), ('territory-board', 'Block territory board'), ('tie-tamper', 'Notice before tie tamping'), ('crank-handle', 'Crank handle interlocking'), ('gate-timer', 'Gate timer'), ('ibs-audit', 'Audit of an intermediate block'), ('checklist', 'A circular’s checklist')], max_length=20)),
+                ('subject', models.CharField(db_index=True, max_length=100)),
+                ('gear', models.CharField(blank=True, max_length=62)),
+                ('tested_on', models.DateField()),
+                ('observed', models.JSONField(default=dict)),
+                ('result', models.CharField(choices=[('pass', 'Passed the check'), ('fail', 'Failed the check'), ('not_covered', 'Not covered')], max_length=12)),
+                ('required', workflows.wording.WordsField(default=str)),
+                ('source', models.CharField(max_length=200)),
+                ('reason', models.TextField(blank=True, help_text='Why it was sent back')),
             ],
             options={
                 'abstract': False,
@@ -540,6 +572,20 @@ class Migration(migrations.Migration):
             ],
             options={
                 'indexes': [models.Index(fields=['gear', 'kind', 'record'], name='records_of_a_gear')],
+            },
+        ),
+        migrations.CreateModel(
+            name='Adoption',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('due', models.DateField()),
+                ('document', models.JSONField(default=dict, help_text='The order itself, with its SHA-256')),
+                ('escalated_on', models.DateField(null=True)),
+                ('circular', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='adoptions', to='workflows.circular')),
+                ('division', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to='workflows.division')),
+            ],
+            options={
+                'constraints': [models.UniqueConstraint(fields=('division', 'circular'), name='one_adoption_each')],
             },
         ),
         migrations.CreateModel(

@@ -15,10 +15,10 @@ from workflows.outbox.models import Heartbeat, Job
 logger = logging.getLogger(__name__)
 
 SEAL, TIMER, ALERT, DELIVER = "seal", "timer", "alert", "deliver"
-ERRAND, MAIL, HOUSEKEEPING = "errand", "mail", "housekeeping"
+ERRAND, MAIL, REMIND, SWEEP, HOUSEKEEPING = "errand", "mail", "remind", "sweep", "housekeeping"
 # A slow mail server must not hold up a timer or a form that someone waits for, nor a pile of forms an alert.
 AWAITED = 0
-RANKS = {DELIVER: 1, MAIL: 1, ERRAND: 2, SEAL: 3, HOUSEKEEPING: 4}
+RANKS = {DELIVER: 1, MAIL: 1, REMIND: 1, SWEEP: 4, ERRAND: 2, SEAL: 3, HOUSEKEEPING: 4}
 Handlers = Mapping[str, Callable[..., object]]
 LONGEST_WAIT = 300
 

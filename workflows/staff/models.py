@@ -17,6 +17,9 @@ class Role(Terms):
     LOCO_PILOT = "loco_pilot", "Loco Pilot"
 
 
+HEADQUARTERS = (Role.OFFICER, Role.FAULT_CONTROL, Role.SECTION_CONTROLLER)
+
+
 class UserManager(BaseUserManager["User"]):
     def get_by_natural_key(self, username: str | None) -> "User":
         # User names are stored in lower case, and phones raise the first letter.

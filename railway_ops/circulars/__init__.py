@@ -1,0 +1,1 @@
+"""Tracking circulars station by station: where each applies, what is done, and what is overdue."""

@@ -1,0 +1,49 @@
+"""The compliance table as a sheet, and one station's certificate."""
+
+from collections.abc import Iterable
+
+from railway_ops.circulars.compliance import Item, Standing, Work
+from railway_ops.tables import Paper, Row, Table
+from workflows.procedures.inspection import Result
+
+HEADINGS = [
+    "Check",
+    "Stands as",
+    "Record",
+    "Done on",
+    "Result",
+    "Maintainer",
+    "Verified or exempted by",
+    "Exempt because",
+]
+
+
+def _row(item: Item) -> Row:
+    latest, exemption = item.latest, item.exemption if item.standing == Standing.EXEMPT else None
+    checked = [latest.number, latest.tested_on, Result(latest.result).label, latest.signed_by["open"]] if latest else []
+    by = exemption.name if exemption else latest and latest.signed_by.get("verify")
+    return [item.words, item.standing.label, *(checked or [None] * 4), by, exemption and exemption.remarks]
+
+
+def sheet(works: Iterable[Work]) -> Table:
+    rows = (
+        [work.station.code, work.title, work.adoption.circular.reference, work.adoption.due, *_row(item)]
+        for work in works
+        for item in work.items
+    )
+    return Table("Circulars", ["Station", "Circular", "Reference", "Due", *HEADINGS], rows)
+
+
+def certificate(work: Work) -> Paper:
+    circular, exempt = work.adoption.circular, [each for each in work.items if each.standing == Standing.EXEMPT]
+    about = (
+        f"{work.station}, {work.station.division_id} division. {circular.title} ({circular.reference}), "
+        f"in force from {circular.in_force:%d-%m-%Y}."
+    )
+    note = (
+        f"Each check that this circular orders here has been recorded by a Maintainer and verified by an officer, "
+        f"or exempted with a reason. Verified: {len(work.items) - len(exempt)}. Exempted: {len(exempt)}."
+    )
+    signatures = list(dict.fromkeys(each.exemption for each in exempt if each.exemption))
+    table = Table("", HEADINGS, list(map(_row, work.items)), note)
+    return Paper("Compliance certificate", "अनुपालन प्रमाणपत्र", about, [table], signatures, wide=True)
