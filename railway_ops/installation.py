@@ -10,24 +10,33 @@ from django.db import OperationalError, connection
 from django.db.migrations.executor import MigrationExecutor
 from filelock import FileLock
 
+from railway_ops.backups import making
 from railway_ops.circulars import shipped
 from railway_ops.printing import certificate
-from workflows import keyring
+from workflows import clock, keyring
 from workflows.staff.models import User
 from workflows.wording import listed, quoted
 
 
 def prepare() -> None:
+    with alone():
+        executor = MigrationExecutor(connection)
+        if executor.migration_plan(executor.loader.graph.leaf_nodes()):
+            if "workflows_entry" in connection.introspection.table_names() and keyring.path(keyring.LEDGER).exists():
+                making.make(making.own_folder() / f"before-migration-{clock.now():%Y-%m-%d-%H%M%S}.zip")
+            call_command("migrate", verbosity=0, skip_checks=True)
+        keyring.prepare()
+        shipped.adopt()
+        certificate.prepare()
+
+
+@contextmanager
+def alone() -> Iterator[None]:
+    """Keep out every other command that is starting, and put what goes wrong in plain words."""
     try:
         settings.DATA_DIR.mkdir(mode=0o700, parents=True, exist_ok=True)
-        with FileLock(settings.DATA_DIR / "prepare.lock"):
-            with _alone_in_the_database():
-                executor = MigrationExecutor(connection)
-                if executor.migration_plan(executor.loader.graph.leaf_nodes()):
-                    call_command("migrate", verbosity=0, skip_checks=True)
-                keyring.prepare()
-                shipped.adopt()
-            certificate.prepare()
+        with FileLock(settings.DATA_DIR / "prepare.lock"), _alone_in_the_database():
+            yield
     except OperationalError as error:
         raise CommandError(f"Cannot use the database: {error}") from None
     except OSError as error:

@@ -16,6 +16,7 @@ from prometheus_client.registry import Collector
 from railway_ops.administration.common import administrators_only
 from railway_ops.alerts.models import Delivery
 from railway_ops.api.callers import BearerToken
+from railway_ops.backups import making
 from railway_ops.desks.access import Visit
 from railway_ops.printing import certificate
 from workflows import clock
@@ -96,6 +97,7 @@ def status(request: Visit) -> HttpResponse:
     context = {
         "health": Health.measure(),
         "failing": Job.objects.exclude(error="").order_by("pk")[:20],
+        "backed_up": making.latest_daily(),
         "channels": {say("Email"): settings.EMAIL_HOST, "SMS": settings.SMS_URL},
     }
     return render(request, "desks/status.html", context)

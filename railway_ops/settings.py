@@ -50,7 +50,11 @@ PUBLIC_URL = os.environ.get("RAILWAY_OPS_URL", "").rstrip("/")
 _public = urlsplit(PUBLIC_URL)
 ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *filter(None, [_public.hostname])]
 CSRF_TRUSTED_ORIGINS = [f"{_public.scheme}://{_public.netloc}"] if PUBLIC_URL else []
-SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = _public.scheme == "https"
+SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = SECURE_SSL_REDIRECT = _public.scheme == "https"
+SECURE_HSTS_SECONDS = 365 * 24 * 3600 if SECURE_SSL_REDIRECT else 0
+SECURE_HSTS_INCLUDE_SUBDOMAINS = True
+REQUIRE_TOTP = _service("RAILWAY_OPS_REQUIRE_TOTP") == "1"
+OTP_TOTP_ISSUER = "Railway Ops"
 
 # How long an SM's word that no train is in rear holds, for putting a signal's fuses back. Our own rule.
 CONFIRMATION_MINUTES = int(os.environ.get("RAILWAY_OPS_CONFIRMATION_MINUTES") or 5)
@@ -67,12 +71,15 @@ INSTALLED_APPS = [
     "django.contrib.messages",
     "django.contrib.staticfiles",
     "axes",
+    "django_otp",
+    "django_otp.plugins.otp_totp",
 ]
 
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "csp.middleware.CSPMiddleware",
+    "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "django.middleware.gzip.GZipMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
@@ -147,7 +154,8 @@ AXES_COOLOFF_TIME = 0.25
 AXES_RESET_ON_SUCCESS = True
 AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False
 AXES_LOCKOUT_TEMPLATE = "account/locked.html"
-SILENCED_SYSTEM_CHECKS = ["axes.W006"]
+# The first asks for locks by address. The second asks for the browsers' preload list, which an intranet cannot join.
+SILENCED_SYSTEM_CHECKS = ["axes.W006", "security.W021"]
 
 CONTENT_SECURITY_POLICY = {
     "DIRECTIVES": {

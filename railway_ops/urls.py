@@ -15,8 +15,10 @@ from railway_ops.desks import (
     language,
     openings,
     record,
+    second_step,
     sections,
     stepping,
+    unlocking,
     verifying,
 )
 from railway_ops.desks.links import GearConverter, NumberConverter, UserConverter
@@ -46,6 +48,8 @@ urlpatterns = [
     path("sign-in/demo", account.enter_demo, name="enter-demo"),
     path("sign-out", LogoutView.as_view(), name="sign-out"),
     path("account", account.account, name="account"),
+    path("sign-in/code", second_step.totp, name="totp"),
+    path("unlock", unlocking.unlock, name="unlock"),
     path("new/incidence", openings.incidence, name="incidence"),
     path("new/<slug:kind>", openings.new_record, name="new"),
     path("records/<number:number>", record.record_page, name="record"),
@@ -88,7 +92,7 @@ urlpatterns = [
     path("administration/log", log_page, name="log"),
     path("verify/<slug:token>", verifying.verify_copy, name="verify"),
     path("health", monitoring.health, name="health"),
-    path("metrics", monitoring.metrics),
+    path("metrics", monitoring.metrics, name="metrics"),
     path("status", monitoring.status, name="status"),
     path("paper", blanks.paper, name="paper"),
     path("paper/<int:pk>", blanks.blanks, name="blanks"),

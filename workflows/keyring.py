@@ -29,20 +29,32 @@ def path(purpose: str) -> Path:
     return Path(settings.KEYS_DIR) / f"{purpose}.key"
 
 
-@cache
 def secret(purpose: str) -> bytes:
-    return bytes.fromhex(path(purpose).read_text())
+    file = f"{settings.KEYS_DIR}/{purpose}.key"
+    # Read again when the file is replaced, so that a running server takes up a new key.
+    status = os.stat(file)  # noqa: PTH116 (a Path would cost more than the signature)
+    return _read(file, status.st_ino, status.st_mtime_ns)
 
 
 @cache
+def _read(file: str, *version: int) -> bytes:
+    return bytes.fromhex(Path(file).read_text())
+
+
+_private_key = cache(Ed25519PrivateKey.from_private_bytes)
+
+
 def signing_key() -> Ed25519PrivateKey:
-    return Ed25519PrivateKey.from_private_bytes(secret(LEDGER))
+    return _private_key(secret(LEDGER))
 
 
-@cache
+def shown_of(purpose: str, material: bytes) -> bytes:
+    """What a fingerprint is taken of. For the ledger that is the public key, so that an outsider can check it."""
+    return _private_key(material).public_key().public_bytes_raw() if purpose == LEDGER else material
+
+
 def fingerprint(purpose: str) -> str:
-    # The ledger's is of its public key, so that an outsider can check it.
-    return fingerprint_of(signing_key().public_key().public_bytes_raw() if purpose == LEDGER else secret(purpose))
+    return fingerprint_of(shown_of(purpose, secret(purpose)))
 
 
 def fingerprint_of(material: bytes) -> str:

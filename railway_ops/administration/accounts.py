@@ -2,18 +2,19 @@
 
 from axes.utils import reset
 from django.db import transaction
+from django_otp.plugins.otp_totp.models import TOTPDevice
 
 from railway_ops.administration.common import log
 from workflows.staff.models import Token, User
 
 
 @transaction.atomic
-def reset_password(user: User, by: User | None = None) -> str:
+def reset_password(user: User, by: User | None = None, **noted: str) -> str:
     password = user.issue_one_time_password()
     user.save(update_fields=["password", "password_is_one_time"])
     Token.objects.filter(user=user).delete()
     reset(username=user.username)
-    log(by, "staff", "reset_password", {"user": user.username})
+    log(by, "staff", "reset_password", {"user": user.username, **noted})
     return password
 
 
@@ -23,6 +24,18 @@ def reset_pin(user: User, by: User | None = None) -> None:
     User.objects.filter(pk=user.pk).update(pin_hash="", pin_misses=0)
     Token.objects.filter(user=user).delete()
     log(by, "staff", "reset_pin", {"user": user.username})
+
+
+@transaction.atomic
+def reset_totp(user: User, by: User | None = None) -> None:
+    TOTPDevice.objects.filter(user=user).delete()
+    log(by, "staff", "reset_totp", {"user": user.username})
+
+
+@transaction.atomic
+def unlock(user: User, by: User, **noted: str) -> None:
+    reset(username=user.username)
+    log(by, "staff", "unlock", {"user": user.username, **noted})
 
 
 @transaction.atomic

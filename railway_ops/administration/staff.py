@@ -9,6 +9,7 @@ from django.db.models import Q
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
+from django_otp.plugins.otp_totp.models import TOTPDevice
 
 from railway_ops.administration import accounts
 from railway_ops.administration.common import administrators_only
@@ -26,6 +27,7 @@ from workflows.wording import joined, say
 
 EXPIRING_WITHIN = timedelta(days=60)
 MOST_LISTED = 300
+RESETS = {each.__name__: each for each in (accounts.reset_pin, accounts.reset_totp, accounts.revoke_token)}
 
 
 def _link(user: User) -> Link:
@@ -90,7 +92,7 @@ def _act(request: Visit, user: User, action: str) -> HttpResponse:
     elif action in ("activate", "deactivate"):
         accounts.set_active(user, action == "activate", by)
         messages.success(request, say("Saved."))
-    elif act := {"reset_pin": accounts.reset_pin, "revoke_token": accounts.revoke_token}.get(action):
+    elif act := RESETS.get(action):
         act(user, by)
         messages.success(request, say("Saved."))
     return redirect(request.path)
@@ -109,6 +111,7 @@ def person(request: Visit, username: str = "") -> HttpResponse:
     held = [vars(each) | {"division": each.division_id, "stations": " ".join(each.stations)} for each in postings]
     posts = [PostingForm(data, initial=each, prefix=str(place)) for place, each in enumerate([*held, {}])]
     context: dict[str, Any] = {"person": user, "form": form, "posts": posts}
+    context["has_totp"] = user and TOTPDevice.objects.filter(user=user).exists()
     context["has_token"] = user and Token.objects.filter(user=user).exists()
     if all(each.is_valid() for each in [form, *posts]):
         given = [form.cleaned_data | each.cleaned_data for each in posts if each.cleaned_data["role"]]

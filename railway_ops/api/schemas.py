@@ -9,7 +9,7 @@ from workflows.engine.deciding import rules_of
 from workflows.engine.steps import Step
 from workflows.wording import listed
 
-PIN = {"type": "string", "pattern": "^[0-9]{6}$"}
+PIN = {"type": "string", "pattern": "^[0-9]{6}$", "maxLength": 6}
 
 
 class RefusalOut(Schema):
@@ -61,7 +61,7 @@ def step_extras(step: Step) -> dict[str, Any]:
         properties["pin"] = PIN
         required.append("pin")
     if not step.opens:
-        properties["version"] = {"type": "integer", "title": "The version that you last read"}
+        properties["version"] = {"type": "integer", "title": "The version that you last read", "maximum": 2**31}
     key = {"name": "Idempotency-Key", "in": "header", "required": False, "schema": {"type": "string"}}
     return json_body(properties, required) | {"parameters": [key]}
 

@@ -10,6 +10,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 
 from railway_ops import attachments
 from railway_ops.circulars.sweeping import sweep_soon
+from railway_ops.circulars.terms import terms_of
 from railway_ops.circulars.views import READERS
 from railway_ops.desks.access import Visit, signed_in
 from railway_ops.desks.record import attached_file
@@ -18,7 +19,6 @@ from railway_ops.office.signing import SigningForm, TextField
 from railway_ops.registers.filters import DayField
 from workflows import clock
 from workflows.engine.endorsements import Endorsement, Signer
-from workflows.engine.snapshots import plain
 from workflows.ledger.writing import Pen, division_chain, writing
 from workflows.network.circulars import Adoption, Circular
 from workflows.procedures.inspection import CHECKS, CheckName
@@ -65,8 +65,7 @@ class CircularForm(TermsForm):
 
 
 def _sign(signer: Signer, pen: Pen, adoption: Adoption, remarks: str) -> None:
-    circular = {each.name: plain(getattr(adoption.circular, each.name)) for each in Circular._meta.concrete_fields}
-    signed = {"topic": adoption.circular_id, "remarks": remarks, "details": circular | {"document": adoption.document}}
+    signed = {"topic": adoption.circular_id, "remarks": remarks, "details": terms_of(adoption)}
     signer.endorse(pen, adoption.division_id, Endorsement.What.CIRCULAR, adoption.division_id, adoption.due, **signed)
     sweep_soon()
 

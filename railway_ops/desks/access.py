@@ -21,7 +21,7 @@ from workflows.engine.procedure import KINDS, Procedure
 from workflows.engine.situation import Situation
 from workflows.ledger.models import Chain
 from workflows.ledger.writing import station_chain
-from workflows.staff.models import User
+from workflows.staff.models import Role, User
 
 Arguments = ParamSpec("Arguments")
 
@@ -44,12 +44,12 @@ def signed_in(
             return (
                 HttpResponse(headers={"HX-Refresh": "true"}) if is_poll else redirect_to_login(request.get_full_path())
             )
-        if (user.password_is_one_time or not user.pin_hash) and request.resolver_match.url_name != "account":
-            return HttpResponse(status=204) if is_poll else redirect("account")
+        request.actor = load_actor(user.username) or Actor(user.username, user.name)
+        if (first := _first_owed(request)) and request.resolver_match.url_name != first:
+            return HttpResponse(status=204) if is_poll else redirect(first)
         # Saving the session, once an hour, starts its sixteen hours afresh.
         if request.session.get("hour") != (hour := f"{clock.now():%j %H}"):
             request.session["hour"] = hour
-        request.actor = load_actor(user.username) or Actor(user.username, user.name)
         response = view(request, *args, **kwargs)
         # On a shared PC, Back must not show one person's desk to the next.
         add_never_cache_headers(response)
@@ -57,6 +57,15 @@ def signed_in(
         return response
 
     return guarded
+
+
+def _first_owed(request: Visit) -> str:
+    """The page that this person must finish before any other."""
+    user = request.user
+    needs_totp = settings.REQUIRE_TOTP and (user.is_administrator or Role.OFFICER in request.actor.roles)
+    if needs_totp and not request.session.get("totp"):
+        return "totp"
+    return "account" if user.password_is_one_time or not user.pin_hash else ""
 
 
 def find(request: Visit, number: str, situation: Situation) -> Procedure:

@@ -5,7 +5,7 @@ from typing import Any
 from django import forms
 from django.conf import settings
 from django.contrib import messages
-from django.contrib.auth import login, password_validation, update_session_auth_hash
+from django.contrib.auth import authenticate, login, password_validation, update_session_auth_hash
 from django.contrib.auth.views import LoginView
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
@@ -48,9 +48,9 @@ class SecretsForm(forms.Form):
     pin = _secret(say("New PIN, six digits"), inputmode="numeric", autocomplete="off")
     pin_again = _secret(say("New PIN again"), inputmode="numeric", autocomplete="off")
 
-    def __init__(self, user: User, data: Any) -> None:
-        super().__init__(data, label_suffix="")
-        self.user = user
+    def __init__(self, request: Visit) -> None:
+        super().__init__(request.POST if request.method == "POST" else None, label_suffix="")
+        self.request, self.user, user = request, request.user, request.user
         if user.password_is_one_time:
             del self.fields["password"]
         for name in ("new_password", "new_password_again"):
@@ -59,7 +59,8 @@ class SecretsForm(forms.Form):
             self.fields[name].required = user.password_is_one_time or not user.pin_hash
 
     def clean_password(self) -> None:
-        if not self.user.check_password(self.cleaned_data["password"]):
+        # As at sign-in, so that guesses made at an unattended desk are counted too.
+        if not authenticate(self.request, username=self.user.username, password=self.cleaned_data["password"]):
             raise forms.ValidationError(say("That is not your password."))
 
     def clean_new_password(self) -> str:
@@ -96,7 +97,7 @@ class SecretsForm(forms.Form):
 @sensitive_post_parameters()
 @signed_in
 def account(request: Visit) -> HttpResponse:
-    form = SecretsForm(request.user, request.POST if request.method == "POST" else None)
+    form = SecretsForm(request)
     if form.is_valid():
         form.save()
         update_session_auth_hash(request, request.user)

@@ -17,7 +17,7 @@ from railway_ops.printing.models import Document
 from railway_ops.printing.sealing import CannotSeal
 from railway_ops.spreadsheets.reading import BadFiles
 from railway_ops.spreadsheets.writing import write_csv
-from workflows import clock, keyring
+from workflows import clock
 from workflows.engine.models import Record
 from workflows.ledger import trust
 from workflows.ledger.checking import is_genuine
@@ -71,7 +71,7 @@ def pack(run: Run, stations: list[str], start: str, end: str, moment: str) -> No
     if moment:
         tables = {"out-of-use-at-the-moment.csv": timeline.out_of_use(clock.parse(moment))} | tables
     run.filename = f"evidence-{'-'.join(stations[:4])}-{span[0]:%Y-%m-%d}.zip"
-    run.outcome = {"fingerprint": keyring.fingerprint(keyring.LEDGER)}
+    run.outcome = {"fingerprint": trust.first_fingerprint()}
     about = {"v": FORMAT, "stations": stations, "start": start, "end": end, "made": clock.iso(clock.now())}
     about |= {"for": run.actor.name, "records": len(records)}
     with zipfile.ZipFile(run.file, "w", zipfile.ZIP_DEFLATED) as archive:

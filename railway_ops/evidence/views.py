@@ -9,8 +9,9 @@ from railway_ops.desks.access import Visit, signed_in
 from railway_ops.errands.views import send
 from railway_ops.evidence.timeline import Timeline, records_of
 from railway_ops.office.scope import Scope
-from workflows import clock, keyring
+from workflows import clock
 from workflows.engine.inputs import Moment
+from workflows.ledger import trust
 from workflows.staff.models import Role
 from workflows.wording import say
 
@@ -51,7 +52,7 @@ class EvidenceForm(forms.Form):
 def evidence(request: Visit) -> HttpResponse:
     scope = Scope.of(request.actor, [Role.OFFICER], request.GET.get("division"))
     form = EvidenceForm(scope, request.GET if "start" in request.GET else None)
-    context = {"scope": scope, "form": form, "fingerprint": keyring.fingerprint(keyring.LEDGER)}
+    context = {"scope": scope, "form": form, "fingerprint": trust.first_fingerprint()}
     if form.is_valid():
         stations, start, end, moment = (form.cleaned_data[name] for name in ("stations", "start", "end", "moment"))
         records = records_of(stations, start, end)

@@ -73,6 +73,7 @@ class Migration(migrations.Migration):
                 ('token', models.CharField(help_text='In its QR code', max_length=32, unique=True)),
                 ('sha256', models.CharField(max_length=64)),
                 ('issued_at', models.DateTimeField()),
+                ('signature', models.CharField(help_text="By the ledger's key, so that no other file can stand in", max_length=128)),
                 ('record', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to='workflows.record')),
             ],
             options={

@@ -6,7 +6,7 @@ from pathlib import Path
 from cryptography import x509
 from cryptography.hazmat.primitives import hashes
 from cryptography.hazmat.primitives.asymmetric import ec
-from cryptography.hazmat.primitives.serialization import Encoding, NoEncryption, PrivateFormat
+from cryptography.hazmat.primitives.serialization import Encoding, NoEncryption, PrivateFormat, load_pem_private_key
 from django.conf import settings
 
 from workflows import clock, keyring
@@ -27,9 +27,18 @@ def expires_at() -> datetime | None:
         return None
 
 
+def is_a_pair(key: bytes, certificate: bytes) -> bool:
+    """The two files are replaced one after the other, and a seal made in between would never verify."""
+    return load_pem_private_key(key, None).public_key() == x509.load_pem_x509_certificate(certificate).public_key()
+
+
 def prepare() -> None:
-    if certificate_path().exists():
-        return
+    if not certificate_path().exists():
+        make()
+
+
+def make() -> str:
+    """A new key and its self-signed certificate, whose SHA-256 is given back."""
     key = ec.generate_private_key(ec.SECP256R1())
     title = f"Railway Ops installation {keyring.fingerprint(keyring.LEDGER)[:8]}"
     name = x509.Name([x509.NameAttribute(x509.NameOID.COMMON_NAME, title)])
@@ -43,3 +52,4 @@ def prepare() -> None:
     )
     keyring.write_private(key_path(), key.private_bytes(Encoding.PEM, PrivateFormat.PKCS8, NoEncryption()))
     keyring.write_private(certificate_path(), certificate.public_bytes(Encoding.PEM))
+    return certificate.fingerprint(hashes.SHA256()).hex()

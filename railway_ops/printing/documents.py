@@ -8,9 +8,10 @@ from django.http import FileResponse
 from railway_ops.attachments import is_intact
 from railway_ops.fourteen import family_of
 from railway_ops.printing.models import Document
-from workflows import clock
+from workflows import clock, keyring
 from workflows.engine.actor import Actor, is_outsider
 from workflows.engine.models import Record
+from workflows.ledger.trust import is_signed
 from workflows.outbox import queue
 from workflows.outbox.models import Job
 
@@ -45,6 +46,7 @@ def response(document: Document) -> FileResponse:
 
 
 def faults() -> Iterator[str]:
+    keys = keyring.public_keys()
     for document in Document.objects.select_related("record").iterator():
-        if not is_intact(document.path, document.sha256):
+        if not (is_signed(document.claim, document.signature, keys) and is_intact(document.path, document.sha256)):
             yield f"The stored form of {document} is altered or missing."

@@ -15,6 +15,7 @@ from railway_ops.printing.models import Document
 from railway_ops.printing.sealing import proof, seal, typeset, verify_address
 from workflows import clock
 from workflows.engine.models import Record
+from workflows.ledger import trust
 from workflows.ledger.models import Entry
 
 
@@ -35,6 +36,7 @@ def issue(number: str, version: int, for_outsider: bool = False) -> None:
     address = verify_address(token)
     sealed = seal(typeset(compose(entries, related, for_outsider, address=address, qr=qr_code(address)), attached))
     document = Document(token=token, sha256=hashlib.sha256(sealed).hexdigest(), issued_at=clock.now(), **edition)
+    document.signature = trust.vouch(document.claim)["signature"]
     default_storage.save(document.path, ContentFile(sealed))
     Document.objects.bulk_create([document], ignore_conflicts=True)
 

@@ -13,6 +13,7 @@ class Document(models.Model):
     token = models.CharField(max_length=32, unique=True, help_text="In its QR code")
     sha256 = models.CharField(max_length=64)
     issued_at = models.DateTimeField()
+    signature = models.CharField(max_length=128, help_text="By the ledger's key, so that no other file can stand in")
 
     class Meta:
         constraints = [
@@ -21,6 +22,11 @@ class Document(models.Model):
 
     def __str__(self) -> str:
         return f"{self.record.number} version {self.version}"
+
+    @property
+    def claim(self) -> str:
+        audience = "outsider" if self.for_outsider else "staff"
+        return f"form {self.record.number} {self.version} {self.extent} {audience} {self.token} {self.sha256}"
 
     @property
     def path(self) -> str:

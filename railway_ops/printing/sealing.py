@@ -64,17 +64,17 @@ def typeset(html: str, attached: Mapping[str, Any]) -> bytes:
 
 def _signer() -> Any:
     try:
-        return _loaded(certificate.key_path().read_bytes() + certificate.certificate_path().read_bytes())
-    except OSError:
-        raise CannotSeal("The sealing key or its certificate cannot be read.") from None
+        return _loaded(certificate.key_path().read_bytes(), certificate.certificate_path().read_bytes())
+    except (OSError, ValueError, TypeError):
+        raise CannotSeal("The sealing key or its certificate cannot be read, or they are not a pair.") from None
 
 
 @cache
-def _loaded(_files: bytes) -> Any:
+def _loaded(key: bytes, its_certificate: bytes) -> Any:
     """Keyed by the two files' content, so that a new certificate is taken up without a restart."""
     signer = SimpleSigner.load(str(certificate.key_path()), str(certificate.certificate_path()))
-    if signer is None:
-        raise OSError
+    if signer is None or not certificate.is_a_pair(key, its_certificate):
+        raise ValueError
     return signer
 
 

@@ -1,12 +1,21 @@
+import io
+from pathlib import Path
+
 import pytest
+from django.core.files.storage import default_storage
 from django.core.management import CommandError, call_command
 from django.db import IntegrityError, connection, transaction
+from PIL import Image
 
+from railway_ops.attachments import path_of
 from railway_ops.history import entries_of
-from tests.cast import acknowledged, fail, inspected, sm
+from railway_ops.printing.models import Document
+from tests.cast import PIN, acknowledged, fail, inspected, officer, sm, work
+from tests.office.history import sign
 from tests.servers import SERVICES
 from workflows import keyring
 from workflows.ledger.models import Chain, Entry
+from workflows.network.circulars import Adoption
 
 pytestmark = pytest.mark.django_db
 
@@ -108,3 +117,48 @@ def test_a_tail_cut_off_and_written_over_shows_against_the_checkpoints(
 def test_nothing_starts_with_keys_that_are_not_the_databases():
     keyring.Key.objects.filter(purpose="ledger").update(fingerprint="0" * 32)
     assert "ledger.key is missing, or is not the key" in complaint()
+
+
+def test_verify_names_entries_that_have_changed_places():
+    acknowledged()
+    unguarded(
+        *(
+            f"UPDATE workflows_entry SET seq = {new} WHERE {RFJ} AND seq = {old}"
+            for old, new in ((2, 9), (3, 2), (9, 3))
+        )
+    )
+    assert "station:RFJ entry 2 (RFJ/FM" in complaint()
+    assert "it was signed as station:RFJ entry 3" in complaint()
+
+
+def test_verify_names_a_stored_form_that_is_swapped_or_added_to():
+    one, other = fail(), fail("RFJ/S2")
+    work(sealing=True)
+    form, stand_in = (Document.objects.get(record=each.id) for each in (one, other))
+    path = Path(default_storage.path(form.path))
+    original, words = path.read_bytes(), f"The stored form of {one.number} version 1 is altered or missing."
+    for content in (original + b"\n% more", Path(default_storage.path(stand_in.path)).read_bytes()):
+        path.write_bytes(content)
+        assert complaint() == words
+    path.write_bytes(original)
+    Document.objects.filter(pk=form.pk).update(sha256=stand_in.sha256)
+    assert complaint() == words
+
+
+def test_verify_names_a_photograph_that_is_swapped():
+    memo = fail()
+    Image.new("RGB", (9, 7)).save(picture := io.BytesIO(), "PNG")
+    picture.seek(0)
+    sm.browser().post(f"{memo.page}/attach", {"photograph": picture, "version": memo.version})
+    Image.new("RGB", (7, 9)).save(default_storage.path(path_of(memo.now.attachments[0]["sha256"])), "PNG")
+    assert f"of {memo.number} is altered or missing" in complaint()
+
+
+def test_verify_names_an_office_signature_or_a_circular_that_is_changed():
+    adoption = Adoption.objects.filter(division="DDU").first()
+    sign(officer.browser(), f"/circulars/{adoption.pk}", PIN, due="2030-01-01")
+    call_command("verify")
+    sql("UPDATE workflows_adoption SET due = '2031-01-01'")
+    assert f"The circular {adoption.circular_id} of DDU is altered" in complaint()
+    sql("DELETE FROM workflows_endorsement")
+    assert "it differs from division:DDU entry 1" in complaint()

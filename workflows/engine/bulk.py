@@ -1,6 +1,7 @@
 """The one writer beside the gateway: many finished records at once, for imported history and the benchmark."""
 
 from collections.abc import Sequence
+from typing import Any
 
 from django.db import connection, models
 
@@ -33,11 +34,15 @@ def write(acts: list[Act]) -> None:
 def insert(table: type[models.Model], rows: Sequence[models.Model]) -> None:
     """Into this model's own table alone: `bulk_create` refuses one that has a parent."""
     columns = [each for each in table._meta.local_concrete_fields if not isinstance(each, models.AutoField)]
+    insert_values(table, columns, [[getattr(row, each.attname) for each in columns] for row in rows])
+
+
+def insert_values(table: type[models.Model], columns: Sequence[Any], rows: Iterable[Sequence[Any]]) -> None:
     quote = connection.ops.quote_name
-    names = ", ".join(quote(each.column or "") for each in columns)
+    names = ", ".join(quote(each.column) for each in columns)
     sql = f"INSERT INTO {quote(table._meta.db_table)} ({names}) VALUES ({', '.join(['%s'] * len(columns))})"
     with connection.cursor() as cursor:
-        database = cursor.db
-        cursor.executemany(
-            sql, [[each.get_db_prep_save(getattr(row, each.attname), database) for each in columns] for row in rows]
-        )
+        prepared = [
+            [each.get_db_prep_save(value, cursor.db) for each, value in zip(columns, row, strict=True)] for row in rows
+        ]
+        cursor.executemany(sql, prepared)

@@ -9,7 +9,7 @@ from workflows import clock
 from workflows.engine.act import CLOCKS_MAY_DIFFER, Act
 from workflows.engine.actor import OFFICER, STAFF, Actor, Party, is_outsider
 from workflows.engine.flags import Flag
-from workflows.engine.inputs import Input, cause_of
+from workflows.engine.inputs import Input, Minutes, Prose, cause_of
 from workflows.engine.models import Record
 from workflows.engine.references import Reference
 from workflows.engine.refusals import WRONG_ROLE, Refused
@@ -48,7 +48,12 @@ class NewValue(Input):
         return value
 
     def schema(self) -> dict[str, Any]:
-        return {"type": ["string", "integer"], "title": str(self.label)}
+        return {
+            "type": ["string", "integer"],
+            "title": str(self.label),
+            "maxLength": Prose.limit,
+            "maximum": Minutes.most,
+        }
 
 
 def settle(act: Act) -> None:

@@ -213,7 +213,7 @@ class Moment(Input):
         return clock.show(clock.parse(value))
 
     def schema(self) -> dict[str, Any]:
-        return super().schema() | {"format": "date-time"}
+        return super().schema() | {"format": "date-time", "maxLength": 43}
 
 
 class Day(Input):
@@ -234,7 +234,7 @@ class Day(Input):
         return f"{date.fromisoformat(value):%d-%m-%Y}"
 
     def schema(self) -> dict[str, Any]:
-        return super().schema() | {"format": "date"}
+        return super().schema() | {"format": "date", "maxLength": 10}
 
 
 @dataclass(frozen=True)

@@ -53,6 +53,12 @@ def succession() -> list[Voucher]:
     return list(json.loads(succession_path().read_text())) if succession_path().exists() else []
 
 
+def first_fingerprint() -> str:
+    """The one to hand out: everything that the installation ever seals can be traced to its first key."""
+    first = next(iter(succession()), None)
+    return keyring.fingerprint_of(bytes.fromhex(first["by"])) if first else keyring.fingerprint(keyring.LEDGER)
+
+
 def vouchers(*claims: str) -> list[Voucher]:
     """With these, any fingerprint that the installation has ever had leads to all its keys, and to these claims."""
     return [*succession(), *map(vouch, [*map(about_key, keyring.public_keys()), *claims])]

@@ -4,6 +4,7 @@ from typing import Any
 
 from django.db import transaction
 
+from railway_ops.administration.common import log
 from railway_ops.installation import PreparedCommand, active_users
 from workflows.staff.models import Token
 
@@ -17,4 +18,5 @@ class Command(PreparedCommand):
     def handle(self, *args: Any, users: list[str], **options: Any) -> None:
         with transaction.atomic():
             tokens = {user.username: Token.issue(user) for user in active_users(users)}
+            log(None, "staff", "issue_token", {"users": list(tokens)})
         self.stdout.write(json.dumps(tokens))

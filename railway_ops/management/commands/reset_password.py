@@ -1,7 +1,7 @@
 from argparse import ArgumentParser
 from typing import Any
 
-from railway_ops.administration.accounts import reset_password
+from railway_ops.administration.accounts import reset_password, reset_totp
 from railway_ops.installation import PreparedCommand, active_users
 
 
@@ -10,7 +10,10 @@ class Command(PreparedCommand):
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("user", metavar="USER")
+        parser.add_argument("--totp", action="store_true", help="forget their authenticator too")
 
-    def handle(self, *args: Any, user: str, **options: Any) -> None:
+    def handle(self, *args: Any, user: str, totp: bool, **options: Any) -> None:
         (person,) = active_users([user])
+        if totp:
+            reset_totp(person)
         self.stdout.write(f"One-time password for {person.username}: {reset_password(person)}")

@@ -4,6 +4,7 @@ import subprocess
 import sys
 import threading
 from argparse import ArgumentParser
+from contextlib import suppress
 from types import FrameType
 from typing import Any
 
@@ -12,6 +13,7 @@ from django.core.management import CommandError
 from django.core.wsgi import get_wsgi_application
 from waitress.server import create_server
 
+from railway_ops.backups import making
 from railway_ops.installation import PreparedCommand
 
 LARGEST_REQUEST = 25 * 1024 * 1024
@@ -27,7 +29,13 @@ class Command(PreparedCommand):
     def handle(self, *args: Any, host: str, port: int, **options: Any) -> None:
         try:
             server = create_server(
-                get_wsgi_application(), host=host, port=port, threads=8, max_request_body_size=LARGEST_REQUEST
+                get_wsgi_application(),
+                host=host,
+                port=port,
+                threads=8,
+                max_request_body_size=LARGEST_REQUEST,
+                # The proxy in front has ended the TLS.
+                url_scheme="https" if settings.SECURE_SSL_REDIRECT else "http",
             )
         except (OSError, ValueError, OverflowError) as error:
             raise CommandError(f"Cannot listen on {host} port {port}: {error}. Try another --port.") from None
@@ -39,6 +47,8 @@ class Command(PreparedCommand):
         try:
             if not settings.REDIS_URL:
                 worker.start()
+            if not (settings.REDIS_URL or settings.DEMO):
+                threading.Thread(target=worker.back_up_daily, daemon=True).start()
             self.announce(address)
             self.stdout.flush()
             server.run()
@@ -71,6 +81,15 @@ class Worker(threading.Thread):
             self._child = subprocess.Popen(command, env=self._environment)
             self._child.wait()
             self._stopping.wait(1)
+
+    def back_up_daily(self) -> None:
+        """In a process of its own, so that neither pages nor timers wait for it."""
+        wait = 10
+        while not self._stopping.wait(wait):
+            wait = 600
+            with suppress(OSError):
+                if not making.todays_path().exists():
+                    subprocess.run([sys.executable, "-m", "railway_ops", "backup", "--daily"], env=self._environment)
 
     def stop(self) -> None:
         self._stopping.set()

@@ -7,14 +7,14 @@ from typing import Any
 from django.core.management import BaseCommand, CommandError
 
 from railway_ops import attachments
+from railway_ops.circulars import terms
 from railway_ops.evidence.checking import Check
 from railway_ops.installation import prepare
 from railway_ops.printing import documents
 from railway_ops.printing.models import Document
-from workflows import keyring
 from workflows.engine import auditing, endorsements
 from workflows.engine.models import Record
-from workflows.ledger import checking
+from workflows.ledger import checking, trust
 from workflows.ledger.models import Entry
 
 
@@ -34,12 +34,12 @@ class Command(BaseCommand):
             self._check_file(file, re.sub(r"[\s:-]", "", fingerprint).lower())
             return
         prepare()
-        checks = (checking, auditing, endorsements, documents, attachments)
+        checks = (checking, auditing, endorsements, documents, attachments, terms)
         if faults := list(chain.from_iterable(each.faults() for each in checks)):
             raise CommandError("\n".join(faults))
         entries, records, forms = (model.objects.count() for model in (Entry, Record, Document))
         self.stdout.write(f"All is as it was signed. Entries: {entries}. Records: {records}. Forms: {forms}.")
-        self.stdout.write(f"Fingerprint: {keyring.fingerprint(keyring.LEDGER)}")
+        self.stdout.write(f"Fingerprint: {trust.first_fingerprint()}")
 
     def _check_file(self, file: Path | None, fingerprint: str) -> None:
         if file is None or not re.fullmatch("[0-9a-f]{32}", fingerprint):

@@ -1,0 +1,84 @@
+"""Making a backup while steps are being taken."""
+
+import json
+import os
+import tempfile
+import zipfile
+from contextlib import suppress
+from datetime import datetime
+from pathlib import Path
+
+from django.conf import settings
+from django.db import connection
+from django.db.migrations.recorder import MigrationRecorder
+
+from railway_ops.backups import tables
+from workflows import clock
+
+FORMAT = 1
+DAILY_KEPT = 7
+
+
+def make(target: Path) -> int:
+    """Write it whole or not at all, for its owner's eyes alone. Gives the number of ledger entries in it."""
+    with tempfile.NamedTemporaryFile(dir=target.parent, prefix=f".{target.name}.", delete=False) as draft:
+        try:
+            with zipfile.ZipFile(draft, "w", zipfile.ZIP_DEFLATED, compresslevel=1, strict_timestamps=False) as archive:
+                entries = _fill(archive)
+            draft.flush()
+            os.fsync(draft.fileno())
+            Path(draft.name).replace(target)
+        finally:
+            Path(draft.name).unlink(missing_ok=True)
+    return entries
+
+
+def _fill(archive: zipfile.ZipFile) -> int:
+    # A checkpoint is written after its entry and a document before its row. So the first are copied before the
+    # tables and the second after them, and neither is out of step with what the tables hold.
+    _add_folder(archive, "checkpoints")
+    about = {}
+    with tables.one_moment():
+        migrations = sorted(MigrationRecorder(connection).applied_migrations())
+        for table in tables.tables_at(migrations):
+            count, name = 0, table._meta.db_table
+            with archive.open(f"tables/{name}.jsonl", "w", force_zip64=True) as file:
+                for line in tables.lines_of(table):
+                    file.write(line)
+                    count += 1
+            about[name] = {"columns": [each.name for each in table._meta.local_concrete_fields], "rows": count}
+    _add_folder(archive, "keys")
+    _add_folder(archive, "documents")
+    made = {"v": FORMAT, "made": clock.iso(clock.now()), "migrations": migrations, "tables": about}
+    archive.writestr("backup.json", json.dumps(made, indent=1))
+    return int(str(about["workflows_entry"]["rows"]))
+
+
+def _add_folder(archive: zipfile.ZipFile, name: str) -> None:
+    for file in sorted((settings.DATA_DIR / name).rglob("*")):
+        # A draft may be renamed, or an old export cleared away, since the folder was listed.
+        with suppress(FileNotFoundError):
+            if file.is_file():
+                archive.write(file, file.relative_to(settings.DATA_DIR))
+
+
+def own_folder() -> Path:
+    (folder := settings.DATA_DIR / "backups").mkdir(mode=0o700, exist_ok=True)
+    return folder
+
+
+def todays_path() -> Path:
+    return own_folder() / f"daily-{clock.today()}.zip"
+
+
+def make_todays() -> None:
+    for draft in own_folder().glob(".daily-*"):
+        draft.unlink(missing_ok=True)
+    make(todays_path())
+    for old in sorted(own_folder().glob("daily-*.zip"))[:-DAILY_KEPT]:
+        old.unlink()
+
+
+def latest_daily() -> datetime | None:
+    times = (each.stat().st_mtime for each in (settings.DATA_DIR / "backups").glob("daily-*.zip"))
+    return datetime.fromtimestamp(latest, clock.IST) if (latest := max(times, default=0)) else None

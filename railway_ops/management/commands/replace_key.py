@@ -1,0 +1,44 @@
+import json
+import secrets
+from argparse import ArgumentParser
+from typing import Any
+
+from django.conf import settings
+from filelock import FileLock
+
+from railway_ops.administration.common import log
+from railway_ops.installation import PreparedCommand
+from railway_ops.printing import certificate
+from workflows import keyring
+from workflows.keyring import LEDGER, SESSION
+from workflows.ledger import trust
+
+SEAL = "seal"
+
+
+class Command(PreparedCommand):
+    help = "Make a new key. Old signatures, seals and PINs still verify; a new session key signs everyone out."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("purpose", choices=[*keyring.PURPOSES, SEAL])
+
+    def handle(self, *args: Any, purpose: str, **options: Any) -> None:
+        with FileLock(settings.DATA_DIR / "prepare.lock"):
+            changes = {"certificate": certificate.make()} if purpose == SEAL else _replace(purpose)
+        log(None, "keys", f"replace_{purpose}", changes)
+        self.stdout.write(f"The {purpose} key is replaced. Take a new backup.")
+
+
+def _replace(purpose: str) -> dict[str, str]:
+    """In an order that leaves the installation able to start, wherever it is cut short."""
+    old, new = keyring.fingerprint(purpose), secrets.token_bytes(32)
+    shown = keyring.shown_of(purpose, new)
+    if purpose != SESSION:
+        kept = keyring.shown_of(purpose, keyring.secret(purpose))
+        keyring.write_private(keyring.retired_path(purpose, old), kept.hex().encode())
+    if purpose == LEDGER:
+        vouchers = [*trust.succession(), trust.vouch(trust.about_key(shown))]
+        keyring.write_private(trust.succession_path(), json.dumps(vouchers, indent=1).encode())
+    keyring.Key.objects.create(purpose=purpose, fingerprint=keyring.fingerprint_of(shown))
+    keyring.write_private(keyring.path(purpose), new.hex().encode())
+    return {"was": old, "now": keyring.fingerprint(purpose)}

@@ -1,0 +1,30 @@
+import zipfile
+import zlib
+from argparse import ArgumentParser
+from pathlib import Path
+from typing import Any
+
+from django.core.management import BaseCommand, CommandError, call_command
+
+from railway_ops.backups.restoring import CannotRestore, restore
+from railway_ops.installation import alone
+
+
+class Command(BaseCommand):
+    help = "Put a backup into an empty installation, on SQLite or PostgreSQL, and verify it. Stop the server first."
+    requires_system_checks = []
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("file", type=Path, metavar="FILE")
+
+    def handle(self, *args: Any, file: Path, **options: Any) -> None:
+        with alone():
+            try:
+                restore(file)
+            except CannotRestore as error:
+                raise CommandError(f"{file} was not restored. {error}") from None
+            except OSError as error:
+                raise CommandError(f"{file} was not restored: {error.strerror or error}.") from None
+            except (zipfile.BadZipFile, zlib.error, KeyError, ValueError):
+                raise CommandError(f"{file} is not a backup of ours, or is damaged.") from None
+        call_command("verify", stdout=self.stdout)

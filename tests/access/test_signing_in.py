@@ -1,0 +1,88 @@
+import re
+from base64 import b32decode
+
+import pytest
+from django.core.management import call_command
+from django.test import Client
+from django_otp.oath import totp
+from django_otp.plugins.otp_totp.models import TOTPDevice
+
+from tests.cast import PASSWORD, PIN, controller, fail, fault, officer, officer_dnr, refused, sm
+from tests.office.history import rows_on, sign
+from tests.servers import Installation
+from workflows.staff.models import Token, User
+
+pytestmark = pytest.mark.usefixtures("railway")
+
+
+def sign_in(password, browser=None):
+    return (browser or Client()).post("/sign-in", {"username": "sm", "password": password}).status_code
+
+
+def test_an_sm_whose_pin_is_locked_files_again_with_nobodys_help():
+    for _ in range(5):
+        with refused("wrong-pin"):
+            fail(pin="000000")
+    with refused("wrong-pin", "locked"):
+        fail()
+    sm.browser().post("/account", {"password": PASSWORD, "pin": "481516", "pin_again": "481516"})
+    assert fail(pin="481516").state == "issued"
+
+
+def test_the_controller_lets_a_locked_sm_back_in_and_an_open_desk_works_meanwhile():
+    desk = sm.browser()
+    assert [sign_in("guess") for _ in range(10)][-1] == sign_in(PASSWORD) == 429
+    assert desk.post("/new/failure", {"gear": "RFJ/S1", "symptom": "blank", "pin": PIN}).status_code == 302
+    typed = {"user": "sm", "trouble": "locked", "remarks": "On the control phone"}
+    sign(fault.browser(), "/unlock", PIN, **typed)
+    sign(controller.browser(), "/unlock", "000000", **typed)
+    assert sign_in(PASSWORD) == 429
+    sign(controller.browser(), "/unlock", PIN, **typed)
+    assert sign_in(PASSWORD) == 302
+    password = rows_on(sign(controller.browser(), "/unlock", PIN, **typed | {"trouble": "forgotten"}).text)["sm"][0]
+    assert sign_in(password) == 302
+    assert "On the control phone" in officer.browser().get("/administration/log").text
+    offered = re.findall(r'<option value="([\w.]+)"', fault.browser().get("/unlock").text)
+    assert set(offered) - {"locked", "forgotten"} == {"esm", "esm2", "lapsed"}
+
+
+def test_guesses_at_the_password_from_an_open_desk_are_counted():
+    desk = sm.browser()
+    for password in [*["guess"] * 10, PASSWORD]:
+        desk.post("/account", {"password": password, "pin": "481516", "pin_again": "481516"})
+    assert fail(pin=PIN).state == "issued"
+
+
+def test_officers_can_be_required_to_give_a_code(settings):
+    settings.REQUIRE_TOTP = True
+    browser = officer_dnr.browser()
+    assert (sm.browser().get("/").status_code, browser.get("/account").url) == (200, "/sign-in/code")
+    key = b32decode(re.search(r"<code[^>]*>(\w+)<", browser.get("/sign-in/code").text)[1])
+    assert browser.post("/sign-in/code", {"code": (code := f"{totp(key):06}")}).url == "/"
+    assert browser.get("/office").status_code == 200
+    thief = officer_dnr.browser()
+    assert "<code" not in thief.get("/sign-in/code").text
+    assert "not the code" in thief.post("/sign-in/code", {"code": code}).text
+    assert thief.get("/office").url == "/sign-in/code"
+    call_command("reset_password", "officer.dnr", "--totp")
+    assert not TOTPDevice.objects.exists()
+
+
+def test_a_token_is_kept_hashed_and_ends_when_revoked_or_its_holder_is_deactivated(client):
+    user = User.objects.get(username="sm")
+    for end in (
+        lambda: call_command("revoke_token", "sm"),
+        lambda: User.objects.filter(pk=user.pk).update(is_active=False),
+    ):
+        token = Token.issue(user)
+        assert token not in str(Token.objects.values_list())
+        statuses = [client.get("/api/v1/duty", headers={"Authorization": f"Bearer {token}"}).status_code]
+        end()
+        statuses += [client.get("/api/v1/duty", headers={"Authorization": f"Bearer {token}"}).status_code]
+        assert statuses == [200, 401]
+
+
+def test_behind_tls_djangos_own_checks_are_clean_and_no_two_installations_share_a_secret(tmp_path, settings):
+    installation = Installation(tmp_path / "data", RAILWAY_OPS_URL="https://ops.example.org")
+    assert "no issues" in installation.run("check", "--deploy", "--fail-level", "WARNING")
+    assert (installation.folder / "keys/session.key").read_text() != str(settings.SECRET_KEY)
