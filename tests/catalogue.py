@@ -18,7 +18,7 @@ from workflows.wording import Terms, Words
 ROOT = Path(__file__).parents[1]
 PO = ROOT / "railway_ops/locale/hi/LC_MESSAGES/django.po"
 # An input marks its own label, and some are made only when a page is.
-MARKING = ("say", "Code", "Moment", "Prose", "Text", "YesNo")
+MARKING = ("say", "Code", "Moment", "Prose", "Text", "YesNo", "GearRef")
 
 
 def sentences():

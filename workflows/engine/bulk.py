@@ -1,6 +1,6 @@
 """The one writer beside the gateway: many finished records at once, for imported history and the benchmark."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from django.db import connection, models
