@@ -31,7 +31,14 @@ class Tags(tuple[str, ...]):
     """Short words, each shown in a box of its own."""
 
 
+class Tagged(NamedTuple):
+    text: str
+    tags: Tags
+
+
 Row = Sequence[object]
+# Text that is longer is given room.
+LONG = 45
 
 
 def duration(minutes: float | None) -> Duration | None:
@@ -47,17 +54,20 @@ def as_text(cell: object) -> str:
         return f"{cell:%d-%m-%Y}"
     if isinstance(cell, Link):
         return as_text(cell.text)
-    if isinstance(cell, Tags):
-        return "; ".join(map(str, cell))
+    if isinstance(cell, Tags | Tagged):
+        return "; ".join(filter(None, map(as_text, cell)))
     return str(span(cell) if isinstance(cell, Duration) else cell)
 
 
 def _as_html(cell: object, links: bool) -> str:
-    if links and isinstance(cell, Link):
+    if links and type(cell) is Link:
         return f'<a href="{escape(cell.address)}">{escape(as_text(cell.text))}</a>'
-    if links and isinstance(cell, Tags):
+    if links and type(cell) is Tagged:
+        return f"{escape(str(cell.text))} {_as_html(cell.tags, links)}".rstrip()
+    if links and type(cell) is Tags:
         return " ".join(f'<b class="tag warning">{escape(str(each))}</b>' for each in cell)
-    return escape(as_text(cell))
+    text = escape(as_text(cell))
+    return f"<p>{text}</p>" if len(text) > LONG else text
 
 
 @dataclass
@@ -70,11 +80,22 @@ class Table:
     def body(self, links: bool = True) -> SafeString:
         """Built here because a template takes ten times as long over a register's six hundred cells."""
         starts = [f'<td data-heading="{escape(str(heading))}">' for heading in self.headings[1:]]
-        lines = []
+        html = []
         for first, *others in self.rows:
-            cells = "".join(f"{start}{_as_html(each, links)}</td>" for start, each in zip(starts, others, strict=True))
-            lines.append(f"<tr><th>{_as_html(first, links)}</th>{cells}</tr>")
-        return mark_safe("\n".join(lines))
+            html.append(f"<tr><th>{_as_html(first, links)}</th>")
+            last_day = ""
+            for start, cell in zip(starts, others, strict=True):
+                if cell is None:
+                    html.append("<td></td>")
+                elif type(cell) is datetime:
+                    # As in a paper register, a later time on the same day stands without its date.
+                    day, time = clock.show(cell).split()
+                    html.append(f"{start}{time}</td>" if day == last_day else f"{start}<time>{day}</time> {time}</td>")
+                    last_day = day
+                else:
+                    html.append(f"{start}{_as_html(cell, links)}</td>")
+            html.append("</tr>\n")
+        return mark_safe("".join(html))
 
     def printed_body(self) -> SafeString:
         return self.body(links=False)

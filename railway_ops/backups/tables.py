@@ -19,7 +19,7 @@ Node = tuple[str, str]
 
 def tables_at(migrations: list[Node]) -> list[type[models.Model]]:
     apps = MigrationLoader(connection).project_state(migrations).apps
-    return [model for model in apps.get_models() if model._meta.app_label in APPS]
+    return [model for model in apps.get_models() if model._meta.app_label in APPS and model.__name__ != "Edition"]
 
 
 @contextmanager

@@ -15,6 +15,7 @@ from workflows.network.yard import StoredYard, Yard
 from workflows.procedures.inspection import CHECKS, RETURNED, VERIFIED, CheckName, Inspection, Result
 from workflows.procedures.inspection.checks import is_electronic, workings_meet
 from workflows.procedures.inspection.record import subject_of
+from workflows.procedures.inspection.terms import OBSERVATIONS
 from workflows.wording import Terms, joined, listed, say
 
 
@@ -47,6 +48,11 @@ class Item:
     @property
     def lead(self) -> Lead:
         return Lead(say("Record a check"), kind=Inspection.KIND, given=self.given)
+
+    @property
+    def observations(self) -> list[tuple[str, str]]:
+        shown = ((OBSERVATIONS[name], value) for name, value in self.latest.observed.items() if name not in self.given)
+        return [(each.label, each.show(value)) for each, value in shown]
 
     @property
     def tone(self) -> str:
@@ -142,7 +148,7 @@ def survey(scope: Scope) -> list[Work]:
     made = Inspection.objects.filter(kind=Inspection.KIND, station__in={*near, *scope.stations})
     latest = {}
     fields = ("subject", "check_name", "number", "state", "version", "result", "tested_on", "began_at", "signed_by")
-    for each in made.order_by("tested_on", "pk").values_list(*fields, "source", "required", named=True).iterator():
+    for each in made.order_by("tested_on", "pk").values_list(*fields, "observed", named=True).iterator():
         # A check made under the earlier wording does not show that the new one is met.
         in_force = CHECKS[each.check_name].in_force
         if (each.tested_on >= in_force) if in_force else (each.result != Result.NOT_COVERED):

@@ -21,8 +21,8 @@ def _without(row: Row, *names: str) -> Row:
     return {name: value for name, value in row.items() if name not in names}
 
 
-def write_sheets(folder: Path) -> None:
-    listed = _fixture("lines")
+def write_sheets(folder: Path, lines: list[Row] | None = None) -> None:
+    listed = lines or _fixture("lines")
     stations = {row["code"]: _without(row, "line", "working_onward") | {"phone": NO_SUCH_NUMBER} for row in listed}
     worked = [row for row in listed if row["interlocking"] != "none"]
     sections = [

@@ -27,7 +27,6 @@ from workflows.engine.procedure import Procedure
 from workflows.engine.refusals import STALE, WRONG_PIN, WRONG_STATE, Refused
 from workflows.engine.situation import Situation
 from workflows.engine.steps import Step
-from workflows.staff.models import Role
 from workflows.wording import lowered, say
 
 # A retry differs in these, and is the same request.
@@ -161,7 +160,7 @@ class StepPage:
             "faults": {self.takes[name].label if name in self.takes else "": errors[name] for name in errors},
             "pin_error": refusal.message if refusal and refusal.code == WRONG_PIN else "",
             "signers": guests.maintainers_at(self.situation, self.station) if self.guest else {},
-            "designation": self.request.actor.designations.get(self.act.role or Role.STATION_MASTER, ""),
+            "designation": self.request.actor.designations.get(self.act.role or self.step.by[0].roles[0], ""),
         }
         return render(self.request, self.template, context | more, status=status_of(refusal) if refusal else 200)
 

@@ -88,12 +88,12 @@ class Analysis(Figures):
                 say("A memo counts once under each kind of gear that it covers."),
                 self._bars("gear_kind", labels(GearKind)),
             ),
-            (say("By station"), say("The station that issued the memo."), self._bars("station", stations)),
             (
                 say("By department"),
                 say("The department to which the cause is charged."),
                 self._bars("department", labels(Department)),
             ),
+            (say("By station"), say("The station that issued the memo."), self._bars("station", stations)),
         ]
 
     def _bars(self, name: str, words: Mapping[str, str]) -> list[Bar]:

@@ -7,7 +7,7 @@ from railway_ops.desks import cards
 from railway_ops.desks.access import Visit, signed_in
 from railway_ops.registers.register import FLAGS
 from railway_ops.registers.views import PAGE, whole_number
-from railway_ops.tables import Link, Table, Tags, duration
+from railway_ops.tables import Link, Table, Tagged, Tags, duration
 from workflows.engine.archive import stored_situation
 from workflows.engine.models import Cover, Record
 from workflows.procedures.failure import Failure
@@ -33,8 +33,7 @@ def gear_page(request: Visit, ref: str) -> HttpResponse:
                 *(Link.to_record(record.number), record.began_at, record.TITLE, record.summary()),
                 memo and joined([memo.as_written.get("cause") or memo.get_cause_display(), memo.work_done], ": "),
                 memo and duration(memo.minutes),
-                record.state_words,
-                Tags(FLAGS[flag] for flag in record.flags),
+                Tagged(record.state_words, Tags(FLAGS[flag] for flag in record.flags)),
             ]
         )
     headings = [say("Number"), say("When"), say("Record"), say("About"), say("Cause"), say("Duration")]
@@ -42,7 +41,7 @@ def gear_page(request: Visit, ref: str) -> HttpResponse:
         "gear": gear,
         "status": situation.status(ref),
         "routes": situation.yard.routes_over(ref),
-        "table": Table(say("History"), [*headings, say("State"), say("Flags")], rows),
+        "table": Table(say("History"), [*headings, say("State")], rows),
         "older": found[PAGE - 1].pk if len(found) > PAGE else None,
     }
     return render(request, "office/gear.html", context)

@@ -11,7 +11,7 @@ from railway_ops.registers import columns
 from railway_ops.registers.columns import Column
 from railway_ops.registers.filters import filters_for
 from railway_ops.registers.layouts import LAYOUTS
-from railway_ops.tables import Row, Table, Tags
+from railway_ops.tables import Row, Table, Tagged, Tags
 from workflows.engine.flags import Flag
 from workflows.engine.models import Record
 from workflows.engine.procedure import KINDS, Procedure
@@ -22,13 +22,23 @@ CHUNK = 1000
 Place = tuple[datetime, int]
 
 
+def _tags(flags: list[str]) -> Tags:
+    return Tags(FLAGS[flag] for flag in flags)
+
+
 def columns_of(kind: type[Procedure], in_sheet: bool) -> list[Column]:
     every = [
         columns.link(say("Number"), "number"),
         columns.plain(say("Station"), "station", to_read=False),
         *LAYOUTS[kind.KIND],
-        Column(say("State"), ("state",), kind.STATES.get),
-        Column(say("Flags"), ("flags",), lambda flags: Tags(FLAGS[flag] for flag in flags)),
+        Column(
+            say("State"),
+            ("state", "flags"),
+            lambda state, flags: Tagged(kind.STATES[state], _tags(flags)),
+            in_sheet=False,
+        ),
+        Column(say("State"), ("state",), kind.STATES.get, to_read=False),
+        Column(say("Flags"), ("flags",), _tags, to_read=False),
     ]
     return [each for each in every if (each.in_sheet if in_sheet else each.to_read)]
 

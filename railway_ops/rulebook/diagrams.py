@@ -34,10 +34,15 @@ def numbered_steps(kind: type[Procedure]) -> list[tuple[int, Step]]:
     return list(enumerate((step for step in kind.steps.values() if step.in_table), 1))
 
 
+def is_drawn(step: Step) -> bool:
+    """One that may start in many states and end in many declares more moves than it makes, and is only listed."""
+    return len(step.sources) < 3 or len(step.moves) <= len(step.sources)
+
+
 def diagram(kind: type[Procedure]) -> dict[str, Any]:
-    states = [NEW, *kind.PATH, *(state for state in kind.STATES if state not in kind.PATH)]
+    states = [NEW, *sorted(kind.STATES, key=lambda state: state in kind.ENDINGS)]
     moves = defaultdict(list)
-    for number, step in numbered_steps(kind):
+    for number, step in (each for each in numbered_steps(kind) if is_drawn(each[1])):
         for source, target in (move for move in step.moves if move[0] != move[1]):
             moves[states.index(source), states.index(target)].append(number)
     arrows: list[Arrow] = []

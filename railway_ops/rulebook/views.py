@@ -2,9 +2,10 @@ from django.http import Http404, HttpResponse
 from django.shortcuts import render
 
 from railway_ops.desks.access import Visit, signed_in
-from railway_ops.rulebook.diagrams import diagram, numbered_steps
+from railway_ops.rulebook.diagrams import diagram, is_drawn, numbered_steps
 from railway_ops.rulebook.entries import rulebook
 from workflows.engine.deciding import rules_of
+from workflows.engine.models import NEW
 from workflows.engine.procedure import KINDS
 from workflows.wording import listed, say
 
@@ -27,11 +28,15 @@ def rule(request: Visit, id: str) -> HttpResponse:
 def procedure(request: Visit, kind: str) -> HttpResponse:
     if kind not in KINDS:
         raise Http404
+    states = {NEW: say("Not yet opened"), **KINDS[kind].STATES}
     steps = [
         {
             "number": number,
             "step": step,
             "by": listed((party.name for party in step.by), "or") or say("It follows from another step."),
+            "sources": listed((states[each] for each in step.sources), "or"),
+            "targets": listed((states[each] for _, each in step.moves), "or"),
+            "is_drawn": is_drawn(step),
             "rules": rules_of(step) if step.by else [],
         }
         for number, step in numbered_steps(KINDS[kind])

@@ -12,7 +12,7 @@
     const next = inputs.find(function (input) {
       const later = !field || (!field.contains(input) && field.compareDocumentPosition(input) & Node.DOCUMENT_POSITION_FOLLOWING);
       const answered = input.type === "radio" ? chosen(input.name) : input.type !== "checkbox" && input.value;
-      return later && (input.matches("button, [data-filter]") || (input.required && !answered));
+      return later && (input.matches("button, [data-filter], [data-ticks] input") || (input.required && !answered));
     });
     if (next) next.focus({ preventScroll: !field });
   }
@@ -20,7 +20,7 @@
   function wordsOf(field) {
     return all("input, select, textarea", field).map(function (input) {
       if (input.dataset.words) return input.checked ? input.dataset.words : "";
-      if (input.type === "datetime-local") return input.value.replace(/(\d+)-(\d+)-(\d+)T/, "$3-$2-$1 ");
+      if (input.type.startsWith("date")) return input.value.replace(/(\d+)-(\d+)-(\d+)T?/, "$3-$2-$1 ").trim();
       if (input.type === "file") return input.files[0] && input.files[0].name;
       if (input.type === "hidden") return "";
       if (input.selectedOptions) return input.value && input.selectedOptions[0].text;

@@ -1,8 +1,8 @@
 """Reading records and people from the database."""
 
 from collections.abc import Collection, Iterable, Iterator
+from dataclasses import replace
 from datetime import date, datetime
-from itertools import chain
 from typing import TypeVar
 
 from django.db.models import Exists, Max, OuterRef, Q, QuerySet
@@ -12,7 +12,8 @@ from workflows.engine.models import Advice, Cover, Held, Hold, Record, Sight
 from workflows.engine.procedure import KINDS
 from workflows.engine.situation import Holding, P, Situation
 from workflows.network.circulars import Circular
-from workflows.network.models import Section, Station
+from workflows.network.edition import Shelf, shelf
+from workflows.network.models import Station
 from workflows.network.yard import StoredYard, Yard
 from workflows.staff.models import Posting, Role
 
@@ -68,8 +69,28 @@ def stored_situation(yard: Yard | None = None) -> Situation:
     return Situation(yard or StoredYard(), StoredArchive())
 
 
-def load_actor(username: str) -> Actor | None:
+def load_actor(username: str, kept: Shelf | None = None) -> Actor | None:
     """An active user who has a posting, as they stand now."""
+    kept = shelf() if kept is None else kept
+    if ("user", username) not in kept:
+        found = _as_posted(username)
+        kept.put(("user", username), found, 1 + len(found.sight if found else ()) // 10)
+    actor: Actor | None = kept["user", username]
+    if actor is None or not {Role.STATION_MASTER, Role.MAINTAINER} & set(actor.designations):
+        return actor
+    holds = Hold.objects.filter(on=username, what__in=[Held.ON_DUTY, Held.CALLED_OUT])
+    held = list(holds.values_list("what", "record__station", "record__number"))
+    station, duty = next(((station, number) for what, station, number in held if what == Held.ON_DUTY), ("", ""))
+    return replace(
+        actor,
+        called_to=frozenset(station for what, station, _ in held if what == Held.CALLED_OUT),
+        # A duty gives no power at a station from which the SM has been transferred.
+        on_duty_at=station if station in actor.stations(Role.STATION_MASTER) else "",
+        duty=duty,
+    )
+
+
+def _as_posted(username: str) -> Actor | None:
     postings = list(
         Posting.objects.filter(user__username=username, user__is_active=True).select_related("user").order_by("pk")
     )
@@ -78,19 +99,12 @@ def load_actor(username: str) -> Actor | None:
     posted: dict[Role, frozenset[str]] = {}
     for posting in postings:
         posted[Role(posting.role)] = posted.get(Role(posting.role), frozenset()) | _stations(posting)
-    holds = Hold.objects.filter(on=username, what__in=[Held.ON_DUTY, Held.CALLED_OUT])
-    held = list(holds.values_list("what", "record__station", "record__number"))
-    station, duty = next(((station, number) for what, station, number in held if what == Held.ON_DUTY), ("", ""))
     certificates = [each.competency_until or date.max for each in postings if each.role == Role.MAINTAINER]
     return Actor(
         user=username,
         name=postings[0].user.name,
         designations={Role(posting.role): posting.designation for posting in reversed(postings)},
         posted=posted,
-        called_to=frozenset(station for what, station, _ in held if what == Held.CALLED_OUT),
-        # A duty gives no power at a station from which the SM has been transferred.
-        on_duty_at=station if station in posted.get(Role.STATION_MASTER, ()) else "",
-        duty=duty,
         competency_until=max(certificates, default=date.max),
     )
 
@@ -112,8 +126,9 @@ def visible(kind: type[R], actor: Actor) -> QuerySet[R]:
 
 def at_stations(kind: type[R], stations: Collection[str]) -> QuerySet[R]:
     """What these stations see, for a register. It is read in the order of an index, so a page of it is quick."""
-    sections = Section.objects.filter(Q(from_station__in=stations) | Q(to_station__in=stations))
-    near = {*stations, *chain.from_iterable(sections.values_list("from_station", "to_station"))}
+    yard = StoredYard()
+    yard.survey(*stations)
+    near = {*stations, *(end for code in stations for section in yard.sections_at(code) for end in section.ends)}
     names = [name for name, each in KINDS.items() if issubclass(each, kind)]
     records: QuerySet[R] = QuerySet(kind).filter(kind__in=names, station__in=near)
     if neighbours := near.difference(stations):

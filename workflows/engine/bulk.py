@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from django.db import connection, models
+from django.db import connection, connections, models
 
 from workflows.engine import search
 from workflows.engine.act import Act
@@ -38,11 +38,17 @@ def insert(table: type[models.Model], rows: Sequence[models.Model]) -> None:
 
 
 def insert_values(table: type[models.Model], columns: Sequence[Any], rows: Iterable[Sequence[Any]]) -> None:
+    database = connections["default"]
+    stored = [
+        [each.get_db_prep_save(value, database) for each, value in zip(columns, row, strict=True)] for row in rows
+    ]
+    insert_stored(table, columns, stored)
+
+
+def insert_stored(table: type[models.Model], columns: Sequence[Any], rows: Sequence[Sequence[Any]]) -> None:
+    """Rows that are as the database holds them."""
     quote = connection.ops.quote_name
     names = ", ".join(quote(each.column) for each in columns)
     sql = f"INSERT INTO {quote(table._meta.db_table)} ({names}) VALUES ({', '.join(['%s'] * len(columns))})"
     with connection.cursor() as cursor:
-        prepared = [
-            [each.get_db_prep_save(value, cursor.db) for each, value in zip(columns, row, strict=True)] for row in rows
-        ]
-        cursor.executemany(sql, prepared)
+        cursor.executemany(sql, rows)

@@ -1,7 +1,7 @@
 """Appending to the ledger, in format 1 (see docs/architecture.md)."""
 
 import json
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import partial
 from typing import Any
@@ -38,17 +38,18 @@ class Pen:
         self._chains: dict[str, Chain] = {}
         self._entries: list[Entry] = []
 
-    def lock(self, names: Iterable[str]) -> None:
+    def lock(self, names: Iterable[str]) -> Mapping[str, Chain]:
         # One order for everyone, and no_key, or two steps could deadlock.
         wanted = set(names) - set(self._chains)
         if not wanted:
-            return
+            return self._chains
         locked = Chain.objects.select_for_update(no_key=True).filter(name__in=wanted).order_by("name")
         chains = list(locked)
         if len(chains) < len(wanted):
             Chain.objects.bulk_create([Chain(name=name) for name in sorted(wanted)], ignore_conflicts=True)
             chains = list(locked.all())
         self._chains |= {chain.name: chain for chain in chains}
+        return self._chains
 
     def append(self, chain_name: str, subject: str, **content: Any) -> Entry:
         self.lock([chain_name])

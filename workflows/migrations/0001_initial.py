@@ -104,6 +104,13 @@ class Migration(migrations.Migration):
             ],
         ),
         migrations.CreateModel(
+            name='Edition',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('token', models.BigIntegerField()),
+            ],
+        ),
+        migrations.CreateModel(
             name='Gear',
             fields=[
                 ('ref', models.CharField(help_text='PLACE/NAME', max_length=62, primary_key=True, serialize=False)),

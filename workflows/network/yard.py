@@ -1,13 +1,17 @@
 """Questions about the layout, answered from memory so that deciding needs no database."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterable
+from functools import lru_cache
 
 from django.db.models import Q
 
+from workflows.network.edition import Shelf, shelf
 from workflows.network.models import SIGNALS, Gear, GearKind, Route, Section, Station, place_of
 
 
+@lru_cache(4096)
 def natural(text: str) -> list[str]:
     """A sort key that puts S2 before S10."""
     return [part.zfill(9) if part.isdigit() else part for part in re.split(r"(\d+)", text)]
@@ -17,6 +21,7 @@ class Yard:
     def __init__(self, parts: Iterable[Station | Section | Gear | Route] = ()) -> None:
         self._stations: dict[str, Station] = {}
         self._sections: dict[str, Section] = {}
+        self._sections_at: dict[str, list[Section]] = {}
         self._gear: dict[str, dict[str, Gear]] = {}
         self._routes: dict[str, dict[str, Route]] = {}
         self.add(parts)
@@ -28,6 +33,8 @@ class Yard:
                     self._stations[part.code] = part
                 case Section():
                     self._sections[part.code] = part
+                    for end in part.ends:
+                        self._sections_at[end] = sorted([*self._sections_at.get(end, ()), part], key=str)
                 case Gear():
                     self._gear.setdefault(part.place, {})[part.ref] = part
                 case Route():
@@ -57,7 +64,7 @@ class Yard:
 
     def sections_at(self, station: str) -> list[Section]:
         self.survey(station)
-        return [section for _, section in sorted(self._sections.items()) if station in section.ends]
+        return self._sections_at.get(station, [])
 
     def gear(self, ref: str) -> Gear | None:
         return self._gear_in(place_of(ref)).get(ref)
@@ -117,23 +124,46 @@ class Yard:
 
 
 class StoredYard(Yard):
-    """A yard that reads each place from the database when first asked about it."""
+    """A yard that takes in each place when first asked about it."""
 
-    def __init__(self) -> None:
+    def __init__(self, kept: Shelf | None = None) -> None:
         super().__init__()
         self._surveyed: set[str] = set()
+        self._kept = kept
 
     def survey(self, *places: str) -> None:
+        if self._surveyed.issuperset(places):
+            return
         # A place may come straight from an address bar, and PostgreSQL refuses to compare a NUL.
         wanted = {place for place in places if place.isprintable()} - self._surveyed
-        if not wanted:
-            return
         self._surveyed |= wanted
-        sections = list(
-            Section.objects.filter(Q(code__in=wanted) | Q(from_station__in=wanted) | Q(to_station__in=wanted))
-        )
-        ends = {end for section in sections for end in section.ends}
-        self.add(sections)
-        self.add(Station.objects.filter(code__in=wanted | ends).select_related("division"))
-        self.add(Gear.objects.filter(place__in=wanted | {section.code for section in sections}))
-        self.add(Route.objects.filter(station__in=wanted))
+        if self._kept is None:
+            self._kept = shelf()
+        if unread := {place for place in wanted if ("place", place) not in self._kept}:
+            _read(unread, self._kept)
+        for place in wanted:
+            part: Yard = self._kept["place", place]
+            self._stations |= part._stations
+            self._sections |= part._sections
+            self._gear |= part._gear
+            self._routes |= part._routes
+            self._sections_at[place] = part._sections_at.get(place, [])
+
+
+def _read(places: set[str], kept: Shelf) -> None:
+    """Each place as a small yard: itself, the sections that touch it, and their ends."""
+    sections = list(Section.objects.filter(Q(code__in=places) | Q(from_station__in=places) | Q(to_station__in=places)))
+    codes = places | {end for section in sections for end in section.ends}
+    parts: dict[str, list[Station | Section | Gear | Route]] = defaultdict(list)
+    stations = Station.objects.filter(code__in=codes).select_related("division").in_bulk()
+    for gear in Gear.objects.filter(place__in=places | {section.code for section in sections}):
+        parts[gear.place].append(gear)
+    for route in Route.objects.filter(station__in=places):
+        parts[route.station_id].append(route)
+    for section in sections:
+        ends, its_gear = [stations[end] for end in section.ends], list(parts[section.code])
+        for place in places.intersection([section.code, *section.ends]):
+            parts[place] += [section, *ends, *its_gear]
+    for place in places:
+        own = [stations[place]] if place in stations else []
+        kept.put(("place", place), Yard([*own, *parts[place]]), 1 + len(parts[place]))

@@ -1,0 +1,1 @@
+"""`./run bench`: the figures in docs/figures.md."""
