@@ -6,7 +6,6 @@ from typing import Any, Concatenate, ParamSpec
 
 from django.conf import settings
 from django.contrib.auth.views import redirect_to_login
-from django.db.models import Sum
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect
 from django.utils.cache import add_never_cache_headers
@@ -19,8 +18,6 @@ from workflows.engine.archive import load_actor
 from workflows.engine.models import Record
 from workflows.engine.procedure import KINDS, Procedure
 from workflows.engine.situation import Situation
-from workflows.ledger.models import Chain
-from workflows.ledger.writing import station_chain
 from workflows.staff.models import Role, User
 
 Arguments = ParamSpec("Arguments")
@@ -73,16 +70,6 @@ def find(request: Visit, number: str, situation: Situation) -> Procedure:
     if row is None or not request.actor.sees(row):
         raise Http404
     return situation.record(KINDS[row.kind], number)
-
-
-def beat(stations: frozenset[str] | list[str]) -> int:
-    """A number that rises whenever these stations see a step. Read it before what the page shows."""
-    return Chain.objects.filter(name__in=map(station_chain, stations)).aggregate(sum=Sum("beat"))["sum"] or 0
-
-
-def unchanged(request: HttpRequest, now: int) -> bool:
-    """Whether this is a page polling to ask if it is still true."""
-    return "HX-Request" in request.headers and request.GET.get("beat") == str(now)
 
 
 def _reader(actor: Actor) -> str:

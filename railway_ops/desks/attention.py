@@ -8,7 +8,8 @@ from django.http import HttpResponse
 from django.shortcuts import render
 
 from railway_ops.desks import cards
-from railway_ops.desks.access import Visit, beat, signed_in, unchanged
+from railway_ops.desks.access import Visit, signed_in
+from railway_ops.desks.polling import look, nothing_new
 from workflows.engine.actor import Actor
 from workflows.engine.archive import stored_situation
 from workflows.engine.models import Record
@@ -16,12 +17,11 @@ from workflows.engine.situation import Situation
 from workflows.staff.models import Role
 
 
-def beat_for(actor: Actor) -> int:
-    own = 0
-    if Role.LOCO_PILOT in actor.roles:
-        # A Loco Pilot watches no station, only their own records.
-        own = Record.objects.filter(shown_to=actor.user).aggregate(sum=Sum("version"))["sum"] or 0
-    return beat(actor.sight) + own
+def own_beat(actor: Actor) -> int:
+    """A Loco Pilot watches no station, only their own records."""
+    if Role.LOCO_PILOT not in actor.roles:
+        return 0
+    return 1 + (Record.objects.filter(shown_to=actor.user).aggregate(sum=Sum("version"))["sum"] or 0)
 
 
 def cards_by_role(actor: Actor, situation: Situation) -> dict[Role, list[cards.Card]]:
@@ -39,7 +39,8 @@ def attention(found: Iterable[list[cards.Card]]) -> dict[str, Any]:
 
 @signed_in
 def pulse(request: Visit) -> HttpResponse:
-    if unchanged(request, now := beat_for(request.actor)):
-        return HttpResponse(status=204)
+    now, own = look(request.actor.sight), own_beat(request.actor)
+    if answer := nothing_new(request, now, own):
+        return answer
     found = cards_by_role(request.actor, stored_situation())
-    return render(request, "desks/attention.html", {"attention": attention(found.values()), "pulse": now})
+    return render(request, "desks/attention.html", {"attention": attention(found.values()), "pulse": now.beat + own})

@@ -8,8 +8,9 @@ from django.http import HttpResponse
 from django.shortcuts import redirect, render
 
 from railway_ops.desks import board, cards, reach
-from railway_ops.desks.access import Visit, signed_in, unchanged
-from railway_ops.desks.attention import attention, beat_for, cards_by_role
+from railway_ops.desks.access import Visit, signed_in
+from railway_ops.desks.attention import attention, cards_by_role, own_beat
+from railway_ops.desks.polling import look, nothing_new
 from workflows import clock
 from workflows.engine.actor import Actor
 from workflows.engine.archive import stored_situation
@@ -28,15 +29,16 @@ Context = dict[str, Any]
 @signed_in
 def desk(request: Visit) -> HttpResponse:
     actor = request.actor
-    if unchanged(request, now := beat_for(actor)):
-        return HttpResponse(status=204)
+    now, own = look(actor.sight), own_beat(actor)
+    if answer := nothing_new(request, now, own):
+        return answer
     role = next((role for role in actor.roles if role == request.GET.get("as")), next(iter(actor.roles), None))
     if role is None:
         return redirect("network") if request.user.is_administrator else render(request, "desks/no_posting.html")
     template, gather = DESKS[role]
     situation = stored_situation()
     found = cards_by_role(actor, situation)
-    context: Context = {"role": role, "beat": now, "attention": attention(found.values())}
+    context: Context = {"role": role, "beat": now.beat + own, "attention": attention(found.values())}
     if role in (Role.OFFICER, Role.MAINTAINER):
         context["overdue"] = [
             c for c in sorted(actor.stations(role)) if c in situation.yard.station(c).division.overdue_at

@@ -10,7 +10,8 @@ from django.shortcuts import render
 
 from railway_ops import attachments
 from railway_ops.desks import cards, guests, reach
-from railway_ops.desks.access import Visit, beat, find, signed_in, unchanged
+from railway_ops.desks.access import Visit, find, signed_in
+from railway_ops.desks.polling import look, nothing_new
 from railway_ops.desks.sections import diagram
 from railway_ops.fourteen import family_of, fourteen_steps
 from railway_ops.history import Line, entries_of, histories, history
@@ -50,8 +51,8 @@ def offers(record: Procedure, actor: Actor, situation: Situation) -> Iterator[Of
 @signed_in
 def record_page(request: Visit, number: str) -> HttpResponse:
     actor, situation = request.actor, stored_situation()
-    if unchanged(request, now := beat([number.partition("/")[0]])):
-        return HttpResponse(status=204)
+    if answer := nothing_new(request, now := look([number.partition("/")[0]])):
+        return answer
     record = find(request, number, situation)
     card = cards.card_for(record, actor, situation)
     card.advices = list(unread_advices(actor).filter(record=record.pk))
@@ -62,7 +63,7 @@ def record_page(request: Visit, number: str) -> HttpResponse:
     context = {
         "record": record,
         "station": situation.yard.station(record.station_id),
-        "beat": now,
+        "beat": now.beat,
         "card": card,
         "stages": _stages(record, {line.entry["changes"].get("state") for line in lines}),
         "blocked": [offer for offer in possible if offer.blocked],

@@ -6,7 +6,8 @@ from django.http import Http404, HttpResponse
 from django.shortcuts import render
 
 from railway_ops.desks import cards
-from railway_ops.desks.access import Visit, beat, signed_in, unchanged
+from railway_ops.desks.access import Visit, signed_in
+from railway_ops.desks.polling import look, nothing_new
 from workflows.engine.archive import stored_situation
 from workflows.engine.models import Held
 from workflows.engine.situation import Situation, Status
@@ -50,13 +51,13 @@ def section_page(request: Visit, code: str) -> HttpResponse:
     section = situation.yard.section(code)
     if section is None or not section.has_intermediate_block or actor.sight.isdisjoint(section.ends):
         raise Http404
-    if unchanged(request, now := beat(section.ends)):
-        return HttpResponse(status=204)
+    if answer := nothing_new(request, now := look(section.ends)):
+        return answer
     open_here = cards.load(situation, ((each.kind, each.number) for each in situation.at(section.ends[0], Held.OPEN)))
     its_own = [each for each in open_here if code in (getattr(each, "section", ""), *map(place_of, each.covers))]
     context = {
         "diagram": diagram(section, situation),
-        "beat": now,
+        "beat": now.beat,
         "cards": [cards.card_for(record, actor, situation) for record in its_own if actor.sees(record)],
         "works_it": actor.on_duty_at in section.ends,
     }

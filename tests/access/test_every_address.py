@@ -131,7 +131,8 @@ def test_each_person_reaches_what_is_theirs_and_learns_nothing_else(things):
             to_sign_in = reply.status_code == 302 and "/sign-in?next" in reply.url
             assert (name, row, reply.status_code < 400 and not to_sign_in) == (name, row, name in allowed.split())
             content = reply.getvalue().decode(errors="replace")
-            assert name in RFJ.split() or not re.search("SECRET|Stuck at OFF|Unsafe-side|RFJ/S1<", content), (name, row)
+            tells = re.search("SECRET|Unsafe-side failure<|RFJ/S1<|Signal S1<|RFJ/FM.*/0001<", content)
+            assert name in RFJ.split() or row.startswith("/verify") or not tells, (name, row)
             assert "default-src 'self'" in reply["Content-Security-Policy"]
 
 

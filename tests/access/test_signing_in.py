@@ -86,3 +86,21 @@ def test_behind_tls_djangos_own_checks_are_clean_and_no_two_installations_share_
     installation = Installation(tmp_path / "data", RAILWAY_OPS_URL="https://ops.example.org")
     assert "no issues" in installation.run("check", "--deploy", "--fail-level", "WARNING")
     assert (installation.folder / "keys/session.key").read_text() != str(settings.SECRET_KEY)
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda: User.objects.filter(username="sm").update(is_active=False),
+        lambda: User.objects.filter(username="sm").update(password="another"),
+        fail,
+    ],
+)
+def test_a_quiet_poll_costs_one_query_and_ends_with_the_next_change(change, django_assert_num_queries):
+    browser = sm.browser()
+    address = re.search(r'hx-get="([^"]+)', browser.get("/").text)[1].replace("&amp;", "&")
+    assert browser.get(address, headers={"HX-Request": "true"}).status_code == 204
+    with django_assert_num_queries(1):
+        assert browser.get(address, headers={"HX-Request": "true"}).status_code == 204
+    change()
+    assert browser.get(address, headers={"HX-Request": "true"}).status_code == 200

@@ -3,6 +3,7 @@
 import os
 import shutil
 import time
+from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
@@ -117,19 +118,31 @@ def demo(seeded_demo, tmp_path):
     Installation(installation.folder / "demo", services=False).run("verify")
 
 
-@pytest.fixture
-def enter(demo):
-    """Open a browser of its own, signed in with one click on the demo's page."""
+@contextmanager
+def browsers(address):
+    """Gives a way to open a browser of one's own. None may meet a script's error or break the CSP."""
     faults = []
     with sync_playwright() as playwright:
         chromium = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=QUIET)
 
-        def enter(user, phone=False, **options):
-            screen = Screen(chromium.new_context(base_url=demo, **(PHONE if phone else DESK), **options), faults)
+        def browse(phone=False, **options):
+            screen = Screen(chromium.new_context(base_url=address, **(PHONE if phone else DESK), **options), faults)
             screen.desk()
+            return screen
+
+        yield browse
+        chromium.close()
+    assert faults == []
+
+
+@pytest.fixture
+def enter(demo):
+    """Open a browser of its own, signed in with one click on the demo's page."""
+    with browsers(demo) as browse:
+
+        def enter(user, **options):
+            screen = browse(**options)
             screen.sign_in(user)
             return screen
 
         yield enter
-        chromium.close()
-    assert faults == []

@@ -5,12 +5,14 @@ import pytest
 from django.utils import translation
 
 from railway_ops.history import entries_of
+from railway_ops.rulebook.entries import rulebook
 from tests import catalogue
 from tests.cast import NETWORK, PIN, controller, esm, fail, fault, inspected, officer, pilot, sm, sm_imge, work
 from tests.engine.reaching import REACH
 from workflows.engine.models import Record
 from workflows.engine.procedure import KINDS
 from workflows.ledger.models import Entry
+from workflows.procedures.inspection import CHECKS
 from workflows.staff.models import Token, User
 from workflows.wording import from_json, listed, say, sentence, to_json
 
@@ -75,6 +77,13 @@ def test_no_english_is_left_on_the_other_pages(in_hindi, client):
         for pin in ("", "000000")
     ]
     pages += [officer.browser().get(address).text for address in ("/status", "/office/settings")]
+    office = ["", "/analysis", "/statement", "/irregularities?show=all", "/reviews", "/reviews/RFJ", "/evidence"]
+    office = [f"/office{page}" for page in office] + ["/gear/RFJ/23", "/registers/failure?more=1", "/circulars/new"]
+    office += [f"/administration{page}" for page in ("", "/gear", "/staff", "/staff/sm", "/unlisted", "/old-register")]
+    office += ["/circulars", "/circulars/at/RFJ", "/rulebook", *(f"/rulebook/{entry}" for entry in rulebook())]
+    pages += [officer.browser().get(address).text for address in [*office, *(f"/procedures/{kind}" for kind in KINDS)]]
+    pages += [esm.browser().get(f"/new/inspection?station=RFJ&check={check}").text for check in CHECKS]
+    pages.append(controller.browser().get("/unlock").text)
     client.post("/language", {"language": "hi"})
     pages += [client.get(address).text for address in ("/sign-in", "/verify/forged")]
     assert english_in(" ".join(pages)) == set()

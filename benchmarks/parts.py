@@ -1,0 +1,45 @@
+"""One run, once Django is set up on the benchmark's own data."""
+
+import json
+import subprocess
+import sys
+from argparse import Namespace
+from typing import Any
+
+from benchmarks import desk, load, pages, printing, report, seeding, zone
+from railway_ops.installation import prepare
+from workflows.engine.models import Record
+
+
+def _say(name: str, figures: Any) -> None:
+    print(f"{name}: {json.dumps(figures)}", flush=True)
+
+
+def _peer(options: Namespace) -> dict[str, Any]:
+    command = [sys.executable, str(options.peer / "peer_bench.py"), "--records", str(min(options.records))]
+    return dict(json.loads(subprocess.run(command, stdout=subprocess.PIPE, check=True).stdout)["results"])
+
+
+def run(options: Namespace, redis: str) -> None:
+    prepare()
+    if not Record.objects.exists():
+        zone.build()
+        seeding.play_originals()
+    timings, peer = {}, None
+    for size in sorted(options.records):
+        print(f"Seeding {size:,} records", file=sys.stderr, flush=True)
+        seeding.grow_to(size)
+        if "pages" in options.parts:
+            timings[Record.objects.count() // 1000 * 1000] = pages.measure(options.rounds)
+            peer = peer or (_peer(options) if options.peer else None)
+    if timings:
+        print("\n".join(report.table(timings, peer)), flush=True)
+    if "desk" in options.parts:
+        _say("A served desk", desk.measure())
+    if "seal" in options.parts:
+        _say("A sealed form", printing.sealing(min(options.rounds, 15)))
+    if "exports" in options.parts:
+        _say("XLSX", printing.exporting("xlsx", 100_000))
+        _say("PDF", printing.exporting("pdf", min(5000, max(options.records) // 20)))
+    for desks in options.desks if "load" in options.parts else ():
+        _say(f"Load, {desks} desks", load.measure(desks, options.rate * desks / 1000, options.seconds, redis))
