@@ -7,6 +7,7 @@ from typing import TypeGuard
 from argon2 import PasswordHasher
 from argon2.exceptions import VerifyMismatchError
 from django.conf import settings
+from django.db import transaction
 from django.db.models import F
 
 from workflows import keyring
@@ -41,17 +42,19 @@ def check(username: str, pin: object) -> None:
     if not is_pin(pin):
         # What cannot be a PIN is no guess, and costs no try.
         raise WrongPin(say("Enter your PIN of six digits to sign."))
+    # Other guesses may lock it while this one is hashed. So right and wrong alike wait their turn at the row, and
+    # one that comes too late is told only that it is locked.
     unlocked = User.objects.filter(pk=user.pk, pin_misses__lt=MISSES_ALLOWED)
     try:
         _hasher().verify(user.pin_hash.partition(":")[2], _peppered(user, pin))
     except VerifyMismatchError:
-        unlocked.update(pin_misses=F("pin_misses") + 1)
-        left = MISSES_ALLOWED - user.pin_misses - 1
+        with transaction.atomic():
+            unlocked.update(pin_misses=F("pin_misses") + 1)
+            left = MISSES_ALLOWED - User.objects.get(pk=user.pk).pin_misses
         raise WrongPin(
             say("That is not the PIN. Tries left before it locks: {left}.", left=left) if left else LOCKED
         ) from None
-    # Other guesses may have locked it while this one was being hashed.
-    if not (unlocked.update(pin_misses=0) if user.pin_misses else unlocked.exists()):
+    if not unlocked.update(pin_misses=0):
         raise WrongPin(LOCKED)
 
 
