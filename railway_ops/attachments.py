@@ -29,10 +29,7 @@ def store(upload: "UploadedFile[bytes]", pdf_too: bool) -> StoredFile:
     content = upload.read()
     media_type = PDF if pdf_too and content.startswith(b"%PDF-") else _picture_type(content, pdf_too)
     stored = StoredFile(hashlib.sha256(content).hexdigest(), media_type, len(content))
-    if not is_intact(path_of(stored.sha256), stored.sha256):
-        # Whatever is there was torn by a crash.
-        default_storage.delete(path_of(stored.sha256))
-        default_storage.save(path_of(stored.sha256), ContentFile(content))
+    default_storage.save(path_of(stored.sha256), ContentFile(content))
     return stored
 
 

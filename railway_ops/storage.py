@@ -1,0 +1,44 @@
+"""Keeping forms and attachments, so that a row never names a file which a crash or a full disk has torn."""
+
+import os
+import tempfile
+from pathlib import Path
+
+from django.core.files import File
+from django.core.files.storage import FileSystemStorage
+
+
+class DurableStorage(FileSystemStorage):
+    """A file appears whole or not at all, and is on the disk before `save` returns. Django's promises neither."""
+
+    def __init__(self) -> None:
+        # A name is the hash of its content, so whatever has it already is the same, or is damaged.
+        super().__init__(allow_overwrite=True)
+
+    def _save(self, name: str, content: "File[bytes]") -> str:
+        target = Path(self.path(name))
+        target.parent.mkdir(parents=True, exist_ok=True)
+        descriptor, draft = tempfile.mkstemp(".part", dir=target.parent)
+        try:
+            with os.fdopen(descriptor, "wb") as file:
+                file.writelines(content.chunks())
+                file.flush()
+                if self.file_permissions_mode is not None:
+                    os.fchmod(descriptor, self.file_permissions_mode)
+                os.fsync(descriptor)
+            Path(draft).replace(target)
+        except BaseException:
+            Path(draft).unlink(missing_ok=True)
+            raise
+        # The name is kept in its folder, and any folder up to the data folder may be as new as the file.
+        for folder in target.parents[: len(Path(name).parts) + 1]:
+            _sync(folder)
+        return name
+
+
+def _sync(folder: Path) -> None:
+    descriptor = os.open(folder, os.O_RDONLY)
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)
