@@ -36,39 +36,54 @@ class Redis:
             self.process.wait()
 
 
-def new_database():
-    server, name = os.environ["TEST_POSTGRES_URL"], f"installation_{secrets.token_hex(6)}"
+def new_database(server=None):
+    server, name = server or os.environ["TEST_POSTGRES_URL"], f"installation_{secrets.token_hex(6)}"
     with psycopg.connect(f"{server}/postgres", autocommit=True) as connection:
         connection.execute(f"CREATE DATABASE {name}")
     return f"{server}/{name}"
 
 
+class Postgres:
+    def __init__(self, folder):
+        initdb = shutil.which("initdb") or max(Path("/usr/lib/postgresql").glob("*/bin/initdb"))
+        self.programs, self.folder, self.port = Path(initdb).resolve().parent, folder, free_port()
+        password = secrets.token_hex(16)
+        self.url = f"postgresql://postgres:{password}@127.0.0.1:{self.port}"
+        (folder / "password").write_text(password)
+        # PostgreSQL refuses to run as root.
+        self.user = "nobody" if os.geteuid() == 0 else None
+        if self.user:
+            shutil.chown(folder, self.user)
+        guarded = ["--auth=scram-sha-256", "--pwfile=password"]
+        self._run("initdb", "-U", "postgres", "-E", "UTF8", "--locale=C.UTF-8", *guarded)
+
+    def start(self):
+        self._run("pg_ctl", "-o", f"-p {self.port} -h 127.0.0.1 -k {self.folder}", "-l", "log", "-w", "start")
+
+    def stop(self):
+        """With no checkpoint, so that the next start must recover as from a crash."""
+        if (self.folder / "data/postmaster.pid").exists():
+            self._run("pg_ctl", "-m", "immediate", "stop")
+
+    def _run(self, program, *words):
+        command = [self.programs / program, "-D", "data", *words]
+        subprocess.run(command, check=True, cwd=self.folder, user=self.user, stdout=subprocess.DEVNULL)
+
+
 @contextmanager
-def postgres():
-    initdb = shutil.which("initdb") or max(Path("/usr/lib/postgresql").glob("*/bin/initdb"))
-    programs, port, password = Path(initdb).resolve().parent, free_port(), secrets.token_hex(16)
-    # PostgreSQL refuses to run as root.
-    user = "nobody" if os.geteuid() == 0 else None
-    with tempfile.TemporaryDirectory(prefix="railway-ops-postgres-") as folder:
-        (Path(folder) / "password").write_text(password)
-        if user:
-            shutil.chown(folder, user)
-
-        def run(program, *words):
-            command = [programs / program, "-D", "data", *words]
-            subprocess.run(command, check=True, cwd=folder, user=user, stdout=subprocess.DEVNULL)
-
-        run("initdb", "-U", "postgres", "-E", "UTF8", "--locale=C.UTF-8", "--auth=scram-sha-256", "--pwfile=password")
-        run("pg_ctl", "-o", f"-p {port} -h 127.0.0.1 -k {folder}", "-l", "log", "-w", "start")
+def postgres(within=None):
+    with tempfile.TemporaryDirectory(prefix="railway-ops-postgres-", dir=within) as folder:
+        server = Postgres(Path(folder))
+        server.start()
         try:
-            yield f"postgresql://postgres:{password}@127.0.0.1:{port}"
+            yield server
         finally:
-            run("pg_ctl", "-m", "immediate", "stop")
+            server.stop()
 
 
 if __name__ == "__main__":
-    with postgres() as url:
+    with postgres() as server:
         # The browser tests drive the demo, which is always embedded, so they would only repeat themselves.
         pytest = [sys.executable, "-m", "pytest", "--ignore=tests/browser", *sys.argv[1:]]
-        code = subprocess.run(pytest, env=os.environ | {"TEST_POSTGRES_URL": url}).returncode
+        code = subprocess.run(pytest, env=os.environ | {"TEST_POSTGRES_URL": server.url}).returncode
     sys.exit(code)
