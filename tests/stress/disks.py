@@ -6,7 +6,7 @@ import os
 import resource
 import subprocess
 import tempfile
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from PIL import Image
@@ -18,16 +18,21 @@ LAST_BYTES = 150_000
 @contextmanager
 def file_size_limit(site, limit):
     """A full disk that needs no root: the server and its own worker may write no file beyond this length."""
-    server = site.running["web"].pid
-    children = [
-        int(pid) for each in Path(f"/proc/{server}/task").glob("*/children") for pid in each.read_text().split()
-    ]
-    usual = resource.getrlimit(resource.RLIMIT_FSIZE)
-    for pid in (server, *children):
-        resource.prlimit(pid, resource.RLIMIT_FSIZE, (limit, usual[1]))
-    yield
-    for pid in (server, *children):
-        resource.prlimit(pid, resource.RLIMIT_FSIZE, usual)
+    server, usual = site.running["web"].pid, resource.getrlimit(resource.RLIMIT_FSIZE)
+
+    def apply(limits):
+        # The server first, since a worker that it starts meanwhile inherits its limit.
+        resource.prlimit(server, resource.RLIMIT_FSIZE, limits)
+        for children in Path(f"/proc/{server}/task").glob("*/children"):
+            for pid in children.read_text().split():
+                with suppress(ProcessLookupError):
+                    resource.prlimit(int(pid), resource.RLIMIT_FSIZE, limits)
+
+    apply((limit, usual[1]))
+    try:
+        yield
+    finally:
+        apply(usual)
 
 
 def nearly_at_its_limit(site):

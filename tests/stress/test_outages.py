@@ -13,6 +13,7 @@ from django.db import OperationalError, connection
 
 from tests.cast import PIN, sm, status
 from workflows.ledger.models import Entry
+from workflows.staff.models import User
 
 pytestmark = pytest.mark.usefixtures("railway")
 
@@ -52,6 +53,14 @@ def test_a_page_says_not_recorded_only_when_that_is_certain(cause, verdict):
     assert (page.status_code, verdict in page.text, PIN in page.text) == (503, True, False)
     assert ("Dark &lt;b&gt;all night" in page.text, "no-store" in page["Cache-Control"]) == (True, True)
     assert status("RFJ/S1") == "in_service"
+
+
+def test_the_page_is_in_its_readers_language():
+    User.objects.update(language="hi")
+    browser = sm.browser()
+    with failing_to_write(Entry, psycopg.OperationalError()):
+        page = browser.post("/new/failure", MEMO)
+    assert (page.status_code, 'lang="hi"' in page.text, "What you typed" in page.text) == (503, True, False)
 
 
 @pytest.mark.parametrize("cause", [psycopg.errors.DeadlockDetected(), from_sqlite(sqlite3.SQLITE_ERROR)])
