@@ -23,10 +23,10 @@ def file_size_limit(site, limit):
     def apply(limits):
         # The server first, since a worker that it starts meanwhile inherits its limit.
         resource.prlimit(server, resource.RLIMIT_FSIZE, limits)
-        for children in Path(f"/proc/{server}/task").glob("*/children"):
-            for pid in children.read_text().split():
-                with suppress(ProcessLookupError):
-                    resource.prlimit(int(pid), resource.RLIMIT_FSIZE, limits)
+        for pid in (int(each.name) for each in Path("/proc").glob("[0-9]*")):
+            with suppress(ProcessLookupError):
+                if os.getpgid(pid) == server:
+                    resource.prlimit(pid, resource.RLIMIT_FSIZE, limits)
 
     apply((limit, usual[1]))
     try:
