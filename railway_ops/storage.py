@@ -12,7 +12,7 @@ class DurableStorage(FileSystemStorage):
     """A file appears whole or not at all, and is on the disk before `save` returns. Django's promises neither."""
 
     def __init__(self) -> None:
-        # A name is the hash of its content, so whatever has it already is the same, or is damaged.
+        # A row finds its file by name, so a second copy must replace the first and not take another name.
         super().__init__(allow_overwrite=True)
 
     def _save(self, name: str, content: "File[bytes]") -> str:
