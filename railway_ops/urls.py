@@ -5,6 +5,8 @@ from railway_ops import monitoring
 from railway_ops.administration import gear, loading, staff
 from railway_ops.administration.log import log_page
 from railway_ops.api.root import api, no_such_route
+from railway_ops.circulars import issuing
+from railway_ops.circulars import views as circulars
 from railway_ops.desks import (
     account,
     attention,
@@ -13,8 +15,10 @@ from railway_ops.desks import (
     language,
     openings,
     record,
+    second_step,
     sections,
     stepping,
+    unlocking,
     verifying,
 )
 from railway_ops.desks.links import GearConverter, NumberConverter, UserConverter
@@ -29,6 +33,7 @@ from railway_ops.office.morning_page import morning
 from railway_ops.office.statement import statement
 from railway_ops.registers import diary
 from railway_ops.registers import views as registers
+from railway_ops.rulebook import views as rulebook
 
 register_converter(NumberConverter, "number")
 register_converter(GearConverter, "gear")
@@ -43,6 +48,8 @@ urlpatterns = [
     path("sign-in/demo", account.enter_demo, name="enter-demo"),
     path("sign-out", LogoutView.as_view(), name="sign-out"),
     path("account", account.account, name="account"),
+    path("sign-in/code", second_step.totp, name="totp"),
+    path("unlock", unlocking.unlock, name="unlock"),
     path("new/incidence", openings.incidence, name="incidence"),
     path("new/<slug:kind>", openings.new_record, name="new"),
     path("records/<number:number>", record.record_page, name="record"),
@@ -64,6 +71,14 @@ urlpatterns = [
     path("office/reviews/<slug:code>", reviews.review, name="review"),
     path("office/evidence", evidence, name="evidence"),
     path("office/settings", division_settings, name="division-settings"),
+    path("circulars", circulars.overview, name="circulars"),
+    path("circulars/new", issuing.new_circular, name="new-circular"),
+    path("circulars/<int:pk>", issuing.circular_page, name="circular"),
+    path("circulars/<int:pk>/document", issuing.document, name="circular-document"),
+    path("circulars/at/<slug:code>", circulars.station, name="station-circulars"),
+    path("rulebook", rulebook.rules, name="rulebook"),
+    path("rulebook/<str:id>", rulebook.rule, name="rule"),
+    path("procedures/<slug:kind>", rulebook.procedure, name="procedure"),
     path("errands/<slug:token>", errands.progress, name="errand"),
     path("errands/<slug:token>/file", errands.download, name="download"),
     path("administration", loading.network_page, name="network"),
@@ -77,7 +92,7 @@ urlpatterns = [
     path("administration/log", log_page, name="log"),
     path("verify/<slug:token>", verifying.verify_copy, name="verify"),
     path("health", monitoring.health, name="health"),
-    path("metrics", monitoring.metrics),
+    path("metrics", monitoring.metrics, name="metrics"),
     path("status", monitoring.status, name="status"),
     path("paper", blanks.paper, name="paper"),
     path("paper/<int:pk>", blanks.blanks, name="blanks"),
