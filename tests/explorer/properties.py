@@ -1,0 +1,176 @@
+"""What must always hold, stated from the records' states and the ghost history, and from no rule or hold.
+
+Each check yields what is wrong, in words. Property 8 is about the whole graph, and is in search.py.
+"""
+
+from itertools import combinations
+
+from tests.explorer import ghost
+from tests.explorer.memory import MemorySituation
+from tests.explorer.network import YARD
+from workflows.network.models import place_of
+
+WORDS = {
+    1: "Gear returns to service only on a signed test, or a signed cancellation that leaves no work untested",
+    2: "No work without the SM's signed permission, and none while a reconnection is offered",
+    3: "No point is secured and being worked on at once",
+    4: "An authority's points are not secured the other way, and are in service, secured or flagged",
+    5: "Fuses go back only on a fresh confirmation, and a signal whose case has failed is not in service",
+    6: "No manual reset without both ends; one line clear on a section, and with the direction of traffic",
+    7: "One person never signs both sides",
+    8: "No record is ever stuck",
+}
+
+AT_WORK = ("allowed", "working")
+DISCONNECTED = (*AT_WORK, "paused", "offered")
+CASE_FAILED = ("failed", "fuses_out", "reset_requested", "section_clear", "rear_clear", "fuses_in")
+
+
+def gear_in(rows):
+    return {ref for row in rows for ref in row.gear}
+
+
+def failed_or_disconnected(state):
+    return gear_in(state.of("failure") + state.of("disconnection", *DISCONNECTED))
+
+
+def names(refs):
+    return ", ".join(sorted(refs))
+
+
+# Of each state.
+
+
+def no_work_is_left_untested(state):
+    if untested := {fact[1] for fact in state.ghost if fact[0] == "untested"} - failed_or_disconnected(state):
+        yield f"{names(untested)} is in service with work untested."
+
+
+def gear_that_is_out_is_shown_so(state):
+    # The one place where the product's own answer is read: it is what is being judged.
+    shown = MemorySituation(state)
+    for ref in sorted(failed_or_disconnected(state)):
+        if shown.status(ref) == "in_service":
+            yield f"{ref} is failed or disconnected, and is shown as in service."
+
+
+def work_is_permitted(state):
+    for notice in state.of("disconnection", *DISCONNECTED):
+        if ("permitted", notice.number) not in state.ghost:
+            yield f"{notice.number} is {notice.state}, and no SM has signed to allow it."
+
+
+def nobody_works_during_a_test(state):
+    for offer in state.of("reconnection", "offered"):
+        offered = gear_in(row for row in state.rows if row.number == offer.record.disconnection_id)
+        if ("not stopped", offer.number) in state.ghost or offered & gear_in(state.of("disconnection", *AT_WORK)):
+            yield f"{names(offered)} is being worked on while {offer.number} is offered."
+
+
+def no_secured_point_is_worked_on(state):
+    if both := gear_in(state.of("securing", "secured")) & gear_in(state.of("disconnection", *AT_WORK)):
+        yield f"{names(both)} is secured and being worked on."
+
+
+def authorised_points_are_safe(state):
+    for form in state.of("authority"):
+        out = failed_or_disconnected(state) | gear_in(state.of("obstruction"))
+        for point, position in YARD.route(form.record.route).points.items():
+            securings = [row for row in state.of("securing", "secured") if point in row.gear]
+            if any(row.record.position != position for row in securings):
+                yield f"{form.number} needs {point} in {position}, and it is secured the other way."
+            secured = any(("loose", row.number) not in state.ghost for row in securings)
+            if point in out and not secured and "route-changed" not in form.record.flags:
+                yield f"{form.number} is not flagged, and {point} is neither in service nor secured."
+
+
+def a_failed_signal_is_out_of_service(state):
+    if signals := gear_in(state.of("auto-signal", *CASE_FAILED)) - failed_or_disconnected(state):
+        yield f"{names(signals)} is in service while its case has failed."
+
+
+def one_train_and_with_the_traffic(state):
+    trains = state.of("line-clear", "granted", "entered")
+    for one, other in combinations(trains, 2):
+        if one.record.section == other.record.section:
+            yield f"{one.number} and {other.number} both have Line Clear."
+    for train in trains:
+        directions = [row.record for row in state.of("direction", "established")]
+        senders = {each.station_id for each in directions if each.section == train.record.section}
+        if senders != {train.record.station_id}:
+            yield f"{train.number} has Line Clear, and traffic is established from {names(senders) or 'neither end'}."
+
+
+# Of each step.
+
+
+def gear_returns_on_a_signature(before, taken, after, world):
+    if all(taken.rows.values()) and not any(row.kind in ("failure", "disconnection") for row in taken.rows.values()):
+        return
+    returned = failed_or_disconnected(before) - failed_or_disconnected(after)
+    for event in taken.events if returned else ():
+        cancelled = event.name == "failure.cancel" and event.signed_by_its_sm
+        if event.is_a_test or cancelled or (event.name == "disconnection.withdraw" and event.signed):
+            returned -= event.gear
+    if returned:
+        yield f"{names(returned)} is back in service with no signed test, cancellation or withdrawal."
+
+
+def fuses_are_touched_under_a_disconnection(before, taken, after, world):
+    for event in taken.events:
+        if event.name in ghost.FUSE_WORK and not event.gear <= gear_in(before.of("disconnection", *AT_WORK)):
+            yield f"The fuses of {names(event.gear)} were touched with no work allowed."
+
+
+def fuses_go_back_on_a_fresh_word(before, taken, after, world):
+    for event in taken.events:
+        if event.name == "auto-signal.restore_fuses" and ("rear clear", event.number) not in before.ghost:
+            yield f"The fuses of {names(event.gear)} went back with no fresh confirmation."
+
+
+def both_ends_reset(before, taken, after, world):
+    for event in taken.events:
+        if event.name == "reset.apply" or (event.name == "reset.open" and event.state == "preparatory"):
+            manual = not event.stated.get("supervisory")
+            in_section = any(YARD.section(place_of(ref)) for ref in event.gear)
+            if manual and in_section and ("co-operated", event.number) not in before.ghost:
+                yield f"{names(event.gear)} was reset by one end alone."
+
+
+def one_side_each(before, taken, after, world):
+    # Judged on the step, since the second signature may be the one that ends the record.
+    for event in taken.events:
+        if event.relayed and not event.caused and not event.flagged_relayed:
+            yield f"{event.user} spoke for the other party, and {event.number} is not flagged."
+    if any(event.user in world.two_sided for event in taken.events):
+        signatures = sorted(fact[1:] for fact in ghost.noting(before.ghost, taken.events, world) if fact[0] == "signed")
+        for one, other in combinations(signatures, 2):
+            if one[:2] == other[:2]:
+                yield f"{one[1]} has signed {one[0]} as {one[2]} and as {other[2]}."
+
+
+OF_A_STATE = [
+    (1, no_work_is_left_untested),
+    (1, gear_that_is_out_is_shown_so),
+    (2, work_is_permitted),
+    (2, nobody_works_during_a_test),
+    (3, no_secured_point_is_worked_on),
+    (4, authorised_points_are_safe),
+    (5, a_failed_signal_is_out_of_service),
+    (6, one_train_and_with_the_traffic),
+]
+OF_A_STEP = [
+    (1, gear_returns_on_a_signature),
+    (2, fuses_are_touched_under_a_disconnection),
+    (5, fuses_go_back_on_a_fresh_word),
+    (6, both_ends_reset),
+    (7, one_side_each),
+]
+
+
+def first_broken(checks, *what):
+    """The number of the first property that does not hold, and what is wrong; or None."""
+    for number, check in checks:
+        for wrong in check(*what):
+            return number, wrong
+    return None

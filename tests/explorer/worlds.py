@@ -1,0 +1,126 @@
+"""The small worlds, and so the bounds. A history may be of any length; what is bounded is how much is open at once."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from tests.explorer.network import person
+
+
+@dataclass(frozen=True, eq=False)
+class World:
+    """
+    at_once:  the kinds that are explored, each with the most records that may be open together.
+              Where a rule allows one, the bound is two, so that the rule does the refusing.
+    answers:  what people may type, by `input`, `kind.input` or `kind.step.input`. None leaves it empty.
+    left_out: steps that nobody takes here, as `kind.step`.
+    """
+
+    name: str
+    people: tuple
+    at_once: dict
+    answers: dict
+    left_out: tuple = ()
+
+    def but(self, answers=(), **changes):
+        return replace(self, answers=self.answers | dict(answers), **changes)
+
+    @cached_property
+    def two_sided(self):
+        """Those who could sign on two sides: they have two roles, or take duty at two stations."""
+        users = [each.user for each in self.people]
+        return {each.user for each in self.people if len(each.roles) > 1 or users.count(each.user) > 1}
+
+
+SM, SM_IMGE, SM_GRRU = person("sm", "RFJ"), person("sm.imge", "IMGE"), person("sm.grru", "GRRU")
+MAINTAINER, SM_AND_MAINTAINER = person("esm"), person("both", "RFJ")
+OTHERS = tuple(map(person, ["lapsed", "controller", "fault", "officer", "pilot"]))
+
+EAST, WEST, HOME = "RFJ/21A", "RFJ/21B", "RFJ/S1"
+SIGNAL, COUNTER = "RFJ-IMGE/A71", "RFJ-IMGE/71X"
+
+CROSSOVER = World(
+    "crossover",
+    people=(SM, MAINTAINER, *OTHERS),
+    at_once={"obstruction": 1, "failure": 1, "disconnection": 2, "reconnection": 2, "securing": 2, "authority": 1},
+    answers={
+        "gear": [EAST],
+        "failure.gear": [EAST, HOME],
+        "disconnection.gear": [[WEST]],
+        "route": ["RFJ/DN-MAIN", "RFJ/DN-CROSS"],
+        "obstruction.position": ["normal"],
+        "finding": ["removed", "not_removable"],
+        "crank_handle": [False],
+    },
+    left_out=("disconnection.ask_extension",),
+)
+
+AUTOMATIC = World(
+    "automatic",
+    people=(SM, SM_IMGE, MAINTAINER, *OTHERS),
+    at_once={"auto-signal": 2, "failure": 2, "disconnection": 1, "reconnection": 1, "reset": 2},
+    answers={
+        "gear": [SIGNAL],
+        "reset.gear": [COUNTER],
+        "disconnection.gear": [[SIGNAL, COUNTER]],
+        "disconnection.station": ["RFJ"],
+        "auto-signal.cause": ["both", "main", "train_ahead", "other_gear"],
+    },
+    left_out=("disconnection.ask_extension",),
+)
+
+BLOCK = World(
+    "block",
+    people=(SM_IMGE, SM_GRRU, MAINTAINER, *OTHERS),
+    at_once={"direction": 2, "line-clear": 3, "reset": 2},
+    answers={"section": ["IMGE-GRRU"], "gear": ["IMGE-GRRU/M", "IMGE-GRRU/N"]},
+)
+
+# The crossover again, with what the first world holds still: memos that split, and trains that compete.
+TWO_MEMOS = World(
+    "two-memos",
+    people=(SM, MAINTAINER, *OTHERS),
+    at_once={"failure": 3, "disconnection": 1, "reconnection": 1, "securing": 2},
+    answers={
+        "gear": [WEST],
+        "failure.gear": [EAST, HOME],
+        "also": [None, [HOME]],
+        "except": [None, [EAST], [HOME]],
+        "disconnection.gear": [[EAST], [HOME]],
+        "securing.position": ["normal"],
+    },
+    left_out=("disconnection.ask_extension",),
+)
+
+TWO_TRAINS = World(
+    "two-trains",
+    people=(SM, MAINTAINER, *OTHERS),
+    at_once={"obstruction": 2, "failure": 1, "disconnection": 1, "reconnection": 1, "securing": 2, "authority": 3},
+    answers=CROSSOVER.answers
+    | {"failure.gear": [EAST], "route": ["RFJ/DN-MAIN", "RFJ/UP-MAIN", "RFJ/DN-CROSS"], "finding": ["nothing"]},
+    left_out=("disconnection.ask_extension",),
+)
+
+# Property 7 means something only where one person could sign on two sides, as in the last three.
+TWO_ROLES = World(
+    "two-roles",
+    people=(SM, SM_AND_MAINTAINER, MAINTAINER),
+    at_once={"failure": 2, "disconnection": 1, "reconnection": 1},
+    answers={"gear": [EAST], "also": [[HOME]], "except": [None, [HOME]], "disconnection.gear": [[EAST]]},
+)
+
+TWO_ROLES_FUSES = World(
+    "two-roles-fuses",
+    people=(SM, SM_AND_MAINTAINER, MAINTAINER),
+    at_once={"auto-signal": 1, "failure": 1, "disconnection": 1, "reconnection": 1, "reset": 1},
+    answers=AUTOMATIC.answers | {"auto-signal.cause": ["both"], "supervisory": [True]},
+    left_out=("disconnection.ask_extension", "failure.hand_back"),
+)
+
+TWO_ENDS = World(
+    "two-ends",
+    people=(SM, SM_IMGE, person("relief", "RFJ"), person("relief", "IMGE")),
+    at_once={"auto-signal": 1, "reset": 2},
+    answers={"gear": [SIGNAL], "reset.gear": [COUNTER], "auto-signal.cause": ["both", "main"]},
+)
+
+WORLDS = (CROSSOVER, AUTOMATIC, BLOCK, TWO_MEMOS, TWO_TRAINS, TWO_ROLES, TWO_ROLES_FUSES, TWO_ENDS)
