@@ -1,5 +1,6 @@
 """Drives the real procedures through every sequence of steps in a few small worlds.
 
+network     tests/network, in memory                  walking     single paths, written out or chosen by lot
 worlds      the gear, the people and the bounds       ghost       what was done, as an onlooker would note it
 moves       every step that someone might try         properties  what must always hold
 memory      a state, and what it leaves out           search      breadth first, so that a trace is the shortest

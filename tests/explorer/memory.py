@@ -1,7 +1,8 @@
 """A state of a world, and exactly what it leaves out.
 
 Two histories are one state if they differ only in what is forgotten here. A column that is not named below is kept,
-so one that is added later costs time and never hides a state. `replay` holds all this against the real database.
+so one that is added later costs time and never hides a state. replay.py holds all this against the real database.
+Not kept at all: advices, timers, ledger entries, duties, and the order in which open records were opened.
 """
 
 import copy
@@ -24,7 +25,7 @@ A_WAIT = timedelta(minutes=settings.CONFIRMATION_MINUTES + 1)
 
 # Columns that serve only pages, advices, flags and figures. Each goes back to its default after a step.
 FORGOTTEN = {
-    "every kind": ["version", "linked", "advised", "signed_by"],
+    "every kind": ["version", "linked", "advised", "signed_by", "about_words"],
     "obstruction": ["name", "designation", "anything_removed"],
     "failure": [
         *("symptom", "further_symptoms", "details", "signal_at_on", "called_out", "left_out", "moved", "failure_id"),
@@ -78,11 +79,18 @@ def gear_of(record):
 
 def duplicate(record):
     twin = copy.copy(record)
-    vars(twin).update({name: copy.deepcopy(value) for name, value in vars(twin).items() if type(value) in (list, dict)})
+    vars(twin).update(_copied(vars(twin)))
     return twin
 
 
+def _copied(value):
+    if type(value) is dict:
+        return {key: _copied(each) for key, each in value.items()}
+    return [_copied(each) for each in value] if type(value) is list else value
+
+
 def forget(record, world):
+    """Besides FORGOTTEN: each time but whether it is set, most flags, authors, and signers who have only one side."""
     record = duplicate(record)
     for column in record._meta.concrete_fields:
         name = column.attname

@@ -2,6 +2,7 @@
 
 import csv
 from datetime import date
+from functools import cache
 from pathlib import Path
 
 from workflows.engine.actor import Actor
@@ -41,6 +42,7 @@ def _parts():
 YARD = Yard(_parts())
 
 
+@cache
 def person(user, on_duty_at=""):
     postings = {Role(row["role"]): row for row in _rows("staff") if row["user"] == user}
     posted = {

@@ -105,7 +105,7 @@ def one_train_and_with_the_traffic(state):
 
 
 def gear_returns_on_a_signature(before, taken, after, world):
-    if all(taken.rows.values()) and not any(row.kind in ("failure", "disconnection") for row in taken.rows.values()):
+    if after.rows == before.rows:
         return
     returned = failed_or_disconnected(before) - failed_or_disconnected(after)
     for event in taken.events if returned else ():

@@ -2,11 +2,12 @@
 
 from collections import defaultdict
 from dataclasses import dataclass, field
-from itertools import count
 
 from tests.explorer.memory import State
 from tests.explorer.properties import OF_A_STATE, OF_A_STEP, WORDS, first_broken
 from tests.explorer.stepping import Refusal
+
+START = State()
 
 
 @dataclass
@@ -16,7 +17,7 @@ class Violation:
     trace: list
 
     def __str__(self):
-        steps = (f"  {place:2}. {taken}" for place, taken in zip(count(1), self.trace))
+        steps = (f"  {place:2}. {taken}" for place, taken in enumerate(self.trace, 1))
         return "\n".join([f"Property {self.property} fails: {WORDS[self.property]}.", *steps, f"  {self.wrong}"])
 
 
@@ -24,15 +25,14 @@ class Violation:
 class Search:
     """
     came_from:   each state found, with the state and the step that first led to it.
-    transitions: the moves that went through, those that change nothing included. `refusals` are the others.
-    beyond:      the moves that went through and were not followed, since they open more than the world allows.
+    transitions: the moves that went through within the bounds, those that change nothing included.
+    refusals:    the moves refused, apart from those that were not that person's to take.
     refused_by:  for each rule, the states in which it refused something, nearest first.
     """
 
     came_from: dict = field(default_factory=dict)
     transitions: int = 0
     refusals: int = 0
-    beyond: int = 0
     exhausted: bool = False
     violation: Violation | None = None
     steps_taken: set = field(default_factory=set)
@@ -46,7 +46,7 @@ class Search:
         return steps[::-1]
 
 
-def explore(stepper, most=None, starts=(State(),)):  # noqa: B008
+def explore(stepper, most=None, starts=(START,)):
     """Go on until there is no new state, a property fails, or the moves of `most` states have been tried."""
     search = Search(dict.fromkeys(starts))
     queue, leads_to = list(starts), defaultdict(list)
@@ -75,7 +75,6 @@ def _successors(stepper, search, state, queue):
             continue
         after = stepper.after(state, outcome)
         if after is None:
-            search.beyond += 1
             continue
         search.transitions += 1
         search.steps_taken.add(outcome)

@@ -20,6 +20,9 @@ class Refusal(NamedTuple):
     rule: str = ""
 
 
+NOT_THEIRS = (Refusal(NOT_FOUND), Refusal(WRONG_ROLE))
+
+
 @dataclass(eq=False)
 class Taken:
     """A move that went through. With no move, it is a wait."""
@@ -128,8 +131,15 @@ class Stepper:
     def _worth_trying(self, state, subject):
         """Who a person is to a record never changes, so a move refused on that ground is not tried again."""
         if subject not in self._moves:
-            every, barred = moves(self.world, subject and subject.record), (Refusal(NOT_FOUND), Refusal(WRONG_ROLE))
-            self._moves[subject] = [move for move in every if self.outcome(state, move, subject, {}) not in barred]
+            worth, barred = [], set()
+            for move in moves(self.world, subject and subject.record):
+                # Only at an opening can what is typed decide who they are.
+                who = move if move.step.opens else (id(move.actor), move.step.name, "relayed_from" in move.data)
+                if who in barred or self.outcome(state, move, subject, {}) in NOT_THEIRS:
+                    barred.add(who)
+                else:
+                    worth.append(move)
+            self._moves[subject] = worth
         return self._moves[subject]
 
     def _row(self, record):

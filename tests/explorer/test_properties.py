@@ -19,11 +19,6 @@ ESTABLISHED = ["direction.open sm.imge", "direction.agree"]
 AUTHORISED = ["failure.open gear=RFJ/S1", "authority.open"]
 
 
-@pytest.fixture(scope="module")
-def steppers():
-    return {world: Stepper(world) for world in WORLDS}
-
-
 def violation(stepper, script=(), most=60):
     start = follow(stepper, script)[-1][1] if script else State()
     return explore(stepper, most, starts=[start]).violation

@@ -22,6 +22,7 @@ class World:
     left_out: tuple = ()
 
     def but(self, answers=(), **changes):
+        """A variant of this world."""
         return replace(self, answers=self.answers | dict(answers), **changes)
 
     @cached_property
@@ -95,8 +96,22 @@ TWO_TRAINS = World(
     "two-trains",
     people=(SM, MAINTAINER, *OTHERS),
     at_once={"obstruction": 2, "failure": 1, "disconnection": 1, "reconnection": 1, "securing": 2, "authority": 3},
-    answers=CROSSOVER.answers
-    | {"failure.gear": [EAST], "route": ["RFJ/DN-MAIN", "RFJ/UP-MAIN", "RFJ/DN-CROSS"], "finding": ["nothing"]},
+    answers={
+        **CROSSOVER.answers,
+        "route": ["RFJ/DN-MAIN", "RFJ/UP-MAIN", "RFJ/DN-CROSS"],
+        "finding": ["nothing"],
+        "failure.gear": [HOME],
+        "also": [None, [EAST]],
+    },
+    left_out=("disconnection.ask_extension",),
+)
+
+# The automatic signal again, seen from one end, with the fuses out under either of two disconnections.
+TWO_NOTICES = World(
+    "two-notices",
+    people=(SM, MAINTAINER),
+    at_once={"auto-signal": 1, "failure": 1, "disconnection": 2, "reconnection": 2, "reset": 1},
+    answers={**AUTOMATIC.answers, "auto-signal.cause": ["both"], "supervisory": [True]},
     left_out=("disconnection.ask_extension",),
 )
 
@@ -112,7 +127,7 @@ TWO_ROLES_FUSES = World(
     "two-roles-fuses",
     people=(SM, SM_AND_MAINTAINER, MAINTAINER),
     at_once={"auto-signal": 1, "failure": 1, "disconnection": 1, "reconnection": 1, "reset": 1},
-    answers=AUTOMATIC.answers | {"auto-signal.cause": ["both"], "supervisory": [True]},
+    answers=TWO_NOTICES.answers,
     left_out=("disconnection.ask_extension", "failure.hand_back"),
 )
 
@@ -123,4 +138,4 @@ TWO_ENDS = World(
     answers={"gear": [SIGNAL], "reset.gear": [COUNTER], "auto-signal.cause": ["both", "main"]},
 )
 
-WORLDS = (CROSSOVER, AUTOMATIC, BLOCK, TWO_MEMOS, TWO_TRAINS, TWO_ROLES, TWO_ROLES_FUSES, TWO_ENDS)
+WORLDS = (CROSSOVER, AUTOMATIC, BLOCK, TWO_MEMOS, TWO_TRAINS, TWO_NOTICES, TWO_ROLES, TWO_ROLES_FUSES, TWO_ENDS)
