@@ -133,6 +133,19 @@ def test_touching_the_fuses_starts_the_work_only_as_starting_it_would():
     assert "Maintainer at the location" in sm.browser().get(notice().page).text
 
 
+def test_so_does_putting_them_back_under_a_second_disconnection():
+    record = case_in("rear_clear")
+    esm.take(notice(), "pause")
+    both.take_over()
+    second = both.take(ask(SIGNAL, station="RFJ"), "allow")
+    with refused("same-person"):
+        both.take(record, "restore_fuses")
+    with refused("not-competent"):
+        lapsed.take(record, "restore_fuses")
+    esm.take(record, "restore_fuses")
+    assert second.now.state == "working"
+
+
 def test_a_maintainer_about_to_put_the_fuses_back_is_warned_that_a_train_has_entered():
     record, browser = case_in("rear_clear"), esm.browser()
     assert "The fuses may go back until" in browser.get(f"{record.page}/restore_fuses").text
