@@ -12,8 +12,9 @@ from tests.explorer.worlds import WORLDS
 from workflows.engine.deciding import rules_of
 from workflows.engine.procedure import KINDS
 
-# Without a rule, the search starts from this many of the states where it refused, and tries this many states in all.
-STARTS, STATES = 200, 1000
+# Refusals are looked for in each world's NEAREST states. Then, without a rule, a search begins from up to STARTS of
+# the states where it refused, and tries STATES in all. So a rule that no property notices here may matter further out.
+NEAREST, STARTS, STATES = 6000, 200, 1000
 
 
 def every_rule():
@@ -65,7 +66,7 @@ def report(rule_ids, properties, tests):
 def main():
     rule_ids, worlds = every_rule(), {world.name: world for world in WORLDS}
     parser = argparse.ArgumentParser(prog="python -m tests.explorer.removal", description=__doc__)
-    parser.add_argument("--states", type=int, help="look for refusals in only this many states of each world")
+    parser.add_argument("--states", type=int, help=f"look for refusals in this many states a world, not {NEAREST}")
     parser.add_argument("--trace", nargs=2, metavar=("RULE", "WORLD"), help="print the shortest trace without one rule")
     options = parser.parse_args()
     if options.trace:
@@ -75,7 +76,7 @@ def main():
         print(violation_without(Stepper(worlds[name]), rule_id, most=options.states) or "No property failed.")
         return 0
     tests = by_tests(rule_ids)
-    return report(rule_ids, by_properties(rule_ids, most=options.states), tests)
+    return report(rule_ids, by_properties(rule_ids, most=options.states or NEAREST), tests)
 
 
 if __name__ == "__main__":

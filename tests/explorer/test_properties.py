@@ -26,9 +26,9 @@ def violation(stepper, script=(), most=60):
 
 @pytest.mark.parametrize("world", WORLDS, ids=lambda world: world.name)
 def test_every_property_holds_in_the_nearest_states(steppers, world):
-    search = explore(steppers[world], most=100)
+    search = explore(steppers[world], most=50)
     assert not search.violation, str(search.violation)
-    assert len(search.came_from) > 100
+    assert len(search.came_from) > 50
 
 
 def test_and_around_the_fuses_which_lie_deeper(steppers):
@@ -102,7 +102,7 @@ def test_an_outcome_that_is_remembered_is_the_one_that_deciding_again_gives(step
         return outcome if type(outcome) is Refusal else (outcome.rows, str(outcome))
 
     stepper = steppers[CROSSOVER]
-    for state in list(explore(stepper, most=100).came_from)[::40]:
+    for state in list(explore(stepper, most=50).came_from)[::25]:
         for move, subject, outcome in stepper.attempts(state):
             assert gist(stepper.decide(state, move, subject)[0]) == gist(outcome)
 

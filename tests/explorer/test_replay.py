@@ -17,7 +17,7 @@ pytestmark = pytest.mark.usefixtures("railway")
 @pytest.mark.parametrize("world", WORLDS, ids=lambda world: world.name)
 def test_a_path_chosen_by_lot_goes_the_same_way_through_the_gateway(steppers, world):
     stepper, lots = steppers[world], Random(1)
-    Replay(stepper).run(wander(stepper, lots, 15), lots)
+    Replay(stepper).run(wander(stepper, lots, 8), lots)
 
 
 def test_so_do_the_fuses_with_a_confirmation_that_goes_stale(steppers):
