@@ -98,6 +98,7 @@ def pages() -> dict[str, Job]:
         "Maintainer's desk": Browser(zone.maintainer(STATION)).getting("/", "Signal S5"),
         "Officer's overview": officer.getting("/", "Signal S5", 10),
         "Search": officer.getting(f"/registers/failure?q={NEEDLE}", NEEDLE, 2),
+        "Search, a common word": officer.getting("/registers/failure?q=relay", row, 50),
     }
 
 

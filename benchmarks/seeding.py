@@ -90,7 +90,7 @@ def play_originals() -> None:
     Job.objects.all().delete()
 
 
-def _stored(table: type[models.Model], where: str, value: object) -> list[dict[str, Any]]:
+def _stored(table: type[models.Model], where: str, value: int | str) -> list[dict[str, Any]]:
     names = [each.column or "" for each in _columns(table)]
     with connection.cursor() as cursor:
         listed = ", ".join(map(connection.ops.quote_name, names))
@@ -174,5 +174,8 @@ def grow_to(count: int) -> None:
             for table, made in rows.items():
                 insert_stored(table, _columns(table), made)
     with connection.cursor() as cursor:
-        for statement in [*connection.ops.sequence_reset_sql(no_style(), [Record]), "ANALYZE"] if ids else ():
+        for statement in connection.ops.sequence_reset_sql(no_style(), [Record]):
             cursor.execute(statement)
+        # PostgreSQL would do this by itself in time. Nothing does it for SQLite, so nor does the benchmark.
+        if ids and connection.vendor == "postgresql":
+            cursor.execute("VACUUM ANALYZE")

@@ -72,13 +72,13 @@ def history(kind: type[Procedure], entries: Iterable[Entry], outsider: bool = Fa
     return lines
 
 
-def histories(records: Iterable[Record]) -> dict[str, list[Line]]:
+def histories(records: Iterable[Record], outsider: bool = False) -> dict[str, list[Line]]:
     """Each record's history, by its number, from one query."""
     kinds = {record.number: KINDS[record.kind] for record in records}
     entries = defaultdict(list)
     for entry in Entry.objects.filter(subject__in=kinds).order_by("seq"):
         entries[entry.subject].append(entry)
-    return {number: history(kind, entries[number]) for number, kind in kinds.items()}
+    return {number: history(kind, entries[number], outsider) for number, kind in kinds.items()}
 
 
 def _inputs(step: Step) -> dict[str, Input]:

@@ -21,6 +21,10 @@ DATA_DIR = _data / "demo" if DEMO else _data
 KEYS_DIR = DATA_DIR / "keys"
 CHECKPOINTS_DIR = DATA_DIR / "checkpoints"
 MEDIA_ROOT = DATA_DIR / "documents"
+STORAGES = {
+    "default": {"BACKEND": "railway_ops.storage.DurableStorage"},
+    "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
+}
 
 
 def _service(name: str) -> str:
@@ -82,10 +86,11 @@ MIDDLEWARE = [
     "csp.middleware.CSPMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "django.middleware.gzip.GZipMiddleware",
-    "django.contrib.sessions.middleware.SessionMiddleware",
+    "railway_ops.outages.Sessions",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "railway_ops.outages.Outages",
     "railway_ops.desks.language.in_the_readers_language",
     "django.contrib.messages.middleware.MessageMiddleware",
     "axes.middleware.AxesMiddleware",
@@ -129,7 +134,7 @@ if _service("DATABASE_URL"):
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 AUTH_USER_MODEL = "workflows.User"
-AUTHENTICATION_BACKENDS = ["axes.backends.AxesStandaloneBackend", "django.contrib.auth.backends.ModelBackend"]
+AUTHENTICATION_BACKENDS = ["axes.backends.AxesStandaloneBackend", "railway_ops.sign_in_hooks.PasswordBackend"]
 AUTH_PASSWORD_VALIDATORS = [
     {"NAME": f"django.contrib.auth.password_validation.{name}Validator"}
     for name in ("MinimumLength", "CommonPassword", "NumericPassword", "UserAttributeSimilarity")
@@ -144,6 +149,7 @@ LOGOUT_REDIRECT_URL = "sign-in"
 MESSAGE_STORAGE = "django.contrib.messages.storage.session.SessionStorage"
 # Counted from the last hour in which a page was open.
 SESSION_COOKIE_AGE = 16 * 60 * 60
+SESSION_ENGINE = "railway_ops.sessions"
 SESSION_COOKIE_NAME = "railway_ops_demo" if DEMO else "railway_ops"
 CSRF_FAILURE_VIEW = "railway_ops.desks.errors.expired_form"
 
@@ -154,6 +160,8 @@ AXES_FAILURE_LIMIT = 10
 AXES_COOLOFF_TIME = 0.25
 AXES_RESET_ON_SUCCESS = True
 AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False
+# Axes keeps the form that a wrong password came in, and the account page's holds new secrets.
+AXES_SENSITIVE_PARAMETERS = ["username", "ip_address", "new_password", "new_password_again", "pin", "pin_again"]
 AXES_LOCKOUT_TEMPLATE = "account/locked.html"
 # The first asks for locks by address. The second asks for the browsers' preload list, which an intranet cannot join.
 SILENCED_SYSTEM_CHECKS = ["axes.W006", "security.W021"]

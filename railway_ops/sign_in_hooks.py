@@ -2,9 +2,14 @@
 
 from typing import Any
 
+from axes.backends import AxesStandaloneBackend
 from django.conf import settings
+from django.contrib.auth.backends import ModelBackend
 from django.contrib.auth.hashers import Argon2PasswordHasher
+from django.db import transaction
 from django.http import HttpRequest
+
+from workflows.staff.models import User
 
 
 class PasswordHasher(Argon2PasswordHasher):
@@ -13,6 +18,19 @@ class PasswordHasher(Argon2PasswordHasher):
     time_cost = settings.ARGON2_COST["time_cost"]
     memory_cost = settings.ARGON2_COST["memory_cost"]
     parallelism = settings.ARGON2_COST["parallelism"]
+
+
+class PasswordBackend(ModelBackend):
+    """Axes looks for a lock only before the hashing, and guesses sent at once would all pass that."""
+
+    def authenticate(
+        self, request: HttpRequest | None, username: str | None = None, password: str | None = None, **more: Any
+    ) -> User | None:
+        if user := super().authenticate(request, username, password, **more):
+            # On SQLite the transaction makes this wait its turn among the misses that are being counted.
+            with transaction.atomic():
+                AxesStandaloneBackend().authenticate(request, username)
+        return user
 
 
 def name_tried(request: HttpRequest, credentials: dict[str, Any] | None) -> str:

@@ -65,6 +65,13 @@ def retired_path(purpose: str, its_fingerprint: str) -> Path:
     return Path(settings.KEYS_DIR) / "retired" / f"{purpose}-{its_fingerprint}.key"
 
 
+def secret_named(purpose: str, its_fingerprint: str) -> bytes:
+    """The present key, or one that it has replaced."""
+    if its_fingerprint == fingerprint(purpose):
+        return secret(purpose)
+    return bytes.fromhex(retired_path(purpose, its_fingerprint).read_text())
+
+
 def public_keys() -> list[bytes]:
     """The ledger's key, and each that it has replaced. Of those, only the public half is kept."""
     retired = sorted(retired_path(LEDGER, "").parent.glob(f"{LEDGER}-*.key"))

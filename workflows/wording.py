@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any, cast
 
 from django.db import models
-from django.utils.translation import gettext
+from django.utils.translation import get_language, gettext
 
 UNITS = (
     *("zero", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten", "eleven", "twelve"),
@@ -25,6 +25,8 @@ class Words(str):
     case: str
 
     def __str__(self) -> str:
+        if get_language() in (None, "en"):
+            return str.__str__(self)
         template = gettext(self.template) if self.template else ""
         text = (
             template.format_map({name: str(value) for name, value in self.values.items()}) if self.values else template

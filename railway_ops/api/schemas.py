@@ -46,7 +46,7 @@ class GearOut(Schema):
     secured: str | None
 
 
-REFUSALS = dict.fromkeys((401, 403, 404, 409, 422), RefusalOut)
+REFUSALS = dict.fromkeys((401, 403, 404, 409, 422, 503), RefusalOut)
 
 
 def json_body(properties: Mapping[str, Any], required: list[str]) -> dict[str, Any]:

@@ -7,6 +7,7 @@ from typing import Any
 from railway_ops.circulars.shipped import in_words
 from railway_ops.office.scope import Scope
 from workflows import clock
+from workflows.engine.archive import near
 from workflows.engine.endorsements import Endorsement
 from workflows.engine.refusals import Lead
 from workflows.network.circulars import Adoption
@@ -144,8 +145,7 @@ def survey(scope: Scope) -> list[Work]:
         for adoption in adoptions
         if adoption.division_id == station.division_id and (items := list(_items(adoption, station, yard)))
     ]
-    near = {end for code in scope.stations for section in yard.sections_at(code) for end in section.ends}
-    made = Inspection.objects.filter(kind=Inspection.KIND, station__in={*near, *scope.stations})
+    made = Inspection.objects.filter(kind=Inspection.KIND, station__in=near(scope.stations, yard))
     latest = {}
     fields = ("subject", "check_name", "number", "state", "version", "result", "tested_on", "began_at", "signed_by")
     for each in made.order_by("tested_on", "pk").values_list(*fields, "observed", named=True).iterator():

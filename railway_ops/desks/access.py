@@ -14,10 +14,8 @@ from django.utils.crypto import salted_hmac
 from railway_ops.demo import PIN
 from workflows import clock
 from workflows.engine.actor import Actor
-from workflows.engine.archive import load_actor
-from workflows.engine.models import Record
-from workflows.engine.procedure import KINDS, Procedure
-from workflows.engine.situation import Situation
+from workflows.engine.archive import StoredSituation, actor_and_yard, stored_situation
+from workflows.engine.procedure import Procedure
 from workflows.staff.models import Role, User
 
 Arguments = ParamSpec("Arguments")
@@ -28,6 +26,7 @@ class Visit(HttpRequest):
 
     user: User
     actor: Actor
+    situation: StoredSituation
 
 
 def signed_in(
@@ -41,7 +40,8 @@ def signed_in(
             return (
                 HttpResponse(headers={"HX-Refresh": "true"}) if is_poll else redirect_to_login(request.get_full_path())
             )
-        request.actor = load_actor(user.username) or Actor(user.username, user.name)
+        actor, yard = actor_and_yard(user.username)
+        request.actor, request.situation = actor or Actor(user.username, user.name), stored_situation(yard)
         if (first := _first_owed(request)) and request.resolver_match.url_name != first:
             return HttpResponse(status=204) if is_poll else redirect(first)
         # Saving the session, once an hour, starts its sixteen hours afresh.
@@ -65,11 +65,11 @@ def _first_owed(request: Visit) -> str:
     return "account" if user.password_is_one_time or not user.pin_hash else ""
 
 
-def find(request: Visit, number: str, situation: Situation) -> Procedure:
-    row = Record.objects.filter(number=number).first()
-    if row is None or not request.actor.sees(row):
+def find(request: Visit, number: str) -> Procedure:
+    record = next(filter(request.actor.sees, request.situation.of_any_kind([number])), None)
+    if record is None:
         raise Http404
-    return situation.record(KINDS[row.kind], number)
+    return record
 
 
 def _reader(actor: Actor) -> str:

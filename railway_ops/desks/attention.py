@@ -11,9 +11,8 @@ from railway_ops.desks import cards
 from railway_ops.desks.access import Visit, signed_in
 from railway_ops.desks.polling import look, nothing_new
 from workflows.engine.actor import Actor
-from workflows.engine.archive import stored_situation
+from workflows.engine.archive import StoredSituation
 from workflows.engine.models import Record
-from workflows.engine.situation import Situation
 from workflows.staff.models import Role
 
 
@@ -24,7 +23,7 @@ def own_beat(actor: Actor) -> int:
     return 1 + (Record.objects.filter(shown_to=actor.user).aggregate(sum=Sum("version"))["sum"] or 0)
 
 
-def cards_by_role(actor: Actor, situation: Situation) -> dict[Role, list[cards.Card]]:
+def cards_by_role(actor: Actor, situation: StoredSituation) -> dict[Role, list[cards.Card]]:
     return {role: cards.of_role(actor, role, situation) for role in actor.roles}
 
 
@@ -42,5 +41,5 @@ def pulse(request: Visit) -> HttpResponse:
     now, own = look(request.actor.sight), own_beat(request.actor)
     if answer := nothing_new(request, now, own):
         return answer
-    found = cards_by_role(request.actor, stored_situation())
+    found = cards_by_role(request.actor, request.situation)
     return render(request, "desks/attention.html", {"attention": attention(found.values()), "pulse": now.beat + own})

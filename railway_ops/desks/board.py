@@ -5,10 +5,9 @@ from collections.abc import Collection
 from dataclasses import dataclass, field
 from datetime import datetime
 
-from railway_ops.desks import cards
+from workflows.engine.archive import StoredSituation
 from workflows.engine.models import Held
 from workflows.engine.procedure import Procedure
-from workflows.engine.situation import Situation
 from workflows.network.models import Section, Working, is_unlisted, name_of, place_of
 from workflows.staff.models import Posting, Role
 from workflows.wording import say
@@ -50,7 +49,7 @@ class Stop:
         return "IB" if self.onward.has_intermediate_block else say("Auto")
 
 
-def lines(stations: Collection[str], situation: Situation) -> list[list[Stop]]:
+def lines(stations: Collection[str], situation: StoredSituation) -> list[list[Stop]]:
     yard = situation.yard
     yard.survey(*stations)
     troubles = _troubles(stations, situation)
@@ -72,14 +71,14 @@ def lines(stations: Collection[str], situation: Situation) -> list[list[Stop]]:
     return sorted(found, key=len, reverse=True) + [line for line in alone if line[0].troubles]
 
 
-def _troubles(stations: Collection[str], situation: Situation) -> dict[str, list[Trouble]]:
+def _troubles(stations: Collection[str], situation: StoredSituation) -> dict[str, list[Trouble]]:
     held = [
         holding
         for code in stations
         for holding in situation.at(code, *MARKS)
         if code in situation.yard.seeing(holding.on)
     ]
-    records = {record.number: record for record in cards.load(situation, ((each.kind, each.number) for each in held))}
+    records = {record.number: record for record in situation.of_any_kind(each.number for each in held)}
     failed = {holding.on for holding in held if holding.what == Held.DEFECTIVE}
     found: dict[tuple[str, str], Trouble] = {}
     for holding in dict.fromkeys(held):
@@ -93,7 +92,7 @@ def _troubles(stations: Collection[str], situation: Situation) -> dict[str, list
     return by_place
 
 
-def whom_to_ring(stations: Collection[str], situation: Situation) -> dict[str, list[tuple[str, str]]]:
+def whom_to_ring(stations: Collection[str], situation: StoredSituation) -> dict[str, list[tuple[str, str]]]:
     """Each station's Maintainers and then its SM, with their numbers."""
     postings = list(Posting.objects.filter(role=Role.MAINTAINER, user__is_active=True).select_related("user"))
     return {

@@ -1,19 +1,17 @@
 """Records as a desk shows them: each with what is due on it and what has been said about it."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 
-from django.db.models import Window
-from django.db.models.functions import RowNumber
+from django.db.models import F
 
+from workflows.engine import queries
 from workflows.engine.actor import FAULT_CONTROL, Actor, is_outsider
-from workflows.engine.archive import unread_advices, visible
+from workflows.engine.archive import StoredSituation, unread_advices
 from workflows.engine.flags import Flag
 from workflows.engine.models import Advice, Held, Record
-from workflows.engine.procedure import KINDS, Due, Procedure
-from workflows.engine.situation import Situation
+from workflows.engine.procedure import Due, Procedure
 from workflows.procedures.duty import Duty
 from workflows.procedures.failure import CLOSED, ISSUED, RECTIFIED, Failure
 from workflows.staff.models import Role
@@ -53,7 +51,7 @@ class Card:
         return self.record.ended_at or self.record.began_at
 
 
-def card_for(record: Procedure, actor: Actor, situation: Situation, role: Role | None = None) -> Card:
+def card_for(record: Procedure, actor: Actor, situation: StoredSituation, role: Role | None = None) -> Card:
     card = Card(record)
     for due in record.due(situation):
         acting_as = due.party.role_of(actor, record)
@@ -64,26 +62,18 @@ def card_for(record: Procedure, actor: Actor, situation: Situation, role: Role |
     return card
 
 
-def load(situation: Situation, wanted: Iterable[tuple[str, str]]) -> list[Procedure]:
-    """Records by kind and number, with one query for each kind."""
-    numbers = defaultdict(list)
-    for kind, number in wanted:
-        numbers[kind].append(number)
-    return [record for kind in numbers for record in situation.records(KINDS[kind], numbers[kind])]
-
-
-def of_role(actor: Actor, role: Role, situation: Situation) -> list[Card]:
+def of_role(actor: Actor, role: Role, situation: StoredSituation) -> list[Card]:
     """What is in force where this person holds this role, and what has been sent to them in it: oldest first."""
     stations = {actor.on_duty_at} - {""} if role == Role.STATION_MASTER else actor.stations(role)
     situation.survey(*stations)
     situation.yard.survey(*stations)
     held = [holding for station in stations for holding in situation.at(station) if holding.kind != Duty.KIND]
-    advices = list(unread_advices(actor, role).select_related("record").order_by("-pk")[:MOST_ADVICES])
-    wanted = [(each.kind, each.number) for each in held] + [(each.record.kind, each.record.number) for each in advices]
+    advices = list(unread_advices(actor, role).annotate(number=F("record__number")).order_by("-pk")[:MOST_ADVICES])
+    wanted = [each.number for each in held] + [each.number for each in advices]
     if role == Role.LOCO_PILOT:
         # They have no step by which to note an advice, so only their open records call for them.
-        wanted = list(Record.objects.filter(shown_to=actor.user, ended_at=None).values_list("kind", "number"))
-    records = list(filter(actor.sees, load(situation, wanted)))
+        wanted = list(Record.objects.filter(shown_to=actor.user, ended_at=None).values_list("number", flat=True))
+    records = list(filter(actor.sees, situation.of_any_kind(wanted)))
     situation.yard.survey(*{station for record in records for station in record.stations})
     found = {record.pk: card_for(record, actor, situation, role) for record in records}
     for advice in reversed(advices):
@@ -104,7 +94,7 @@ def _for_fault_control(record: Procedure) -> list[Due]:
     return []
 
 
-def on_duty(situation: Situation, station: str) -> list[Duty]:
+def on_duty(situation: StoredSituation, station: str) -> list[Duty]:
     held = situation.at(station, Held.ON_DUTY)
     return situation.records(Duty, (holding.number for holding in held))
 
@@ -112,10 +102,8 @@ def on_duty(situation: Situation, station: str) -> list[Duty]:
 def past_failures(actor: Actor, records: Sequence[Procedure]) -> list[list[Failure]]:
     """For each record, the last few closed failures of its gear, with their causes."""
     refs = {ref for record in records for ref in record.covers}
-    closed = visible(Failure, actor).filter(state=CLOSED, cover_rows__gear__in=refs)
-    recency = Window(RowNumber(), partition_by="cover_rows__gear", order_by="-began_at")
-    rows: Iterable[Failure] = closed.alias(recency=recency).filter(recency__lte=PAST + 1).order_by("-began_at")
-    latest = dict.fromkeys(rows)
+    found = queries.latest_of_each_gear(Failure, CLOSED, sorted(refs)[:MOST_ADVICES], PAST + 1)
+    latest = sorted(filter(actor.sees, found), key=lambda memo: memo.began_at, reverse=True)
     return [
         [memo for memo in latest if memo.pk != record.pk and set(memo.covers) & set(record.covers)][:PAST]
         for record in records

@@ -7,8 +7,8 @@ from typing import Any
 
 from django.http import QueryDict
 
-from railway_ops.desks import cards
 from workflows.engine.act import Act
+from workflows.engine.archive import StoredArchive
 from workflows.engine.inputs import Choice, Input, Several
 from workflows.engine.placing import as_stated
 from workflows.engine.references import GearRef, UserName
@@ -124,7 +124,7 @@ def _options(each: Input, act: Act, station: str) -> list[Option] | None:
                 return []
             return [Option(as_stated(ref), sentence(situation.named([ref]))) for ref in record.covers]
         case "several":
-            items = cards.load(situation, ((item.kind, item.number) for item in to_hand_over(situation, station)))
+            items = StoredArchive().of_any_kind([item.number for item in to_hand_over(situation, station)])
             return [
                 Option(item.number, f"{item.about}: {item.state_words}", item.summary(), item.TITLE)
                 for item in sorted(items, key=lambda item: item.began_at)

@@ -13,9 +13,9 @@ from railway_ops.desks.attention import attention, cards_by_role, own_beat
 from railway_ops.desks.polling import look, nothing_new
 from workflows import clock
 from workflows.engine.actor import Actor
-from workflows.engine.archive import stored_situation
+from workflows.engine.archive import StoredSituation
 from workflows.engine.models import Record
-from workflows.engine.situation import OUT_OF_SERVICE, Situation
+from workflows.engine.situation import OUT_OF_SERVICE
 from workflows.network.models import SIGNALS, Working, is_unlisted
 from workflows.network.yard import natural
 from workflows.procedures.authority import CANCELLED, Authority, is_barred
@@ -36,7 +36,7 @@ def desk(request: Visit) -> HttpResponse:
     if role is None:
         return redirect("network") if request.user.is_administrator else render(request, "desks/no_posting.html")
     template, gather = DESKS[role]
-    situation = stored_situation()
+    situation = request.situation
     found = cards_by_role(actor, situation)
     context: Context = {"role": role, "beat": now.beat + own, "attention": attention(found.values())}
     if role in (Role.OFFICER, Role.MAINTAINER):
@@ -57,7 +57,7 @@ def _sorted_out(found: list[cards.Card]) -> Context:
     }
 
 
-def _station_master(actor: Actor, found: list[cards.Card], situation: Situation) -> Context:
+def _station_master(actor: Actor, found: list[cards.Card], situation: StoredSituation) -> Context:
     if not (code := actor.on_duty_at):
         posted = sorted(actor.stations(Role.STATION_MASTER))
         situation.yard.survey(*posted)
@@ -74,11 +74,11 @@ def _station_master(actor: Actor, found: list[cards.Card], situation: Situation)
     }
 
 
-def out_of_use(situation: Situation, station: str) -> list[Context]:
+def out_of_use(situation: StoredSituation, station: str) -> list[Context]:
     holdings = [each for each in situation.at(station, *OUT_OF_SERVICE) if station in situation.yard.seeing(each.on)]
     rows = []
     for ref in sorted({holding.on for holding in holdings}, key=natural):
-        under = cards.load(situation, ((each.kind, each.number) for each in holdings if each.on == ref))
+        under = situation.of_any_kind(each.number for each in holdings if each.on == ref)
         gear, routes = situation.yard.gear(ref), situation.yard.routes_over(ref)
         kept = situation.signals_at_on(station)
         rows.append(
@@ -95,7 +95,7 @@ def out_of_use(situation: Situation, station: str) -> list[Context]:
     return rows
 
 
-def _maintainer(actor: Actor, found: list[cards.Card], situation: Situation) -> Context:
+def _maintainer(actor: Actor, found: list[cards.Card], situation: StoredSituation) -> Context:
     context = _sorted_out(found)
     calls = [card for card in context["waiting"] if isinstance(card.record, Failure)]
     for card, past in zip(calls, cards.past_failures(actor, [card.record for card in calls]), strict=True):
@@ -103,12 +103,12 @@ def _maintainer(actor: Actor, found: list[cards.Card], situation: Situation) -> 
     return context
 
 
-def _with_board(actor: Actor, found: list[cards.Card], situation: Situation) -> Context:
+def _with_board(actor: Actor, found: list[cards.Card], situation: StoredSituation) -> Context:
     stations = actor.stations(Role.SECTION_CONTROLLER) | actor.stations(Role.OFFICER)
     return _sorted_out(found) | {"lines": board.lines(stations, situation)}
 
 
-def _fault_control(actor: Actor, found: list[cards.Card], situation: Situation) -> Context:
+def _fault_control(actor: Actor, found: list[cards.Card], situation: StoredSituation) -> Context:
     calls = [card for card in found if card.mine and card.record.state == ISSUED]
     phones = board.whom_to_ring({card.record.station_id for card in calls}, situation)
     for card in calls:
@@ -119,9 +119,9 @@ def _fault_control(actor: Actor, found: list[cards.Card], situation: Situation) 
     }
 
 
-def _loco_pilot(actor: Actor, found: list[cards.Card], situation: Situation) -> Context:
-    own = Record.objects.filter(shown_to=actor.user).order_by("-pk").values_list("kind", "number")[:50]
-    records = sorted(cards.load(situation, own), key=lambda record: -record.pk)
+def _loco_pilot(actor: Actor, found: list[cards.Card], situation: StoredSituation) -> Context:
+    own = Record.objects.filter(shown_to=actor.user).order_by("-pk").values_list("number", flat=True)[:50]
+    records = situation.of_any_kind(own)
     held = [cards.card_for(card.record, actor, situation) for card in found if isinstance(card.record, Authority)]
     # A cancellation stays in view for an hour, since a Loco Pilot has no step by which to note it.
     recently = clock.now() - timedelta(hours=1)
@@ -129,7 +129,7 @@ def _loco_pilot(actor: Actor, found: list[cards.Card], situation: Situation) -> 
     return {"held": held, "cancelled": cancelled, "own": records}
 
 
-DESKS: dict[Role, tuple[str, Callable[[Actor, list[cards.Card], Situation], Context]]] = {
+DESKS: dict[Role, tuple[str, Callable[[Actor, list[cards.Card], StoredSituation], Context]]] = {
     Role.STATION_MASTER: ("desks/station_master.html", _station_master),
     Role.MAINTAINER: ("desks/maintainer.html", _maintainer),
     Role.SECTION_CONTROLLER: ("desks/board.html", _with_board),

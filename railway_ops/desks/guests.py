@@ -1,8 +1,8 @@
 """A Maintainer with no phone signs on the SM's screen, with their own name and PIN."""
 
 from workflows.engine.actor import Actor
+from workflows.engine.archive import StoredSituation
 from workflows.engine.models import Held
-from workflows.engine.situation import Situation
 from workflows.staff.models import Posting, Role
 
 
@@ -11,7 +11,7 @@ def stand_in(station: str) -> Actor:
     return Actor("", "", {Role.MAINTAINER: ""}, {Role.MAINTAINER: frozenset([station])})
 
 
-def maintainers_at(situation: Situation, station: str) -> dict[str, str]:
+def maintainers_at(situation: StoredSituation, station: str) -> dict[str, str]:
     called_out = {holding.on for holding in situation.at(station, Held.CALLED_OUT)}
     postings = Posting.objects.filter(role=Role.MAINTAINER, user__is_active=True).select_related("user")
     return {

@@ -11,7 +11,6 @@ from railway_ops.desks import cards, controls
 from railway_ops.desks.access import Visit
 from railway_ops.desks.step_page import StepPage
 from workflows.engine import gateway
-from workflows.engine.archive import stored_situation
 from workflows.engine.deciding import cast, foresee
 from workflows.engine.procedure import Procedure
 from workflows.engine.refusals import WRONG_ROLE, Refused
@@ -22,7 +21,7 @@ class OpeningPage(StepPage):
     """First the station, then whatever the kind has chosen first, then the rest of the form."""
 
     def __init__(self, request: Visit, kind: type[Procedure], step: str = "open") -> None:
-        super().__init__(request, kind(), kind.steps[step], stored_situation())
+        super().__init__(request, kind(), kind.steps[step], request.situation)
         self.first = kind.CHOSEN_FIRST if step == "open" else ""
         self.stations = self.places()
         wanted = (

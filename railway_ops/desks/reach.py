@@ -3,15 +3,16 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import timedelta
+from typing import Any, NamedTuple
 
-from django.db.models import Prefetch, Q, QuerySet
+from django.db.models import F, Q, QuerySet
 
 from railway_ops.alerts.models import Delivery
 from workflows import clock
 from workflows.engine.actor import Actor
+from workflows.engine.archive import StoredSituation
 from workflows.engine.models import Advice, Held, Record
 from workflows.engine.refusals import Lead
-from workflows.engine.situation import Situation
 from workflows.network.models import Station
 from workflows.staff.models import Role
 from workflows.wording import say
@@ -24,24 +25,48 @@ class Unmanned:
     told: Lead | None
 
 
-def advices(query: QuerySet[Advice]) -> list[Advice]:
-    deliveries = Prefetch("deliveries", Delivery.objects.select_related("user").order_by("pk"))
-    return list(query.select_related("record").prefetch_related(deliveries).order_by("pk"))
+class Sending(NamedTuple):
+    """One email or SMS of an advice."""
+
+    advice: Advice
+    name: str
+    phone: str
+    delivery: Delivery
+
+
+def advices(query: QuerySet[Advice], records: Iterable[Record] = ()) -> list[Advice]:
+    """Each with its `sendings`, from one query. Their records are read with them, unless they are given."""
+    known = {record.pk: record for record in records}
+    joined = {name: F(f"deliveries__{name}") for name in ("channel", "state", "error")}
+    joined |= {name: F(f"deliveries__user__{name}") for name in ("name", "phone")}
+    found: dict[int, Any] = {}
+    rows: Iterable[Any] = (query if known else query.select_related("record")).annotate(**joined).order_by("pk")
+    for row in rows:
+        advice = found.setdefault(row.pk, row)
+        advice.record, advice.sendings = known.get(row.record_id) or advice.record, getattr(advice, "sendings", [])
+        if row.channel:
+            delivery = Delivery(channel=row.channel, state=row.state, error=row.error)
+            advice.sendings.append(Sending(advice, row.name, row.phone, delivery))
+    return list(found.values())
 
 
 def still_unread(actor: Actor) -> list[Advice]:
     """What this person sent today that nobody has read. An SM also answers for what a timer sent from their station."""
-    own = Q(sent_by=actor.user) | Q(sent_by="", record__station=actor.on_duty_at)
-    recent = Advice.objects.filter(own, read_at=None, sent_at__gt=clock.now() - timedelta(hours=24))
+    senders = [actor.user, ""] if actor.on_duty_at else [actor.user]
+    recent = Advice.objects.filter(sent_by__in=senders, read_at=None, sent_at__gt=clock.now() - timedelta(hours=24))
+    if actor.on_duty_at:
+        recent = recent.filter(Q(sent_by=actor.user) | Q(record__station=actor.on_duty_at))
     return [advice for advice in advices(recent) if not actor.sight.isdisjoint(advice.record.stations)]
 
 
-def troubles(sent: Iterable[Advice], actor: Actor, situation: Situation) -> dict[str, object]:
+def troubles(sent: Iterable[Advice], actor: Actor, situation: StoredSituation) -> dict[str, object]:
     unmanned = {}
-    failed: dict[tuple[int, int, str], Delivery] = {}
+    failed: dict[tuple[int, str, str], Sending] = {}
     for advice in (each for each in sent if each.read_at is None):
         record, code = advice.record, advice.station
-        failed |= {(record.pk, each.user_id, each.channel): each for each in advice.deliveries.all() if each.has_failed}
+        failed |= {
+            (record.pk, e.name, e.delivery.channel): e for e in vars(advice)["sendings"] if e.delivery.has_failed
+        }
         if advice.role != Role.STATION_MASTER or advice.user or situation.at(code, Held.ON_DUTY):
             continue
         if code not in record.rung or clock.parse(record.rung[code]) < advice.sent_at:

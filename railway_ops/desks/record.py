@@ -14,17 +14,17 @@ from railway_ops.desks.access import Visit, find, signed_in
 from railway_ops.desks.polling import look, nothing_new
 from railway_ops.desks.sections import diagram
 from railway_ops.fourteen import family_of, fourteen_steps
-from railway_ops.history import Line, entries_of, histories, history
+from railway_ops.history import entries_of, histories, history
 from railway_ops.printing import documents
 from railway_ops.printing.composing import compose
 from workflows import clock
 from workflows.engine.actor import MAINTAINER, Actor, is_outsider
-from workflows.engine.archive import stored_situation, unread_advices, visible
+from workflows.engine.archive import StoredSituation, is_for
 from workflows.engine.deciding import foresee, open_to
 from workflows.engine.models import Advice, Held, Record
 from workflows.engine.procedure import Procedure
 from workflows.engine.refusals import Lead, Refused
-from workflows.engine.situation import OUT_OF_SERVICE, Situation
+from workflows.engine.situation import OUT_OF_SERVICE
 from workflows.network.models import place_of
 from workflows.procedures.authority import Authority
 from workflows.procedures.auto_signal import AutoSignal
@@ -41,7 +41,7 @@ class Offer:
     blocked: Refused | None
 
 
-def offers(record: Procedure, actor: Actor, situation: Situation) -> Iterator[Offer]:
+def offers(record: Procedure, actor: Actor, situation: StoredSituation) -> Iterator[Offer]:
     for act in open_to(record, actor, situation, clock.now()):
         label = say("From a call: {done}", done=lowered(act.step.done)) if act.relayed else act.step.label
         blocked = next((refusal for refusal in foresee(act) if not refusal.way_out), None)
@@ -50,16 +50,20 @@ def offers(record: Procedure, actor: Actor, situation: Situation) -> Iterator[Of
 
 @signed_in
 def record_page(request: Visit, number: str) -> HttpResponse:
-    actor, situation = request.actor, stored_situation()
+    actor, situation = request.actor, request.situation
     if answer := nothing_new(request, now := look([number.partition("/")[0]])):
         return answer
-    record = find(request, number, situation)
+    record = find(request, number)
+    outsider = is_outsider(actor, record)
+    family = [] if outsider else family_of(record)
+    related = _related(record, family, actor, situation)
     card = cards.card_for(record, actor, situation)
-    card.advices = list(unread_advices(actor).filter(record=record.pk))
+    advices = reach.advices(Advice.objects.filter(record=record.pk), [record])
+    card.advices = [advice for advice in advices if is_for(advice, actor)]
     possible = list(offers(record, actor, situation))
     shown = {lead.step for due in card.mine + card.optional for lead in due.leads if lead.number == number} | {"note"}
-    outsider = is_outsider(actor, record)
-    lines = history(type(record), entries_of(number), outsider)
+    stories = histories([record, *family], outsider)
+    lines = stories.pop(number)
     context = {
         "record": record,
         "station": situation.yard.station(record.station_id),
@@ -73,25 +77,22 @@ def record_page(request: Visit, number: str) -> HttpResponse:
         "outsider": outsider,
     }
     if not outsider:
-        context |= _for_staff(record, card, lines, actor, situation)
+        context |= _for_staff(record, card, actor, situation) | {"advices": advices, "related": related}
+        context["fourteen"] = isinstance(record, AutoSignal) and fourteen_steps(lines, stories.values())
+        context |= reach.troubles(advices, actor, situation)
     return render(request, "records/record.html", context)
 
 
-def _for_staff(
-    record: Procedure, card: cards.Card, lines: list[Line], actor: Actor, situation: Situation
-) -> dict[str, Any]:
+def _for_staff(record: Procedure, card: cards.Card, actor: Actor, situation: StoredSituation) -> dict[str, Any]:
     out_of_use = any(claim.what in OUT_OF_SERVICE or claim.what == Held.ASKED_FOR for claim in record.claims())
     place = getattr(record, "section", "") or place_of(next(iter(record.covers), ""))
     section = situation.yard.section(place) if place and place != record.station_id else None
     return {
         "guest_leads": _guest_leads(record, card, situation) if actor.on_duty_at == record.station_id else [],
-        "fourteen": isinstance(record, AutoSignal) and fourteen_steps(lines, histories(family_of(record)).values()),
-        "advices": (advices := reach.advices(Advice.objects.filter(record=record.pk))),
-        **reach.troubles(advices, actor, situation),
         "diagram": section and section.has_intermediate_block and diagram(section, situation),
-        "related": _related(record, actor, situation),
         "effect": repercussion(situation, record.covers) if out_of_use else "",
-        "past": cards.past_failures(actor, [record])[0],
+        # A case's failure memo shows them, and its own page is long enough.
+        "past": [] if isinstance(record, AutoSignal) else cards.past_failures(actor, [record])[0],
         "sealing_fault": documents.sealing_fault(record),
     }
 
@@ -109,24 +110,23 @@ def _stages(record: Procedure, reached: set[str]) -> list[dict[str, Any]]:
     ]
 
 
-def _guest_leads(record: Procedure, card: cards.Card, situation: Situation) -> list[Lead]:
+def _guest_leads(record: Procedure, card: cards.Card, situation: StoredSituation) -> list[Lead]:
     due = [lead for each in card.others if each.party == MAINTAINER and not each.waits for lead in each.leads]
     possible = offers(record, guests.stand_in(record.station_id), situation)
     return due + [each.lead for each in possible if each.in_table and each.lead.step not in {lead.step for lead in due}]
 
 
-def _related(record: Procedure, actor: Actor, situation: Situation) -> list[Procedure]:
-    numbers = {*record.linked, *(each.number for each in family_of(record))}
+def _related(record: Procedure, family: list[Record], actor: Actor, situation: StoredSituation) -> list[Procedure]:
+    numbers = {*record.linked, *(each.number for each in family)}
     if not record.has_ended:
         numbers |= {holding.number for holding in situation.on(record.covers, *Held)} - {record.number}
-    found = cards.load(situation, visible(Record, actor).filter(number__in=numbers).values_list("kind", "number"))
-    return sorted(found, key=lambda each: each.pk)
+    return sorted(filter(actor.sees, situation.of_any_kind(numbers)), key=lambda each: each.pk)
 
 
 @signed_in
 def since(request: Visit, number: str, version: int) -> HttpResponse:
     """Polled by a step's page. The work is often done before the signing, so a refusal then would come too late."""
-    record = find(request, number, stored_situation())
+    record = find(request, number)
     if request.GET.get("shown", str(version)) == str(record.version):
         return HttpResponse(status=204)
     lines = history(type(record), entries_of(number), is_outsider(request.actor, record))
@@ -136,7 +136,7 @@ def since(request: Visit, number: str, version: int) -> HttpResponse:
 
 @signed_in
 def sealed_form(request: Visit, number: str) -> HttpResponseBase:
-    record = find(request, number, stored_situation())
+    record = find(request, number)
     if document := documents.current(record, request.actor):
         return documents.response(document)
     response = render(
@@ -152,7 +152,7 @@ def sealed_form(request: Visit, number: str) -> HttpResponseBase:
 @signed_in
 def print_now(request: Visit, number: str) -> HttpResponse:
     """The same form as a page to print, for an authority that cannot wait for its seal."""
-    record = find(request, number, stored_situation())
+    record = find(request, number)
     if not isinstance(record, Authority):
         raise Http404
     return HttpResponse(compose(entries_of(number), [], is_outsider(request.actor, record), in_browser=True))
@@ -160,7 +160,7 @@ def print_now(request: Visit, number: str) -> HttpResponse:
 
 @signed_in
 def attachment(request: Visit, number: str, sha256: str) -> HttpResponseBase:
-    record = find(request, number, stored_situation())
+    record = find(request, number)
     file = next((each for each in record.attachments if each["sha256"] == sha256), None)
     if file is None or is_outsider(request.actor, record):
         raise Http404

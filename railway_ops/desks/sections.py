@@ -8,16 +8,16 @@ from django.shortcuts import render
 from railway_ops.desks import cards
 from railway_ops.desks.access import Visit, signed_in
 from railway_ops.desks.polling import look, nothing_new
-from workflows.engine.archive import stored_situation
+from workflows.engine.archive import StoredSituation
 from workflows.engine.models import Held
-from workflows.engine.situation import Situation, Status
+from workflows.engine.situation import Status
 from workflows.network.models import GearKind, Section, name_of, place_of
 from workflows.procedures.direction import Direction
 from workflows.procedures.reset import RESET_BY, resetting_end
 from workflows.wording import say
 
 
-def diagram(section: Section, situation: Situation) -> dict[str, Any]:
+def diagram(section: Section, situation: StoredSituation) -> dict[str, Any]:
     order = [name for names in RESET_BY[section.working] for name in names]
     counters = [gear for gear in situation.yard.gear_in(section.code) if gear.kind == GearKind.AXLE_COUNTER]
     tracks = []
@@ -47,13 +47,13 @@ def diagram(section: Section, situation: Situation) -> dict[str, Any]:
 
 @signed_in
 def section_page(request: Visit, code: str) -> HttpResponse:
-    actor, situation = request.actor, stored_situation()
+    actor, situation = request.actor, request.situation
     section = situation.yard.section(code)
     if section is None or not section.has_intermediate_block or actor.sight.isdisjoint(section.ends):
         raise Http404
     if answer := nothing_new(request, now := look(section.ends)):
         return answer
-    open_here = cards.load(situation, ((each.kind, each.number) for each in situation.at(section.ends[0], Held.OPEN)))
+    open_here = situation.of_any_kind(each.number for each in situation.at(section.ends[0], Held.OPEN))
     its_own = [each for each in open_here if code in (getattr(each, "section", ""), *map(place_of, each.covers))]
     context = {
         "diagram": diagram(section, situation),

@@ -21,11 +21,11 @@ from workflows import clock
 from workflows.engine import gateway
 from workflows.engine.act import Act
 from workflows.engine.actor import STATION_MASTER, is_outsider
+from workflows.engine.archive import StoredSituation
 from workflows.engine.deciding import cast, foresee, rules_of
 from workflows.engine.inputs import Input, StoredFile, Upload, cause_of
 from workflows.engine.procedure import Procedure
 from workflows.engine.refusals import STALE, WRONG_PIN, WRONG_STATE, Refused
-from workflows.engine.situation import Situation
 from workflows.engine.steps import Step
 from workflows.wording import lowered, say
 
@@ -38,7 +38,7 @@ class StepPage:
     # Optional inputs that this page does not call optional.
     expected: tuple[str, ...] = ("vacant", "counter_before", "verified_by", "reported_by")
 
-    def __init__(self, request: Visit, record: Procedure, step: Step, situation: Situation) -> None:
+    def __init__(self, request: Visit, record: Procedure, step: Step, situation: StoredSituation) -> None:
         self.request, self.record, self.step, self.situation = request, record, step, situation
         self.posted = request.method == "POST"
         self.typed: QueryDict = (request.POST if self.posted else request.GET).copy()
@@ -82,8 +82,8 @@ class StepPage:
         # Nothing is stored for someone whom the gateway is about to turn away.
         may_store = self.step.takes_a_file and all(each.way_out for each in self.obstacles())
         requests = self.requests(data | self._files() if may_store else data)
-        host = self.request.actor if self.guest else None
-        return gateway.submit(user, *requests, pin=self.typed.get("pin"), key=self.key, host=host)
+        host, seen = (self.request.actor, None) if self.guest else (None, (self.request.actor, self.situation))
+        return gateway.submit(user, *requests, pin=self.typed.get("pin"), key=self.key, host=host, seen=seen)
 
     def _files(self) -> dict[str, StoredFile]:
         """Each file is stored at once, and a signed note of it goes back in the form, so a refusal does not lose it."""

@@ -11,7 +11,6 @@ from railway_ops.desks.access import Visit, find, signed_in
 from railway_ops.desks.step_page import StepPage
 from railway_ops.history import Line, entries_of, history
 from workflows.engine.actor import OFFICER, is_outsider
-from workflows.engine.archive import stored_situation
 from workflows.engine.corrections import correctable
 from workflows.engine.inputs import Input
 from workflows.wording import say
@@ -69,8 +68,8 @@ class CorrectionPage(StepPage):
 
 @signed_in
 def take_step(request: Visit, number: str, step: str) -> HttpResponse:
-    situation = stored_situation()
-    record = find(request, number, situation)
+    situation = request.situation
+    record = find(request, number)
     declared = record.steps.get(step)
     if declared is None or declared.opens or not declared.by:
         raise Http404

@@ -7,7 +7,7 @@ from datetime import datetime
 from railway_ops.history import Line, histories
 from railway_ops.tables import Link, Row, Table
 from workflows import clock
-from workflows.engine.archive import at_stations, open_during
+from workflows.engine.archive import at_stations, near, open_during
 from workflows.engine.models import Held, Record, Refusal
 from workflows.engine.procedure import KINDS
 from workflows.engine.situation import Status
@@ -41,11 +41,12 @@ class Spell:
 
 def records_of(stations: Collection[str], start: datetime, end: datetime) -> list[Record]:
     """All that these stations saw which was open in the span, or has an entry for it."""
-    yard, seen = StoredYard(), at_stations(Record, stations)
-    yard.survey(*stations)
-    near = {each for code in stations for section in yard.sections_at(code) for each in section.ends} | {*stations}
-    during = Entry.objects.filter(chain__in=map(station_chain, near), at__gte=start, at__lt=end).values("subject")
-    return list(dict.fromkeys([*open_during(seen, start, end), *seen.filter(number__in=during)]))
+    yard = StoredYard()
+    chains = list(map(station_chain, near(stations, yard)))
+    during = Entry.objects.filter(chain__in=chains, at__gte=start, at__lt=end).values("subject")
+    written_in = at_stations(Record, stations, yard, by_id=True).filter(number__in=during)
+    found = {*open_during(at_stations(Record, stations, yard), start, end), *written_in}
+    return sorted(found, key=lambda record: (record.began_at, record.pk))
 
 
 class Timeline:

@@ -11,13 +11,14 @@ from functools import cached_property
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 
 from railway_ops.office.morning import trains_in
 from railway_ops.office.scope import Scope
 from workflows import clock
+from workflows.engine.models import Record
 from workflows.engine.procedure import KINDS, Procedure
-from workflows.network.models import Division, Gear
+from workflows.network.models import Division, Gear, Section
 from workflows.procedures.failure import Failure
 from workflows.procedures.obstruction import INCIDENCE, Obstruction
 
@@ -82,7 +83,9 @@ class Figures:
 
     @cached_property
     def gear(self) -> Mapping[str, Gear]:
-        return Gear.objects.in_bulk()
+        own = list(self.scope.stations)
+        sections = Section.objects.filter(Q(from_station__in=own) | Q(to_station__in=own)).values("code")
+        return Gear.objects.filter(Q(place__in=own) | Q(place__in=sections)).in_bulk()
 
     @cached_property
     def tally(self) -> Tally:
@@ -118,12 +121,13 @@ class Figures:
 
     def detention(self) -> dict[type[Procedure], tuple[int, int]]:
         """Trains, and their minutes, for each kind of record that can detain one."""
-        found = {}
-        for kind in (kind for kind in KINDS.values() if kind.DETAINS):
-            records = self._within(kind).exclude(detentions=[]).exclude(state="cancelled")
-            every = [each for some in records.values_list("detentions", flat=True).iterator() for each in some]
-            found[kind] = sum(map(trains_in, every)), sum(each["minutes"] or 0 for each in every)
-        return found
+        found = {name: (0, 0) for name, kind in KINDS.items() if kind.DETAINS}
+        span = {"began_at__gte": self.start, "began_at__lt": self.end}
+        records = Record.objects.filter(kind__in=found, station__in=self.scope.stations, **span).exclude(detentions=[])
+        for name, some in records.exclude(state="cancelled").values_list("kind", "detentions").iterator():
+            trains, minutes = found[name]
+            found[name] = trains + sum(map(trains_in, some)), minutes + sum(each["minutes"] or 0 for each in some)
+        return {KINDS[name]: figures for name, figures in found.items()}
 
     def incidences(self) -> int:
         return self._within(Obstruction).filter(state=INCIDENCE).count()

@@ -3,12 +3,10 @@
 from django.http import Http404, HttpResponse
 from django.shortcuts import render
 
-from railway_ops.desks import cards
 from railway_ops.desks.access import Visit, signed_in
 from railway_ops.registers.register import FLAGS
 from railway_ops.registers.views import PAGE, whole_number
 from railway_ops.tables import Link, Table, Tagged, Tags, duration
-from workflows.engine.archive import stored_situation
 from workflows.engine.models import Cover, Record
 from workflows.procedures.failure import Failure
 from workflows.wording import joined, say
@@ -16,15 +14,14 @@ from workflows.wording import joined, say
 
 @signed_in
 def gear_page(request: Visit, ref: str) -> HttpResponse:
-    situation = stored_situation()
+    situation = request.situation
     gear = situation.yard.gear(ref)
     if gear is None or request.actor.sight.isdisjoint(situation.yard.seeing(ref)):
         raise Http404
     records = Record.objects.filter(pk__in=Cover.objects.filter(gear=ref).values("record")).order_by("-began_at", "-id")
     if last := records.filter(pk=whole_number(request.GET.get("before")) or 0).first():
         records = records.filter(began_at__lte=last.began_at).exclude(began_at=last.began_at, id__gte=last.pk)
-    found = cards.load(situation, records.values_list("kind", "number")[: PAGE + 1])
-    found.sort(key=lambda record: (record.began_at, record.pk), reverse=True)
+    found = situation.of_any_kind(records.values_list("number", flat=True)[: PAGE + 1])
     rows = []
     for record in filter(request.actor.sees, found[:PAGE]):
         memo = record if isinstance(record, Failure) else None

@@ -1,6 +1,6 @@
 """The morning position: one day's failures, disconnections and detentions, and what is still open."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import date, datetime, timedelta
 from functools import cached_property
 from typing import Any
@@ -10,9 +10,10 @@ from railway_ops.office.scope import Scope
 from railway_ops.registers.register import columns_of, rows_of
 from railway_ops.tables import Duration, Link, Paper, Row, Table
 from workflows import clock
-from workflows.engine.archive import open_during
+from workflows.engine.archive import UNINDEXED_STATION, StoredArchive, open_during
 from workflows.engine.endorsements import Endorsement
 from workflows.engine.flags import Flag
+from workflows.engine.models import Record
 from workflows.engine.procedure import KINDS, Procedure
 from workflows.procedures.disconnection import REFUSED, Disconnection
 from workflows.procedures.failure import Failure
@@ -29,14 +30,22 @@ class Position:
     def __init__(self, scope: Scope, day: date) -> None:
         self.scope, self.day = scope, day
         self.start, self.end = clock.midnight(day), clock.midnight(day + timedelta(days=1))
-        self.notices = open_during(scope.own(Disconnection), self.start, self.end)
+        kinds = [name for name, kind in KINDS.items() if kind.DETAINS or kind.HANDED_OVER]
+        own = Record.objects.alias(place=UNINDEXED_STATION).filter(kind__in=kinds, place__in=scope.stations)
+        numbers = own.values_list("number", flat=True)
+        wanted = open_during(numbers, self.start, self.end).union(numbers.filter(ended_at=None))
+        records = sorted(StoredArchive().of_any_kind(list(wanted)), key=lambda each: (each.began_at, each.pk))
+        self.still_open = [each for each in records if each.HANDED_OVER and not each.has_ended]
+        self.in_play = [
+            each for each in records if each.began_at < self.end and (each.ended_at or self.end) >= self.start
+        ]
+        self.notices = [each for each in self.in_play if isinstance(each, Disconnection)]
+        begun = [each for each in self.in_play if self._that_day(each.began_at)]
+        self.failures = [each for each in begun if isinstance(each, Failure) and each.counted]
+        self.incidences = [each for each in begun if isinstance(each, Obstruction) and each.state == INCIDENCE]
 
     def _that_day(self, moment: datetime | None) -> bool:
         return moment is not None and self.start <= moment < self.end
-
-    def _begun(self, kind: type[Procedure], **filters: Any) -> Any:
-        begun = self.scope.own(kind).filter(began_at__gte=self.start, began_at__lt=self.end, **filters)
-        return begun.order_by("began_at", "id")
 
     def _ran_over(self, notice: Disconnection) -> bool:
         """On the day when that was noticed, and on each later day until it ended."""
@@ -46,35 +55,26 @@ class Position:
 
     @cached_property
     def _stories(self) -> dict[str, Any]:
-        return histories(each for each in self.notices if Flag.OVERRUN in each.flags)
+        return histories(each for each in self.in_play if each.detentions or Flag.OVERRUN in each.flags)
 
     @cached_property
     def detentions(self) -> list[tuple[Procedure, dict[str, Any]]]:
         """Each belongs to the day that it was recorded for; one added to an ended record, to the day of its end."""
-        kinds = (kind for kind in KINDS.values() if kind.DETAINS)
-        detaining = (self.scope.own(kind).exclude(detentions=[]).exclude(state="cancelled") for kind in kinds)
-        records = [record for each in detaining for record in open_during(each, self.start, self.end)]
-        stories, found = histories(records), []
-        for record in records:
+        found = []
+        for record in (each for each in self.in_play if each.detentions and each.state != "cancelled"):
             times = [record.began_at] * record.imported
-            times += [line.at for line in stories[record.number] if line.step.name == "detention"]
+            times += [line.at for line in self._stories[record.number] if line.step.name == "detention"]
             for detention, at in zip(record.detentions, times[-len(record.detentions) :], strict=True):
                 if self._that_day(min(at, record.ended_at or at)):
                     found.append((record, detention))
         return found
 
     @cached_property
-    def still_open(self) -> list[Procedure]:
-        kinds = (kind for kind in KINDS.values() if kind.HANDED_OVER)
-        found = [record for kind in kinds for record in self.scope.own(kind).filter(ended_at=None)]
-        return sorted(found, key=lambda record: record.began_at)
-
-    @cached_property
     def figures(self) -> dict[str, int]:
         notices = self.notices
         return {
-            say("Failures"): self._begun(Failure, counted=True).count(),
-            say("Incidences"): self._begun(Obstruction, state=INCIDENCE).count(),
+            say("Failures"): len(self.failures),
+            say("Incidences"): len(self.incidences),
             say("Still open"): len(self.still_open),
             say("Disconnections asked"): sum(self._that_day(each.began_at) for each in notices),
             say("Allowed"): sum(self._that_day(each.allowed_at) for each in notices),
@@ -87,7 +87,7 @@ class Position:
     def tables(self) -> list[Table]:
         now = clock.now()
         return [
-            self._register(say("Failures"), Failure, self._begun(Failure, counted=True)),
+            self._register(say("Failures"), Failure, self.failures),
             Table(
                 say("Still open"),
                 [say("Number"), say("About"), say("Since"), say("For"), say("State")],
@@ -101,7 +101,7 @@ class Position:
             self._register(
                 say("Disconnections"),
                 Disconnection,
-                Disconnection.objects.filter(pk__in=[each.pk for each in self.notices]).order_by("began_at", "id"),
+                self.notices,
                 say("Each that was waiting or in force at any time in the day."),
             ),
             Table(
@@ -115,7 +115,8 @@ class Position:
         for record, each in self.detentions:
             yield [Link.to_record(record.number), record.about, each["train"], each["minutes"]]
 
-    def _register(self, title: str, kind: type[Procedure], records: Any, note: str = "") -> Table:
+    def _register(self, title: str, kind: type[Procedure], listed: Sequence[Procedure], note: str = "") -> Table:
+        records = kind._default_manager.filter(pk__in=[each.pk for each in listed]).order_by("began_at", "id")
         shown = columns_of(kind, in_sheet=False)
         return Table(title, [each.heading for each in shown], [row for _, row in rows_of(records, shown, None)], note)
 

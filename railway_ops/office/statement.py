@@ -48,19 +48,20 @@ class Line(NamedTuple):
         return str(joined([*parts, self.trains and detained], "; "))
 
 
-def lines_of(scope: Scope, month: date) -> dict[str, list[Any]]:
-    start, end = clock.midnight(month), clock.midnight(clock.month_after(month))
+def lines_of(scope: Scope, first: date, last: date) -> dict[str, dict[str, list[Any]]]:
+    """Each month's memos, by their numbers."""
+    start, end = clock.midnight(first), clock.midnight(clock.month_after(last))
     memos = scope.own(Failure).filter(began_at__gte=start, began_at__lt=end).exclude(state="cancelled")
-    fields = ("number", "counted", "cause", "department", "imported", "minutes", "detentions")
-    return {
-        memo.number: [
-            *(memo.counted, memo.cause, department_of(memo), memo.minutes if memo.counted else None),
-            sum(map(trains_in, memo.detentions)),
-            sum(each["minutes"] or 0 for each in memo.detentions),
-        ]
-        for memo in memos.values_list(*fields, named=True)
-        if memo.counted or memo.detentions
-    }
+    fields = ("number", "began_at", "counted", "cause", "department", "imported", "minutes", "detentions")
+    found: dict[str, dict[str, list[Any]]] = defaultdict(dict)
+    for memo in memos.values_list(*fields, named=True).iterator():
+        if memo.counted or memo.detentions:
+            found[str(clock.day(memo.began_at).replace(day=1))][memo.number] = [
+                *(memo.counted, memo.cause, department_of(memo), memo.minutes if memo.counted else None),
+                sum(map(trains_in, memo.detentions)),
+                sum(each["minutes"] or 0 for each in memo.detentions),
+            ]
+    return found
 
 
 class Statement:
@@ -75,17 +76,18 @@ class Statement:
     def details(self) -> dict[str, Any]:
         if self.seal:
             return dict(self.seal.details)
-        return {"lines": lines_of(self.scope, self.month), "corrections": self._corrections()}
-
-    def _corrections(self) -> list[list[Any]]:
-        """Each memo that differs from what was last reported of it: its month, its number, then and now."""
         recent = list(self.sealed_ones.order_by("-pk")[:LOOKS_BACK])[::-1] if self.is_whole else []
+        lines = lines_of(self.scope, min([self.month, *(each.day for each in recent)]), self.month)
+        return {"lines": lines[str(self.month)], "corrections": self._corrections(recent, lines)}
+
+    def _corrections(self, recent: list[Endorsement], lines: dict[str, dict[str, list[Any]]]) -> list[list[Any]]:
+        """Each memo that differs from what was last reported of it: its month, its number, then and now."""
         reported = {str(each.day): dict(each.details["lines"]) for each in recent if each.day < self.month}
         for month, number, _, then in (correction for each in recent for correction in each.details["corrections"]):
             reported.get(month, {})[number] = then
         found = []
         for month, was in sorted(reported.items()):
-            now = lines_of(self.scope, date.fromisoformat(month))
+            now = lines[month]
             changed = (number for number in sorted({*was, *now}) if was.get(number) != now.get(number))
             found += [[month, number, was.get(number), now.get(number)] for number in changed]
         return found

@@ -4,6 +4,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from django.utils.translation import get_language
+
 from railway_ops.tables import Duration, Link
 from workflows.wording import Terms, from_json, say
 
@@ -43,8 +45,12 @@ def yes_no(heading: str, field: str, **where: bool) -> Column:
     return Column(heading, (field,), answers.get, **where)
 
 
-def about(heading: str, **where: bool) -> Column:
-    return Column(heading, ("about_words",), from_json, **where)
+def in_readers_language(english: str, words: Any) -> str:
+    return from_json(words) if get_language() == "hi" else english
+
+
+def about(heading: str) -> Column:
+    return Column(heading, ("about", "about_words"), in_readers_language)
 
 
 def link(heading: str, field: str) -> Column:

@@ -13,10 +13,10 @@ from railway_ops.history import histories
 from railway_ops.registers.filters import DayField
 from railway_ops.registers.views import tabs
 from workflows import clock
+from workflows.engine.archive import at_stations, near
 from workflows.engine.models import Record
 from workflows.ledger.models import Entry
 from workflows.ledger.writing import station_chain
-from workflows.network.yard import StoredYard
 from workflows.procedures.duty import Duty
 from workflows.wording import say
 
@@ -64,15 +64,16 @@ def diary(request: Visit) -> HttpResponse:
     _offer(form, "station", [(code, code) for code in sorted(actor.sight)])
     context: dict[str, Any] = {"form": form, "is_diary": True}
     if form.is_valid():
-        code, yard = form.cleaned_data["station"], StoredYard()
+        code, yard = form.cleaned_data["station"], request.situation.yard
         spans = _spans(code, form.cleaned_data["day"])
         _offer(form, "shift", [(name, span[0]) for name, span in spans.items()])
         form.data = given
         _, start, end = spans.get(given.get("shift", ""), spans[""])
         # A record of a section may be in the chain of its other end, or of a station that shares the memo.
-        near = {end for section in yard.sections_at(code) for end in section.ends} | {code}
-        during = Entry.objects.filter(chain__in=map(station_chain, near), at__gte=start, at__lt=end).values("subject")
-        records = Record.objects.filter(number__in=during, sights__station=code).in_bulk(field_name="number")
+        during = Entry.objects.filter(
+            chain__in=map(station_chain, near([code], yard)), at__gte=start, at__lt=end
+        ).values("subject")
+        records = at_stations(Record, [code], yard, by_id=True).filter(number__in=during).in_bulk(field_name="number")
         lines = [line for story in histories(records.values()).values() for line in story if start <= line.at < end]
         lines.sort(key=lambda line: (line.at, line.recorded, line.entry["seq"]))
         rows = [(line, records[line.entry["subject"]]) for line in lines]

@@ -2,11 +2,15 @@
 
 from collections.abc import Collection, Mapping
 from datetime import date, timedelta
+from html import escape
 from typing import Any
 
 import django_filters
 from django import forms
 from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.forms.utils import flatatt
+from django.utils.html import format_html
+from django.utils.safestring import SafeString, mark_safe
 
 from workflows import clock
 from workflows.engine import search
@@ -16,12 +20,15 @@ from workflows.engine.irregularities import Irregularity
 from workflows.engine.models import Cover
 from workflows.engine.procedure import Procedure
 from workflows.network.models import UNLISTED, Gear, GearKind
-from workflows.procedures.failure import Cause, Department, Failure
+from workflows.network.yard import Yard
+from workflows.procedures.failure import Cause, Department
 from workflows.wording import say
 
 Records = QuerySet[Any]
 NOT_KNOWN = "unknown"
 NOT_KNOWN_CHOICE = (NOT_KNOWN, say("Not known"))
+ALWAYS_SHOWN = ("q", "station", "since", "until")
+RARE_FLAGS = set(Flag) - {Flag.IMPORTED}
 EARLIEST, LATEST = date(1950, 1, 1), date(2999, 1, 1)
 
 
@@ -42,9 +49,20 @@ class Day(django_filters.DateFilter):
     field_class = DayField
 
 
+class QuickSelect(forms.Select):
+    """Django renders a template for each option, which for a division's stations takes as long as the register."""
+
+    def render(self, name: str, value: Any, attrs: Any = None, renderer: Any = None) -> SafeString:
+        options = "".join(
+            f'<option value="{escape(key)}"{" selected" * (key == value)}>{escape(str(label))}</option>'
+            for key, label in self.choices
+        )
+        return format_html('<select name="{}"{}>{}</select>', name, flatatt(attrs or {}), mark_safe(options))
+
+
 class Choice(django_filters.ChoiceFilter):
     def __init__(self, label: str, choices: Collection[Any] = (), **more: Any) -> None:
-        super().__init__(label=label, empty_label=say("All"), choices=list(choices), **more)
+        super().__init__(label=label, empty_label=say("All"), choices=list(choices), widget=QuickSelect, **more)
 
 
 class RegisterFilter(django_filters.FilterSet):
@@ -58,14 +76,21 @@ class RegisterFilter(django_filters.FilterSet):
     gear = django_filters.CharFilter(label=say("Gear"), method="covering", max_length=80)
     detained = Choice(say("Trains detained"), [("yes", say("Yes"))], method="detaining")
 
-    def __init__(self, kind: type[Procedure], stations: Collection[str], given: Mapping[str, str]) -> None:
-        super().__init__(given, at_stations(kind, stations))
+    def __init__(self, kind: type[Procedure], stations: Collection[str], given: Mapping[str, str], yard: Yard) -> None:
+        every: dict[str, Any] = vars(type(self))["base_filters"]
+        # The rarer filters are made only when they are asked for or in use.
+        wanted = [name for name in every if name in ALWAYS_SHOWN or given.get(name) or "more" in given]
+        self.base_filters = {name: every[name] for name in wanted}
+        self.is_common = bool(text := given.get("q", "")[:100]) and search.is_common(text)
+        self.by_id = bool((text and not self.is_common) or given.get("gear") or given.get("flag") in RARE_FLAGS)
+        super().__init__(given, at_stations(kind, stations, yard, self.by_id))
         self.stations = stations
         self.filters["station"].extra["choices"] = [(code, code) for code in sorted(stations)]
-        self.filters["state"].extra["choices"] = list(kind.STATES.items())
+        if "state" in wanted:
+            self.filters["state"].extra["choices"] = list(kind.STATES.items())
 
     def search(self, records: Records, name: str, text: str) -> Records:
-        return records.filter(pk__in=search.matching(text))
+        return records.filter(search.mentions(text) if self.is_common else Q(pk__in=search.matching(text)))
 
     def flagged(self, records: Records, name: str, flag: str) -> Records:
         if flag == Flag.IMPORTED:
@@ -108,7 +133,3 @@ class FailureFilter(RegisterFilter):
     def counting(self, records: Records, name: str, which: str) -> Records:
         counted = records.filter(counted=True, station__in=self.stations)
         return counted.exclude(minutes=None) if which == "timed" else counted
-
-
-def filters_for(kind: type[Procedure], stations: Collection[str], given: Mapping[str, str]) -> RegisterFilter:
-    return (FailureFilter if kind is Failure else RegisterFilter)(kind, stations, given)

@@ -3,22 +3,34 @@
 from collections.abc import Mapping
 from typing import Any
 
-from railway_ops.registers.columns import DETAINED, Column, about, labels, link, minutes, plain, signer, term, yes_no
+from railway_ops.registers.columns import (
+    DETAINED,
+    Column,
+    about,
+    in_readers_language,
+    labels,
+    link,
+    minutes,
+    plain,
+    signer,
+    term,
+    yes_no,
+)
 from workflows.network.models import Position, is_unlisted, name_of, place_of
 from workflows.procedures.auto_signal.terms import Why
 from workflows.procedures.failure import Cause, Department, Symptom
 from workflows.procedures.inspection import Result
 from workflows.procedures.obstruction import Finding
 from workflows.procedures.report import View
-from workflows.wording import from_json, joined, say
+from workflows.wording import joined, say
 
 SYMPTOMS, CAUSES, DEPARTMENTS = labels(Symptom), labels(Cause), labels(Department)
 SM, MAINTAINER = say("Station Master"), say("Maintainer")
 
 
-def _failed_gear(words: Any, moved: list[Mapping[str, str]]) -> str:
-    gone = [say("{about} (moved)", about=each["about"]) for each in moved]
-    return joined([from_json(words), *gone], "; ") if gone else from_json(words)
+def _failed_gear(english: str, words: Any, moved: list[Mapping[str, str]]) -> str:
+    gear, gone = in_readers_language(english, words), [say("{about} (moved)", about=each["about"]) for each in moved]
+    return joined([gear, *gone], "; ") if gone else gear
 
 
 def gear_names(station: str, covers: list[str], gear_text: str, written: Mapping[str, str]) -> str:
@@ -31,7 +43,7 @@ def _nature(symptom: str, further: list[str], details: str, imported: bool) -> s
     if imported:
         return details
     symptoms = [SYMPTOMS[each] for each in (symptom, *further)]
-    return joined([*symptoms, details], "; ") if further or details else symptoms[0]
+    return "; ".join(map(str, filter(None, [*symptoms, details])))
 
 
 def _department(department: str, cause: str, imported: bool, written: Mapping[str, str]) -> str | None:
@@ -41,7 +53,7 @@ def _department(department: str, cause: str, imported: bool, written: Mapping[st
 
 LAYOUTS: dict[str, tuple[Column, ...]] = {
     "failure": (
-        Column(say("Gear"), ("about_words", "moved"), _failed_gear, in_sheet=False),
+        Column(say("Gear"), ("about", "about_words", "moved"), _failed_gear, in_sheet=False),
         Column(say("Gear"), ("station", "covers", "gear_text", "as_written"), gear_names, to_read=False),
         Column(say("Nature of failure"), ("symptom", "further_symptoms", "details", "imported"), _nature),
         plain(say("Failed at"), "began_at"),

@@ -2,23 +2,30 @@
 
 from collections.abc import Collection, Iterator, Mapping
 from datetime import datetime
+from functools import cache
 from operator import itemgetter
 from typing import Any
 
 from django.db.models import QuerySet
+from django.db.models.expressions import RawSQL
 
 from railway_ops.registers import columns
 from railway_ops.registers.columns import Column
-from railway_ops.registers.filters import filters_for
+from railway_ops.registers.filters import FailureFilter, RegisterFilter
 from railway_ops.registers.layouts import LAYOUTS
 from railway_ops.tables import Row, Table, Tagged, Tags
+from workflows.engine.archive import near
 from workflows.engine.flags import Flag
 from workflows.engine.models import Record
 from workflows.engine.procedure import KINDS, Procedure
+from workflows.network.yard import StoredYard, Yard
+from workflows.procedures.failure import Failure
 from workflows.wording import say
 
 FLAGS = columns.labels(Flag)
 CHUNK = 1000
+FEW = 16
+ANY_STATION = "\n"
 Place = tuple[datetime, int]
 
 
@@ -26,6 +33,7 @@ def _tags(flags: list[str]) -> Tags:
     return Tags(FLAGS[flag] for flag in flags)
 
 
+@cache
 def columns_of(kind: type[Procedure], in_sheet: bool) -> list[Column]:
     every = [
         columns.link(say("Number"), "number"),
@@ -53,11 +61,21 @@ def rows_of(records: QuerySet[Any], shown: list[Column], count: int | None) -> l
     ]
 
 
+def _first_at_each(stations: Collection[str], records: QuerySet[Any], count: int) -> RawSQL:
+    """A few stations' own indexes are quicker than the whole railway's. The query is written once, for all of them."""
+    sql, values = records.filter(station=ANY_STATION).values("pk")[:count].query.sql_with_params()
+    each = [station if value == ANY_STATION else value for station in stations for value in values]
+    return RawSQL(" UNION ALL ".join([f"SELECT * FROM ({sql}) AS first"] * len(stations)), each)
+
+
 class Register:
-    def __init__(self, kind: str, stations: Collection[str], given: Mapping[str, str]) -> None:
-        self.kind = KINDS[kind]
+    def __init__(
+        self, kind: str, stations: Collection[str], given: Mapping[str, str], yard: Yard | None = None
+    ) -> None:
+        self.kind, yard = KINDS[kind], yard or StoredYard()
+        self.places = {given["station"]} if given.get("station") else near(stations, yard)
         self.title = say("{REGISTER} register", REGISTER=self.kind.REGISTER)
-        self.filters = filters_for(self.kind, stations, given)
+        self.filters = (FailureFilter if self.kind is Failure else RegisterFilter)(self.kind, stations, given, yard)
         self.records: QuerySet[Any] = self.filters.qs if self.filters.is_valid() else self.filters.queryset.none()
 
     def page(self, size: int, before: int | None) -> tuple[Table, int | None]:
@@ -65,7 +83,9 @@ class Register:
         records, shown = self.records.order_by("-began_at", "-id"), columns_of(self.kind, in_sheet=False)
         if before and (at := Record.objects.filter(pk=before).values_list("began_at", flat=True).first()):
             records = records.filter(began_at__lte=at).exclude(began_at=at, id__gte=before)
-        found = rows_of(records, shown, size + 1)
+        if 1 < len(self.places) <= FEW and self.filters.is_valid() and not self.filters.by_id:
+            records = QuerySet(self.kind).filter(pk__in=_first_at_each(self.places, records, size + 1))
+        found = rows_of(records.order_by("-began_at", "-id"), shown, size + 1)
         table = Table("", [each.heading for each in shown], [row for _, row in found[:size]])
         return table, found[size - 1][0][1] if len(found) > size else None
 

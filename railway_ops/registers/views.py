@@ -20,7 +20,6 @@ from workflows.wording import say
 PAGE = 50
 AT_ONCE = 2000
 MOST_ROWS = {"pdf": 20_000, "xlsx": 1_000_000, "csv": 1_000_000}
-ALWAYS_SHOWN = ("q", "station", "since", "until")
 
 
 def whole_number(text: str | None) -> int | None:
@@ -34,14 +33,13 @@ def tabs() -> dict[str, Any]:
 def _register(request: Visit, kind: str) -> Register:
     if kind not in LAYOUTS or not request.actor.sight:
         raise Http404
-    return Register(kind, request.actor.sight, request.GET)
+    return Register(kind, request.actor.sight, request.GET, request.situation.yard)
 
 
 @signed_in
 def register(request: Visit, kind: str) -> HttpResponse:
     found = _register(request, kind)
     table, older = found.page(PAGE, whole_number(request.GET.get("before")))
-    form = found.filters.form
     station = request.GET.get("station") or request.actor.on_duty_at
     reviews = Endorsement.objects.filter(what=Endorsement.What.REVIEW, place=station, topic=kind)
     context = {
@@ -49,8 +47,7 @@ def register(request: Visit, kind: str) -> HttpResponse:
         "title": found.title,
         "table": table,
         "older": older,
-        # The rarer filters are drawn only when asked for or in use.
-        "form": [each for each in form if each.name in ALWAYS_SHOWN or each.data or "more" in request.GET],
+        "form": found.filters.form,
         "review": reviews.order_by("day", "pk").last() if station in request.actor.sight else None,
     }
     return render(request, "registers/register.html", context | tabs())

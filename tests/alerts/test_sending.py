@@ -79,7 +79,7 @@ def test_a_refused_email_is_given_up_after_a_day(mail):
     with later(24 * 60 + 1):
         work()
     assert set(Delivery.objects.values_list("state", "error")) == {("given_up", "SMTP 451")}
-    assert not Job.objects.exists()
+    assert not Job.objects.filter(name="deliver").exists()
 
 
 @pytest.mark.parametrize("addressed_already", [False, True])

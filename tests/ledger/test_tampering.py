@@ -1,4 +1,5 @@
 import io
+from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -112,6 +113,18 @@ def test_a_tail_cut_off_and_written_over_shows_against_the_checkpoints(
     assert "station:RFJ entry 2 is missing" in complaint()
     fail("RFJ/S2")
     assert "not the entry that was first written" in complaint()
+
+
+def test_the_migrations_have_left_every_trigger_in_place():
+    listing = (
+        "SELECT tgname FROM pg_trigger WHERE NOT tgisinternal"
+        if SERVICES
+        else "SELECT name FROM sqlite_master WHERE type = 'trigger'"
+    )
+    with connection.cursor() as cursor:
+        cursor.execute(listing)
+        kinds = Counter(name.partition("_")[0] for (name,) in cursor.fetchall())
+    assert kinds == ({"ledger": 3, "edition": 19} if SERVICES else {"ledger": 2, "edition": 19, "mention": 2})
 
 
 def test_nothing_starts_with_keys_that_are_not_the_databases():

@@ -12,6 +12,7 @@ from tests.cast import authorise, esm, fail, officer, rectify, sm, sm_jhn, work
 from tests.engine.reaching import REACH
 from tests.office.history import failure, fetched, numbers_on, quick, rows_on, sheet
 from tests.servers import text_of
+from workflows.engine import search
 from workflows.staff.models import User
 
 pytestmark = pytest.mark.usefixtures("railway")
@@ -35,7 +36,9 @@ def test_the_failure_register_has_what_an_inspector_reads():
     ]
 
 
-def test_search_finds_a_number_a_train_gear_or_words_in_either_language():
+@pytest.mark.parametrize("common", [1, search.COMMON])
+def test_search_finds_a_number_a_train_gear_or_words_in_either_language(monkeypatch, common):
+    monkeypatch.setattr(search, "COMMON", common)
     one = fail("RFJ/21A", details="काँटे में गिट्टी फँसी; 101-A relay")
     two = sm.take(fail("RFJ/S1", symptom="blank"), "detention", train="BOXN-221", minutes=5)
     esm.take(two, "remark", text="Flashover at the goomty")

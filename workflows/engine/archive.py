@@ -3,35 +3,56 @@
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import replace
 from datetime import date, datetime
-from typing import TypeVar
+from typing import Any, TypeVar
 
-from django.db.models import Exists, Max, OuterRef, Q, QuerySet
+from django.db.models import CharField, Exists, Func, Max, OuterRef, Q, QuerySet
+from django.db.models.functions import Coalesce
 
+from workflows.engine import queries
+from workflows.engine.act import CLOCKS_MAY_DIFFER
 from workflows.engine.actor import Actor
-from workflows.engine.models import Advice, Cover, Held, Hold, Record, Sight
-from workflows.engine.procedure import KINDS
+from workflows.engine.models import Advice, Cover, Held, Record, Sight
+from workflows.engine.procedure import KINDS, Procedure, kind_of
 from workflows.engine.situation import Holding, P, Situation
 from workflows.network.circulars import Circular
-from workflows.network.edition import Shelf, shelf
+from workflows.network.edition import shelf_of
 from workflows.network.models import Station
 from workflows.network.yard import StoredYard, Yard
 from workflows.staff.models import Posting, Role
 
 R = TypeVar("R", bound=Record)
+UNINDEXED_STATION = Func("station", template="(%(expressions)s || '')", output_field=CharField())
 
 
 class StoredArchive:
+    def __init__(self) -> None:
+        self._open: list[Record] = []
+        self._ended: dict[tuple[str, str], tuple[set[str], datetime, list[tuple[str, str, datetime]]]] = {}
+
+    def forget(self) -> None:
+        """Something has been written since it was last asked."""
+        self._ended = {}
+
     def holdings(self, stations: Iterable[str]) -> dict[str, list[Holding]]:
         found: dict[str, list[Holding]] = {station: [] for station in stations}
-        rows = Hold.objects.filter(station__in=list(found)).order_by("record_id", "pk")
-        for station, *holding in rows.values_list(
-            "station", "what", "on", "detail", "record__number", "record__kind", "record__state"
-        ):
+        for station, *holding in queries.holdings(found):
             found[station].append(Holding(*holding))
         return found
 
     def records(self, kind: type[P], numbers: Iterable[str]) -> list[P]:
-        return list(QuerySet(kind).filter(number__in=numbers))
+        found = queries.records(kind, list(numbers))
+        self._open += [record for record in found if not record.has_ended]
+        return found
+
+    def of_any_kind(self, numbers: Collection[str]) -> list[Procedure]:
+        kinds = set(filter(None, map(kind_of, numbers)))
+        if len(kinds) < 2:
+            return [record for kind in kinds for record in self.records(kind, numbers)]
+        names = {kind.KIND: f"as_{kind._meta.model_name}" for kind in kinds}
+        rows = Record.objects.filter(number__in=numbers).select_related(*names.values())
+        found = [getattr(row, names[row.kind]) for row in rows]
+        self._open += [record for record in found if not record.has_ended]
+        return found
 
     def number_of(self, kind: str, pk: int) -> str | None:
         return Record.objects.filter(kind=kind, pk=pk).values_list("number", flat=True).first()
@@ -43,8 +64,18 @@ class StoredArchive:
 
     def ended_since(self, kind: str, state: str, gear: list[str], since: datetime) -> list[tuple[str, str]]:
         """Each gear, with the number of a record of it that has ended in this state since then."""
-        rows = Cover.objects.filter(gear__in=gear, kind=kind, record__state=state, record__ended_at__gt=since)
-        return list(rows.order_by("record_id").values_list("gear", "record__number"))
+        asked, earliest, rows = self._ended.get((kind, state), (set(), since, []))
+        if not asked.issuperset(gear) or since < earliest:
+            # A desk asks this for each open memo in turn, so the first answer is for all of them.
+            asked = {*gear, *(ref for record in self._open for ref in record.covers)}
+            earliest = min([since, *(record.opened_at - CLOCKS_MAY_DIFFER for record in self._open)])
+            covers = Cover.objects.filter(gear__in=asked, kind=kind, record__ended_at__gt=earliest)
+            found = covers.order_by("record_id").values_list(
+                "gear", "record__number", "record__ended_at", "record__state"
+            )
+            rows = [(ref, number, at) for ref, number, at, reached in found if at and reached == state]
+            self._ended[kind, state] = asked, earliest, rows
+        return [(ref, number) for ref, number, at in rows if ref in gear and at > since]
 
     def latest_first(self, kind: type[P], gear: str) -> Iterator[P]:
         """This gear's records, read a few at a time, since whoever asks soon finds what they want."""
@@ -65,29 +96,43 @@ class StoredArchive:
         return load_actor(username)
 
 
-def stored_situation(yard: Yard | None = None) -> Situation:
-    return Situation(yard or StoredYard(), StoredArchive())
+class StoredSituation(Situation):
+    archive: StoredArchive
+
+    def of_any_kind(self, numbers: Iterable[str]) -> list[Procedure]:
+        """In one query, however many kinds there are among them."""
+        wanted = list(dict.fromkeys(numbers))
+        if unread := set(wanted) - set(self._records):
+            self._records |= {record.number: record for record in self.archive.of_any_kind(unread)}
+        return [self._records[number] for number in wanted if number in self._records]
 
 
-def load_actor(username: str, kept: Shelf | None = None) -> Actor | None:
+def stored_situation(yard: Yard | None = None) -> StoredSituation:
+    return StoredSituation(yard or StoredYard(), StoredArchive())
+
+
+def load_actor(username: str) -> Actor | None:
     """An active user who has a posting, as they stand now."""
-    kept = shelf() if kept is None else kept
+    return actor_and_yard(username)[0]
+
+
+def actor_and_yard(username: str) -> tuple[Actor | None, Yard]:
+    edition, held = queries.edition_and_duties(username)
+    kept = shelf_of(edition)
     if ("user", username) not in kept:
         found = _as_posted(username)
         kept.put(("user", username), found, 1 + len(found.sight if found else ()) // 10)
     actor: Actor | None = kept["user", username]
-    if actor is None or not {Role.STATION_MASTER, Role.MAINTAINER} & set(actor.designations):
-        return actor
-    holds = Hold.objects.filter(on=username, what__in=[Held.ON_DUTY, Held.CALLED_OUT])
-    held = list(holds.values_list("what", "record__station", "record__number"))
-    station, duty = next(((station, number) for what, station, number in held if what == Held.ON_DUTY), ("", ""))
-    return replace(
-        actor,
-        called_to=frozenset(station for what, station, _ in held if what == Held.CALLED_OUT),
-        # A duty gives no power at a station from which the SM has been transferred.
-        on_duty_at=station if station in actor.stations(Role.STATION_MASTER) else "",
-        duty=duty,
-    )
+    if actor and held:
+        station, duty = next(((station, number) for what, station, number in held if what == Held.ON_DUTY), ("", ""))
+        actor = replace(
+            actor,
+            called_to=frozenset(station for what, station, _ in held if what == Held.CALLED_OUT),
+            # A duty gives no power at a station from which the SM has been transferred.
+            on_duty_at=station if station in actor.stations(Role.STATION_MASTER) else "",
+            duty=duty,
+        )
+    return actor, StoredYard(kept)
 
 
 def _as_posted(username: str) -> Actor | None:
@@ -124,24 +169,32 @@ def visible(kind: type[R], actor: Actor) -> QuerySet[R]:
     return QuerySet(kind).filter(Q(id__in=sights.values("record")) | Q(shown_to=actor.user))
 
 
-def at_stations(kind: type[R], stations: Collection[str]) -> QuerySet[R]:
-    """What these stations see, for a register. It is read in the order of an index, so a page of it is quick."""
-    yard = StoredYard()
+def near(stations: Collection[str], yard: Yard) -> set[str]:
+    """Those at which a record can be that one of these stations sees."""
     yard.survey(*stations)
-    near = {*stations, *(end for code in stations for section in yard.sections_at(code) for end in section.ends)}
+    return {*stations, *(end for code in stations for section in yard.sections_at(code) for end in section.ends)}
+
+
+def at_stations(kind: type[R], stations: Collection[str], yard: Yard | None = None, by_id: bool = False) -> QuerySet[R]:
+    """What these stations see, for a register. It is read in the order of an index, so a page of it is quick.
+
+    `by_id` keeps that index out of the way, for a caller who will name a few records by their ids.
+    """
+    places = near(stations, yard or StoredYard())
     names = [name for name, each in KINDS.items() if issubclass(each, kind)]
-    records: QuerySet[R] = QuerySet(kind).filter(kind__in=names, station__in=near)
-    if neighbours := near.difference(stations):
-        shared = Sight.objects.filter(record=OuterRef("pk"), station__in=stations)
-        records = records.filter(~Q(station__in=neighbours) | Exists(shared))
+    # As an expression, or SQLite would take each station's whole history and sort it.
+    records: QuerySet[R] = QuerySet(kind).alias(place=UNINDEXED_STATION).filter(place__in=places)
+    records = records if by_id else records.filter(kind__in=names)
+    if neighbours := places.difference(stations):
+        shared = Sight.objects.filter(record=OuterRef("pk")).alias(place=UNINDEXED_STATION).filter(place__in=stations)
+        records = records.filter(~Q(place__in=neighbours) | Exists(shared))
     return records
 
 
-def open_during(records: QuerySet[R], start: datetime, end: datetime) -> list[R]:
-    """Those that had begun by the end and had not ended by the start, oldest first."""
-    begun = records.filter(began_at__lt=end)
-    found = [*begun.filter(ended_at__gte=start), *begun.filter(ended_at=None)]
-    return sorted(dict.fromkeys(found), key=lambda record: (record.began_at, record.pk))
+def open_during(records: QuerySet[Any, Any], start: datetime, end: datetime) -> QuerySet[Any, Any]:
+    """Those that had begun by the end and had not ended by the start. They are found by their ends, which are few."""
+    begun = records.alias(begun=Coalesce("began_at", "opened_at")).filter(begun__lt=end)
+    return begun.filter(ended_at__gte=start).union(begun.filter(ended_at=None), all=True)
 
 
 def unread_advices(actor: Actor, role: Role | None = None) -> QuerySet[Advice]:
@@ -152,3 +205,10 @@ def unread_advices(actor: Actor, role: Role | None = None) -> QuerySet[Advice]:
         stations = {actor.on_duty_at} if each == Role.STATION_MASTER else actor.stations(each)
         addressed |= Q(role=each) & (Q(user=actor.user) | Q(user="", station__in=stations))
     return Advice.objects.filter(addressed, read_at=None)
+
+
+def is_for(advice: Advice, actor: Actor) -> bool:
+    """Whether `unread_advices` would give this one."""
+    stations = {actor.on_duty_at} if advice.role == Role.STATION_MASTER else actor.stations(Role(advice.role))
+    addressed = advice.user == actor.user if advice.user else advice.station in stations
+    return addressed and advice.role in actor.roles and advice.read_at is None

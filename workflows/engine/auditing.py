@@ -54,7 +54,7 @@ def _fault(number: str, record: Procedure | None, entries: list[Entry]) -> str |
     for name, value in columns(record).items():
         if value != signed[name]:
             return f"{number} is altered: its {name} is {value!r}, and its entries say {signed[name]!r}."
-    indexes = {
+    indexes: dict[str, tuple[list[Any], list[Any]]] = {
         "holds": (
             [[row.station, row.what, row.on, row.detail] for row in record.hold_rows.all()],
             [[station, *claim] for station in signed["stations"] for claim in signed["holds"]],
@@ -64,8 +64,8 @@ def _fault(number: str, record: Procedure | None, entries: list[Entry]) -> str |
             [[station, record.kind] for station in signed["stations"]],
         ),
         "gear": (
-            [[row.gear, row.kind] for row in record.cover_rows.all()],
-            [[ref, record.kind] for ref in signed["covers"]],
+            [[row.gear, row.kind, row.opened_at] for row in record.cover_rows.all()],
+            [[ref, record.kind, record.opened_at] for ref in signed["covers"]],
         ),
     }
     for name, (stored, wanted) in indexes.items():

@@ -25,7 +25,14 @@ def write(acts: list[Act]) -> None:
             record.id = record.pk = parent.pk
         insert(type(records[0]), records)
         insert(Sight, [Sight(record_id=r.pk, station=each, kind=r.kind) for r in records for each in r.stations])
-        insert(Cover, [Cover(record_id=r.pk, gear=each, kind=r.kind) for r in records for each in r.covers])
+        insert(
+            Cover,
+            [
+                Cover(record_id=r.pk, gear=each, kind=r.kind, opened_at=r.opened_at)
+                for r in records
+                for each in r.covers
+            ],
+        )
         search.index(acts)
         for act in acts:
             append(pen, act, None, False, {})

@@ -13,7 +13,7 @@ from workflows import clock
 from workflows.engine import refusing
 from workflows.engine.act import Act
 from workflows.engine.actor import SYSTEM, Actor
-from workflows.engine.archive import load_actor, stored_situation
+from workflows.engine.archive import StoredSituation, actor_and_yard, stored_situation
 from workflows.engine.deciding import admit, begin, decide
 from workflows.engine.models import Record, Replay
 from workflows.engine.portrait import portraits
@@ -40,12 +40,20 @@ class Request:
     number: str | None = None
 
 
-def submit(user: str, *requests: Request, pin: object = None, key: str = "", host: Actor | None = None) -> Reply:
+def submit(
+    user: str,
+    *requests: Request,
+    pin: object = None,
+    key: str = "",
+    host: Actor | None = None,
+    seen: tuple[Actor, StoredSituation] | None = None,
+) -> Reply:
     """Take these steps under one PIN, all or none, and give the last one's record. Raises Refused.
 
-    `key` makes a repeat harmless. `host` is the SM on whose screen the user is signing.
+    `key` makes a repeat harmless. `host` is the SM on whose screen the user is signing. `seen` is what a page has
+    just read: it serves for the first look, and all is read again under the lock.
     """
-    passage = Passage(user, requests, pin, key, host)
+    passage = Passage(user, requests, pin, key, host, seen)
     # What is written to a record is the same whichever language its writer reads in.
     with translation.override(None):
         return passage.run()
@@ -60,7 +68,7 @@ def rehearse(user: str, *requests: Request) -> Refused | None:
     """What these steps would meet, PIN aside. Nothing is written."""
     passage = Passage(user, requests, None, "", None)
     try:
-        for _ in passage.decide_each(passage.situation):
+        for _ in passage.decide_each():
             pass
     except Refused as refusal:
         return refusal
@@ -89,10 +97,18 @@ def cause(number: str, step: str, by: Actor = SYSTEM, **stated: Any) -> None:
 class Passage:
     """One submission's way through the gateway."""
 
-    def __init__(self, user: str, requests: Sequence[Request], pin: object, key: str, host: Actor | None) -> None:
+    def __init__(
+        self,
+        user: str,
+        requests: Sequence[Request],
+        pin: object,
+        key: str,
+        host: Actor | None,
+        seen: tuple[Actor, StoredSituation] | None = None,
+    ) -> None:
         self.user, self.requests, self.pin, self.host = user, requests, pin, host
         self.key = key and hashlib.sha256(key.encode(errors="replace")).hexdigest()
-        self.situation = stored_situation()
+        self.seen = seen
         self.act: Act | None = None
         self.circumstances = {"on_screen_of": host.name} if host else {}
         # The statement is stored in English, and an inquiry should know if the signer read a translation.
@@ -100,10 +116,8 @@ class Passage:
             self.circumstances["read_in"] = language
 
     def run(self) -> Reply:
-        if reply := self.replay():
-            return reply
         try:
-            first = self._admit(self.requests[0], self.situation)
+            first = self._admit(self.requests[0], *self.seen or self._look())
             pin_checked = self._check_pin()
             with transaction.atomic():
                 pen = Pen()
@@ -111,7 +125,7 @@ class Passage:
                 pen.lock(map(station_chain, filter(None, [*first.record.stations, first.actor.on_duty_at])))
                 return self.replay() or self._carry_out(pen, pin_checked)
         except Refused as refusal:
-            # A twin of this request may have succeeded since the first look.
+            # A repeat is often refused, for the very step that it repeats.
             if reply := self.replay():
                 return reply
             self._keep(refusal)
@@ -125,13 +139,16 @@ class Passage:
             return None
         return Replay.objects.filter(user=self.user, key=self.key).values_list("reply", flat=True).first()
 
-    def _admit(self, request: Request, situation: Situation) -> Act:
+    def _look(self) -> tuple[Actor, StoredSituation]:
+        actor, yard = actor_and_yard(self.user)
+        return actor or Actor(self.user, self.user), stored_situation(yard)
+
+    def _admit(self, request: Request, actor: Actor, situation: Situation) -> Act:
         self.act = None
         kind = KINDS.get(request.kind)
         step = kind.steps.get(request.step) if kind else None
         if kind is None or step is None or not step.by or step.opens != (request.number is None):
             raise Refused(NOT_FOUND, say("There is no such step."))
-        actor = load_actor(self.user) or Actor(self.user, self.user)
         record: Procedure | None = kind()
         if request.number is not None:
             record = next(filter(actor.sees, situation.records(kind, [request.number])), None)
@@ -156,23 +173,26 @@ class Passage:
             raise Refused(WRONG_PIN, error.args[0]) from None
         return True
 
-    def decide_each(self, situation: Situation) -> Iterator[list[Act]]:
-        number = None
+    def decide_each(self) -> Iterator[list[Act]]:
+        number, (actor, situation) = None, self._look()
         for request in self.requests:
             if request.number is None and number and request.step != "open":
                 request = replace(request, number=number)
-            acts = decide(self._admit(request, situation))
+            if number:
+                # The step before may have changed their duty, or what has ended.
+                actor = self._look()[0]
+                situation.archive.forget()
+            acts = decide(self._admit(request, actor, situation))
             number = acts[0].record.number
             yield acts
 
     def _carry_out(self, pen: Pen, pin_checked: bool) -> Reply:
         # All that was read before the lock may have changed, so it is read and checked again.
-        situation = stored_situation(self.situation.yard)
-        for acts in self.decide_each(situation):
+        for acts in self.decide_each():
             save(acts, pen, pin_checked, self.circumstances)
         pen.save()
         act = acts[0]
-        (reply,) = portraits([act.record], act.actor, situation, act.now)
+        (reply,) = portraits([act.record], act.actor, act.situation, act.now)
         if self.key:
             Replay.objects.create(user=self.user, key=self.key, reply=reply)
         event = {"user": self.user, "record": act.record.number, "step": act.step.name}

@@ -53,9 +53,10 @@ class Record(models.Model):
         ]
         indexes = [
             models.Index(fields=["kind", "id"], name="records_of_a_kind"),
-            models.Index(fields=["kind", "began_at", "id"], name="a_register"),
-            models.Index(fields=["kind", "state", "began_at", "id"], name="a_register_by_state"),
+            models.Index(fields=["kind", "began_at", "id", "station"], name="a_register"),
+            models.Index(fields=["kind", "state", "began_at", "id", "station"], name="a_register_by_state"),
             models.Index(fields=["station", "kind", "began_at", "id"], name="a_stations_register"),
+            models.Index(fields=["station", "kind", "state", "began_at", "id"], name="a_stations_register_by_state"),
             models.Index(fields=["kind", "ended_at"], name="records_by_their_end"),
         ]
 
@@ -90,9 +91,13 @@ class Cover(models.Model):
     record = models.ForeignKey(Record, models.PROTECT, related_name="cover_rows")
     gear = models.CharField(max_length=80)
     kind = models.CharField(max_length=20)
+    opened_at = models.DateTimeField()
 
     class Meta:
-        indexes = [models.Index(fields=["gear", "kind", "record"], name="records_of_a_gear")]
+        indexes = [
+            models.Index(fields=["gear", "kind", "record"], name="records_of_a_gear"),
+            models.Index(fields=["gear", "kind", "opened_at"], name="a_gears_history"),
+        ]
 
     def __str__(self) -> str:
         return f"{self.record_id} covers {self.gear}"
@@ -158,7 +163,7 @@ class Advice(models.Model):
     class Meta:
         indexes = [
             models.Index(fields=["role", "station"], condition=models.Q(read_at=None), name="unread_advices"),
-            models.Index(fields=["sent_at"], condition=models.Q(read_at=None), name="unread_advices_by_time"),
+            models.Index(fields=["sent_by", "sent_at"], condition=models.Q(read_at=None), name="unread_by_sender"),
         ]
 
     def __str__(self) -> str:

@@ -9,7 +9,7 @@ from django_fsm import ANY_STATE, can_proceed
 
 from workflows import clock
 from workflows.engine import corrections
-from workflows.engine.act import Act
+from workflows.engine.act import IMPORTED_SERIES, Act
 from workflows.engine.actor import CONTROLLER, OFFICER, STAFF, STATION_MASTER, Party
 from workflows.engine.escalation import Escalation
 from workflows.engine.inputs import Choice, Code, Minutes, Prose, Said, Text, Upload
@@ -21,6 +21,14 @@ from workflows.engine.steps import Step, step
 from workflows.wording import Terms, say
 
 KINDS: dict[str, type["Procedure"]] = {}
+
+
+def kind_of(number: str) -> type["Procedure"] | None:
+    """A number's series tells its kind."""
+    series = number.partition("/")[2].partition("/")[0]
+    return (
+        KINDS["failure"] if series == IMPORTED_SERIES else next((k for k in KINDS.values() if series == k.SERIES), None)
+    )
 
 
 class Via(Terms):

@@ -1,5 +1,6 @@
 """What the gateway does with a refusal: it says who got there first, and keeps the attempt for officers."""
 
+import re
 from datetime import timedelta
 
 from workflows import clock
@@ -13,13 +14,17 @@ from workflows.ledger.models import Entry
 from workflows.wording import joined, say
 
 JUST_NOW = timedelta(minutes=10)
+NUMBER = re.compile(r"[A-Z0-9]+/[A-Z]+/[0-9]{4}/[0-9]+")
 
 
 def name_who_acted(refusal: Refused, act: Act) -> None:
     """Two people often reach for the same gear together, and the one who loses should know whom to speak to."""
     if not (refusal.rule or refusal.code in (STALE, WRONG_STATE)):
         return
-    record = Record.objects.filter(number=(refusal.lead and refusal.lead.number) or act.record.number).first()
+    # Where the way out is a new record, as to secure a point, only the message names the record in the way.
+    named = NUMBER.search(refusal.message)
+    number = (refusal.lead and refusal.lead.number) or act.record.number or (named and named[0])
+    record = Record.objects.filter(number=number or "").first()
     if record is None or is_outsider(act.actor, record):
         return
     steps = KINDS[record.kind].steps

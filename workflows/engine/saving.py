@@ -61,7 +61,9 @@ def _save_record(record: Procedure, changed: set[str]) -> None:
         rows = [Sight(record_id=record.pk, station=station, kind=record.kind) for station in record.stations]
         _replace(Sight, record, rows, is_new)
     if "covers" in changed:
-        covers = [Cover(record_id=record.pk, gear=ref, kind=record.kind) for ref in record.covers]
+        covers = [
+            Cover(record_id=record.pk, gear=ref, kind=record.kind, opened_at=record.opened_at) for ref in record.covers
+        ]
         _replace(Cover, record, covers, is_new)
     if changed & {"holds", "stations"}:
         holds = [

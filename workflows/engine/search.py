@@ -9,7 +9,7 @@ import unicodedata
 from collections.abc import Iterable, Iterator
 
 from django.db import connection, models
-from django.db.models import F, Value
+from django.db.models import Exists, F, OuterRef, Q, Value
 from django.db.models.expressions import RawSQL
 from django.db.models.functions import Concat
 from django.utils import translation
@@ -24,6 +24,7 @@ DIGITS = str.maketrans("०१२३४५६७८९", "0123456789", "\u200c\u
 # Anything shorter is matched whole, so that S1 does not find S10.
 SHORTEST_PREFIX = 4
 MOST_TERMS = 10
+COMMON = 4000
 
 
 class Mention(models.Model):
@@ -77,14 +78,34 @@ def index(acts: list[Act]) -> None:
             )
 
 
+def _wanted(text: str) -> list[tuple[str, bool]]:
+    """Each term, and whether it may be the start of a longer word."""
+    terms = ["".join(parts) for parts in _terms(text)][:MOST_TERMS] or ["-"]
+    return [(term, len(term) >= SHORTEST_PREFIX) for term in terms]
+
+
 def matching(text: str) -> RawSQL:
     """The ids of the records that have every word of this text."""
-    terms = ["".join(parts) for parts in _terms(text)][:MOST_TERMS] or ["-"]
     if connection.vendor == "postgresql":
-        query = " & ".join(f"'{term}'{':*' * (len(term) >= SHORTEST_PREFIX)}" for term in terms)
+        query = " & ".join(f"'{term}'{':*' * is_prefix}" for term, is_prefix in _wanted(text))
         vector = "array_to_tsvector(string_to_array(words, ' '))"
-        sql = f"SELECT record_id FROM workflows_mention WHERE {vector} @@ %s::tsquery"
-    else:
-        query = " ".join(f'"{term}"{"*" * (len(term) >= SHORTEST_PREFIX)}' for term in terms)
-        sql = "SELECT rowid FROM mention_index WHERE mention_index MATCH %s"
-    return RawSQL(sql, [query])
+        return RawSQL(f"SELECT record_id FROM workflows_mention WHERE {vector} @@ %s::tsquery", [query])
+    query = " ".join(f'"{term}"{"*" * is_prefix}' for term, is_prefix in _wanted(text))
+    return RawSQL("SELECT rowid FROM mention_index WHERE mention_index MATCH %s", [query])
+
+
+def is_common(text: str) -> bool:
+    """If so, reading the newest records until a page is full is quicker than listing all that match."""
+    every = matching(text)
+    with connection.cursor() as cursor:
+        cursor.execute(f"SELECT COUNT(*) FROM ({every.sql} LIMIT {COMMON}) AS some_found", list(every.params))
+        return bool(cursor.fetchone()[0] == COMMON)
+
+
+def mentions(text: str) -> Exists:
+    """The same test as `matching`, for one record at a time."""
+    padded = Concat(Value(" "), "words", Value(" "), output_field=models.TextField())
+    found = Mention.objects.filter(record=OuterRef("pk")).alias(padded=padded)
+    return Exists(
+        found.filter(*(Q(padded__contains=f" {term}{' ' * (not is_prefix)}") for term, is_prefix in _wanted(text)))
+    )

@@ -566,7 +566,7 @@ class Migration(migrations.Migration):
                 ('record', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='advices', to='workflows.record')),
             ],
             options={
-                'indexes': [models.Index(condition=models.Q(('read_at', None)), fields=['role', 'station'], name='unread_advices'), models.Index(condition=models.Q(('read_at', None)), fields=['sent_at'], name='unread_advices_by_time')],
+                'indexes': [models.Index(condition=models.Q(('read_at', None)), fields=['role', 'station'], name='unread_advices'), models.Index(condition=models.Q(('read_at', None)), fields=['sent_by', 'sent_at'], name='unread_by_sender')],
             },
         ),
         migrations.CreateModel(
@@ -575,10 +575,11 @@ class Migration(migrations.Migration):
                 ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
                 ('gear', models.CharField(max_length=80)),
                 ('kind', models.CharField(max_length=20)),
+                ('opened_at', models.DateTimeField()),
                 ('record', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='cover_rows', to='workflows.record')),
             ],
             options={
-                'indexes': [models.Index(fields=['gear', 'kind', 'record'], name='records_of_a_gear')],
+                'indexes': [models.Index(fields=['gear', 'kind', 'record'], name='records_of_a_gear'), models.Index(fields=['gear', 'kind', 'opened_at'], name='a_gears_history')],
             },
         ),
         migrations.CreateModel(
@@ -645,15 +646,19 @@ class Migration(migrations.Migration):
         ),
         migrations.AddIndex(
             model_name='record',
-            index=models.Index(fields=['kind', 'began_at', 'id'], name='a_register'),
+            index=models.Index(fields=['kind', 'began_at', 'id', 'station'], name='a_register'),
         ),
         migrations.AddIndex(
             model_name='record',
-            index=models.Index(fields=['kind', 'state', 'began_at', 'id'], name='a_register_by_state'),
+            index=models.Index(fields=['kind', 'state', 'began_at', 'id', 'station'], name='a_register_by_state'),
         ),
         migrations.AddIndex(
             model_name='record',
             index=models.Index(fields=['station', 'kind', 'began_at', 'id'], name='a_stations_register'),
+        ),
+        migrations.AddIndex(
+            model_name='record',
+            index=models.Index(fields=['station', 'kind', 'state', 'began_at', 'id'], name='a_stations_register_by_state'),
         ),
         migrations.AddIndex(
             model_name='record',

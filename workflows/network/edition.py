@@ -37,10 +37,13 @@ _shelf = Shelf()
 
 
 def shelf() -> Shelf:
-    global _shelf
     with connection.cursor() as cursor:
         cursor.execute(EDITION)
-        (edition,) = cursor.fetchone()
+        return shelf_of(cursor.fetchone()[0])
+
+
+def shelf_of(edition: object) -> Shelf:
+    global _shelf
     if (found := _shelf).edition != edition or found.rows > MOST_ROWS:
         found = Shelf()
         found.edition = edition

@@ -82,7 +82,7 @@ class Tests(Input):
     def schema(self) -> dict[str, Any]:
         properties = {name: field.schema() for name, field in self.LINE.items()}
         line = {"type": "object", "properties": properties, "required": ["gear", "agrees"]}
-        return super().schema() | {"items": line}
+        return super().schema() | {"maxItems": 2 * LONGEST_LIST, "items": line}
 
 
 @rule(WRONG_STATE)

@@ -1,8 +1,6 @@
 """A Loco Pilot's report of a signal (JPO 02/2024 step 1; GR 3.68(2))."""
 
-import re
 from collections.abc import Iterator
-from typing import Any
 
 from django.db import models
 
@@ -11,7 +9,7 @@ from workflows.engine.act import Act
 from workflows.engine.actor import ANY_PILOT, ANY_SM, STATION_MASTER
 from workflows.engine.escalation import Escalation
 from workflows.engine.flags import Flag
-from workflows.engine.inputs import Choice, Code, Count, Prose, Text
+from workflows.engine.inputs import Choice, Code, Measure, Prose, Text
 from workflows.engine.models import NEW, Held
 from workflows.engine.procedure import Due, Procedure
 from workflows.engine.references import GearRef
@@ -30,17 +28,8 @@ class View(Terms):
     OBSTRUCTED = "obstructed"
 
 
-class Speed(Count):
-    """A speed is a fact, and is not turned away for having a fraction."""
-
-    json_type = "number"
+class Speed(Measure):
     most = 300
-
-    def read(self, value: Any) -> Any:
-        return value if type(value) is float and 0 <= value <= self.most else super().read(value)
-
-    def from_text(self, text: str) -> Any:
-        return float(text) if re.fullmatch(r"\s*\d{1,3}\.\d{1,2}\s*", text) else super().from_text(text)
 
 
 def who_saw_it(act: Act) -> None:

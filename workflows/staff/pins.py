@@ -27,7 +27,8 @@ def is_pin(pin: object) -> TypeGuard[str]:
 
 
 def choose(user: User, pin: str) -> None:
-    user.pin_hash = f"{keyring.fingerprint(keyring.PIN)}:{_hasher().hash(_peppered(user, pin))}"
+    key = keyring.fingerprint(keyring.PIN)
+    user.pin_hash = f"{key}:{_hasher().hash(_peppered(user, pin, key))}"
     user.pin_misses = 0
     user.save(update_fields=["pin_hash", "pin_misses"])
 
@@ -46,7 +47,8 @@ def check(username: str, pin: object) -> None:
     # one that comes too late is told only that it is locked.
     unlocked = User.objects.filter(pk=user.pk, pin_misses__lt=MISSES_ALLOWED)
     try:
-        _hasher().verify(user.pin_hash.partition(":")[2], _peppered(user, pin))
+        key, _, hashed = user.pin_hash.partition(":")
+        _hasher().verify(hashed, _peppered(user, pin, key))
     except VerifyMismatchError:
         with transaction.atomic():
             unlocked.update(pin_misses=F("pin_misses") + 1)
@@ -62,6 +64,6 @@ def _hasher() -> PasswordHasher:
     return PasswordHasher(**settings.ARGON2_COST)
 
 
-def _peppered(user: User, pin: str) -> bytes:
+def _peppered(user: User, pin: str, key: str) -> bytes:
     # With the user's name in it, a hash copied to another user's row is worthless.
-    return hmac.digest(keyring.secret(keyring.PIN), f"{user.username}:{pin}".encode(), "sha256")
+    return hmac.digest(keyring.secret_named(keyring.PIN, key), f"{user.username}:{pin}".encode(), "sha256")
