@@ -62,6 +62,8 @@ def as_text(cell: object) -> str:
 def _as_html(cell: object, links: bool) -> str:
     if links and type(cell) is Link:
         return f'<a href="{escape(cell.address)}">{escape(as_text(cell.text))}</a>'
+    if type(cell) is Link and cell.address.startswith("/records/"):
+        return f'<span class="whole">{escape(as_text(cell))}</span>'
     if links and type(cell) is Tagged:
         return f"{escape(str(cell.text))} {_as_html(cell.tags, links)}".rstrip()
     if links and type(cell) is Tags:

@@ -5,7 +5,7 @@ from hypothesis import settings as hypothesis_settings
 from railway_ops import installation
 from railway_ops.spreadsheets.network import load
 from tests import cast
-from workflows.engine import auditing, endorsements
+from workflows.engine import auditing, endorsements, irregularities
 from workflows.ledger import checking
 from workflows.staff import pins
 from workflows.staff.models import User
@@ -43,4 +43,4 @@ def django_db_setup(django_db_setup, django_db_blocker):
 def railway(db):
     """The database; and whatever the test did to it, `verify` must pass afterwards."""
     yield
-    assert [*checking.faults(), *auditing.faults(), *endorsements.faults()] == []
+    assert [*checking.faults(), *auditing.faults(), *endorsements.faults(), *irregularities.faults()] == []

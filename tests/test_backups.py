@@ -8,9 +8,11 @@ import zipfile
 from contextlib import closing
 
 import pytest
+from pypdf import PdfReader
 
 from tests.cast import NETWORK
 from tests.servers import Caller, Installation, eventually
+from workflows.ledger.trust import Trust
 
 UNLISTED = {"gear": "RFJ/?", "gear_text": "काँटा by the goods shed", "symptom": "blank"}
 
@@ -96,3 +98,8 @@ def test_every_key_is_replaced_under_a_running_server_and_old_signatures_still_v
     assert source.run("verify").split()[-1] == fingerprint
     for name in ("old.pdf", "new.pdf"):
         assert "is genuine" in source.run("verify", tmp_path / name, "--fingerprint", fingerprint)
+    newest = source.run("verify").splitlines()[-2].split()[-1]
+    assert "is genuine" in source.run("verify", tmp_path / "new.pdf", "--fingerprint", newest)
+    # Whoever holds an old key may copy the new key's vouchers, and still cannot seal under it.
+    new, old = (json.loads(PdfReader(tmp_path / name).attachments["keys.json"][0]) for name in ("new.pdf", "old.pdf"))
+    assert old[-1]["for"] in Trust(fingerprint, new + old).claims - Trust(newest, new + old).claims

@@ -1,4 +1,4 @@
-"""What an administrator, or the command line, may do to an account. Nobody but its owner ever sets a PIN."""
+"""What an administrator, or the command line, may do to an account."""
 
 from axes.utils import reset
 from django.db import transaction

@@ -40,12 +40,11 @@ def _difference(before: dict[str, Any] | None, after: dict[str, Any]) -> str:
 
 def _preview(report: network.Report) -> list[Table]:
     counts = [[name, tally["new"], tally["changed"], tally["same"]] for name, tally in report.tallies.items()]
-    rows = [
-        [key, table, say("Changed") if before else say("New"), _difference(before, after)]
-        for table, changes in report.changes.items()
-        for key, after in changes.items()
-        for before in [report.before[table, key]]
-    ]
+    rows = []
+    for table, changes in report.changes.items():
+        for key, after in changes.items():
+            before = report.before[table, key]
+            rows.append([key, table, say("Changed") if before else say("New"), _difference(before, after)])
     rows.sort(key=lambda row: row[2] == "New")
     note = say("The first {most} are shown.", most=MOST_SHOWN) if len(rows) > MOST_SHOWN else ""
     return [

@@ -7,7 +7,7 @@ from django.shortcuts import render
 
 from railway_ops.administration.common import administrators_only
 from railway_ops.desks.access import Visit
-from railway_ops.registers.views import PAGE, whole_number
+from railway_ops.fields import PAGE, whole_number
 from railway_ops.tables import Table
 from workflows.ledger.models import Entry
 from workflows.ledger.writing import INSTALLATION
@@ -31,7 +31,7 @@ def log_page(request: Visit) -> HttpResponse:
         [
             each.at,
             each.content["actor"]["name"],
-            f"{each.subject}: {each.content['step']}",
+            f"{each.subject}: {each.content['step'].replace('_', ' ')}",
             _summary(each.content["changes"]),
         ]
         for each in entries

@@ -14,7 +14,8 @@ from django_otp.plugins.otp_totp.models import TOTPDevice
 from railway_ops.administration import accounts
 from railway_ops.administration.common import administrators_only
 from railway_ops.desks.access import Visit
-from railway_ops.registers.filters import DayField
+from railway_ops.fields import DayField
+from railway_ops.office.signing import digest
 from railway_ops.spreadsheets.cells import Row
 from railway_ops.spreadsheets.network import load_rows
 from railway_ops.spreadsheets.reading import BadFiles
@@ -34,16 +35,17 @@ def _link(user: User) -> Link:
     return Link(user.username, reverse("person", args=[user.username]))
 
 
+def _certificate(posting: Posting) -> list[object]:
+    until, warning = posting.competency_until, []
+    if until is None or until < clock.today():
+        warning = [say("Expired") if until else say("No date on file")]
+    return [_link(posting.user), posting.user.name, posting.designation, until, Tags(warning)]
+
+
 def _expiring() -> Table:
-    today = clock.today()
     maintainers = Posting.objects.filter(role=Role.MAINTAINER, user__is_active=True).select_related("user")
-    soon = maintainers.filter(Q(competency_until=None) | Q(competency_until__lte=today + EXPIRING_WITHIN))
-    rows = [
-        [_link(each.user), each.user.name, each.designation, until, Tags([state] if state else [])]
-        for each in soon.order_by("competency_until")
-        for until in [each.competency_until]
-        for state in [say("No date on file") if until is None else say("Expired") if until < today else ""]
-    ]
+    soon = maintainers.filter(Q(competency_until=None) | Q(competency_until__lte=clock.today() + EXPIRING_WITHIN))
+    rows = list(map(_certificate, soon.order_by("competency_until")))
     headings = [say("User name"), say("Name"), say("Designation"), say("Certificate expires"), say("State")]
     return Table(say("Competency certificates that expire within sixty days"), headings, rows)
 
@@ -86,6 +88,8 @@ def _act(request: Visit, user: User, action: str) -> HttpResponse:
     by = request.user
     if user == by and action != "revoke_token":
         messages.error(request, say("Ask another administrator to do this to your own account."))
+    elif request.POST.get("shown", digest(user.password)) != digest(user.password):
+        messages.error(request, say("This has changed since you opened the page. Read it again."))
     elif action == "reset_password":
         passwords = {user.username: accounts.reset_password(user, by)}
         return render(request, "administration/loaded.html", {"report": {"passwords": passwords}})
@@ -111,6 +115,7 @@ def person(request: Visit, username: str = "") -> HttpResponse:
     held = [vars(each) | {"division": each.division_id, "stations": " ".join(each.stations)} for each in postings]
     posts = [PostingForm(data, initial=each, prefix=str(place)) for place, each in enumerate([*held, {}])]
     context: dict[str, Any] = {"person": user, "form": form, "posts": posts}
+    context["shown"] = user and digest(user.password)
     context["has_totp"] = user and TOTPDevice.objects.filter(user=user).exists()
     context["has_token"] = user and Token.objects.filter(user=user).exists()
     if all(each.is_valid() for each in [form, *posts]):

@@ -8,6 +8,7 @@ from ninja import Query, Router
 
 from railway_ops.api import schemas
 from railway_ops.api.callers import actor_of, body_of, caller
+from railway_ops.fields import PAGE
 from railway_ops.printing import documents
 from workflows import clock
 from workflows.engine import gateway
@@ -17,8 +18,6 @@ from workflows.engine.portrait import portraits
 from workflows.engine.procedure import Procedure
 from workflows.engine.refusals import Refused
 from workflows.engine.steps import Step
-
-PAGE = 50
 
 
 def router_for(kind: type[Procedure]) -> Router:

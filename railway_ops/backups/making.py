@@ -1,7 +1,9 @@
 """Making a backup while steps are being taken."""
 
+import errno
 import json
 import os
+import shutil
 import tempfile
 import zipfile
 from contextlib import suppress
@@ -11,19 +13,29 @@ from pathlib import Path
 from django.conf import settings
 from django.db import connection
 from django.db.migrations.recorder import MigrationRecorder
+from filelock import BaseFileLock, FileLock
 
 from railway_ops.backups import tables
 from workflows import clock
 
 FORMAT = 1
 DAILY_KEPT = 7
+SPARE = 500 * 1024 * 1024
+
+
+def keys_lock() -> BaseFileLock:
+    """A key replaced in the middle of a backup would not match the tables in it."""
+    return FileLock(settings.DATA_DIR / "keys.lock")
 
 
 def make(target: Path) -> int:
     """Write it whole or not at all, for its owner's eyes alone. Gives the number of ledger entries in it."""
     with tempfile.NamedTemporaryFile(dir=target.parent, prefix=f".{target.name}.", delete=False) as draft:
         try:
-            with zipfile.ZipFile(draft, "w", zipfile.ZIP_DEFLATED, compresslevel=1, strict_timestamps=False) as archive:
+            with (
+                keys_lock(),
+                zipfile.ZipFile(draft, "w", zipfile.ZIP_DEFLATED, compresslevel=1, strict_timestamps=False) as archive,
+            ):
                 entries = _fill(archive)
             draft.flush()
             os.fsync(draft.fileno())
@@ -58,7 +70,8 @@ def _add_folder(archive: zipfile.ZipFile, name: str) -> None:
     for file in sorted((settings.DATA_DIR / name).rglob("*")):
         # A draft may be renamed, or an old export cleared away, since the folder was listed.
         with suppress(FileNotFoundError):
-            if file.is_file():
+            # Exports can be made again.
+            if file.is_file() and file.parent.name != "errands":
                 archive.write(file, file.relative_to(settings.DATA_DIR))
 
 
@@ -74,6 +87,12 @@ def todays_path() -> Path:
 def make_todays() -> None:
     for draft in own_folder().glob(".daily-*"):
         draft.unlink(missing_ok=True)
+    # Memos matter more than their backup, so it never takes the last of the disk.
+    needed = sum(
+        each.stat().st_size for each in [*settings.DATA_DIR.glob("*.sqlite3"), *settings.MEDIA_ROOT.rglob("*")]
+    )
+    if shutil.disk_usage(own_folder()).free < needed + SPARE:
+        raise OSError(errno.ENOSPC, "it would leave too little room on the disk")
     make(todays_path())
     for old in sorted(own_folder().glob("daily-*.zip"))[:-DAILY_KEPT]:
         old.unlink()

@@ -146,8 +146,20 @@ def survey(scope: Scope) -> list[Work]:
         if adoption.division_id == station.division_id and (items := list(_items(adoption, station, yard)))
     ]
     made = Inspection.objects.filter(kind=Inspection.KIND, station__in=near(scope.stations, yard))
+    made = made.exclude(check_name=CheckName.TIE_TAMPER)
     latest = {}
-    fields = ("subject", "check_name", "number", "state", "version", "result", "tested_on", "began_at", "signed_by")
+    fields = (
+        "subject",
+        "check_name",
+        "number",
+        "state",
+        "version",
+        "result",
+        "tested_on",
+        "began_at",
+        "ended_at",
+        "signed_by",
+    )
     for each in made.order_by("tested_on", "pk").values_list(*fields, "observed", named=True).iterator():
         # A check made under the earlier wording does not show that the new one is met.
         in_force = CHECKS[each.check_name].in_force

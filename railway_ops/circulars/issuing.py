@@ -14,9 +14,9 @@ from railway_ops.circulars.terms import terms_of
 from railway_ops.circulars.views import READERS
 from railway_ops.desks.access import Visit, signed_in
 from railway_ops.desks.record import attached_file
+from railway_ops.fields import DayField, TextField
 from railway_ops.office.scope import Scope
-from railway_ops.office.signing import SigningForm, TextField
-from railway_ops.registers.filters import DayField
+from railway_ops.office.signing import SigningForm
 from workflows import clock
 from workflows.engine.endorsements import Endorsement, Signer
 from workflows.ledger.writing import Pen, division_chain, writing

@@ -3,7 +3,8 @@
 from collections.abc import Iterable
 
 from railway_ops.circulars.compliance import Item, Standing, Work
-from railway_ops.tables import Paper, Row, Table
+from railway_ops.tables import Link, Paper, Row, Table
+from workflows import clock
 from workflows.procedures.inspection import Result
 
 HEADINGS = [
@@ -45,5 +46,20 @@ def certificate(work: Work) -> Paper:
         f"or exempted with a reason. Verified: {len(work.items) - len(exempt)}. Exempted: {len(exempt)}."
     )
     signatures = list(dict.fromkeys(each.exemption for each in exempt if each.exemption))
-    table = Table("", HEADINGS, list(map(_row, work.items)), note)
-    return Paper("Compliance certificate", "अनुपालन प्रमाणपत्र", about, [table], signatures, wide=True)
+    verified = [
+        [
+            e.words,
+            Link.to_record(e.latest.number),
+            Result(e.latest.result).label,
+            f"{e.latest.signed_by['open']}, {e.latest.tested_on:%d-%m-%Y}",
+            f"{e.latest.signed_by['verify']}, {clock.show(e.latest.ended_at)}",
+        ]
+        for e in work.items
+        if e.standing == Standing.DONE
+    ]
+    tables = [
+        Table("Checks", ["Check", "Record", "Result", "Made and signed by", "Verified and signed by"], verified, note)
+    ]
+    if exempt:
+        tables.append(Table("Exempted", ["Check", "By", "Because"], [[e.words, *_row(e)[-2:]] for e in exempt]))
+    return Paper("Compliance certificate", "अनुपालन प्रमाणपत्र", about, tables, signatures)

@@ -66,8 +66,9 @@ def remind(username: str, adoption: int, channel: str, on: str) -> None:
     if actor is None or channel not in channels.open_to(user) or on < str(clock.today() - timedelta(days=1)):
         return
     theirs = frozenset().union(*map(actor.stations, ANSWERABLE))
-    works = survey(Scope.of_division(terms.division_id))
-    if stations := [w.station.code for w in works if w.adoption == terms and w.is_overdue and w.station.code in theirs]:
+    division = Scope.of_division(terms.division_id).stations
+    works = survey(Scope({code: station for code, station in division.items() if code in theirs}, []))
+    if stations := [work.station.code for work in works if work.adoption == terms and work.is_overdue]:
         text = say(
             "It was due by {day}, and is not done at {stations}.",
             day=f"{terms.due:%d-%m-%Y}",

@@ -63,7 +63,9 @@ def _verify(request: Visit, form: SigningForm, items: list[Item]) -> bool:
     if len(waiting) < len(items):
         form.add_error(None, say("Only those that wait to be verified can be."))
         return False
-    steps = (gateway.Request(Inspection.KIND, "verify", {"version": each.version}, each.number) for each in waiting)
+    steps = [gateway.Request(Inspection.KIND, "verify", {"version": each.version}, each.number) for each in waiting]
+    if remarks := form.cleaned_data["remarks"]:
+        steps += [gateway.Request(Inspection.KIND, "remark", {"text": remarks}, each.number) for each in waiting]
     try:
         gateway.submit(request.actor.user, *steps, pin=request.POST.get("pin"))
     except Refused as refusal:

@@ -38,7 +38,7 @@ def attention(found: Iterable[list[cards.Card]]) -> dict[str, Any]:
 
 @signed_in
 def pulse(request: Visit) -> HttpResponse:
-    now, own = look(request.actor.sight), own_beat(request.actor)
+    now, own = look(request.actor.sight, request.actor.user), own_beat(request.actor)
     if answer := nothing_new(request, now, own):
         return answer
     found = cards_by_role(request.actor, request.situation)

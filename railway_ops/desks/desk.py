@@ -29,7 +29,7 @@ Context = dict[str, Any]
 @signed_in
 def desk(request: Visit) -> HttpResponse:
     actor = request.actor
-    now, own = look(actor.sight), own_beat(actor)
+    now, own = look(actor.sight, actor.user), own_beat(actor)
     if answer := nothing_new(request, now, own):
         return answer
     role = next((role for role in actor.roles if role == request.GET.get("as")), next(iter(actor.roles), None))

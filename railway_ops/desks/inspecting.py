@@ -12,8 +12,10 @@ from railway_ops.desks.opening import OpeningPage
 from workflows.engine import gateway
 from workflows.engine.inputs import Input, YesNo
 from workflows.engine.references import GearRef
+from workflows.engine.refusals import Refused
 from workflows.procedures.inspection import CHECKS, Inspection
-from workflows.wording import joined, sentence
+from workflows.procedures.inspection.terms import OBSERVATIONS
+from workflows.wording import joined, say, sentence
 
 CHOSEN = ("check", "gear", "section", "circular")
 
@@ -32,6 +34,8 @@ class InspectionPage(OpeningPage):
             return
         takes, yard = self.takes, self.situation.yard
         asked = {name: _required(takes[name]) for name in self.check.needs} | {n: takes[n] for n in self.check.may_have}
+        if "removed" in asked:
+            asked["removed"] = _required(asked["removed"])
         if self.check.gear:
             asked["gear"] = GearRef("Gear", *self.check.gear)
         gear = yard.gear(self.typed.get("gear") or "")
@@ -56,6 +60,10 @@ class InspectionPage(OpeningPage):
         return super().respond()
 
     def requests(self, data: dict[str, Any]) -> list[gateway.Request]:
+        # A form that nobody has touched must not pass for an observation of nothing.
+        needed = (name for name, each in self.takes.items() if each.required and name in OBSERVATIONS)
+        if untouched := [name for name in needed if name not in self.typed]:
+            raise Refused.invalid(**dict.fromkeys(untouched, say("This is required.")))
         answers = [answer for name, answer in data.items() if name.startswith("answer-")]
         return super().requests(data | {"answers": answers})
 

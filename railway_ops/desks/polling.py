@@ -24,17 +24,21 @@ class Look(NamedTuple):
     """`beat` rises whenever these stations see a step. Take it before reading what the page shows."""
 
     stations: Collection[str]
+    user: str
     beat: int
+    # These change what the user may see: a call-out is at a station that they did not watch.
     edition: object
+    duties: int
 
 
-def look(stations: Collection[str]) -> Look:
+def look(stations: Collection[str], user: str) -> Look:
     chains = [station_chain(code) for code in stations] or [""]
     beats = f"SELECT SUM(beat) FROM workflows_chain WHERE name IN ({', '.join(['%s'] * len(chains))})"
     with connection.cursor() as cursor:
-        cursor.execute(f"SELECT ({beats}), ({EDITION})", chains)
-        beat, edition = cursor.fetchone()
-    return Look(stations, int(beat or 0), edition)
+        duties = 'SELECT COALESCE(SUM(id), 0) FROM workflows_hold WHERE "on" = %s'
+        cursor.execute(f"SELECT ({beats}), ({EDITION}), ({duties})", [*chains, user])
+        beat, edition, held = cursor.fetchone()
+    return Look(stations, user, int(beat or 0), edition, held)
 
 
 class NothingNew(HttpResponse):
@@ -60,7 +64,7 @@ def quiet_polls(view: View) -> View:
         key = request.COOKIES.get(settings.SESSION_COOKIE_NAME, ""), request.get_full_path()
         if before := known.get(key):
             seen, until, headers = before
-            if time.monotonic() < until and look(seen.stations) == seen:
+            if time.monotonic() < until and look(seen.stations, seen.user) == seen:
                 return HttpResponse(status=204, headers=headers)
             known.pop(key, None)
         response = view(request)

@@ -51,9 +51,10 @@ def offers(record: Procedure, actor: Actor, situation: StoredSituation) -> Itera
 @signed_in
 def record_page(request: Visit, number: str) -> HttpResponse:
     actor, situation = request.actor, request.situation
-    if answer := nothing_new(request, now := look([number.partition("/")[0]])):
-        return answer
+    now = look([number.partition("/")[0]], actor.user)
     record = find(request, number)
+    if answer := nothing_new(request, now):
+        return answer
     outsider = is_outsider(actor, record)
     family = [] if outsider else family_of(record)
     related = _related(record, family, actor, situation)

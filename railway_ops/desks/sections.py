@@ -51,7 +51,7 @@ def section_page(request: Visit, code: str) -> HttpResponse:
     section = situation.yard.section(code)
     if section is None or not section.has_intermediate_block or actor.sight.isdisjoint(section.ends):
         raise Http404
-    if answer := nothing_new(request, now := look(section.ends)):
+    if answer := nothing_new(request, now := look(section.ends, actor.user)):
         return answer
     open_here = situation.of_any_kind(each.number for each in situation.at(section.ends[0], Held.OPEN))
     its_own = [each for each in open_here if code in (getattr(each, "section", ""), *map(place_of, each.covers))]

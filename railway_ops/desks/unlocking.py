@@ -1,6 +1,7 @@
 """The way back in at night, when no administrator is awake and the control office is.
 
 The Controller may help an SM, and Fault Control a Maintainer, so that nobody can take over both sides of a memo.
+For the same reason, someone who holds two of those four roles may help nobody.
 """
 
 from django import forms
@@ -38,7 +39,8 @@ class UnlockForm(SigningForm):
     )
 
     def __init__(self, request: Visit, people: dict[str, User]) -> None:
-        super().__init__(request)
+        # With the passwords in what was shown, a reload cannot replace the one that has just been read out.
+        super().__init__(request, [user.password for user in people.values()])
         choices = [("", "–"), *((name, f"{user.name} ({name})") for name, user in people.items())]
         self.fields["user"] = forms.ChoiceField(label=say("Who is locked out"), choices=choices)
         self.fields["remarks"].label, self.fields["remarks"].required = say("How you know that it is them"), True
@@ -48,6 +50,8 @@ class UnlockForm(SigningForm):
 @signed_in
 def unlock(request: Visit) -> HttpResponse:
     if (role := next((role for role in request.actor.roles if role in HELPS), None)) is None:
+        raise Http404
+    if set(request.actor.roles) & {*HELPS.values()} or set(request.actor.roles) >= set(HELPS):
         raise Http404
     people, password = _in_their_care(request.actor, role), ""
     form = UnlockForm(request, people)

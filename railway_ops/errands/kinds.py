@@ -19,6 +19,7 @@ from railway_ops.office.scope import Scope
 from railway_ops.office.statement import Statement
 from railway_ops.registers.register import Register
 from railway_ops.spreadsheets import old_register
+from railway_ops.spreadsheets.old_rows import HEADINGS
 from railway_ops.spreadsheets.reading import BadFiles
 from railway_ops.spreadsheets.writing import WRITERS
 from railway_ops.tables import Paper
@@ -88,7 +89,7 @@ def load_old_register(run: Run, upload: str, mapping: dict[str, str], dry_run: b
         raise BadFiles("You are no longer an administrator.")
     path, by = uploaded(upload, user.username), Actor(user.username, user.name)
     report = old_register.load(path, mapping, dry_run, by, run.counting)
-    run.outcome = asdict(report) | {"warnings": report.warnings[:200]}
+    run.outcome = asdict(report) | {"warnings": report.warnings[:200], "headings": HEADINGS}
 
 
 ERRANDS: dict[str, Callable[..., None]] = {

@@ -13,6 +13,7 @@ from django.utils import translation
 
 from railway_ops.errands.models import Errand
 from railway_ops.printing import papers
+from railway_ops.printing.sealing import CannotSeal
 from railway_ops.spreadsheets.reading import BadFiles
 from railway_ops.tables import Paper
 from workflows import clock
@@ -22,6 +23,7 @@ from workflows.outbox import queue
 
 T = TypeVar("T")
 KEPT_FOR = timedelta(days=7)
+GIVEN_UP_AFTER = timedelta(minutes=30)
 
 
 class Run:
@@ -59,18 +61,28 @@ def do(token: str, errands: Mapping[str, Callable[..., None]], quick: queue.Hand
         return
     with tempfile.TemporaryFile() as file, translation.override(None):
         run = Run(errand, file, quick)
+        queue.hold_on(queue.ERRAND, token)
         try:
             errands[errand.name](run, **errand.given)
-        except BadFiles as error:
-            unfinished.update(finished_at=clock.now(), problems=error.problems)
+        except (BadFiles, CannotSeal) as error:
+            unfinished.update(finished_at=clock.now(), problems=list(error.args))
             return
+        except Exception as error:
+            if clock.now() - errand.asked_at > GIVEN_UP_AFTER:
+                unfinished.update(finished_at=clock.now(), problems=[f"It kept failing: {type(error).__name__}."])
+            raise
         digest = ""
         if run.filename:
             file.seek(0)
             digest = hashlib.file_digest(file, "sha256").hexdigest()
             default_storage.delete(errand.path)
             default_storage.save(errand.path, File(file))
-    unfinished.update(finished_at=clock.now(), filename=run.filename, sha256=digest, outcome=run.outcome)
+    unfinished.update(
+        finished_at=clock.now(),
+        filename=run.filename,
+        sha256=digest,
+        outcome=run.outcome | {"sight": sorted(run.actor.sight)},
+    )
 
 
 def clear_away() -> None:

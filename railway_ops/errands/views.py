@@ -26,7 +26,10 @@ def progress(request: Visit, token: str) -> HttpResponse:
 @signed_in
 def download(request: Visit, token: str) -> HttpResponseBase:
     errand = get_object_or_404(Errand, token=token, user=request.actor.user)
-    if not errand.filename:
+    # A transfer ends their sight of an export too.
+    if not (
+        default_storage.exists(errand.path) and errand.filename and request.actor.sight >= set(errand.outcome["sight"])
+    ):
         raise Http404
     is_pdf = errand.filename.endswith(".pdf")
     return FileResponse(default_storage.open(errand.path), as_attachment=not is_pdf, filename=errand.filename)

@@ -14,13 +14,13 @@ from railway_ops.evidence.timeline import Timeline, records_of
 from railway_ops.history import entries_of
 from railway_ops.printing.issuing import issue
 from railway_ops.printing.models import Document
-from railway_ops.printing.sealing import CannotSeal
 from railway_ops.spreadsheets.reading import BadFiles
 from railway_ops.spreadsheets.writing import write_csv
 from workflows import clock
+from workflows.engine import auditing
 from workflows.engine.models import Record
-from workflows.ledger import trust
-from workflows.ledger.checking import is_genuine
+from workflows.ledger import checking, trust
+from workflows.ledger.writing import station_chain
 from workflows.staff.models import Role
 
 FORMAT = 1
@@ -45,14 +45,9 @@ class Packing:
 
     def add_record(self, record: Record) -> None:
         name, entries = record.number.replace("/", "-"), entries_of(record.number)
-        if altered := next((entry for entry in entries if not is_genuine(entry)), None):
-            raise BadFiles(f"{altered} does not match its signature. Run verify.")
         signed = [{"body": entry.body, "signature": entry.signature} for entry in entries]
         self.add(f"ledger/{name}.json", json.dumps(signed, indent=1).encode())
-        try:
-            issue(record.number, record.version)
-        except CannotSeal as error:
-            raise BadFiles(str(error)) from None
+        issue(record.number, record.version)
         for form in Document.objects.filter(record=record, for_outsider=False).order_by("pk"):
             edition = f"v{form.version}" + (f".{form.extent}" if form.extent else "")
             self.add_stored(f"forms/{name}-{edition}.pdf", form.path, form.sha256)
@@ -66,6 +61,11 @@ def pack(run: Run, stations: list[str], start: str, end: str, moment: str) -> No
         raise BadFiles("These stations are no longer all yours.")
     span = clock.parse(start), clock.parse(end)
     records = records_of(stations, *span)
+    # The manifest's signature would launder a gap in a chain, or a record that differs from its entries.
+    chains = sorted({station_chain(record.station_id) for record in records})
+    faults = [fault for chain in run.counting(chains, len(chains)) if (fault := checking.first_fault(chain))]
+    if faults := faults or list(auditing.faults_of([record.pk for record in records])):
+        raise BadFiles(*faults)
     timeline = Timeline(stations, *span, records)
     tables = {"out-of-use.csv": timeline.out_of_use(), "timeline.csv": timeline.merged()}
     if moment:

@@ -89,7 +89,8 @@ class Check:
             yield f"{name} is altered: something has been added after its seal."
             return
         attached = {each: json.loads(files[0]) for each, files in PdfReader(io.BytesIO(content)).attachments.items()}
-        own = Trust(self.fingerprint, [*(trusted.vouchers if trusted else ()), *attached.get("keys.json", ())])
+        # In an archive the manifest answers for the file, so a form sealed under an earlier key is good.
+        own = Trust(self.fingerprint, attached.get("keys.json", []), trusted.keys if trusted else ())
         if trust.about_certificate(certificate.dump()) not in own.claims:
             yield self._stranger(name)
             return

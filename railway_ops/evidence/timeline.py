@@ -34,9 +34,11 @@ class Spell:
     number: str
     start: datetime
     end: datetime | None = None
+    end_is_known: bool = True
 
     def row(self) -> Row:
-        return [self.gear, STATES[self.what], self.start, self.end or say("Still open"), Link.to_record(self.number)]
+        end = (self.end or say("Still open")) if self.end_is_known else say("Not known")
+        return [self.gear, STATES[self.what], self.start, end, Link.to_record(self.number)]
 
 
 def records_of(stations: Collection[str], start: datetime, end: datetime) -> list[Record]:
@@ -56,7 +58,7 @@ class Timeline:
 
     def spells(self) -> list[Spell]:
         every = (spell for number, lines in self.stories.items() for spell in _spells(number, lines))
-        during = (each for each in every if each.start < self.end and (each.end is None or each.end > self.start))
+        during = (each for each in every if each.start < self.end and (each.end is None or each.end >= self.start))
         return sorted(during, key=lambda each: (each.start, each.gear))
 
     def out_of_use(self, at: datetime | None = None) -> Table:
@@ -108,5 +110,6 @@ def _spells(number: str, lines: list[Line]) -> Iterator[Spell]:
         # It never held its gear here, but the gear was out of use all the same.
         start = record.get("allowed_at") or record["began_at"]
         what = Held.DISCONNECTED if record.get("allowed_at") else Held.DEFECTIVE
+        is_known = not record["imported"] or bool(record["rectified_at"])
         for ref in record["covers"]:
-            yield Spell(named(ref), what, number, clock.parse(start), clock.parse(record["ended_at"]))
+            yield Spell(named(ref), what, number, clock.parse(start), clock.parse(record["ended_at"]), is_known)

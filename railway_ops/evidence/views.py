@@ -1,4 +1,4 @@
-from datetime import datetime, timedelta
+from datetime import timedelta
 from typing import Any
 
 from django import forms
@@ -8,23 +8,15 @@ from django.shortcuts import render
 from railway_ops.desks.access import Visit, signed_in
 from railway_ops.errands.views import send
 from railway_ops.evidence.timeline import Timeline, records_of
+from railway_ops.fields import MomentField
 from railway_ops.office.scope import Scope
 from workflows import clock
-from workflows.engine.inputs import Moment
 from workflows.ledger import trust
 from workflows.staff.models import Role
 from workflows.wording import say
 
 LONGEST_SPAN = timedelta(days=93)
 MOST_RECORDS = 3000
-
-
-class MomentField(forms.Field):
-    widget = forms.TextInput({"type": "datetime-local"})
-
-    def to_python(self, value: Any) -> datetime | None:
-        given = Moment("").to_python(value)
-        return clock.parse(given) if given else None
 
 
 class EvidenceForm(forms.Form):

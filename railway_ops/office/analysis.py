@@ -10,10 +10,11 @@ from django.shortcuts import render
 from django.urls import reverse
 
 from railway_ops.desks.access import Visit, signed_in
+from railway_ops.fields import DayField
 from railway_ops.office.figures import Figures, Spread
 from railway_ops.office.scope import Scope
 from railway_ops.registers.columns import labels
-from railway_ops.registers.filters import NOT_KNOWN_CHOICE, DayField
+from railway_ops.registers.filters import NOT_KNOWN_CHOICE
 from railway_ops.tables import Link, Row, Table, duration
 from workflows import clock
 from workflows.network.models import Gear, GearKind
@@ -131,7 +132,7 @@ class Analysis(Figures):
     def _between(self) -> Table:
         again = [each for each in self.by_gear if each.gaps]
         every = Spread.of(gap for each in again for gap in each.gaps)
-        spreads = [(say("All gear"), every)] * bool(again)
+        spreads = [(say("All gear"), every)] if again else []
         rows = [
             [name, spread.known, duration(spread.mean), duration(spread.median)]
             for name, spread in [*spreads, *((gear_link(e.gear), Spread.of(e.gaps)) for e in again[:MOST_LISTED])]

@@ -13,8 +13,8 @@ from typing import Any, NamedTuple
 
 from django.db.models import Q, QuerySet
 
-from railway_ops.office.morning import trains_in
 from railway_ops.office.scope import Scope
+from railway_ops.registers.counting import department_of, minutes_detained, trains_detained
 from workflows import clock
 from workflows.engine.models import Record
 from workflows.engine.procedure import KINDS, Procedure
@@ -44,11 +44,6 @@ def repeats(times: Sequence[datetime], division: Division) -> Iterator[datetime]
         soon = place > 0 and at - times[place - 1] <= timedelta(hours=division.repeat_hours)
         if soon or recent >= division.repeat_count:
             yield at
-
-
-def department_of(memo: Any) -> str:
-    """A live memo has none until its cause is known."""
-    return str(memo.department) if memo.cause or memo.imported else ""
 
 
 @dataclass
@@ -96,7 +91,7 @@ class Figures:
         for memo in memos.values_list(*fields, named=True).iterator():
             tally.failures += 1
             tally.by["cause"][memo.cause] += 1
-            tally.by["department"][department_of(memo)] += 1
+            tally.by["department"][department_of(memo.department, memo.cause, memo.imported)] += 1
             tally.by["station"][memo.station] += 1
             tally.by["gear_kind"].update({self.gear[ref].kind if ref in self.gear else "" for ref in memo.covers})
             if memo.minutes is None:
@@ -126,7 +121,7 @@ class Figures:
         records = Record.objects.filter(kind__in=found, station__in=self.scope.stations, **span).exclude(detentions=[])
         for name, some in records.exclude(state="cancelled").values_list("kind", "detentions").iterator():
             trains, minutes = found[name]
-            found[name] = trains + sum(map(trains_in, some)), minutes + sum(each["minutes"] or 0 for each in some)
+            found[name] = trains + trains_detained(some), minutes + minutes_detained(some)
         return {KINDS[name]: figures for name, figures in found.items()}
 
     def incidences(self) -> int:

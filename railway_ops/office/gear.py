@@ -4,8 +4,8 @@ from django.http import Http404, HttpResponse
 from django.shortcuts import render
 
 from railway_ops.desks.access import Visit, signed_in
+from railway_ops.fields import PAGE, whole_number
 from railway_ops.registers.register import FLAGS
-from railway_ops.registers.views import PAGE, whole_number
 from railway_ops.tables import Link, Table, Tagged, Tags, duration
 from workflows.engine.models import Cover, Record
 from workflows.procedures.failure import Failure

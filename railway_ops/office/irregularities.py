@@ -10,10 +10,10 @@ from django.http import HttpResponse
 from django.shortcuts import redirect, render
 
 from railway_ops.desks.access import Visit, signed_in
+from railway_ops.fields import PAGE, whole_number
 from railway_ops.office.scope import Scope
 from railway_ops.office.signing import SigningForm
 from railway_ops.registers.register import FLAGS
-from railway_ops.registers.views import PAGE, whole_number
 from workflows import clock
 from workflows.engine import search
 from workflows.engine.endorsements import Endorsement, Signer

@@ -7,6 +7,7 @@ from typing import Any
 
 from railway_ops.history import histories
 from railway_ops.office.scope import Scope
+from railway_ops.registers.counting import minutes_detained, trains_detained
 from railway_ops.registers.register import columns_of, rows_of
 from railway_ops.tables import Duration, Link, Paper, Row, Table
 from workflows import clock
@@ -15,22 +16,26 @@ from workflows.engine.endorsements import Endorsement
 from workflows.engine.flags import Flag
 from workflows.engine.models import Record
 from workflows.engine.procedure import KINDS, Procedure
+from workflows.procedures.direction import Direction
 from workflows.procedures.disconnection import REFUSED, Disconnection
 from workflows.procedures.failure import Failure
+from workflows.procedures.line_clear import LineClear
 from workflows.procedures.obstruction import INCIDENCE, Obstruction
+from workflows.staff.models import Role
 from workflows.wording import say
 
-
-def trains_in(detention: dict[str, Any]) -> int:
-    """An old register may give several trains against one figure, or a figure and no train."""
-    return max(1, len([train for train in detention["train"].split(",") if train.strip()]))
+RECONCILERS = (Role.FAULT_CONTROL, Role.SECTION_CONTROLLER)
+# These are open whenever a train runs, and are no trouble.
+BLOCK_WORKING = (Direction, LineClear)
 
 
 class Position:
     def __init__(self, scope: Scope, day: date) -> None:
         self.scope, self.day = scope, day
         self.start, self.end = clock.midnight(day), clock.midnight(day + timedelta(days=1))
-        kinds = [name for name, kind in KINDS.items() if kind.DETAINS or kind.HANDED_OVER]
+        kinds = [
+            name for name, kind in KINDS.items() if (kind.DETAINS or kind.HANDED_OVER) and kind not in BLOCK_WORKING
+        ]
         own = Record.objects.alias(place=UNINDEXED_STATION).filter(kind__in=kinds, place__in=scope.stations)
         numbers = own.values_list("number", flat=True)
         wanted = open_during(numbers, self.start, self.end).union(numbers.filter(ended_at=None))
@@ -62,7 +67,7 @@ class Position:
         """Each belongs to the day that it was recorded for; one added to an ended record, to the day of its end."""
         found = []
         for record in (each for each in self.in_play if each.detentions and each.state != "cancelled"):
-            times = [record.began_at] * record.imported
+            times = [record.began_at] if record.imported else []
             times += [line.at for line in self._stories[record.number] if line.step.name == "detention"]
             for detention, at in zip(record.detentions, times[-len(record.detentions) :], strict=True):
                 if self._that_day(min(at, record.ended_at or at)):
@@ -80,8 +85,8 @@ class Position:
             say("Allowed"): sum(self._that_day(each.allowed_at) for each in notices),
             say("Refused"): sum(each.state == REFUSED and self._that_day(each.ended_at) for each in notices),
             say("Overrun"): sum(map(self._ran_over, notices)),
-            say("Trains detained"): sum(trains_in(each) for _, each in self.detentions),
-            say("Detention minutes"): sum(each["minutes"] or 0 for _, each in self.detentions),
+            say("Trains detained"): trains_detained(each for _, each in self.detentions),
+            say("Detention minutes"): minutes_detained(each for _, each in self.detentions),
         }
 
     def tables(self) -> list[Table]:
@@ -89,13 +94,14 @@ class Position:
         return [
             self._register(say("Failures"), Failure, self.failures),
             Table(
+                say("Incidences"),
+                [say("Number"), say("Point"), say("Flashing"), say("Details")],
+                [[Link.to_record(each.number), each.about, each.began_at, each.summary()] for each in self.incidences],
+            ),
+            Table(
                 say("Still open"),
                 [say("Number"), say("About"), say("Since"), say("For"), say("State")],
-                [
-                    [Link.to_record(r.number), r.about, r.began_at, Duration(minutes), r.state_words]
-                    for r in self.still_open
-                    for minutes in [clock.minutes_between(r.began_at, now)]
-                ],
+                list(self._open_rows(now)),
                 say("As at {time}.", time=clock.show(now)),
             ),
             self._register(
@@ -110,6 +116,11 @@ class Position:
                 list(self._detained()),
             ),
         ]
+
+    def _open_rows(self, now: datetime) -> Iterator[Row]:
+        for record in self.still_open:
+            waited = Duration(clock.minutes_between(record.began_at, now))
+            yield [Link.to_record(record.number), record.about, record.began_at, waited, record.state_words]
 
     def _detained(self) -> Iterator[Row]:
         for record, each in self.detentions:
@@ -139,11 +150,31 @@ class Position:
     def standing(self, division: str) -> list[Endorsement]:
         """The signatures on this division's disconnections as they now read."""
         own = {code for code, station in self.scope.stations.items() if station.division_id == division}
-        now = {number: times for number, times in self.to_reconcile().items() if number.partition("/")[0] in own}
-        return [each for each in self.signatures if each.place == division and each.details == now]
+
+        def theirs(notices: dict[str, Any]) -> dict[str, Any]:
+            return {number: times for number, times in notices.items() if number.partition("/")[0] in own}
+
+        now = theirs(self.to_reconcile())
+        return [each for each in self.signatures if each.place == division and theirs(each.details) == now]
 
     def paper(self) -> Paper:
         summary = Table("", list(self.figures), [list(self.figures.values())])
         signed = [each for division in self.scope.divisions for each in self.standing(division.code)]
-        about = f"{self.scope.name}, {self.day:%d-%m-%Y}. Signatures are for the reconciliation of disconnections."
-        return Paper("Morning position", "प्रातःकालीन स्थिति", about, [summary, *self.tables()], signed, wide=True)
+        # A signature's entry names the whole division's disconnections, so it goes only on the whole division's paper.
+        signed = signed if self.scope.is_whole else []
+        sides = [
+            [
+                division.code,
+                role.label,
+                next((e.name for e in self.standing(division.code) if e.role == role), "Not signed yet"),
+            ]
+            for division in self.scope.divisions
+            for role in RECONCILERS
+        ]
+        tables = [
+            summary,
+            *self.tables(),
+            Table("Reconciliation of disconnections", ["Division", "Side", "Signed by"], sides),
+        ]
+        about = f"{self.scope.name}, {self.day:%d-%m-%Y}."
+        return Paper("Morning position", "प्रातःकालीन स्थिति", about, tables, signed, wide=True)

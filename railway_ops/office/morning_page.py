@@ -9,10 +9,10 @@ from django.shortcuts import redirect, render
 
 from railway_ops.desks.access import Visit, signed_in
 from railway_ops.errands.views import send
-from railway_ops.office.morning import Position
+from railway_ops.fields import DayField
+from railway_ops.office.morning import RECONCILERS, Position
 from railway_ops.office.scope import Scope
 from railway_ops.office.signing import SigningForm
-from railway_ops.registers.filters import DayField
 from workflows import clock
 from workflows.engine.actor import Actor
 from workflows.engine.endorsements import Endorsement
@@ -20,11 +20,13 @@ from workflows.ledger.writing import division_chain, writing
 from workflows.staff.models import HEADQUARTERS, Role
 from workflows.wording import say
 
-RECONCILERS = (Role.FAULT_CONTROL, Role.SECTION_CONTROLLER)
-
 
 class DayForm(forms.Form):
     day = DayField(label=say("Day"))
+
+    def clean(self) -> None:
+        if (day := self.cleaned_data.get("day")) and day > clock.today():
+            self.add_error("day", say("{time} is in the future.", time=f"{day:%d-%m-%Y}"))
 
 
 def _role_to_sign_in(actor: Actor, position: Position) -> Role | None:

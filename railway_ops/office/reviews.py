@@ -10,9 +10,9 @@ from django.shortcuts import redirect, render
 from django.urls import reverse
 
 from railway_ops.desks.access import Visit, signed_in
+from railway_ops.fields import DayField
 from railway_ops.office.scope import Scope
 from railway_ops.office.signing import SigningForm
-from railway_ops.registers.filters import DayField
 from railway_ops.tables import Link, Row, Table, Tags
 from workflows import clock
 from workflows.engine.endorsements import Endorsement
@@ -59,6 +59,7 @@ class ReviewForm(SigningForm):
         label=say("Registers"),
         choices=[(kind, KINDS[kind].REGISTER) for kind in REVIEWED],
         widget=forms.CheckboxSelectMultiple,
+        error_messages={"required": say("Tick those that you have reviewed.")},
     )
     day = DayField(label=say("Reviewed up to"), initial=lambda: clock.today() - timedelta(days=1))
     field_order = ["registers", "day"]

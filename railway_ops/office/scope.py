@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Self, TypeVar
 from urllib.parse import urlencode
 
@@ -46,13 +47,19 @@ class Scope:
         """The division, if there is only one."""
         return self.divisions[0].code if len(self.divisions) == 1 else ""
 
+    @cached_property
+    def is_whole(self) -> bool:
+        return not Station.objects.filter(division__in=self.divisions).exclude(code__in=self.stations).exists()
+
     @property
     def name(self) -> str:
+        if not self.is_whole:
+            return say("Only {stations}", stations=listed(self.stations))
         return say("{code} division", code=self.code) if self.code else listed(map(str, self.divisions))
 
     def is_whole_for(self, stations: Collection[str]) -> bool:
         """Whether these stations take in all of one division, as they must for whoever signs for it."""
-        return bool(self.code) and not Station.objects.filter(division=self.code).exclude(code__in=stations).exists()
+        return bool(self.code) and self.stations.keys() <= set(stations) and self.is_whole
 
     def own(self, kind: type[P]) -> QuerySet[P]:
         """A record counts at its own station alone, though both ends of a section see it."""

@@ -1,33 +1,21 @@
 """The form under everything that the office signs."""
 
-import hashlib
 import json
 from typing import Any
 
 from django import forms
+from django.utils.crypto import salted_hmac
 
 from railway_ops.desks.access import Visit
+from railway_ops.fields import TextField
 from workflows.engine.endorsements import Signer
-from workflows.engine.inputs import Prose, Text
 from workflows.engine.refusals import Refused
 from workflows.staff.models import Role
 from workflows.wording import say
 
 
 def digest(shown: Any) -> str:
-    return hashlib.sha256(json.dumps(shown, sort_keys=True).encode()).hexdigest()
-
-
-class TextField(forms.CharField):
-    """Held to the same limits as the text of a step."""
-
-    def __init__(self, label: str, *, long: bool = False, **more: Any) -> None:
-        self.input = (Prose if long else Text)(label)
-        widget = forms.Textarea({"rows": 2}) if long else forms.TextInput
-        super().__init__(label=label, widget=widget, **more)
-
-    def to_python(self, value: Any) -> str:
-        return self.input.to_python(value) or ""
+    return salted_hmac("shown", json.dumps(shown, sort_keys=True), algorithm="sha256").hexdigest()
 
 
 class SigningForm(forms.Form):

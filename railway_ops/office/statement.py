@@ -11,10 +11,10 @@ from django.shortcuts import redirect, render
 
 from railway_ops.desks.access import Visit, signed_in
 from railway_ops.errands.views import send
-from railway_ops.office.figures import Spread, department_of
-from railway_ops.office.morning import trains_in
+from railway_ops.office.figures import Spread
 from railway_ops.office.scope import Scope
 from railway_ops.office.signing import SigningForm
+from railway_ops.registers.counting import department_of, minutes_detained, trains_detained
 from railway_ops.registers.filters import NOT_KNOWN_CHOICE
 from railway_ops.registers.layouts import CAUSES, DEPARTMENTS
 from railway_ops.tables import Link, Paper, Row, Table, as_text, duration
@@ -57,9 +57,14 @@ def lines_of(scope: Scope, first: date, last: date) -> dict[str, dict[str, list[
     for memo in memos.values_list(*fields, named=True).iterator():
         if memo.counted or memo.detentions:
             found[str(clock.day(memo.began_at).replace(day=1))][memo.number] = [
-                *(memo.counted, memo.cause, department_of(memo), memo.minutes if memo.counted else None),
-                sum(map(trains_in, memo.detentions)),
-                sum(each["minutes"] or 0 for each in memo.detentions),
+                *(
+                    memo.counted,
+                    memo.cause,
+                    department_of(memo.department, memo.cause, memo.imported),
+                    memo.minutes if memo.counted else None,
+                ),
+                trains_detained(memo.detentions),
+                minutes_detained(memo.detentions),
             ]
     return found
 
@@ -69,7 +74,7 @@ class Statement:
         self.scope, self.month = scope, month
         self.sealed_ones = Endorsement.objects.filter(what=Endorsement.What.STATEMENT, place=scope.code, topic="")
         # Someone who has only some stations is shown only theirs, and so never the division's sealed figures.
-        self.is_whole = scope.is_whole_for(scope.stations)
+        self.is_whole = bool(scope.code) and scope.is_whole
         self.seal = self.sealed_ones.filter(day=month).first() if self.is_whole else None
 
     @cached_property
@@ -83,8 +88,8 @@ class Statement:
     def _corrections(self, recent: list[Endorsement], lines: dict[str, dict[str, list[Any]]]) -> list[list[Any]]:
         """Each memo that differs from what was last reported of it: its month, its number, then and now."""
         reported = {str(each.day): dict(each.details["lines"]) for each in recent if each.day < self.month}
-        for month, number, _, then in (correction for each in recent for correction in each.details["corrections"]):
-            reported.get(month, {})[number] = then
+        for month, number, _, since in (correction for each in recent for correction in each.details["corrections"]):
+            reported.get(month, {})[number] = since
         found = []
         for month, was in sorted(reported.items()):
             now = lines[month]
@@ -158,10 +163,12 @@ def statement(request: Visit) -> HttpResponse:
     form = SigningForm(request, found.details)
     if may_seal and (signer := form.signer(Role.OFFICER)):
         with writing(division_chain(scope.code)) as pen:
-            if not found.sealed_ones.filter(day=month).exists():
+            if first := found.sealed_ones.filter(day=month).first():
+                messages.warning(request, say("{name} has sealed it already.", name=first.name))
+            else:
                 signed = {"details": found.details, "remarks": form.cleaned_data["remarks"]}
                 signer.endorse(pen, scope.code, Endorsement.What.STATEMENT, scope.code, month, **signed)
-        messages.success(request, say("The statement is sealed."))
+                messages.success(request, say("The statement is sealed."))
         return redirect(request.get_full_path())
     context = {"scope": scope, "statement": found, "form": may_seal and form}
     context |= {"before": clock.month_after(month, -1), "after": clock.month_after(month)}

@@ -10,10 +10,9 @@ from django.template.loader import render_to_string
 from pypdf import PdfReader, PdfWriter
 
 from railway_ops.printing.composing import qr_code
-from railway_ops.printing.sealing import proof, seal, typeset, verify_address
+from railway_ops.printing.sealing import CannotSeal, proof, seal, typeset, verify_address
 from railway_ops.tables import Paper, Table
 from workflows import clock
-from workflows.ledger.models import Entry
 
 # WeasyPrint keeps every box of a document in memory, so a long one is laid out in parts.
 ROWS_A_PART = 150
@@ -23,7 +22,10 @@ def sealed(paper: Paper, token: str, asked_by: str) -> bytes:
     address = verify_address(token)
     context = {"paper": paper, "demo": settings.DEMO, "printed_at": clock.now(), "asked_by": asked_by}
     context |= {"address": address, "qr": qr_code(address)}
-    attached = proof([Entry.objects.get(chain=each.chain, seq=each.seq) for each in paper.signatures])
+    entries = list(filter(None, (each.entry() for each in paper.signatures)))
+    if len(entries) < len(paper.signatures):
+        raise CannotSeal("A signature on this paper differs from its entry in the ledger. Run verify.")
+    attached = proof(entries)
     whole: PdfWriter | None = None
     parts = _parts(paper.tables)
     tables = next(parts)

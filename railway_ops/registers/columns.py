@@ -6,6 +6,7 @@ from typing import Any
 
 from django.utils.translation import get_language
 
+from railway_ops.registers.counting import minutes_detained
 from railway_ops.tables import Duration, Link
 from workflows.wording import Terms, from_json, say
 
@@ -70,13 +71,12 @@ def trains(detentions: list[Mapping[str, Any]]) -> str:
     return ", ".join(each["train"] for each in detentions if each["train"])
 
 
-def minutes_detained(detentions: list[Mapping[str, Any]]) -> int | None:
-    known = [each["minutes"] for each in detentions if each["minutes"] is not None]
-    return sum(known) if known else None
+def _minutes_if_known(detentions: list[Mapping[str, Any]]) -> int | None:
+    return minutes_detained(detentions) if any(each["minutes"] is not None for each in detentions) else None
 
 
 def _detained(detentions: list[Mapping[str, Any]]) -> str | None:
-    if (total := minutes_detained(detentions)) is None:
+    if (total := _minutes_if_known(detentions)) is None:
         return trains(detentions)
     return say("{trains} ({minutes} min)", trains=trains(detentions), minutes=total)
 
@@ -84,5 +84,5 @@ def _detained(detentions: list[Mapping[str, Any]]) -> str | None:
 DETAINED = (
     Column(say("Trains detained"), ("detentions",), _detained, in_sheet=False),
     Column(say("Trains detained"), ("detentions",), trains, to_read=False),
-    Column(say("Detention minutes"), ("detentions",), minutes_detained, to_read=False),
+    Column(say("Detention minutes"), ("detentions",), _minutes_if_known, to_read=False),
 )

@@ -9,8 +9,8 @@ from django.http import Http404, HttpResponse
 from django.shortcuts import render
 
 from railway_ops.desks.access import Visit, signed_in
+from railway_ops.fields import DayField
 from railway_ops.history import histories
-from railway_ops.registers.filters import DayField
 from railway_ops.registers.views import tabs
 from workflows import clock
 from workflows.engine.archive import at_stations, near

@@ -12,6 +12,7 @@ from django.forms.utils import flatatt
 from django.utils.html import format_html
 from django.utils.safestring import SafeString, mark_safe
 
+from railway_ops.fields import DayField
 from workflows import clock
 from workflows.engine import search
 from workflows.engine.archive import at_stations
@@ -29,20 +30,6 @@ NOT_KNOWN = "unknown"
 NOT_KNOWN_CHOICE = (NOT_KNOWN, say("Not known"))
 ALWAYS_SHOWN = ("q", "station", "since", "until")
 RARE_FLAGS = set(Flag) - {Flag.IMPORTED}
-EARLIEST, LATEST = date(1950, 1, 1), date(2999, 1, 1)
-
-
-class DayField(forms.DateField):
-    widget = forms.DateInput({"type": "date"}, format="%Y-%m-%d")
-
-    def to_python(self, value: Any) -> date | None:
-        try:
-            day = value if isinstance(value, date) else date.fromisoformat(value) if value else None
-        except ValueError:
-            day = date.min
-        if day and not EARLIEST <= day <= LATEST:
-            raise forms.ValidationError(say("Give a day such as 2026-01-31."))
-        return day
 
 
 class Day(django_filters.DateFilter):

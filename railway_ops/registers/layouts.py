@@ -16,6 +16,7 @@ from railway_ops.registers.columns import (
     term,
     yes_no,
 )
+from railway_ops.registers.counting import department_of
 from workflows.network.models import Position, is_unlisted, name_of, place_of
 from workflows.procedures.auto_signal.terms import Why
 from workflows.procedures.failure import Cause, Department, Symptom
@@ -47,8 +48,7 @@ def _nature(symptom: str, further: list[str], details: str, imported: bool) -> s
 
 
 def _department(department: str, cause: str, imported: bool, written: Mapping[str, str]) -> str | None:
-    # A live memo's department is only a default until the Maintainer has given a cause.
-    return written.get("department") or DEPARTMENTS.get(department if cause or imported else "")
+    return written.get("department") or DEPARTMENTS.get(department_of(department, cause, imported))
 
 
 LAYOUTS: dict[str, tuple[Column, ...]] = {

@@ -9,6 +9,7 @@ from django.views.decorators.http import require_POST
 
 from railway_ops.desks.access import Visit, signed_in
 from railway_ops.errands.views import send
+from railway_ops.fields import PAGE, whole_number
 from railway_ops.registers.layouts import LAYOUTS
 from railway_ops.registers.register import Register
 from railway_ops.spreadsheets.writing import WRITERS
@@ -17,13 +18,8 @@ from workflows.engine.endorsements import Endorsement
 from workflows.engine.procedure import KINDS
 from workflows.wording import say
 
-PAGE = 50
 AT_ONCE = 2000
 MOST_ROWS = {"pdf": 20_000, "xlsx": 1_000_000, "csv": 1_000_000}
-
-
-def whole_number(text: str | None) -> int | None:
-    return int(text) if text and text.isascii() and text.isdigit() and len(text) < 18 else None
 
 
 def tabs() -> dict[str, Any]:

@@ -6,7 +6,7 @@ from collections.abc import Collection
 from typing import TypeVar
 
 from railway_ops.spreadsheets.cells import Row
-from railway_ops.spreadsheets.reading import Table
+from railway_ops.spreadsheets.reading import Sheet
 from workflows.network.models import (
     AUTOMATIC_SIGNALS,
     SIGNALS,
@@ -20,7 +20,7 @@ from workflows.network.models import (
 )
 from workflows.wording import listed, quoted
 
-STATIONS = Table(
+STATIONS = Sheet(
     "stations",
     ("code", "name", "division"),
     ("name_hi", "latitude", "longitude", "interlocking", "posts", "gradient_exempt", "phone"),
@@ -32,12 +32,12 @@ STATIONS = Table(
         "lon": "longitude",
     },
 )
-SECTIONS = Table("sections", ("code", "from", "to", "working"))
-GEAR = Table(
+SECTIONS = Sheet("sections", ("code", "from", "to", "working"))
+GEAR = Sheet(
     "gear", ("place", "name", "kind"), ("description", "crossover", "signal", "towards", "retired"), {"type": "kind"}
 )
 # A route without its points would tell the SM that no signal depends on them, so those headings are required.
-ROUTES = Table(
+ROUTES = Sheet(
     "routes", ("place", "name", "signal", "line", "normal", "reverse"), ("other_gear", "section", "line_number")
 )
 
@@ -172,7 +172,7 @@ def _ref(row: Row, place: str, known: dict[str, Gear] | dict[str, Route]) -> str
     return known[ref.upper()].ref if ref.upper() in known else ref
 
 
-def _lay(known: dict[str, P], part: P, row: Row, table: Table) -> P:
+def _lay(known: dict[str, P], part: P, row: Row, table: Sheet) -> P:
     """Put a part among those known. A column that the sheet does not have keeps its stored value."""
     if stored := known.get(part.pk.upper()):
         for column in set(table.optional) - set(row.cells):

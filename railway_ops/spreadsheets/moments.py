@@ -32,14 +32,23 @@ def could_be_month_first(text: str) -> bool:
     return bool(numbers and 12 >= int(numbers[1]) != int(numbers[2]))
 
 
+def _past_day(text: str) -> date | None:
+    """A failure is in the past, so a year of two digits is no guess; nor is a spreadsheet's count of days."""
+    if re.fullmatch(r"[2-6]\d{4}", text):
+        return SPREADSHEET_EPOCH.date() + timedelta(days=int(text))
+    return read_date(text, DATE_FORMATS + SHORT_YEARS)
+
+
 def read_moment(text: str, on: date | None = None) -> datetime | date | None:
     """A bare time is taken to be `on` that day. A bare date stays a date, since midnight would be a guess."""
     if re.fullmatch(r"[2-6]\d{4}\.\d+", text):
         return SPREADSHEET_EPOCH + timedelta(seconds=round(float(text) * 86400))
+    if re.search(r"(^| )\d{4}$", text) and not _past_day(text):
+        text += " hrs"
     written = TIME.search(text)
     if written is None:
-        return read_date(text, DATE_FORMATS + SHORT_YEARS)
-    day = read_date(text[: written.start()], DATE_FORMATS + SHORT_YEARS) if written.start() else on
+        return _past_day(text)
+    day = _past_day(text[: written.start()]) if written.start() else on
     hour, minute = int(written["hour"]), int(written["minute"] or written["railway"])
     seconds = round(float(written["second"] or 0))
     if written["half"] and 1 <= hour <= 12:

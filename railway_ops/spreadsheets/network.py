@@ -11,7 +11,7 @@ from django.db import transaction
 from railway_ops.circulars import shipped
 from railway_ops.spreadsheets.cells import Row
 from railway_ops.spreadsheets.layout import GEAR, ROUTES, SECTIONS, STATIONS, Layout, P, Part
-from railway_ops.spreadsheets.reading import BadFiles, Reading, Table
+from railway_ops.spreadsheets.reading import BadFiles, Reading, Sheet
 from railway_ops.spreadsheets.staff import STAFF, Person, read_people, stored_people
 from workflows import clock
 from workflows.engine.models import Hold
@@ -31,7 +31,7 @@ class Report:
     changes: dict[str, dict[str, Any]] = field(default_factory=dict)
     before: dict[tuple[str, str], Any] = field(default_factory=dict)
 
-    def differs(self, table: Table, key: str, before: object, after: object) -> bool:
+    def differs(self, table: Sheet, key: str, before: object, after: object) -> bool:
         outcome = "new" if before is None else "same" if before == after else "changed"
         self.tallies.setdefault(table.name, Counter())[outcome] += 1
         if outcome != "same":
@@ -46,7 +46,7 @@ def load(path: Path, dry_run: bool = False, by: User | None = None) -> Report:
     return _take(reading, dry_run, by)
 
 
-def load_rows(table: Table, rows: list[Row], by: User) -> Report:
+def load_rows(table: Sheet, rows: list[Row], by: User) -> Report:
     """Rows from a form are held to the same checks as those of a sheet."""
     return _take(Reading(TABLES, {table.name: rows}), False, by)
 
@@ -84,7 +84,7 @@ def _take(reading: Reading, dry_run: bool, by: User | None) -> Report:
     return report
 
 
-def _read(reading: Reading, table: Table, read: Callable[[Row], P], key: str) -> list[tuple[Row, P]]:
+def _read(reading: Reading, table: Sheet, read: Callable[[Row], P], key: str) -> list[tuple[Row, P]]:
     found = [(row, read(row)) for row in reading.rows.get(table.name, [])]
     first: dict[str, Row] = {}
     for row, part in found:
@@ -121,7 +121,7 @@ def _columns(part: Part) -> dict[str, Any]:
     return {column.name: getattr(part, column.attname) for column in part._meta.concrete_fields}
 
 
-def _changed(report: Report, table: Table, model: type[P], rows: list[tuple[Row, P]]) -> list[P]:
+def _changed(report: Report, table: Sheet, model: type[P], rows: list[tuple[Row, P]]) -> list[P]:
     stored = {part.pk: _columns(part) for part in model._default_manager.all()}
     return [part for _, part in rows if report.differs(table, part.pk, stored.get(part.pk), _columns(part))]
 

@@ -65,9 +65,7 @@ def load(
         report.new = len(new)
         report.unknown_gear = sum(_gear(each, yard) is None for each in new)
         report.unknown_duration = sum(each.rectified_at is None for each in new)
-        report.sample = [
-            [each.station, each.gear, f"{each.failed_at:%d %b %Y %H:%M}", each.texts[NATURE]] for each in new[:5]
-        ]
+        report.sample = list(map(_as_read, new[:5]))
         if new and not dry_run:
             with writing() as pen:
                 pen.minute(INSTALLATION, "old register", "load", {path.name: len(new)}, by.user, by.name)
@@ -75,6 +73,12 @@ def load(
             while batch := list(islice(acts, BATCH)):
                 bulk.write(batch)
     return report
+
+
+def _as_read(old: OldRow) -> list[str]:
+    times = [f"{each:%d %b %Y %H:%M}" if each else "" for each in (old.failed_at, old.rectified_at)]
+    texts = [old.texts[name] for name in (NATURE, CAUSE, DEPARTMENT, TRAINS)]
+    return [old.station, old.gear, *times, *texts, "" if old.minutes is None else str(old.minutes), old.texts[REMARKS]]
 
 
 def _key(station: str, at: datetime, gear: str) -> tuple[object, ...]:
@@ -103,6 +107,11 @@ def _not_here_yet(rows: list[OldRow], report: Report) -> Iterator[OldRow]:
         yield each
 
 
+def _spelt(name: str) -> str:
+    """S-5 and s 5 are S5. Other marks may tell two gears apart, as O from O'."""
+    return re.sub(r"(?<=[A-Z])[- ](?=\d)", "", name.upper())
+
+
 def _gear(old: OldRow, yard: Yard) -> list[str] | None:
     """The listed gear that a cell names, if all of it is listed."""
 
@@ -110,7 +119,7 @@ def _gear(old: OldRow, yard: Yard) -> list[str] | None:
         for place in yard.places_seen_by(old.station):
             for gear in yard.gear_in(place):
                 names = (gear.name, gear.ref, str(gear), gear.crossover)
-                if name.upper() in (each.upper() for each in names if each):
+                if _spelt(name) in (_spelt(each) for each in names if each):
                     return gear.ref
         return None
 
@@ -138,11 +147,19 @@ def _acts(rows: Iterable[OldRow], yard: Yard, by: Actor) -> Iterator[Act]:
         yield act
 
 
+def _count_of(trains: str) -> int:
+    """The cell may hold how many there were, or the trains themselves."""
+    if how_many := re.fullmatch(r"(?i)(\d\d?)( trains?)?", trains):
+        return int(how_many[1])
+    return sum(bool(each.strip()) for each in re.split(r"[,;/&]| and |(?<=\d{4}) (?=\d{4})", trains))
+
+
 def _memo(old: OldRow) -> Failure:
     texts, written = old.texts, {"gear": old.gear}
     cause = _term(texts[CAUSE], CAUSES)
     department = _term(texts[DEPARTMENT], DEPARTMENTS) or ALSO_CALLED.get(slug(texts[DEPARTMENT]), "")
     written |= {name.lower(): texts[name] for name, ours in ((CAUSE, cause), (DEPARTMENT, department)) if not ours}
+    trains = _count_of(texts[TRAINS]) or int(bool(old.minutes))
     detained = bool(texts[TRAINS] or old.minutes)
     return Failure(
         imported=True,
@@ -153,7 +170,7 @@ def _memo(old: OldRow) -> Failure:
         department=department,
         work_done=texts[REMARKS],
         rectified_at=old.rectified_at,
-        detentions=[{"train": texts[TRAINS], "minutes": old.minutes}] if detained else [],
+        detentions=[{"train": texts[TRAINS], "trains": trains, "minutes": old.minutes}] if detained else [],
         as_written={name: text for name, text in written.items() if text or name == "gear"},
         counted=old.counted,
         **old.other_times,

@@ -5,13 +5,13 @@ import re
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from functools import cache
 from pathlib import Path
 
 from railway_ops.spreadsheets.cells import Row, slug
 from railway_ops.spreadsheets.moments import could_be_month_first, read_moment
-from railway_ops.spreadsheets.reading import BadFiles, Reading, Table
+from railway_ops.spreadsheets.reading import BadFiles, Reading, Sheet
 from workflows import clock
 from workflows.network.models import Station
 from workflows.wording import listed, quoted
@@ -64,7 +64,7 @@ def read(path: Path, mapping: Mapping[str, str]) -> tuple[list[OldRow], list[str
     unmapped = [name for name in unmapped if slug(name) not in mapped]
     aliases = {alias: name for name in unmapped for alias in ALIASES.get(name, "").split(", ") if alias}
     required = (*mapped.values(), *(name for name in (STATION, FAILED) if name in unmapped))
-    table = Table("failures", required, tuple(unmapped), {a: n for a, n in aliases.items() if slug(a) not in mapped})
+    table = Sheet("failures", required, tuple(unmapped), {a: n for a, n in aliases.items() if slug(a) not in mapped})
     reading = Reading([table])
     reading.read(path)
     rows = reading.rows.get(table.name, [])
@@ -73,6 +73,12 @@ def read(path: Path, mapping: Mapping[str, str]) -> tuple[list[OldRow], list[str
         for ours in (*HEADINGS, *EXPORTED):
             parts = sources.get(ours) or [ours, TIME_OF.get(ours, "")]
             row.cells[ours] = " ".join(filter(None, (cells.get(slug(part)) for part in parts)))
+    if (
+        len(rows) > 1
+        and "total" in slug(rows[-1].cells[STATION] + rows[-1].cells[FAILED])
+        and not read_moment(rows[-1].cells[FAILED])
+    ):
+        reading.warnings.append(f"{rows.pop().where} is a total, and was left out.")
     reader = Reader(rows)
     found = [reader.read(row) for row in rows]
     if problems := [*reading.problems, *(problem for row in rows for problem in row.problems.values())]:
@@ -171,6 +177,11 @@ class Reader:
         found = self._moment(row, column, on=failed.date() if isinstance(failed, datetime) else failed)
         if not (isinstance(found, datetime) and isinstance(failed, datetime)):
             return None
+        if found < failed and read_moment(row.text(column)) is None:
+            found += timedelta(days=1)
+            row.warnings.append(
+                f"{row.where}, {column}: {row.text(column)} has no date, and was taken as the next day."
+            )
         if found < failed:
             row.reject(column, f"{clock.show(found)} is before the failure, {clock.show(failed)}.")
         return found

@@ -35,7 +35,7 @@ class BadFiles(Exception):
 
 
 @dataclass(frozen=True)
-class Table:
+class Sheet:
     """The headings that one kind of sheet has."""
 
     name: str
@@ -55,7 +55,7 @@ class Table:
 class Reading:
     """The rows of each table, from however many files and sheets."""
 
-    tables: Sequence[Table]
+    tables: Sequence[Sheet]
     rows: dict[str, list[Row]] = field(default_factory=dict)
     problems: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
@@ -111,7 +111,7 @@ class Reading:
             text = content.decode("cp1252", errors="replace")
         return text.lstrip("\ufeff").rstrip("\x1a\0")
 
-    def _heading(self, grid: Grid) -> tuple[int, int, Table]:
+    def _heading(self, grid: Grid) -> tuple[int, int, Sheet]:
         """How many headings are known in the row that best fits a table, that row's index, and the table."""
         fits = (
             (len(set(table.columns(cells)) - {""}), index, table)

@@ -6,12 +6,12 @@ from typing import Any
 
 from railway_ops.spreadsheets.cells import Row
 from railway_ops.spreadsheets.layout import Layout
-from railway_ops.spreadsheets.reading import Table
+from railway_ops.spreadsheets.reading import Sheet
 from workflows.engine.snapshots import plain
 from workflows.staff.models import Posting, Role, Token, User
 from workflows.wording import quoted
 
-STAFF = Table(
+STAFF = Sheet(
     "staff",
     ("user", "name", "designation", "role", "division", "stations"),
     ("competency_until", "phone", "email", "active", "administrator"),

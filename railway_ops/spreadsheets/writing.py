@@ -13,7 +13,6 @@ from railway_ops.spreadsheets.cells import LIKE_A_FORMULA
 from railway_ops.tables import Link, Table, as_text
 from workflows import clock
 
-XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 # Without it, Excel reads Hindi as Windows-1252.
 BYTE_ORDER_MARK = "\ufeff"
 

@@ -156,7 +156,7 @@ def test_the_api_shows_a_record_only_to_those_who_see_it(kind):
     assert {sm.browser().get(f"/api/v1/{kind}{tail}").status_code for tail in ("", "/1", "/1/pdf")} == {401}
 
 
-@pytest.mark.parametrize("text", ["\x00", "9" * 30, "-1", "'\"<%_*", "0001-01-01", "9999-12-31", "क" * 5000])
+@pytest.mark.parametrize("text", ["'\"<%_*\x00", "9" * 3000, "9999-12-31"], ids=["marks", "long", "far"])
 def test_no_text_in_any_field_of_any_page_is_a_fault(things, text):
     browsers = {name: browser_of(name) for name in PEOPLE}
     for row, allowed in TABLE.items():

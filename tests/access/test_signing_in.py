@@ -7,7 +7,7 @@ from django.test import Client
 from django_otp.oath import totp
 from django_otp.plugins.otp_totp.models import TOTPDevice
 
-from tests.cast import PASSWORD, PIN, controller, fail, fault, officer, officer_dnr, refused, sm
+from tests.cast import PASSWORD, PIN, controller, fail, fault, officer, officer_dnr, refused, sm, stranger
 from tests.office.history import rows_on, sign
 from tests.servers import Installation
 from workflows.staff.models import Token, User
@@ -39,7 +39,10 @@ def test_the_controller_lets_a_locked_sm_back_in_and_an_open_desk_works_meanwhil
     assert sign_in(PASSWORD) == 429
     sign(controller.browser(), "/unlock", PIN, **typed)
     assert sign_in(PASSWORD) == 302
-    password = rows_on(sign(controller.browser(), "/unlock", PIN, **typed | {"trouble": "forgotten"}).text)["sm"][0]
+    browser = controller.browser()
+    typed |= {"trouble": "forgotten", "pin": PIN, "shown": browser.get("/unlock").context["form"].shown}
+    password = rows_on(browser.post("/unlock", typed).text)["sm"][0]
+    assert "has changed since" in browser.post("/unlock", typed).text
     assert sign_in(password) == 302
     assert "On the control phone" in officer.browser().get("/administration/log").text
     offered = re.findall(r'<option value="([\w.]+)"', fault.browser().get("/unlock").text)
@@ -104,3 +107,11 @@ def test_a_quiet_poll_costs_one_query_and_ends_with_the_next_change(change, djan
         assert browser.get(address, headers={"HX-Request": "true"}).status_code == 204
     change()
     assert browser.get(address, headers={"HX-Request": "true"}).status_code == 200
+
+
+def test_a_quiet_desk_hears_of_a_call_out_to_a_station_that_it_did_not_watch():
+    memo, browser = fail(), stranger.browser()
+    address = re.search(r'hx-get="([^"]+)', browser.get("/").text)[1].replace("&amp;", "&")
+    assert [browser.get(address, headers={"HX-Request": "true"}).status_code for _ in "12"] == [204, 204]
+    fault.take(memo, "call_out", maintainer="stranger")
+    assert "You are called out" in browser.get(address, headers={"HX-Request": "true"}).text

@@ -77,12 +77,12 @@ def test_pages_and_steps_take_a_fixed_number_of_queries(more):
         "search": 7,
         "gear": 7,
         "diary": 6,
-        "circulars": 9,
+        "circulars": 10,
         "irregularities": 6,
-        "reviews": 5,
-        "statement": 9,
-        "analysis": 11,
-        "morning position": 9,
+        "reviews": 6,
+        "statement": 8,
+        "analysis": 12,
+        "morning position": 10,
     }
 
     def step(person, record, name, **typed):
@@ -94,7 +94,7 @@ def test_pages_and_steps_take_a_fixed_number_of_queries(more):
     done = {"cause": "power", "work_done": "Supply restored", "no_disconnection_because": "Nothing touched"}
     steps = [step(esm, memo, "rectify", **done), step(sm, notice, "allow")]
     assert max(steps) <= MOST_A_STEP
-    assert steps == [24, 24]
+    assert steps == [24, 23]
 
 
 def test_a_desk_with_every_kind_open_takes_no_more():

@@ -175,3 +175,26 @@ def test_verify_names_an_office_signature_or_a_circular_that_is_changed():
     assert f"The circular {adoption.circular_id} of DDU is altered" in complaint()
     sql("DELETE FROM workflows_endorsement")
     assert "it differs from division:DDU entry 1" in complaint()
+
+
+def test_nothing_that_has_been_tampered_with_is_sealed_or_packed_as_evidence():
+    acknowledged(at="2025-04-01T10:00")
+    browser, month = officer.browser(), "/office/statement?month=2025-04"
+    sign(browser, month, PIN)
+    sql("UPDATE workflows_endorsement SET remarks = 'All is well'")
+    unguarded(f"DELETE FROM workflows_entry WHERE {RFJ} AND seq = 3")
+    span = "/office/evidence?stations=RFJ&start=2025-04-01T00:00&end=2025-04-02T00:00"
+    statement, evidence = browser.post(month, {"print": ""}).url, browser.post(span).url
+    work()
+    assert "differs from its entry" in browser.get(statement).text
+    assert "station:RFJ entry 3 is missing" in browser.get(evidence).text
+    assert browser.get(f"{evidence}/file").status_code == 404
+
+
+@pytest.mark.parametrize(
+    "statement", ["DELETE FROM workflows_irregularity", "UPDATE workflows_irregularity SET grave = false"]
+)
+def test_verify_names_a_flag_that_has_left_the_officers_queue(statement):
+    memo = fail(symptom="stuck_off")
+    sql(statement)
+    assert complaint() == f"The flag unsafe-side of {memo.number} has been taken from the queue of irregularities."

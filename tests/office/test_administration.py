@@ -95,7 +95,7 @@ def test_staff_are_transferred_reset_and_deactivated_and_stay_on_old_records():
     theirs = sm.browser()
     browser.post(address, {"action": "deactivate"})
     assert theirs.get("/account").url.startswith("/sign-in")
-    assert [step for _, step in logged()[:3]] == ["staff: deactivate", "staff: reset_password", "staff: reset_pin"]
+    assert [step for _, step in logged()[:3]] == ["staff: deactivate", "staff: reset password", "staff: reset pin"]
     browser.post("/administration/staff/officer", {"action": "deactivate"})
     assert User.objects.get(username="officer").is_active
 

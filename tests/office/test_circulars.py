@@ -64,7 +64,9 @@ def test_a_maintainer_goes_from_the_list_to_a_form_that_asks_only_what_was_obser
     page = browser.get(address).text
     assert ("Which commands are enabled" in page, "distance_m" in page, "Point 21A" in page) == (True, False, True)
     typed = {"check": "vdu-logic", "station": "RFJ", "gear": "RFJ/21B", "tested_on": clock.today(), "pin": PIN}
-    page = browser.post(address, typed | {"after_reverse": "to_normal"}, follow=True).text
+    assert browser.post(address, typed | {"after_reverse": "to_normal"}).status_code == 422
+    page = browser.post(address, typed | {"after_reverse": "to_normal", "after_normal": ""}, follow=True).text
+    assert "check=vdu-logic&amp;station=RFJ&amp;gear=RFJ%2F21B" in page
     assert all(words in page for words in ("Failed the check", "ECR letter of 19.03.2024", "Advise the SM"))
     assert standings()["vdu-logic RFJ/21A"] == "failed"
 
@@ -140,7 +142,7 @@ def test_the_rulebook_has_a_page_for_each_rule_and_check():
         assert bool(entry.in_force) == (entry.whose != "Ours")
         assert "General Rule" not in entry.in_force or entry.source.startswith("GR")
     page = browser.get("/rulebook/gate-timer").text
-    assert all(words in page for words in ("20-08-2024", "signal at 180 m and for 120", "The railway’s"))
+    assert all(words in page for words in ("20-08-2024", "only for a signal at 180 m", "The railway’s"))
     found = re.findall(r'href="/rulebook/([^"]+)', browser.get("/rulebook?q=fuses+step+13").text)
     assert found == ["reconnection.fuses_back"]
 

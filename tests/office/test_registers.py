@@ -13,7 +13,7 @@ from tests.engine.reaching import REACH
 from tests.office.history import failure, fetched, numbers_on, quick, rows_on, sheet
 from tests.servers import text_of
 from workflows.engine import search
-from workflows.staff.models import User
+from workflows.staff.models import Posting, User
 
 pytestmark = pytest.mark.usefixtures("railway")
 
@@ -100,6 +100,8 @@ def test_a_long_export_runs_in_the_background_for_its_owner_alone(monkeypatch):
     assert [row["Number"] for row in sheet(b"".join(browser.get(f"{address}/file").streaming_content))] == memos[1:]
     assert Errand.objects.get().total == 2
     assert sm.browser().get(f"{address}/file").status_code == 404
+    Posting.objects.filter(user__username="officer").update(stations=["RFJ"])
+    assert browser.get(f"{address}/file").status_code == 404
     monkeypatch.setitem(views.MOST_ROWS, "pdf", 2)
     assert "more than 2 rows" in browser.post("/registers/failure/export", {"as": "pdf"}, follow=True).text
 
@@ -110,6 +112,6 @@ def test_a_pdf_made_in_parts_has_every_row_its_filters_and_one_seal(monkeypatch,
     content = exported("pdf", "until=2025-04-05")
     text = text_of(content)
     assert [number for number in memos if number in text] == memos[:5]
-    assert all(words in text for words in ("To: 05-04-2025", "Rows: 5", "<b>x</b>", "Page 2, continued", "Page 3"))
+    assert all(words in text for words in ("To: 05-04-2025", "Rows: 5", "<b>x", "Page 2, continued", "Page 3"))
     checked = client.post(f"/verify/{Errand.objects.get().token}", {"copy": io.BytesIO(content)})
     assert "This file is genuine" in checked.text

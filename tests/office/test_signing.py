@@ -118,7 +118,7 @@ def test_a_sealed_statement_stands_and_a_correction_is_listed_once_in_the_next()
     assert ("DSTE/DDU" in text, "Cable; Signal" in text, "draft" in text) == (True, True, False)
     assert 'name="pin"' not in browser.get(f"/office/statement?month={clock.today():%Y-%m}").text
     Posting.objects.filter(user__username="officer").update(stations=["JHN"])
-    assert "RFJ" not in browser.get(april).text
+    assert ("RFJ" in (page := browser.get(april).text), "Only JHN" in page) == (False, True)
 
 
 def test_a_review_is_signed_up_to_a_day_and_falls_overdue():

@@ -103,14 +103,15 @@ def test_headings_are_mapped_and_a_station_is_its_code_or_its_name(tmp_path):
     assert "0 new" in load(tmp_path, text, *mapping)
     memo = Failure.objects.get(station="GAYA")
     assert (clock.show(memo.began_at), memo.minutes, memo.details) == ("03-01-2024 17:42", None, "Switch")
-    assert memo.detentions == [{"train": "", "minutes": 12}]
+    assert memo.detentions == [{"train": "", "trains": 1, "minutes": 12}]
 
 
 def test_each_bad_row_is_named_and_nothing_is_loaded(tmp_path):
     said = load(
         tmp_path,
         "Station,Failed at,Rectified at,Detention minutes\nRFJ,01/04/2025 10:00,,\nRafigunj,01/04/2025 10:00,,\n"
-        "RFJ,04/13/2025 10:00,,\nRFJ,01/04/2025 10:00,09:00,\nRFJ,01/04/2999 10:00,,\nRFJ,01/04/2025 10:00,,1.5\n",
+        "RFJ,04/13/2025 10:00,,\nRFJ,01/04/2025 10:00,01/04/2025 09:00,\n"
+        "RFJ,01/04/2999 10:00,,\nRFJ,01/04/2025 10:00,,1.5\n",
     )
     for words in (
         "row 3, Station: there is no station “Rafigunj”. The nearest is Rafiganj (RFJ).",
@@ -128,6 +129,24 @@ def test_a_date_with_no_time_gives_no_duration(tmp_path):
     assert Failure.objects.get().minutes is None
 
 
+def test_a_last_row_of_totals_is_left_out_with_a_warning(tmp_path):
+    said = load(tmp_path, "Station,Failed at,Detention minutes\nRFJ,13/04/2025 10:00,5\nGrand Total,,5\n")
+    assert ("row 3 is a total" in said, "1 new" in said) == (True, True)
+
+
+@pytest.mark.parametrize(
+    ("cell", "count"), [("0", 0), ("3", 3), ("12301", 1), ("12301 12302", 2), ("12301 Up; BOXN-221", 2)]
+)
+def test_trains_detained_may_be_a_count_or_a_list(tmp_path, cell, count):
+    load(tmp_path, f"Station,Failed at,Trains detained\nRFJ,13/04/2025 10:00,{cell}\n")
+    assert Failure.objects.get().detentions[0]["trains"] == count
+
+
+def test_a_bare_time_after_midnight_is_on_the_next_day_with_a_warning(tmp_path):
+    assert "taken as the next day" in load(tmp_path, "Station,Failed at,Rectified at\nRFJ,13/04/2025 2350,0020\n")
+    assert Failure.objects.get().minutes == 30
+
+
 def test_a_file_past_the_limit_is_refused_before_its_rows_are_read(tmp_path):
     assert "more than 50,000 rows" in load(tmp_path, "Station,Failed at\n" + "XYZ,never\n" * (reading.MOST_ROWS + 1))
 
@@ -136,7 +155,7 @@ def test_a_file_past_the_limit_is_refused_before_its_rows_are_read(tmp_path):
     "written",
     [
         *("02/04/2025 13:05", "2-4-25 1:05 PM", "02.04.2025 13.05", "2 April 2025, 13:05 hrs", "02-Apr-2025 1305 hrs"),
-        *("2025-04-02T13:05:00", "2025-04-02T07:35:00Z", "2025-04-02 13:04:59.999", "45749.545138889"),
+        *("2025-04-02T13:05:00", "2025-04-02T07:35:00Z", "2025-04-02 13:04:59.999", "45749.545138889", "45749 13:05"),
         "Wed, 2nd Apr 2025 at 1:05pm",
     ],
 )

@@ -9,7 +9,7 @@ import pytest
 from django.contrib.sessions.models import Session
 from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
-from django.db import OperationalError, connection
+from django.db import OperationalError, connection, transaction
 
 from tests.cast import PIN, sm, status
 from workflows.ledger.models import Entry
@@ -73,7 +73,10 @@ def test_a_fault_of_ours_does_not_pass_for_an_outage(cause):
 def test_a_step_that_took_the_last_of_the_room_is_shown_as_recorded():
     browser = sm.browser()
     with failing_to_write(Session, from_sqlite(sqlite3.SQLITE_FULL)):
-        page = browser.post("/new/failure", MEMO, follow=True)
+        reply = browser.post("/new/failure", MEMO)
+    # A server has no transaction around the request for the failure to spoil.
+    transaction.set_rollback(False)
+    page = browser.get(reply.url)
     assert (page.status_code, "RFJ/FM/" in page.text, status("RFJ/S1")) == (200, True, "defective")
 
 

@@ -193,7 +193,7 @@ def at_stations(kind: type[R], stations: Collection[str], yard: Yard | None = No
 
 def open_during(records: QuerySet[Any, Any], start: datetime, end: datetime) -> QuerySet[Any, Any]:
     """Those that had begun by the end and had not ended by the start. They are found by their ends, which are few."""
-    begun = records.alias(begun=Coalesce("began_at", "opened_at")).filter(begun__lt=end)
+    begun: QuerySet[Any, Any] = records.alias(begun=Coalesce("began_at", "opened_at")).filter(begun__lt=end)
     return begun.filter(ended_at__gte=start).union(begun.filter(ended_at=None), all=True)
 
 

@@ -23,12 +23,16 @@ def faults() -> Iterator[str]:
     after = 0
     while batch := list(Record.objects.filter(pk__gt=after).order_by("pk").values_list("pk", flat=True)[:BATCH]):
         after = batch[-1]
-        for pk in _faults_among(batch):
-            # A step may have landed between reading the row and its entries, so look again, at rest.
-            with transaction.atomic():
-                list(Record.objects.select_for_update(no_key=True).filter(pk=pk).values("pk"))
-                confirmed = _faults_among([pk])
-            yield from confirmed.values()
+        yield from faults_of(batch)
+
+
+def faults_of(ids: list[int]) -> Iterator[str]:
+    for pk in _faults_among(ids):
+        # A step may have landed between reading the row and its entries, so look again, at rest.
+        with transaction.atomic():
+            list(Record.objects.select_for_update(no_key=True).filter(pk=pk).values("pk"))
+            confirmed = _faults_among([pk])
+        yield from confirmed.values()
 
 
 def _faults_among(ids: list[int]) -> dict[int, str]:

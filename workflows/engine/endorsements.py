@@ -10,6 +10,7 @@ from workflows import clock
 from workflows.engine.actor import Actor
 from workflows.engine.refusals import WRONG_PIN, Refused
 from workflows.engine.snapshots import plain
+from workflows.ledger.checking import is_genuine
 from workflows.ledger.models import Entry
 from workflows.ledger.writing import Pen, division_chain
 from workflows.staff import pins
@@ -49,6 +50,11 @@ class Endorsement(models.Model):
 
     def __str__(self) -> str:
         return " ".join(filter(None, [self.what, self.place, self.topic]))[:80]
+
+    def entry(self) -> Entry | None:
+        """Its entry, if the row still says what that does."""
+        found = Entry.objects.filter(chain=self.chain, seq=self.seq).first()
+        return found if found and is_genuine(found) and found.content["changes"] == _columns(self) else None
 
 
 class Signer:

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from django.db import transaction
+from django.db import IntegrityError, transaction
 from django.utils import translation
 
 from workflows import clock
@@ -123,7 +123,12 @@ class Passage:
                 pen = Pen()
                 # With the duty's station locked too, an SM cannot act while being relieved.
                 pen.lock(map(station_chain, filter(None, [*first.record.stations, first.actor.on_duty_at])))
-                return self.replay() or self._carry_out(pen, pin_checked)
+                return self._carry_out(pen, pin_checked)
+        except IntegrityError:
+            # A repeat that nothing refused meets its key at the very end, and all that it did is rolled back.
+            if reply := self.replay():
+                return reply
+            raise
         except Refused as refusal:
             # A repeat is often refused, for the very step that it repeats.
             if reply := self.replay():

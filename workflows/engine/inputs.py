@@ -200,7 +200,7 @@ class Moment(Input):
             # A bare date would silently mean midnight.
             if re.fullmatch(r"[\d-]{8,10}[T ]\d\d.{0,30}", value.strip()):
                 moment = clock.parse(value.strip()).replace(microsecond=0)
-                if moment.year >= 2000:
+                if 2000 <= moment.year < 2999:
                     return clock.iso(moment)
         except (AttributeError, ValueError, OverflowError):
             pass
@@ -221,7 +221,7 @@ class Day(Input):
 
     def read(self, value: Any) -> str:
         try:
-            if (day := date.fromisoformat(value.strip())).year >= 1950:
+            if 1950 <= (day := date.fromisoformat(value.strip())).year < 2999:
                 return day.isoformat()
         except (AttributeError, ValueError):
             pass

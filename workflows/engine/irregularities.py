@@ -1,5 +1,8 @@
 """Flags and refused attempts, in one queue for officers. Which of them bear on safety is our own judgement."""
 
+from collections.abc import Iterator
+from itertools import islice
+
 from django.db import models
 
 from workflows.engine.act import Act
@@ -45,7 +48,8 @@ def note_flags(acts: list[Act]) -> None:
             grave=flag not in EVERYDAY,
         )
         for act in acts
-        for flag in act.flags_raised
+        # A memo that is carried over begins with the flags of its parent.
+        for flag in (act.changes["flags"] if act.step.opens else act.flags_raised)
     )
 
 
@@ -60,3 +64,19 @@ def note_refusal(refusal: Refusal, in_table: bool) -> None:
             refusal=refusal,
             grave=in_table and refusal.code not in EVERYDAY,
         )
+
+
+def faults() -> Iterator[str]:
+    """Each flag is in the queue, and waits there unless an officer's signature names it."""
+    flagged = Record.objects.filter(imported=False).exclude(flags=[]).values_list("pk", "number", "flags").iterator()
+    while batch := list(islice(flagged, 500)):
+        rows = Irregularity.objects.filter(record__in=[pk for pk, *_ in batch]).select_related("sign_off")
+        sound = {
+            (row.record_id, row.code)
+            for row in rows
+            if (row.grave or row.code in EVERYDAY)
+            and (row.sign_off is None or any(item[0] == row.pk for item in row.sign_off.details.get("items", ())))
+        }
+        for pk, number, flags in batch:
+            for flag in (flag for flag in flags if (pk, flag) not in sound):
+                yield f"The flag {flag} of {number} has been taken from the queue of irregularities."

@@ -7,7 +7,7 @@ from typing import Any, TypeVar, cast
 
 from django_fsm import ANY_STATE, RETURN_VALUE, transition
 
-from workflows.engine.actor import STATION_MASTER, Party
+from workflows.engine.actor import Party
 from workflows.engine.inputs import Code, Input, Moment, Text, Upload
 from workflows.engine.models import NEW
 from workflows.engine.rules import Rule
@@ -46,11 +46,6 @@ class Step:
     def in_table(self) -> bool:
         """Whether it is part of the kind's own procedure, rather than a step that every record has."""
         return self.sources != (ANY_STATE,)
-
-    @property
-    def parties(self) -> tuple[Party, ...]:
-        """Everyone who may record it, the SM who relays it included."""
-        return (*self.by, STATION_MASTER) if self.relayable else self.by
 
     @property
     def takes_a_file(self) -> bool:

@@ -22,11 +22,11 @@ def faults() -> Iterator[str]:
     names = checkpoints.chains() | set(Chain.objects.values_list("name", flat=True))
     names |= set(Entry.objects.values_list("chain", flat=True).distinct())
     for name in sorted(names):
-        if fault := _first_fault(name):
+        if fault := first_fault(name):
             yield fault
 
 
-def _first_fault(chain: str) -> str | None:
+def first_fault(chain: str) -> str | None:
     # Heads are read before entries, so a step taken meanwhile only adds to what is checked.
     heads = defaultdict(set)
     for seq, digest in [

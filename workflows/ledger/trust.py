@@ -15,6 +15,7 @@ from django.conf import settings
 from workflows import keyring
 
 Voucher = Mapping[str, str]
+KEY, RETIRED = "key ", "retired key "
 
 
 def is_signed(text: str, signature: str, keys: Iterable[bytes]) -> bool:
@@ -28,7 +29,7 @@ def is_signed(text: str, signature: str, keys: Iterable[bytes]) -> bool:
 
 
 def about_key(public: bytes) -> str:
-    return f"key {public.hex()}"
+    return f"{KEY}{public.hex()}"
 
 
 def about_certificate(der: bytes) -> str:
@@ -60,17 +61,24 @@ def first_fingerprint() -> str:
 
 
 def vouchers(*claims: str) -> list[Voucher]:
-    """With these, any fingerprint that the installation has ever had leads to all its keys, and to these claims."""
-    return [*succession(), *map(vouch, [*map(about_key, keyring.public_keys()), *claims])]
+    """With these, the present fingerprint or any earlier one leads to these claims, and to every entry's key."""
+    retired = keyring.public_keys()[1:]
+    return [*succession(), *map(vouch, [*(f"{RETIRED}{key.hex()}" for key in retired), *claims])]
 
 
 class Trust:
-    def __init__(self, fingerprint: str, given: list[Voucher]) -> None:
+    """Trust passes forwards, from each key to the next. An earlier key is trusted for its entries and nothing more,
+    so whoever is given the new fingerprint is safe from a key that has leaked."""
+
+    def __init__(self, fingerprint: str, given: list[Voucher], vouching: Iterable[bytes] = ()) -> None:
         sound = [each for each in given if is_signed(each["for"], each["signature"], [bytes.fromhex(each["by"])])]
-        self.vouchers = sound
-        named = {each["by"] for each in sound} | {each["for"][4:] for each in sound if each["for"].startswith("key ")}
-        self.keys = {key for key in map(bytes.fromhex, named) if keyring.fingerprint_of(key) == fingerprint}
+        signers = (bytes.fromhex(each["by"]) for each in sound)
+        keys = {*vouching, *(key for key in signers if keyring.fingerprint_of(key) == fingerprint)}
         self.claims: set[str] = set()
-        while more := {each["for"] for each in sound if bytes.fromhex(each["by"]) in self.keys} - self.claims:
+        while more := {each["for"] for each in sound if bytes.fromhex(each["by"]) in keys} - self.claims:
             self.claims |= more
-            self.keys |= {bytes.fromhex(claim[4:]) for claim in more if claim.startswith("key ")}
+            keys |= self._named(KEY)
+        self.keys = keys | self._named(RETIRED)
+
+    def _named(self, as_a: str) -> set[bytes]:
+        return {bytes.fromhex(claim.removeprefix(as_a)) for claim in self.claims if claim.startswith(as_a)}

@@ -47,8 +47,10 @@ def show_life() -> bool:
 
 
 def hold_on(name: str, subject: str) -> None:
-    """Renew the lease of a long job."""
-    Job.objects.filter(name=name, subject=subject).update(due=clock.now() + timedelta(seconds=settings.LEASE_SECONDS))
+    """Give a long job a longer lease, since reading a large file cannot stop to renew one."""
+    Job.objects.filter(name=name, subject=subject).update(
+        due=clock.now() + timedelta(seconds=5 * settings.LEASE_SECONDS)
+    )
 
 
 def run_next(handlers: Handlers) -> bool:

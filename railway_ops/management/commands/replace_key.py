@@ -3,10 +3,8 @@ import secrets
 from argparse import ArgumentParser
 from typing import Any
 
-from django.conf import settings
-from filelock import FileLock
-
 from railway_ops.administration.common import log
+from railway_ops.backups.making import keys_lock
 from railway_ops.installation import PreparedCommand
 from railway_ops.printing import certificate
 from workflows import keyring
@@ -23,7 +21,7 @@ class Command(PreparedCommand):
         parser.add_argument("purpose", choices=[*keyring.PURPOSES, SEAL])
 
     def handle(self, *args: Any, purpose: str, **options: Any) -> None:
-        with FileLock(settings.DATA_DIR / "prepare.lock"):
+        with keys_lock():
             changes = {"certificate": certificate.make()} if purpose == SEAL else _replace(purpose)
         log(None, "keys", f"replace_{purpose}", changes)
         self.stdout.write(f"The {purpose} key is replaced. Take a new backup.")

@@ -12,7 +12,8 @@ from railway_ops.evidence.checking import Check
 from railway_ops.installation import prepare
 from railway_ops.printing import documents
 from railway_ops.printing.models import Document
-from workflows.engine import auditing, endorsements
+from workflows import keyring
+from workflows.engine import auditing, endorsements, irregularities
 from workflows.engine.models import Record
 from workflows.ledger import checking, trust
 from workflows.ledger.models import Entry
@@ -34,11 +35,15 @@ class Command(BaseCommand):
             self._check_file(file, re.sub(r"[\s:-]", "", fingerprint).lower())
             return
         prepare()
-        checks = (checking, auditing, endorsements, documents, attachments, terms)
+        checks = (checking, auditing, endorsements, irregularities, documents, attachments, terms)
         if faults := list(chain.from_iterable(each.faults() for each in checks)):
             raise CommandError("\n".join(faults))
         entries, records, forms = (model.objects.count() for model in (Entry, Record, Document))
         self.stdout.write(f"All is as it was signed. Entries: {entries}. Records: {records}. Forms: {forms}.")
+        if trust.succession():
+            self.stdout.write(
+                f"For what is sealed from now on, if a key has leaked: {keyring.fingerprint(keyring.LEDGER)}"
+            )
         self.stdout.write(f"Fingerprint: {trust.first_fingerprint()}")
 
     def _check_file(self, file: Path | None, fingerprint: str) -> None:

@@ -153,10 +153,11 @@ def crank_handle(act: Act, day: date) -> Verdict:
     needs="gear distance_m opened_after_s",
     may_have="train_proved_past",
     gear=(GearKind.GATE,),
-    replaced="The gate is held for 60 seconds with its signal at 180 m and for 120 beyond, or until the train is past.",
+    replaced="The time was 60 seconds only for a signal at 180 m, and 120 seconds for any further away.",
 )
 def gate_timer(act: Act, day: date) -> Verdict:
-    """The gate is held for 60 seconds with its signal at 180 to 200 m and 120 beyond, or until the train is past."""
+    """A gate stays locked for 60 seconds after its signal is put back if that is 180 to 200 m away, and for
+    120 seconds if it is further. It may open sooner if two track circuits prove the train past."""
     distance = act["distance_m"]
     if distance < 180:
         return None, say("The table gives no time for a gate signal nearer than 180 m.")

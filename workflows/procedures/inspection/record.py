@@ -158,11 +158,20 @@ class Inspection(Procedure):
     def due(self, situation: Situation) -> Iterator[Due]:
         failed = self.result == Result.FAIL
         if failed and "advise_sm" in self.authors:
-            given = {"gear": self.gear, "symptom": "other", "details": f"{self.number}: {self.required}"}
+            given: dict[str, Any] = {
+                "gear": self.gear,
+                "symptom": "other",
+                "details": f"{self.number}: {self.required}",
+            }
             lead = Lead(say("Report a failure"), kind="failure", given=given)
             yield Due(STATION_MASTER, say("If it is not fit for use:"), (lead,), waits=True)
         elif failed:
             yield self.owed(MAINTAINER, say("It has failed the check. The SM may need to know."), "advise_sm")
+        if failed or self.state == RETURNED:
+            where = {name: self.observed.get(name) for name in ("gear", "section", "circular")}
+            given = {"check": self.check_name, "station": self.station_id, **where}
+            again = Lead(say("Make the check again"), kind=self.KIND, given=given)
+            yield Due(MAINTAINER, say("Once it is put right:"), (again,), waits=True)
         if self.state == RECORDED:
             steps = ["send_back"] if failed else ["verify", "send_back"]
             yield self.owed(OFFICER, say("Read what was observed."), *steps)

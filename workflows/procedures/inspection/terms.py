@@ -61,7 +61,7 @@ class Ticks(Several):
 
     def __init__(self, label: str, item: Input, options: Mapping[str, str]) -> None:
         super().__init__(label, item, optional=True)
-        self.options = options
+        self.options = {**options, "": say("None")}
 
     def read(self, value: Any) -> list[Any]:
         return super().read(value) or []

@@ -1,0 +1,20 @@
+"""What the registers and the office's figures count alike."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+Detentions = Iterable[Mapping[str, Any]]
+
+
+def trains_detained(detentions: Detentions) -> int:
+    """An old register may give several trains against one figure."""
+    return sum(each.get("trains", 1) for each in detentions)
+
+
+def minutes_detained(detentions: Detentions) -> int:
+    return sum(each["minutes"] or 0 for each in detentions)
+
+
+def department_of(department: str, cause: str, imported: bool) -> str:
+    """A live memo's department is only a default until the Maintainer has given a cause."""
+    return department if cause or imported else ""

@@ -1,0 +1,37 @@
+"""What each release stored opens whole in this one, and its signatures still verify."""
+
+import csv
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+
+from tests.servers import SERVICES, Caller, Installation
+
+RELEASES = sorted(each.parent for each in Path(__file__).parent.glob("*/facts.json"))
+
+
+@pytest.mark.parametrize("stored_as", ["backup", *([] if SERVICES else ["data folder"])])
+@pytest.mark.parametrize("release", RELEASES, ids=lambda each: each.name)
+def test_what_a_release_stored_opens_verifies_and_carries_on(release, stored_as, tmp_path):
+    facts, installation = json.loads((release / "facts.json").read_text()), Installation(tmp_path / "data")
+    if stored_as == "backup":
+        installation.run("restore", release / "backup.zip")
+    else:
+        shutil.copytree(release / "data", installation.folder)
+    assert installation.run("verify") == facts["verified"]
+    now = csv.DictReader(installation.run("export_register", "failure").splitlines())
+    for then, row in zip(csv.DictReader(facts["register"]), now, strict=True):
+        assert then.items() <= row.items()
+    with installation.serving() as address:
+        maintainer, memo = Caller(address, facts["tokens"]["esm"]), f"failure/{facts['memo']}"
+        (tmp_path / "form.pdf").write_bytes(maintainer.call("GET", f"{memo}/pdf")[1])
+        assert maintainer.post(f"{memo}/hand_back", {"reason": "With the PIN of that day"})[1]["state"] == "issued"
+    for file in (tmp_path / "form.pdf", release / "evidence.zip"):
+        assert "is genuine" in installation.run("verify", file, "--fingerprint", facts["fingerprint"])
+    installation.run("verify")
+
+
+def test_there_is_a_release_to_open():
+    assert RELEASES
