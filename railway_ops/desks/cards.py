@@ -44,7 +44,7 @@ class Card:
 
     @property
     def next_parties(self) -> str:
-        return listed(due.party.name for due in [*self.mine, *self.others] if not due.waits)
+        return listed(due.party.named_in(self.record) for due in [*self.mine, *self.others] if not due.waits)
 
     @property
     def since(self) -> datetime:

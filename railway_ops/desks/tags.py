@@ -13,6 +13,7 @@ from django.utils.safestring import SafeString, mark_safe
 from railway_ops.circulars.shipped import in_words
 from railway_ops.desks.links import address_of
 from workflows import clock, wording
+from workflows.engine.actor import Party
 from workflows.engine.flags import Flag
 from workflows.network.models import Position, name_of
 
@@ -25,6 +26,7 @@ register.simple_tag(lambda template, **values: wording.say(template, **values), 
 register.filter("in_words", in_words)
 register.filter("name_of", name_of)
 register.filter("address", address_of)
+register.filter("named_in", Party.named_in)
 
 
 @register.filter

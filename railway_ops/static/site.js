@@ -1,4 +1,4 @@
-// The theme, printing and the running clocks. Every page works without this file.
+// The theme, printing, dates and the running clocks. Every page works without this file.
 "use strict";
 (function () {
   const root = document.documentElement;
@@ -22,6 +22,16 @@
       if (link.dataset.key === event.key.toLowerCase()) link.click();
     }
   });
+
+  // A browser set to American English shows its date boxes month first, so each says its day in words too.
+  function spell(input) {
+    const words = input.spelt = input.spelt || input.insertAdjacentElement("afterend", document.createElement("small"));
+    const [day, time] = input.value.split("T"), style = { day: "numeric", month: "long", year: "numeric", timeZone: "UTC" };
+    words.className = "spelt";
+    words.textContent = day && new Date(day).toLocaleDateString(root.lang + "-IN", style) + " " + (time || "");
+  }
+  window.addEventListener("pageshow", () => document.querySelectorAll("input[type^=date]").forEach(spell));
+  document.addEventListener("input", (event) => event.target.matches("[type^=date]") && spell(event.target));
 
   // Clocks count on from the server's figure, since a station PC's own time may be wrong.
   function span(minutes) {

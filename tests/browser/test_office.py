@@ -78,6 +78,7 @@ def test_an_officer_reads_the_office_and_takes_evidence(enter):
     officer.answer(
         start=f"{clock.month_after(clock.today(), -1)}T00:00", end=f"{clock.month_after(clock.today())}T00:00"
     )
+    officer.sees(f"1 {clock.month_after(clock.today(), -1):%B %Y} 00:00")
     officer.page.get_by_label("Rafiganj").check()
     officer.click("Show")
     officer.sees("RFJ/1T")

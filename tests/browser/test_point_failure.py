@@ -151,7 +151,7 @@ def test_a_maintainer_signs_on_the_sms_screen_without_javascript(enter):
     sm.page.select_option("#signer", "esm.bbu")
     sm.sign()
     sm.sees("Signal Maintainer Bhabua Road, ESM/BBU, on the screen of SM Bhabua Road")
-    expect(sm.page.locator(".menu summary")).to_have_text("SM Bhabua Road")
+    expect(sm.page.locator(".menu summary")).to_have_text("SM Bhabua Road", use_inner_text=True)
 
 
 def test_a_relief_signs_for_each_open_item_and_files_an_incidence_on_one_page(enter):

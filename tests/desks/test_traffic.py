@@ -152,6 +152,13 @@ def test_the_board_draws_the_line_in_order_with_each_trouble_where_it_is():
     assert "× 21A 21B" in controller.browser().get("/").text
 
 
+def test_where_both_ends_read_a_record_it_says_which_sm_is_next():
+    case = sm.open("auto-signal", gear="RFJ-IMGE/A71", cause="both")
+    assert "Next, the SM at IMGE:" in sm.browser().get("/").text
+    sm_imge.take(case, "confirm")
+    assert "Next: the SM at RFJ" in sm_imge.browser().get(case.page).text
+
+
 def test_fault_control_sees_whom_to_ring_and_what_to_pass_on():
     User.objects.filter(username="esm").update(phone="0000 11111")
     waiting, done = fail(), sm.take(rectify(acknowledged("RFJ/S2")), "close", tested=True)

@@ -1,4 +1,5 @@
 import io
+import re
 import zipfile
 from datetime import datetime
 
@@ -25,6 +26,11 @@ def exported(form, query="", kind="failure", person=officer):
 
 def found(text, kind="failure"):
     return numbers_on(officer.browser().get(f"/registers/{kind}", {"q": text}).text)
+
+
+def test_the_tab_of_the_register_in_view_is_marked():
+    page = officer.browser().get("/registers/reset").text
+    assert re.findall(r'href="([^"]+)" aria-current="page"', page) == ["/registers/reset"]
 
 
 def test_the_failure_register_has_what_an_inspector_reads():

@@ -6,7 +6,7 @@ from datetime import date
 
 from workflows.engine.models import Record
 from workflows.staff.models import HEADQUARTERS, Role
-from workflows.wording import Words, say
+from workflows.wording import Words, lowered, say
 
 
 @dataclass(frozen=True)
@@ -63,6 +63,12 @@ class Party:
 
     def station_of(self, record: Record) -> str:
         return str(record.stations[-1]) if self.is_placed is _on_duty_opposite else record.station_id
+
+    def named_in(self, record: Record) -> str:
+        """Where both ends of a section read a record, each would take "the SM" to be themselves."""
+        if len(record.stations) > 1 and self.is_placed in (_on_duty_here, _on_duty_opposite):
+            return lowered(say("The SM at {code}", code=self.station_of(record)))
+        return self.name
 
     def placed_at(self, station: str) -> str:
         return self.where.given(party=self.name, station=station)

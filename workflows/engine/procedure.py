@@ -77,6 +77,8 @@ class Procedure(Record):
     OUTSIDE_FLAGS: ClassVar[tuple[str, ...]] = ()
     OUTSIDE_STEPS: ClassVar[Mapping[str, tuple[str, ...]]] = {}
     steps: ClassVar[dict[str, Step]]
+    # A template that is given a kind would otherwise make a new record of it at each mention.
+    do_not_call_in_templates = True
 
     record = models.OneToOneField(Record, models.PROTECT, parent_link=True, related_name="as_%(class)s")
 
