@@ -2,6 +2,8 @@
 
 import json
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, closing
+from http.client import HTTPConnection
 
 import pytest
 from django.core.management import call_command
@@ -36,6 +38,15 @@ def test_a_moved_data_folder_serves_from_two_processes_seals_and_verifies(instal
         sms[0].post(f"failure/{memo['id']}/cancel", {"reason": "It is S2"})
         assert "now counts under RFJ/S2" in installation.run("link_gear", memo["number"], "RFJ/S2")
     assert "Records: 3." in installation.run("verify")
+
+
+def test_a_division_of_open_desks_leaves_room_for_one_more(installation):
+    with installation.serving() as address, ExitStack() as desks:
+        for _ in range(300):
+            desk = desks.enter_context(closing(HTTPConnection(address.removeprefix("http://"), timeout=60)))
+            desk.request("GET", "/health")
+            with desk.getresponse() as reply:
+                assert (reply.status, reply.will_close) == (200, False)
 
 
 def test_commands_name_what_is_wrong(installation, tmp_path):

@@ -33,6 +33,9 @@ class Command(PreparedCommand):
                 host=host,
                 port=port,
                 threads=8,
+                # With no proxy in front, each browser keeps connections open, and past the limit nobody is heard.
+                connection_limit=800,
+                asyncore_use_poll=True,
                 max_request_body_size=LARGEST_REQUEST,
                 # The proxy in front has ended the TLS.
                 url_scheme="https" if settings.SECURE_SSL_REDIRECT else "http",
