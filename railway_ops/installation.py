@@ -14,8 +14,16 @@ from railway_ops.backups import making
 from railway_ops.circulars import shipped
 from railway_ops.printing import certificate
 from workflows import clock, keyring
+from workflows.ledger.models import Entry
 from workflows.staff.models import User
 from workflows.wording import listed, quoted
+
+# Any folder is made into an installation on first use, so a mistyped one looks like an empty one.
+NOTHING_HERE = f"The installation in {settings.DATA_DIR} is empty. Are RAILWAY_OPS_DATA and DATABASE_URL right?"
+
+
+def is_empty() -> bool:
+    return not Entry.objects.exists()
 
 
 def prepare() -> None:

@@ -49,6 +49,13 @@ def test_a_division_of_open_desks_leaves_room_for_one_more(installation):
                 assert (reply.status, reply.will_close) == (200, False)
 
 
+def test_a_mistyped_data_folder_passes_for_nothing_and_replaces_no_backup(tmp_path):
+    (backup := tmp_path / "good.zip").write_bytes(b"last night's")
+    mistyped = Installation(tmp_path / "dta")
+    assert "is empty" in mistyped.run("backup", backup, expect=1)
+    assert (backup.read_bytes(), "is empty" in mistyped.run("verify")) == (b"last night's", True)
+
+
 def test_commands_name_what_is_wrong(installation, tmp_path):
     assert "no active user “nobody”" in installation.run("issue_token", "sm", "nobody", expect=1)
     assert "No such file" in installation.run("load_network", tmp_path / "absent.csv", expect=1)

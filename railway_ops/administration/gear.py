@@ -56,7 +56,7 @@ def gear(request: Visit) -> HttpResponse:
     try:
         if rows:
             for warning in load_rows(GEAR, rows, request.user).warnings:
-                messages.warning(request, warning.removeprefix(": "))
+                messages.warning(request, warning)
             messages.success(request, say("Saved."))
             return redirect(request.get_full_path())
     except BadFiles as error:

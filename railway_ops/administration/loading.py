@@ -8,6 +8,7 @@ from django.http import FileResponse, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, render
 
 from railway_ops.administration.common import administrators_only, keep_uploads, uploaded
+from railway_ops.administration.differences import difference
 from railway_ops.desks.access import Visit
 from railway_ops.errands.models import Errand
 from railway_ops.errands.views import send
@@ -23,28 +24,13 @@ from workflows.wording import say
 MOST_SHOWN = 500
 
 
-def _in_words(value: Any) -> str:
-    if isinstance(value, list):
-        return ("; " if any(isinstance(each, list) for each in value) else " ").join(
-            filter(None, map(_in_words, value))
-        )
-    return "" if value is None else str(template.as_cell(value))
-
-
-def _difference(before: dict[str, Any] | None, after: dict[str, Any]) -> str:
-    if before is None:
-        return "; ".join(f"{name}: {_in_words(value)}" for name, value in list(after.items())[1:] if value)
-    changed = (name for name in after if before[name] != after[name])
-    return "; ".join(f"{name}: {_in_words(before[name]) or '–'} → {_in_words(after[name]) or '–'}" for name in changed)
-
-
 def _preview(report: network.Report) -> list[Table]:
     counts = [[name, tally["new"], tally["changed"], tally["same"]] for name, tally in report.tallies.items()]
     rows = []
     for table, changes in report.changes.items():
         for key, after in changes.items():
             before = report.before[table, key]
-            rows.append([key, table, say("Changed") if before else say("New"), _difference(before, after)])
+            rows.append([key, table, say("Changed") if before else say("New"), difference(before, after)])
     rows.sort(key=lambda row: row[2] == "New")
     note = say("The first {most} are shown.", most=MOST_SHOWN) if len(rows) > MOST_SHOWN else ""
     return [

@@ -6,6 +6,7 @@ from django.http import HttpResponse
 from django.shortcuts import render
 
 from railway_ops.administration.common import administrators_only
+from railway_ops.administration.differences import difference
 from railway_ops.desks.access import Visit
 from railway_ops.fields import PAGE, whole_number
 from railway_ops.tables import Table
@@ -13,14 +14,22 @@ from workflows.ledger.models import Entry
 from workflows.ledger.writing import INSTALLATION
 from workflows.wording import say
 
+MOST_TOLD = 8
+
 
 def _summary(changes: dict[str, Any]) -> str:
     def some(value: Any) -> str:
         if not isinstance(value, dict | list):
             return str(value)
-        return ", ".join(list(value)[:8]) + (f" +{len(value) - 8}" if len(value) > 8 else "")
+        return ", ".join(list(value)[:MOST_TOLD]) + (f" +{len(value) - MOST_TOLD}" if len(value) > MOST_TOLD else "")
 
     return "; ".join(f"{name}: {some(value)}" for name, value in changes.items())
+
+
+def _as_left(changes: dict[str, Any]) -> str:
+    """A small change is told in full, as it left each row."""
+    rows = [f"{key} ({difference(None, row)})" for table in changes.values() for key, row in table.items()]
+    return _summary(changes) if len(rows) > MOST_TOLD else "; ".join(rows)
 
 
 @administrators_only
@@ -32,7 +41,7 @@ def log_page(request: Visit) -> HttpResponse:
             each.at,
             each.content["actor"]["name"],
             f"{each.subject}: {each.content['step'].replace('_', ' ')}",
-            _summary(each.content["changes"]),
+            _as_left(each.content["changes"]) if each.subject == "network" else _summary(each.content["changes"]),
         ]
         for each in entries
     ]

@@ -129,7 +129,7 @@ def person(request: Visit, username: str = "") -> HttpResponse:
             try:
                 return render(request, "administration/loaded.html", {"report": load_rows(STAFF, rows, request.user)})
             except BadFiles:
-                context["problems"] = [f"{name}: {cause}" for row in rows for name, cause in row.problems.items()] or [
-                    say("Ask another administrator to do this to your own account.")
-                ]
+                fields = PersonForm.base_fields | PostingForm.base_fields
+                faults = [f"{fields[name].label!s}: {cause}" for row in rows for name, cause in row.problems.items()]
+                context["problems"] = faults or [say("Ask another administrator to do this to your own account.")]
     return render(request, "administration/person.html", context)

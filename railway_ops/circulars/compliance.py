@@ -78,7 +78,8 @@ class Work:
 
     @property
     def standing(self) -> Standing:
-        return next(each for each in Standing if any(item.standing == each for item in self.items))
+        worst = next(each for each in Standing if any(item.standing == each for item in self.items))
+        return Standing.OVERDUE if worst == Standing.TO_VERIFY and self.is_overdue else worst
 
     @property
     def tone(self) -> str:
@@ -159,6 +160,7 @@ def survey(scope: Scope) -> list[Work]:
         "began_at",
         "ended_at",
         "signed_by",
+        "reason",
     )
     for each in made.order_by("tested_on", "pk").values_list(*fields, "observed", named=True).iterator():
         # A check made under the earlier wording does not show that the new one is met.

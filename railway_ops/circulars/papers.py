@@ -35,6 +35,12 @@ def sheet(works: Iterable[Work]) -> Table:
     return Table("Circulars", ["Station", "Circular", "Reference", "Due", *HEADINGS], rows)
 
 
+def _last_made(item: Item) -> str:
+    """An exemption must not hide a check that failed."""
+    made = item.latest
+    return f"{Result(made.result).label}: {made.number}, {made.tested_on:%d-%m-%Y}" if made else "Never made"
+
+
 def certificate(work: Work) -> Paper:
     circular, exempt = work.adoption.circular, [each for each in work.items if each.standing == Standing.EXEMPT]
     about = (
@@ -61,5 +67,6 @@ def certificate(work: Work) -> Paper:
         Table("Checks", ["Check", "Record", "Result", "Made and signed by", "Verified and signed by"], verified, note)
     ]
     if exempt:
-        tables.append(Table("Exempted", ["Check", "By", "Because"], [[e.words, *_row(e)[-2:]] for e in exempt]))
+        rows = [[e.words, _last_made(e), *_row(e)[-2:]] for e in exempt]
+        tables.append(Table("Exempted", ["Check", "When last made", "By", "Because"], rows))
     return Paper("Compliance certificate", "अनुपालन प्रमाणपत्र", about, tables, signatures)

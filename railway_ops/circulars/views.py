@@ -59,10 +59,11 @@ def overview(request: Visit) -> HttpResponseBase:
 
 
 def _verify(request: Visit, form: SigningForm, items: list[Item]) -> bool:
-    waiting = [item.latest for item in items if item.standing == Standing.TO_VERIFY]
-    if len(waiting) < len(items):
-        form.add_error(None, say("Only those that wait to be verified can be."))
+    if other := next((item for item in items if item.standing != Standing.TO_VERIFY), None):
+        words = say("“{check}” cannot be verified. It stands as: {standing}.")
+        form.add_error(None, words.given(check=other.words, standing=other.standing.label))
         return False
+    waiting = [item.latest for item in items]
     steps = [gateway.Request(Inspection.KIND, "verify", {"version": each.version}, each.number) for each in waiting]
     if remarks := form.cleaned_data["remarks"]:
         steps += [gateway.Request(Inspection.KIND, "remark", {"text": remarks}, each.number) for each in waiting]

@@ -69,7 +69,8 @@ def morning(run: Run, division: str, day: str, then_mail: bool = False) -> None:
 
 
 def statement(run: Run, division: str, month: str) -> None:
-    run.print(Statement(_scope(run, division), date.fromisoformat(month)).paper(), f"statement-{month[:7]}")
+    found = Statement(_scope(run, division), date.fromisoformat(month))
+    run.print(found.paper(), f"statement-{month[:7]}{'' if found.seal else '-draft'}")
 
 
 def certificate(run: Run, station: str, circular: str) -> None:

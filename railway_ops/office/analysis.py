@@ -14,6 +14,7 @@ from railway_ops.fields import DayField
 from railway_ops.office.figures import Figures, Spread
 from railway_ops.office.scope import Scope
 from railway_ops.registers.columns import labels
+from railway_ops.registers.counting import STAGES
 from railway_ops.registers.filters import NOT_KNOWN_CHOICE
 from railway_ops.tables import Link, Row, Table, duration
 from workflows import clock
@@ -25,13 +26,7 @@ from workflows.wording import joined, say
 
 MOST_LISTED = 25
 LONGEST_SPAN = timedelta(days=3 * 366)
-STAGES = {
-    "repair": say("Time to repair: from the failure to its rectification"),
-    "answering": say("Answering: from the failure to the Maintainer’s acknowledgement"),
-    "travelling": say("Travelling: from that to their arrival"),
-    "repairing": say("Repairing: from their arrival to the rectification"),
-    "out": say("Out of use: from the failure to the SM’s test"),
-}
+REPAIR = say("Time to repair: from the failure to its rectification")
 SPREAD = [say("Mean"), say("Median"), say("90th percentile")]
 
 
@@ -80,6 +75,11 @@ class Analysis(Figures):
         bars = list(map(bar, counts))
         return list(zip(bars[:12], bars[12:], strict=True))
 
+    def years(self) -> list[str]:
+        """The two that `months` compares."""
+        year = clock.year_begins(self.until).year
+        return [f"{each}–{(each + 1) % 100:02}" for each in (year - 1, year)]
+
     def charts(self) -> list[tuple[str, str, list[Bar]]]:
         stations = {code: str(station) for code, station in self.scope.stations.items()}
         return [
@@ -111,12 +111,14 @@ class Analysis(Figures):
 
     def _repair(self) -> Table:
         rows: list[Row] = []
-        for stage, words in STAGES.items():
+        for stage, (words, *_) in {"repair": (REPAIR,), **STAGES}.items():
             known, *spread = Spread.of(self.tally.minutes[stage])
-            rows.append([Link(words, self.rows(counted="timed")), known, *map(duration, spread)])
+            memos = self.rows(counted=stage if stage in STAGES else "timed")
+            rows.append([Link(words, memos), known, *map(duration, spread)])
         note = say(
             "Only counted failures that have been rectified at a known time, and each part only where both its times "
-            "are known. The 90th percentile is the least time within which nine in ten were done."
+            "are known. An old register seldom has those, so the rows may count different memos. The 90th percentile "
+            "is the least time within which nine in ten were done."
         )
         return Table(say("Time to repair"), [say("Time"), say("Failures"), *SPREAD], rows, note)
 
@@ -170,4 +172,4 @@ def analysis(request: Visit) -> HttpResponse:
     scope, today = Scope.of(request.actor, HEADQUARTERS, request.GET.get("division")), clock.today()
     form = SpanForm({"since": str(clock.year_begins(today)), "until": str(today)} | request.GET.dict())
     figures = form.is_valid() and Analysis(scope, form.cleaned_data["since"], form.cleaned_data["until"])
-    return render(request, "office/analysis.html", {"scope": scope, "form": form, "analysis": figures})
+    return render(request, "office/analysis.html", {"scope": scope, "form": form, "analysis": figures, "today": today})

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 from django.db.models import Q, QuerySet
 
 from railway_ops.office.scope import Scope
-from railway_ops.registers.counting import department_of, minutes_detained, trains_detained
+from railway_ops.registers.counting import STAGES, department_of, minutes_detained, trains_detained
 from workflows import clock
 from workflows.engine.models import Record
 from workflows.engine.procedure import KINDS, Procedure
@@ -85,7 +85,7 @@ class Figures:
     @cached_property
     def tally(self) -> Tally:
         tally = Tally()
-        times = ("began_at", "acknowledged_at", "arrived_at", "rectified_at", "minutes", "minutes_out")
+        times = ("began_at", "acknowledged_at", "arrived_at", "rectified_at", "closed_at", "minutes")
         memos = self._within(Failure).filter(counted=True)
         fields = ("station", "covers", "cause", "department", "imported", *times)
         for memo in memos.values_list(*fields, named=True).iterator():
@@ -97,10 +97,8 @@ class Figures:
             if memo.minutes is None:
                 continue
             tally.minutes["repair"].append(memo.minutes)
-            if memo.minutes_out is not None:
-                tally.minutes["out"].append(memo.minutes_out)
-            stages = pairwise([memo.began_at, memo.acknowledged_at, memo.arrived_at, memo.rectified_at])
-            for stage, (start, end) in zip(("answering", "travelling", "repairing"), stages, strict=True):
+            for stage, (_, *columns) in STAGES.items():
+                start, end = (getattr(memo, name) for name in columns)
                 if start and end and start <= end:
                     tally.minutes[stage].append(clock.minutes_between(start, end))
         return tally

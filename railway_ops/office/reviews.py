@@ -78,6 +78,11 @@ def review(request: Visit, code: str) -> HttpResponse:
         raise Http404
     earlier = REVIEWS.filter(place=code).order_by("-pk")
     form = ReviewForm(request, earlier.values_list("pk", flat=True).first())
+    up_to = dict(earlier.order_by().values_list("topic").annotate(Max("day")))
+    for kind in form.cleaned_data["registers"] if form.is_valid() else ():
+        if form.is_valid() and up_to.get(kind, date.min) > form.cleaned_data["day"]:
+            words = say("{register}: it is reviewed up to {day} already.")
+            form.add_error("day", words.given(register=KINDS[kind].REGISTER, day=f"{up_to[kind]:%d-%m-%Y}"))
     if signer := form.signer(Role.OFFICER):
         day, remarks = form.cleaned_data["day"], form.cleaned_data["remarks"]
         with writing(division_chain(station.division_id)) as pen:
@@ -87,7 +92,6 @@ def review(request: Visit, code: str) -> HttpResponse:
                 )
         messages.success(request, say("The review is signed."))
         return redirect("reviews")
-    up_to = dict(earlier.order_by().values_list("topic").annotate(Max("day")))
     to_read = [
         Link(KINDS[kind].REGISTER, scope.register(KINDS[kind], station=code, since=up_to.get(kind)))
         for kind in REVIEWED

@@ -141,8 +141,8 @@ class Statement:
         ]
 
     def paper(self) -> Paper:
-        about = f"{self.scope.name}, {self.month:%B %Y}.{'' if self.seal else ' A draft: no officer has signed it.'}"
-        title = "Cause-wise statement of signal failures"
+        about = f"{self.scope.name}, {self.month:%B %Y}.{'' if self.seal else ' No officer has signed it.'}"
+        title = f"{'' if self.seal else 'DRAFT: '}Cause-wise statement of signal failures"
         return Paper(title, "सिगनल विफलताओं का कारणवार विवरण", about, self.tables(), [self.seal] if self.seal else [])
 
 
@@ -171,5 +171,5 @@ def statement(request: Visit) -> HttpResponse:
                 messages.success(request, say("The statement is sealed."))
         return redirect(request.get_full_path())
     context = {"scope": scope, "statement": found, "form": may_seal and form}
-    context |= {"before": clock.month_after(month, -1), "after": clock.month_after(month)}
+    context |= {"before": clock.month_after(month, -1), "after": month <= last and clock.month_after(month)}
     return render(request, "office/statement.html", context)

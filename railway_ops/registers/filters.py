@@ -2,17 +2,20 @@
 
 from collections.abc import Collection, Mapping
 from datetime import date, timedelta
+from functools import reduce
 from html import escape
+from operator import or_
 from typing import Any
 
 import django_filters
 from django import forms
-from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.db.models import Exists, F, OuterRef, Q, QuerySet
 from django.forms.utils import flatatt
 from django.utils.html import format_html
 from django.utils.safestring import SafeString, mark_safe
 
 from railway_ops.fields import DayField
+from railway_ops.registers.counting import STAGES
 from workflows import clock
 from workflows.engine import search
 from workflows.engine.archive import at_stations
@@ -29,6 +32,7 @@ Records = QuerySet[Any]
 NOT_KNOWN = "unknown"
 NOT_KNOWN_CHOICE = (NOT_KNOWN, say("Not known"))
 ALWAYS_SHOWN = ("q", "station", "since", "until")
+COUNTED = {"yes": say("Counted"), "timed": say("Counted, with a duration")} | {n: s[0] for n, s in STAGES.items()}
 RARE_FLAGS = set(Flag) - {Flag.IMPORTED}
 
 
@@ -54,7 +58,7 @@ class Choice(django_filters.ChoiceFilter):
 
 class RegisterFilter(django_filters.FilterSet):
     q = django_filters.CharFilter(label=say("Number, train, gear or words"), method="search", max_length=100)
-    division = django_filters.CharFilter("station__division", label=say("Division"), max_length=10)
+    division = django_filters.CharFilter(label=say("Division"), method="in_division", max_length=10)
     station = Choice(say("Station"))
     state = Choice(say("State"))
     flag = Choice(say("Flag"), Flag.choices, method="flagged")
@@ -79,6 +83,9 @@ class RegisterFilter(django_filters.FilterSet):
     def search(self, records: Records, name: str, text: str) -> Records:
         return records.filter(search.mentions(text) if self.is_common else Q(pk__in=search.matching(text)))
 
+    def in_division(self, records: Records, name: str, code: str) -> Records:
+        return records.filter(station__division=code.upper())
+
     def flagged(self, records: Records, name: str, flag: str) -> Records:
         if flag == Flag.IMPORTED:
             return records.filter(imported=True)
@@ -90,8 +97,12 @@ class RegisterFilter(django_filters.FilterSet):
     def to_day(self, records: Records, name: str, day: date) -> Records:
         return records.filter(began_at__lt=clock.midnight(day + timedelta(days=1)))
 
-    def covering(self, records: Records, name: str, ref: str) -> Records:
-        return records.filter(pk__in=Cover.objects.filter(gear=ref).values("record"))
+    def covering(self, records: Records, name: str, text: str) -> Records:
+        """BBU/103; or 103 or Point 103, at any station."""
+        names = {text, text.split()[-1]}
+        named = reduce(or_, (Q(ref__iexact=each) | Q(ref__iendswith=f"/{each}") for each in names))
+        refs = Gear.objects.filter(named).values("ref")
+        return records.filter(pk__in=Cover.objects.filter(gear__in=refs).values("record"))
 
     def detaining(self, records: Records, name: str, answer: str) -> Records:
         return records.exclude(detentions=[]).exclude(state="cancelled").filter(station__in=self.stations)
@@ -101,9 +112,7 @@ class FailureFilter(RegisterFilter):
     cause = Choice(say("Cause"), [*Cause.choices, NOT_KNOWN_CHOICE], method="caused_by")
     department = Choice(say("Department"), [*Department.choices, NOT_KNOWN_CHOICE], method="charged_to")
     gear_kind = Choice(say("Kind of gear"), [*GearKind.choices, NOT_KNOWN_CHOICE], method="of_gear_kind")
-    counted = Choice(
-        say("In the figures"), [("yes", say("Counted")), ("timed", say("Counted, with a duration"))], method="counting"
-    )
+    counted = Choice(say("In the figures"), COUNTED.items(), method="counting")
 
     def caused_by(self, records: Records, name: str, cause: str) -> Records:
         return records.filter(cause="" if cause == NOT_KNOWN else cause)
@@ -119,4 +128,7 @@ class FailureFilter(RegisterFilter):
 
     def counting(self, records: Records, name: str, which: str) -> Records:
         counted = records.filter(counted=True, station__in=self.stations)
-        return counted.exclude(minutes=None) if which == "timed" else counted
+        if which in STAGES:
+            _, start, end = STAGES[which]
+            counted = counted.filter(**{f"{start}__lte": F(end)})
+        return counted if which == "yes" else counted.exclude(minutes=None)

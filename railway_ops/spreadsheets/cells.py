@@ -7,7 +7,7 @@ from datetime import date
 from django.db import models
 
 from railway_ops.spreadsheets.moments import could_be_month_first, read_date
-from workflows.wording import listed, quoted
+from workflows.wording import listed, quoted, sentence
 
 NOTHING = {"-", "--", "–", "—", "n/a", "n.a.", "na", "nan", "nil", "none", "null", "\\n"}
 LIKE_A_FORMULA = re.compile(r"'*\s*[=+\-@]")
@@ -29,6 +29,9 @@ class Row:
 
     def reject(self, column: str, cause: str) -> None:
         self.problems.setdefault(column, f"{self.where}, {column}: {cause}" if self.where else cause)
+
+    def warn(self, cause: str) -> None:
+        self.warnings.append(f"{self.where}: {cause}" if self.where else sentence(cause))
 
     def text(self, column: str, limit: int = 100, required: bool = False, lines: bool = False) -> str:
         text = self.cells.get(column, "") if lines else self.cells.get(column, "").replace("\n", " ")

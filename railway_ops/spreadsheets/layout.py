@@ -113,7 +113,7 @@ class Layout:
             if gear.signal and "place" not in row.problems:
                 gear.signal = self._find(row, "signal", gear.place, gear.signal, SIGNALS)
             if gear.crossover and ends[gear.place, gear.crossover] == 1:
-                row.warnings.append(f"{row.where}: no other point is an end of the crossover {gear.crossover}.")
+                row.warn(f"no other point is an end of the crossover {gear.crossover}.")
 
     def read_route(self, row: Row) -> Route:
         place = self.station_in(row, "place", row.code("place"))

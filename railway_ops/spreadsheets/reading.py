@@ -75,7 +75,7 @@ class Reading:
             except OSError as error:
                 self.problems.append(f"{file}: {error.strerror}.")
         if not any(self.rows.values()) and not self.problems:
-            self.problems.append(f"{path}: it holds no rows of {listed((each.name for each in self.tables), 'or')}.")
+            self.problems.append(f"There are no rows of {listed((each.name for each in self.tables), 'or')} to load.")
 
     def _sheets(self, file: Path) -> Iterator[tuple[str, Grid]]:
         with file.open("rb") as opened:

@@ -9,7 +9,7 @@ from railway_ops.spreadsheets.layout import Layout
 from railway_ops.spreadsheets.reading import Sheet
 from workflows.engine.snapshots import plain
 from workflows.staff.models import Posting, Role, Token, User
-from workflows.wording import quoted
+from workflows.wording import listed, quoted
 
 STAFF = Sheet(
     "staff",
@@ -94,8 +94,11 @@ def _read_posting(row: Row, layout: Layout, before: Person) -> Posting:
         posting.competency_until = next(dates, None)
     if posting.role in (Role.STATION_MASTER, Role.MAINTAINER) and not posting.stations:
         row.reject("stations", f"list the stations where this {Role(posting.role).label} is posted.")
+    known = (layout.stations[code] for code in posting.stations if code in layout.stations)
+    if elsewhere := [each.code for each in known if each.division_id != posting.division_id]:
+        row.warn(f"the division {posting.division_id} does not have {listed(elsewhere, 'or')}.")
     if posting.role == Role.MAINTAINER and posting.competency_until is None:
-        row.warnings.append(f"{row.where}: no competency date, so this Maintainer's certificate is not checked.")
+        row.warn("no competency date, so this Maintainer's certificate is not checked.")
     return posting
 
 

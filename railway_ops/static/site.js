@@ -1,4 +1,4 @@
-// The theme, printing, dates and the running clocks. Every page works without this file.
+// The theme, printing, tabs, exports, dates and the running clocks. Every page works without this file.
 "use strict";
 (function () {
   const root = document.documentElement;
@@ -21,6 +21,18 @@
     for (const link of document.querySelectorAll("[data-key]")) {
       if (link.dataset.key === event.key.toLowerCase()) link.click();
     }
+  });
+
+  // On a phone the tabs are one row, which scrolls.
+  window.addEventListener("load", function () {
+    for (const tab of document.querySelectorAll(".tabs [aria-current]")) tab.parentNode.scrollLeft = tab.offsetLeft - 60;
+  });
+
+  // An export takes the filters that are on the screen, whether or not they have been applied.
+  document.addEventListener("submit", function (event) {
+    if (!event.target.matches("form.exports")) return;
+    const filters = new URLSearchParams(new FormData(document.querySelector("form.filters")));
+    event.target.action = event.target.action.split("?")[0] + "?" + filters;
   });
 
   // A browser set to American English shows its date boxes month first, so each says its day in words too.

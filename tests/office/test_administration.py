@@ -60,6 +60,7 @@ def test_gear_is_added_and_retired_and_stays_on_old_records():
     assert "still has RFJ/21A" in browser.post(address, {"turn": "21A"}).text
     sm.take(memo, "cancel", reason="Removed")
     browser.post(address, {"turn": "SH9"})
+    assert "RFJ/SH9 (kind: signal; place: RFJ; retired: yes)" in browser.get("/administration/log").text
     with refused("invalid", "retired"):
         fail("RFJ/SH9")
     assert "SH9" not in sm.browser().get("/new/failure").text
@@ -82,6 +83,7 @@ def test_staff_are_transferred_reset_and_deactivated_and_stay_on_old_records():
     memo, theirs, browser, address = fail(), sm.browser(), officer.browser(), "/administration/staff/sm"
     typed = {"name": "SM Ara", "0-role": "station_master", "0-designation": "SM/ARA", "0-division": "DNR"}
     assert "no station “XYZ”" in browser.post(address, typed | {"0-stations": "XYZ"}).text
+    assert "The division DNR does not have RFJ" in browser.post(address, typed | {"0-stations": "ARA RFJ"}).text
     browser.post(address, typed | {"0-stations": "ARA"})
     assert theirs.get(memo.page).status_code == 404
     assert rows_on(browser.get("/registers/failure").text)[memo.number][10] == "SM Rafiganj"

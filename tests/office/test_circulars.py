@@ -98,6 +98,24 @@ def test_a_certificate_needs_every_check_verified_or_exempted_with_a_reason():
     assert [standings()[each] for each in boards] == ["pending", "exempt"]
 
 
+def test_an_exemption_does_not_hide_a_check_that_failed():
+    browser, failed = officer.browser(), gate_timed()
+    assert "It stands as: Failed the check" in sign(browser, HERE, PIN, action="verify", ticked=GATE).text
+    ticked = [GATE, "territory-board RFJ JHN-RFJ", "territory-board RFJ RFJ-IMGE"]
+    sign(browser, HERE, PIN, action="exempt", ticked=ticked, remarks="The gate is closed for good")
+    text = text_of(fetched(browser, browser.post(HERE, {"certificate": "irsem-slip-5"})))
+    assert f"Failed the check: {failed.number}" in text
+
+
+def test_a_station_is_overdue_until_its_last_check_is_verified():
+    gate_timed(120)
+    boards = ["territory-board RFJ JHN-RFJ", "territory-board RFJ RFJ-IMGE"]
+    sign(officer.browser(), HERE, PIN, action="exempt", ticked=boards, remarks="Being remodelled")
+    with later(91 * 24 * 60):
+        (slip,) = (w for w in survey(Scope.of_division("DDU")) if any(item.subject == GATE for item in w.items))
+        assert (slip.standing, slip.is_overdue) == ("overdue", True)
+
+
 def test_overdue_work_is_escalated_weekly_to_those_who_answer_for_it(settings):
     settings.EMAIL_HOST = "set"
     for days, sent in ((90, 0), (91, 6), (97, 6), (98, 12)):

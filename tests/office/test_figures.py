@@ -89,6 +89,14 @@ def test_each_bar_leads_to_as_many_rows_as_it_shows(a_year):
         assert len(numbers_on(browser.get(html.unescape(address)).text)) == int(count), address
 
 
+def test_each_part_of_the_time_to_repair_leads_to_the_memos_that_it_counts(a_year):
+    browser = officer.browser()
+    parts = re.findall(r'<a href="([^"]+)">[^<]*: from [^<]*</a></th><td[^>]*>(\d+)<', browser.get(YEAR).text)
+    assert [count for _, count in parts[1:]] == ["3", "2", "2", "3"]
+    for address, count in parts:
+        assert len(numbers_on(browser.get(html.unescape(address)).text)) == int(count), address
+
+
 def test_gear_carried_over_and_a_memo_that_two_stations_see_count_once():
     with at("2025-05-01T10:00"):
         memo = esm.take(fail("RFJ/S1", also=["RFJ/S2"]), "acknowledge")

@@ -33,6 +33,14 @@ def test_the_tab_of_the_register_in_view_is_marked():
     assert re.findall(r'href="([^"]+)" aria-current="page"', page) == ["/registers/reset"]
 
 
+def test_gear_a_division_and_a_station_are_found_as_people_write_them():
+    memo, _ = fail("RFJ/S1"), fail("RFJ/S2")
+    for gear in ("RFJ/S1", "s1", "Signal S1"):
+        page = officer.browser().get("/registers/failure", {"gear": gear, "division": "ddu"})
+        assert numbers_on(page.text) == [memo.number]
+    assert (len(found("rafiganj")), found("jakhim")) == (2, [])
+
+
 def test_the_failure_register_has_what_an_inspector_reads():
     times = (f"2025-04-01T{each}" for each in ("00:10", "00:14", "00:30", "01:40", "01:45"))
     memo = failure("RFJ/S1", *times, cause="fuse", detained=[("12301", 18)], symptom="blank")

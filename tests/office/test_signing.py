@@ -129,6 +129,8 @@ def test_a_review_is_signed_up_to_a_day_and_falls_overdue():
     page = sign(browser, "/office/reviews/RFJ", PIN, day=today - timedelta(days=30), **typed).text
     day = f"{today - timedelta(days=30):%d-%m-%Y}"
     assert rows_on(page)["Rafiganj (RFJ)"][:4] == [day, "Never reviewed", "Never reviewed", day]
+    earlier = sign(browser, "/office/reviews/RFJ", PIN, day=today - timedelta(days=31), **typed)
+    assert f"reviewed up to {day} already" in earlier.text
     assert "Times of arrival" in sm.browser().get("/registers/failure").text
     with later(24 * 60):
         assert rows_on(browser.get("/office/reviews").text)["Rafiganj (RFJ)"][0] == f"Overdue: {day}"

@@ -55,7 +55,10 @@ def words_in(texts: Iterable[str]) -> str:
 
 
 def said_in(act: Act) -> list[str]:
-    texts = [act.record.number, act.record.about] if act.step.opens else []
+    texts = []
+    if act.step.opens:
+        station = act.yard.station(act.record.station_id)
+        texts += [act.record.number, act.record.about, station.name, station.name_hi]
     for name, each in act.step.takes.items():
         if isinstance(each, Text | Choice | Several) and act[name]:
             texts.append(each.show(act[name]))

@@ -5,7 +5,7 @@ from typing import Any
 from django.core.management import CommandError
 
 from railway_ops.backups import making
-from railway_ops.installation import PreparedCommand
+from railway_ops.installation import NOTHING_HERE, PreparedCommand, is_empty
 
 
 class Command(PreparedCommand):
@@ -17,6 +17,8 @@ class Command(PreparedCommand):
         where.add_argument("--daily", action="store_true", help="into backups/ in the data folder, keeping seven")
 
     def handle(self, *args: Any, file: Path | None, **options: Any) -> None:
+        if file and file.exists() and is_empty():
+            raise CommandError(f"{NOTHING_HERE} {file} is left as it was.")
         try:
             if file is None:
                 making.make_todays()
@@ -24,4 +26,6 @@ class Command(PreparedCommand):
             entries = making.make(file)
         except OSError as error:
             raise CommandError(f"Cannot write {file or making.todays_path()}: {error.strerror}.") from None
+        if is_empty():
+            self.stderr.write(NOTHING_HERE)
         self.stdout.write(f"Saved {entries} entries to {file}. It holds the keys: whoever has it can forge a record.")

@@ -9,7 +9,7 @@ from django.core.management import BaseCommand, CommandError
 from railway_ops import attachments
 from railway_ops.circulars import terms
 from railway_ops.evidence.checking import Check
-from railway_ops.installation import prepare
+from railway_ops.installation import NOTHING_HERE, is_empty, prepare
 from railway_ops.printing import documents
 from railway_ops.printing.models import Document
 from workflows import keyring
@@ -39,7 +39,8 @@ class Command(BaseCommand):
         if faults := list(chain.from_iterable(each.faults() for each in checks)):
             raise CommandError("\n".join(faults))
         entries, records, forms = (model.objects.count() for model in (Entry, Record, Document))
-        self.stdout.write(f"All is as it was signed. Entries: {entries}. Records: {records}. Forms: {forms}.")
+        verdict = NOTHING_HERE if is_empty() else "All is as it was signed."
+        self.stdout.write(f"{verdict} Entries: {entries}. Records: {records}. Forms: {forms}.")
         if trust.succession():
             self.stdout.write(
                 f"For what is sealed from now on, if a key has leaked: {keyring.fingerprint(keyring.LEDGER)}"
