@@ -6,12 +6,6 @@ from typing import Any, cast
 from django.db import models
 from django.utils.translation import get_language, gettext
 
-UNITS = (
-    *("zero", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten", "eleven", "twelve"),
-    *("thirteen", "fourteen", "fifteen", "sixteen", "seventeen", "eighteen", "nineteen"),
-)
-TENS = ("twenty", "thirty", "forty", "fifty", "sixty", "seventy", "eighty", "ninety")
-
 
 class Words(str):
     """English text that remembers how it was made.
@@ -93,10 +87,16 @@ def span(minutes: int) -> Words:
     )
 
 
+_TO_TEN = ("zero", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten")
+_TEENS = ("eleven", "twelve", "thirteen", "fourteen", "fifteen", "sixteen", "seventeen", "eighteen", "nineteen")
+UNITS = tuple(map(say, _TO_TEN + _TEENS))
+TENS = ("twenty", "thirty", "forty", "fifty", "sixty", "seventy", "eighty", "ninety")
+
+
 def in_words(number: int) -> str:
     """0 to 99, as a line's number is written on an authority."""
     tens, units = divmod(number, 10)
-    return UNITS[number] if number < 20 else TENS[tens - 2] + (f"-{UNITS[units]}" if units else "")
+    return UNITS[number] if number < 20 else TENS[tens - 2] + ("-" + UNITS[units] if units else "")
 
 
 def quoted(value: object) -> str:

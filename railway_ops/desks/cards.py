@@ -34,12 +34,19 @@ class Card:
     @property
     def urgent(self) -> bool:
         unsafe = Flag.UNSAFE_SIDE in self.record.flags and not self.record.has_ended
-        return unsafe or any(advice.urgent for advice in self.advices)
+        return unsafe or any(map(self._presses, self.advices))
+
+    def _presses(self, advice: Advice) -> bool:
+        """An escalation is urgent only until what it chased has been done."""
+        record = self.record
+        if advice.step != "escalate":
+            return advice.urgent
+        return not record.has_ended and any(e.words == advice.text and e.applies(record) for e in record.ESCALATIONS)
 
     @property
     def news(self) -> list[Advice]:
         """The latest word, and any that was urgent. That of an opening adds nothing beside its next step."""
-        current = [advice for advice in self.advices if advice.urgent or advice.sent_at == self.advices[-1].sent_at]
+        current = [each for each in self.advices if self._presses(each) or each.sent_at == self.advices[-1].sent_at]
         return [advice for advice in current if advice.urgent or advice.step != "open" or not self.mine]
 
     @property

@@ -89,6 +89,7 @@ def out_of_use(situation: StoredSituation, station: str) -> list[Context]:
                 "secured": situation.secured(ref),
                 "under": under,
                 "barred": listed(route for route in routes if route.signal not in kept),
+                "controls": gear and gear.signal and situation.named([gear.signal]),
                 "effect_unknown": not routes and not situation.yard.is_a(ref, *SIGNALS),
             }
         )

@@ -1,6 +1,7 @@
 """The page that opens a record."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from django.core.exceptions import ValidationError
@@ -14,6 +15,7 @@ from workflows.engine import gateway
 from workflows.engine.deciding import cast, foresee
 from workflows.engine.procedure import Procedure
 from workflows.engine.refusals import WRONG_ROLE, Refused
+from workflows.staff.models import Role
 from workflows.wording import say
 
 
@@ -54,8 +56,10 @@ class OpeningPage(StepPage):
 
     def obstacles(self) -> list[Refused]:
         if not self.station:
-            who = self.step.by[0]
-            return [Refused(WRONG_ROLE, say("This step is for {party}.", party=who.placed_at(say("the station"))))]
+            message = say("This step is for {party}.", party=self.step.by[0].placed_at(say("the station")))
+            if self.posted and Role.STATION_MASTER in self.act.actor.roles and not self.act.actor.on_duty_at:
+                message = say("Your duty has ended. Tell the SM who is on duty now: what you typed is below.")
+            return [Refused(WRONG_ROLE, message)]
         return foresee(self.act) if self.record.station_id else []
 
     def fields(self, errors: Mapping[str, list[str]], objecting: set[str]) -> list[controls.Control]:
@@ -68,12 +72,18 @@ class OpeningPage(StepPage):
     def show(self, refusal: Refused | None = None, **more: Any) -> HttpResponse:
         (past,) = cards.past_failures(self.request.actor, [self.record]) if self.first == "gear" else [[]]
         station = self.situation.yard.station(self.station) if self.station else None
+        if refusal and not station and refusal.code == WRONG_ROLE:
+            (refusal,) = self.obstacles()
         return super().show(refusal, past=past, station=station, **more)
 
     def _as_typed(self) -> list[controls.Control]:
-        """For someone relieved while they typed: their words, with no station to draw the choices from."""
-        written = {name: each for name, each in self.takes.items() if each.control in ("text", "prose")}
-        return list(filter(None, (controls.build(n, e, self.typed, [], self.act, "") for n, e in written.items())))
+        """For someone relieved while they typed: what they gave, to pass on. There is no station to draw gear from."""
+        return [
+            replace(control, template="controls/text.html") if each.control == "gear" else control
+            for name, each in self.takes.items()
+            if self.typed.get(name) and each.control in ("text", "prose", "choice", "yes_no", "gear")
+            if (control := controls.build(name, each, self.typed, [], self.act, self.station))
+        ]
 
     def _settle_first(self) -> str | None:
         """Place the draft record by what has been chosen, or say what is wrong with the choice."""

@@ -29,7 +29,7 @@ from workflows.network.models import place_of
 from workflows.procedures.authority import Authority
 from workflows.procedures.auto_signal import AutoSignal
 from workflows.procedures.repercussion import repercussion
-from workflows.wording import lowered, say
+from workflows.wording import say
 
 
 @dataclass
@@ -43,7 +43,7 @@ class Offer:
 
 def offers(record: Procedure, actor: Actor, situation: StoredSituation) -> Iterator[Offer]:
     for act in open_to(record, actor, situation, clock.now()):
-        label = say("From a call: {done}", done=lowered(act.step.done)) if act.relayed else act.step.label
+        label = say("From a call: {done}", done=act.step.done) if act.relayed else act.step.label
         blocked = next((refusal for refusal in foresee(act) if not refusal.way_out), None)
         yield Offer(record.lead(act.step.name, label), act.step.in_table, blocked)
 

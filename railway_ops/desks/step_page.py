@@ -27,7 +27,7 @@ from workflows.engine.inputs import Input, StoredFile, Upload, cause_of
 from workflows.engine.procedure import Procedure
 from workflows.engine.refusals import STALE, WRONG_PIN, WRONG_STATE, Refused
 from workflows.engine.steps import Step
-from workflows.wording import lowered, say
+from workflows.wording import say
 
 # A retry differs in these, and is the same request.
 UNKEYED = ("pin", "csrfmiddlewaretoken", "version")
@@ -54,7 +54,7 @@ class StepPage:
         self.takes: Mapping[str, Input] = step.inputs(relayed)
         self.title, self.statement, self.signed = step.label, step.statement, step.signed or self.guest
         if relayed:
-            self.title = say("From a call: {done}", done=lowered(step.done))
+            self.title = say("From a call: {done}", done=step.done)
 
     @property
     def key(self) -> str:
@@ -92,7 +92,9 @@ class StepPage:
             try:
                 if isinstance(each, Upload) and isinstance(upload := self.request.FILES.get(name), UploadedFile):
                     self.typed[name] = signer.sign_object(asdict(attachments.store(upload, each.pdf_too)))
-                if isinstance(each, Upload) and (note := self.typed.get(name)):
+                # A browser sends an empty value for the file box too, beside the note of the file that is kept.
+                if isinstance(each, Upload) and (note := "".join(self.typed.getlist(name))):
+                    self.typed[name] = note
                     files[name] = StoredFile(**signer.unsign_object(note))
             except ValidationError as error:
                 raise Refused.invalid(**{name: cause_of(error)}) from None
@@ -153,8 +155,9 @@ class StepPage:
             "obstacles": [each for each in obstacles if not refusal or each.code != refusal.code],
             "blocked": blocked,
             "changes": [line for line in lines if outdated and line.version > self._version_shown()],
+            "cautions": [] if outsider or blocked else list(self.record.cautions(self.step.name, self.situation)),
             "asked": self._asked_of_me(),
-            "record_facts": self._signed_for(lines),
+            "answered": self._signed_for(lines),
             "controls": [control for control in built if not self.folds(control)],
             "folded": [control for control in built if self.folds(control)],
             "faults": {self.takes[name].label if name in self.takes else "": errors[name] for name in errors},
@@ -193,10 +196,11 @@ class StepPage:
         text = self.typed.get("version") or ""
         return int(text) if text.isascii() and text.isdigit() and len(text) < 10 else 0
 
-    def _signed_for(self, lines: list[Line]) -> list[Fact]:
+    def _signed_for(self, lines: list[Line]) -> list[tuple[Line, list[Fact]]]:
         """What the signer is answering: the opening, and the latest step of the table that said anything."""
         said = [line for line in lines if line.step.in_table and line.facts]
-        answered = said[:1] + said[1:][-1:]
         return [
-            fact for line in answered for name, fact in line.facts.items() if name not in ("gear", "station", "except")
+            (line, facts)
+            for line in said[:1] + said[1:][-1:]
+            if (facts := [fact for name, fact in line.facts.items() if name not in ("gear", "station", "except")])
         ]

@@ -47,7 +47,7 @@ def flag_words(flag: str) -> str:
 @register.filter
 def figures_and_words(text: object) -> str:
     """'Line 3' becomes 'Line 3 (three)', so that a figure cannot be misread or altered."""
-    return re.sub(r"(?<!\d)\d{1,2}(?!\d)", lambda match: f"{match[0]} ({wording.in_words(int(match[0]))})", str(text))
+    return re.sub(r"(?<!\d)\d{1,2}(?!\d)", lambda match: f"{match[0]} ({wording.in_words(int(match[0]))!s})", str(text))
 
 
 @register.filter

@@ -69,7 +69,9 @@ def test_typed_text_survives_a_refusal_and_the_pin_does_not(wrong):
 def test_typed_text_survives_being_relieved_and_an_expired_form():
     browser = sm.browser()
     relief.take_over()
-    assert TYPED in browser.post("/new/failure", REPORT).text
+    page = browser.post("/new/failure", REPORT).text
+    assert all(words in page for words in (TYPED, "Your duty has ended", 'value="RFJ/S1"', "Symptom"))
+    assert "not inspected first" not in page
     page = Client(enforce_csrf_checks=True).post("/new/failure", REPORT)
     assert (page.status_code, TYPED in page.text, PIN in page.text) == (403, True, False)
 

@@ -125,7 +125,7 @@ def test_a_paper_memo_that_is_refused_keeps_its_scan():
     assert "is in the future" in from_paper("failure", closed_at=ago(-10)).text
     note = re.search(r'type="hidden" name="scan" value="([^"]+)"', from_paper("failure", pin="000000").text)[1]
     assert from_paper("failure", scan=note + "x").status_code == 422
-    assert from_paper("failure", scan=note).status_code == 302
+    assert from_paper("failure", scan=[note, ""]).status_code == 302  # A browser sends its empty file box too.
     assert status("RFJ/23") == "in_service"
 
 

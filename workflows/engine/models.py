@@ -119,6 +119,7 @@ class Held(models.TextChoices):
     UNDER_TEST = "under_test"
     SECURED = "secured"
     AUTHORISED = "authorised"
+    ON_ROUTE = "on_route"  # An authority's signal, gates and track sections. Its points are AUTHORISED.
     RESETTING = "resetting"
     # On an automatic signal.
     WATCHED = "watched"

@@ -150,6 +150,10 @@ class Procedure(Record):
         """Who acts next."""
         return ()
 
+    def cautions(self, step: str, situation: Situation) -> Iterable[str]:
+        """What someone should know before this step, though no rule forbids it."""
+        return ()
+
     def summary(self) -> str:
         """One line for a desk or a register."""
         return ""

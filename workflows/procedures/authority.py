@@ -220,6 +220,13 @@ class Authority(Procedure):
         self.shown_to = self.loco_pilot
         act.link(*(holding.number for holding in act.held(*OUT_OF_SERVICE, Held.SECURED)))
         self._tell_pilot(act, say("An authority waits for your signature."))
+        if held := act.held(Held.WORKED_ON):
+            text = say(
+                "Train {train} is authorised past {gear}. Stand clear.",
+                train=self.train,
+                gear=act.situation.held_gear(held),
+            )
+            act.advise(Role.MAINTAINER, text=text, urgent=True)
 
     @step(
         ISSUED,
@@ -299,6 +306,19 @@ class Authority(Procedure):
     def holds(self) -> Iterator[Claim]:
         if not self.has_ended:
             yield from (Claim(Held.AUTHORISED, ref, position) for ref, position in self.positions().items())
+            yield from (Claim(Held.ON_ROUTE, ref, self.train) for ref in self.covers if ref not in self.positions())
+
+    def cautions(self, step: str, situation: Situation) -> Iterator[str]:
+        if step in ("open", "hand_over") and (held := situation.on(self.covers, Held.WORKED_ON)):
+            yield say(
+                "Staff may be at work on {gear}, under {numbers}. Warn them before the train moves.",
+                gear=situation.held_gear(held),
+                numbers=numbers(held),
+            )
+        if step == "correct" and not self.has_ended:
+            yield say(
+                "This is only for a slip of the pen. For another train, cancel the authority and issue a new one."
+            )
 
     def due(self, situation: Situation) -> Iterator[Due]:
         if self.state == ISSUED:

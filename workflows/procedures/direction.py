@@ -113,6 +113,6 @@ class Direction(Procedure):
         if self.state == PROPOSED:
             yield self.owed(OTHER_SM, say("Agree to receive trains, or end the proposal."), "agree", "end")
             yield self.by_phone("agree")
-        elif self.state == ESTABLISHED:
+        elif self.state == ESTABLISHED and not situation.on([self.section], Held.LINE_CLEAR):
             ask = Lead(say("Ask Line Clear"), kind="line-clear", given={"section": self.section})
             yield Due(STATION_MASTER, say("Line Clear may be asked for."), (ask,), waits=True)

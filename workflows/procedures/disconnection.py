@@ -352,6 +352,15 @@ class Disconnection(MayBeUnlisted):
                 leads = [Lead.to(case[0].number), *(lead for lead in leads if lead.step)]
             yield Due(MAINTAINER, words, (*leads, self.lead("ask_extension")))
 
+    def cautions(self, step: str, situation: Situation) -> Iterator[str]:
+        for each in situation.on(self.covers, Held.ON_ROUTE) if step in ("allow", "start") else ():
+            yield say(
+                "Train {train} is authorised past {gear} by {number}, and has not passed yet.",
+                train=each.detail,
+                gear=situation.held_gear([each]),
+                number=each.number,
+            )
+
     def summary(self) -> str:
         return self.work
 

@@ -14,6 +14,7 @@ from workflows.engine.refusals import Refused
 from workflows.engine.rules import Objection, rule
 from workflows.engine.situation import Claim, Holding, Situation, numbers
 from workflows.engine.steps import step
+from workflows.procedures.reconnection import FIRST_TRAINS
 from workflows.staff.models import Role
 from workflows.wording import joined, listed, quoted, say
 
@@ -117,6 +118,10 @@ class Duty(Procedure):
     def holds(self) -> Iterator[Claim]:
         if self.state == ON_DUTY:
             yield Claim(Held.ON_DUTY, self.authors["open"], self.post)
+
+    def cautions(self, step: str, situation: Situation) -> Iterator[str]:
+        if step == "open" and (held := situation.at(self.station_id, Held.FIRST_TRAIN)):
+            yield joined([say("Gear was reconnected under {numbers}.", numbers=numbers(held)), FIRST_TRAINS])
 
     def summary(self) -> str:
         return self.holder

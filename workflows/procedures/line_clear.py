@@ -13,7 +13,7 @@ from workflows.engine.procedure import Due, Procedure
 from workflows.engine.references import BlockSection
 from workflows.engine.refusals import Lead
 from workflows.engine.rules import Objection, rule
-from workflows.engine.situation import Claim, Situation, numbers
+from workflows.engine.situation import Claim, Holding, Situation, numbers
 from workflows.engine.steps import step
 from workflows.network.models import place_of
 from workflows.procedures import reset
@@ -46,8 +46,7 @@ def direction_established(request: "LineClear", act: Act) -> Objection | None:
 @rule("reset-in-progress", f"{reset.DRAWING}, note 4")
 def no_reset_agreed(request: "LineClear", act: Act) -> Objection | None:
     """A section stays vacant from when a reset is agreed until it is applied."""
-    resets = act.situation.at(request.station_id, Held.RESETTING)
-    if held := [each for each in resets if place_of(each.on) == request.section and each.state == reset.AGREED]:
+    if held := request.resets(act.situation, reset.AGREED):
         message = say(
             "A reset of {gear} is agreed under {numbers}, and not yet applied.",
             gear=act.situation.held_gear(held),
@@ -66,7 +65,8 @@ def is_complete(request: "LineClear", act: Act) -> Objection | None:
                 "Train {train} is not complete, so {section} is still occupied.",
                 train=request.train,
                 section=request.section,
-            )
+            ),
+            request.lead("remark", say("Record what was seen")),
         )
     return None
 
@@ -194,6 +194,18 @@ class LineClear(Procedure):
         elif self.state == ENTERED:
             yield self.owed(OTHER_SM, say("Say when {train} has arrived, complete.", train=self.train), "arrive")
             yield self.by_phone("arrive")
+
+    def cautions(self, step: str, situation: Situation) -> Iterator[str]:
+        if step in ("open", "grant") and (held := self.resets(situation, reset.REQUESTED)):
+            yield say(
+                "A reset of {gear} is asked for under {numbers}. It cannot be agreed while a train has Line Clear.",
+                gear=situation.held_gear(held),
+                numbers=numbers(held),
+            )
+
+    def resets(self, situation: Situation, state: str) -> list[Holding]:
+        held = situation.at(self.station_id, Held.RESETTING)
+        return [each for each in held if place_of(each.on) == self.section and each.state == state]
 
     def summary(self) -> str:
         return say("Train {train}.", train=self.train)

@@ -27,6 +27,11 @@ from workflows.wording import Terms, joined, listed, say
 
 OFFERED, ACCEPTED, REJECTED = "offered", "accepted", "rejected"
 BOARD = "Railway Board letter of 16.06.2023, para 2.3"
+FIRST_TRAINS = say(
+    "Do not receive the first main-line train each way on a green first stop signal. For a "
+    "run-through, take the departure signal OFF only once it is on the berthing track ({source}).",
+    source=say(BOARD),
+)
 
 
 class Way(Terms):
@@ -285,16 +290,11 @@ class Reconnection(Procedure):
         if self.state == OFFERED:
             yield self.owed(STATION_MASTER, say("Test the gear, site against panel."), "accept", "reject")
         elif self.first_trains_due:
-            words = say(
-                "Do not receive the first main-line train each way on a green first stop signal. For a "
-                "run-through, take the departure signal OFF only once it is on the berthing track ({source}).",
-                source=say(BOARD),
-            )
             leads = (
                 self.lead("first_train", say("First {way} train", way=Way(way).label), direction=way)
                 for way in self.first_trains_due
             )
-            yield Due(STATION_MASTER, words, tuple(leads))
+            yield Due(STATION_MASTER, FIRST_TRAINS, tuple(leads))
 
     def summary(self) -> str:
         return self.work_done

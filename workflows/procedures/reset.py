@@ -84,11 +84,10 @@ def is_vacant(reset: "Reset", act: Act) -> Objection | None:
             say("{about}: a train has Line Clear under {numbers}.", about=reset.about, numbers=numbers(held)),
             Lead.to(held[0].number),
         )
-    return (
-        None
-        if act["vacant"]
-        else Objection(say("{about}: it is not reset until the section is known vacant.", about=reset.about))
-    )
+    if act["vacant"]:
+        return None
+    message = say("{about}: it is not reset until the section is known vacant.", about=reset.about)
+    return Objection(message, None if act.step.opens else reset.lead("cancel" if act.relayed else "decline"))
 
 
 @rule("counter-mismatch", on_input=True, waiver_flag=Flag.COUNTER_MISMATCH)
@@ -209,7 +208,7 @@ class Reset(Procedure):
         keeps=["private_number"],
     )
     def cooperate(self, act: Act) -> None:
-        """The other end has verified that the section is vacant, and co-operates in this reset."""
+        """The co-operating SM has verified that the section is vacant, and agrees to this reset."""
 
     @step([REQUESTED, AGREED], to=DECLINED, by=OTHER_SM, label="Decline", done="Declined", takes=REASON)
     def decline(self, act: Act) -> None:

@@ -87,7 +87,7 @@ def handle_back(point: "Securing", act: Act) -> Objection | None:
     if point.crank_handle and not act["handle_returned"]:
         return Objection(
             say("{about}: the crank handle was taken under {number}.", about=point.about, number=point.number),
-            way_out=say("Return it first."),
+            way_out=say("Say below that it has been returned."),
         )
     return None
 

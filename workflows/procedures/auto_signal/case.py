@@ -310,7 +310,9 @@ class AutoSignal(Procedure):
         return say("{text}.", text=self.get_cause_display())
 
     def reset_lead(self) -> Lead:
-        given = {"gear": self.counters[0] if len(self.counters) == 1 else "", "last_train": self.train}
+        # By the second reset, other trains have passed.
+        last_train = self.train if self.state == RESET_DUE else ""
+        given = {"gear": self.counters[0] if len(self.counters) == 1 else "", "last_train": last_train}
         return Lead(say("Reset the axle counter"), kind=reset.Reset.KIND, given=given)
 
     def disconnection_lead(self) -> Lead:

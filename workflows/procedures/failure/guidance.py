@@ -7,6 +7,7 @@ from workflows.engine.actor import CONTROLLER, FAULT_CONTROL, MAINTAINER, STATIO
 from workflows.engine.models import Held
 from workflows.engine.procedure import Due
 from workflows.engine.situation import Situation, numbers
+from workflows.procedures.disconnection import IN_HAND
 from workflows.procedures.failure.terms import ACKNOWLEDGED, ISSUED, RECTIFIED
 from workflows.wording import say
 
@@ -32,6 +33,9 @@ def guidance(memo: "Failure", situation: Situation) -> Iterator[Due]:
         if held := situation.on(memo.covers, Held.DISCONNECTED):
             words = say("The memo can be closed once {numbers} is reconnected.", numbers=numbers(held))
             yield memo.waiting(STATION_MASTER, words, held[0].number)
+            if in_hand := [each for each in held if each.state in IN_HAND]:
+                words = say("Offer the reconnection of {numbers}.", numbers=numbers(in_hand))
+                yield memo.waiting(MAINTAINER, words, in_hand[0].number)
         else:
             yield memo.owed(STATION_MASTER, say("Test the gear, then close the memo."), "close", "reject")
         if "advise_fault_control" in memo.authors and "advise_control" not in memo.authors:

@@ -173,7 +173,9 @@ class Failure(MayBeUnlisted):
         keeps=["signal_at_on"],
     )
     def protect(self, act: Act) -> None:
-        pass
+        if not self.signal_at_on:
+            text = say("The SM reports that a signal is not at ON.")
+            act.advise(Role.SECTION_CONTROLLER, Role.OFFICER, text=text, urgent=True)
 
     @step(
         [ISSUED, ACKNOWLEDGED],

@@ -64,7 +64,7 @@ def has_not_failed(inspection: "Inspection", act: Act) -> Objection | None:
 class Inspection(Procedure):
     KIND, SERIES = "inspection", "IN"
     TITLE, REGISTER = "Inspection", "Inspection"
-    STATES = {RECORDED: "To be verified", VERIFIED: "Verified", RETURNED: "Sent back"}
+    STATES = {RECORDED: "Recorded", VERIFIED: "Verified", RETURNED: "Sent back"}
     PATH = (RECORDED, VERIFIED)
     ENDINGS = (VERIFIED, RETURNED)
     API_NAMES = {"check_name": "check"}
