@@ -89,11 +89,13 @@ def pages() -> dict[str, Job]:
     officer, sm = Browser(OFFICER), Browser(zone.sm(STATION))
     closed = at_stations(Failure, zone.STATIONS[: zone.STATIONS_EACH]).filter(state="closed").order_by("began_at")
     middle, register, row = closed[closed.count() // 2], "/registers/failure?state=closed", "<tr><th><a"
+    tonight = Failure.objects.get(kind="failure", station=STATION, state="issued")
     return {
         "Register, first page": officer.getting(register, row, 50),
         "Register, five years back": officer.getting(f"{register}&before={middle.pk}", row, 50),
         "Register, one station": sm.getting(register, row, 50),
-        "Record": officer.getting(f"/records/{middle.number}", "Tested and closed"),
+        "Record, closed": officer.getting(f"/records/{middle.number}", "Tested and closed"),
+        "Record, open": sm.getting(f"/records/{tonight.number}", "Record protection"),
         "SM's desk": sm.getting("/", "Signal S5"),
         "Maintainer's desk": Browser(zone.maintainer(STATION)).getting("/", "Signal S5"),
         "Officer's overview": officer.getting("/", "Signal S5", 10),

@@ -20,6 +20,13 @@ def _peer(options: Namespace) -> dict[str, Any]:
     return dict(json.loads(subprocess.run(command, stdout=subprocess.PIPE, check=True).stdout)["results"])
 
 
+def _least(turns: list[Any]) -> Any:
+    """Of each figure, its lowest turn. A shared machine is at times half as fast, for seconds on end."""
+    if isinstance(turns[0], dict):
+        return {name: _least([each[name] for each in turns]) for name in turns[0]}
+    return min(turns)
+
+
 def run(options: Namespace, redis: str) -> None:
     prepare()
     if not Record.objects.exists():
@@ -30,8 +37,12 @@ def run(options: Namespace, redis: str) -> None:
         print(f"Seeding {size:,} records", file=sys.stderr, flush=True)
         seeding.grow_to(size)
         if "pages" in options.parts:
-            timings[Record.objects.count() // 1000 * 1000] = pages.measure(options.rounds)
-            peer = peer or (_peer(options) if options.peer else None)
+            ours, theirs = [], []
+            for _ in range(options.turns):
+                ours.append(pages.measure(options.rounds))
+                theirs += [_peer(options)] if options.peer and not timings else []
+            timings[Record.objects.count() // 1000 * 1000] = _least(ours)
+            peer = peer or (_least(theirs) if theirs else None)
     if timings:
         print("\n".join(report.table(timings, peer)), flush=True)
     if "desk" in options.parts:

@@ -9,6 +9,7 @@ from django import template
 from django.urls import reverse
 from django.utils.html import escape, format_html
 from django.utils.safestring import SafeString, mark_safe
+from django.utils.text import Truncator
 
 from railway_ops.circulars.shipped import in_words
 from railway_ops.desks.links import address_of
@@ -48,6 +49,13 @@ def flag_words(flag: str) -> str:
 def figures_and_words(text: object) -> str:
     """'Line 3' becomes 'Line 3 (three)', so that a figure cannot be misread or altered."""
     return re.sub(r"(?<!\d)\d{1,2}(?!\d)", lambda match: f"{match[0]} ({wording.in_words(int(match[0]))!s})", str(text))
+
+
+@register.filter
+def shortened(text: object, most: int) -> str:
+    """`truncatechars` reads even short text letter by letter, which took a seventh of a desk's time."""
+    text = str(text)
+    return text if len(text) <= most else Truncator(text).chars(most)
 
 
 @register.filter

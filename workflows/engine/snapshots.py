@@ -11,6 +11,8 @@ from workflows.wording import Words
 
 
 def plain(value: Any) -> Any:
+    if value is None or type(value) in (str, int, bool):
+        return value
     if isinstance(value, Words):
         return str.__str__(value)
     if isinstance(value, datetime):
