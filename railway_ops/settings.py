@@ -82,10 +82,10 @@ INSTALLED_APPS = [
 MIDDLEWARE = [
     "railway_ops.desks.polling.quiet_polls",
     "django.middleware.security.SecurityMiddleware",
+    "railway_ops.compression.Compression",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "csp.middleware.CSPMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
-    "django.middleware.gzip.GZipMiddleware",
     "railway_ops.outages.Sessions",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",

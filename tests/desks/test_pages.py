@@ -76,6 +76,16 @@ def test_typed_text_survives_being_relieved_and_an_expired_form():
     assert (page.status_code, TYPED in page.text, PIN in page.text) == (403, True, False)
 
 
+def test_all_that_a_desk_loads_but_its_fonts_comes_compressed_within_sixty_kilobytes():
+    browser, asking = sm.browser(), {"Accept-Encoding": "gzip"}
+    assets = re.findall(r'="(/static/[^"]+\.(?:css|js))"', browser.get("/").text)
+    replies = [browser.get(address, headers=asking) for address in ("/", *assets)]
+    assert {reply["Content-Encoding"] for reply in replies} == {"gzip"}
+    assert sum(len(reply.content) for reply in replies) < 60_000
+    again = browser.get(assets[-1], headers=asking | {"If-Modified-Since": replies[-1]["Last-Modified"]})
+    assert (again.status_code, "ETag" in replies[-1]) == (304, False)
+
+
 def test_one_form_sent_twice_is_one_record_but_changed_it_is_another():
     browser = sm.browser()
     assert browser.post("/new/failure", REPORT).url == browser.post("/new/failure", REPORT).url

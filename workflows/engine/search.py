@@ -81,28 +81,31 @@ def index(acts: list[Act]) -> None:
             )
 
 
-def _wanted(text: str) -> list[tuple[str, bool]]:
+def _wanted(text: str, whole_words: bool = False) -> list[tuple[str, bool]]:
     """Each term, and whether it may be the start of a longer word."""
     terms = ["".join(parts) for parts in _terms(text)][:MOST_TERMS] or ["-"]
-    return [(term, len(term) >= SHORTEST_PREFIX) for term in terms]
+    return [(term, not whole_words and len(term) >= SHORTEST_PREFIX) for term in terms]
 
 
-def matching(text: str) -> RawSQL:
+def matching(text: str, whole_words: bool = False) -> RawSQL:
     """The ids of the records that have every word of this text."""
+    wanted = _wanted(text, whole_words)
     if connection.vendor == "postgresql":
-        query = " & ".join(f"'{term}'{':*' * is_prefix}" for term, is_prefix in _wanted(text))
+        query = " & ".join(f"'{term}'{':*' * is_prefix}" for term, is_prefix in wanted)
         vector = "array_to_tsvector(string_to_array(words, ' '))"
         return RawSQL(f"SELECT record_id FROM workflows_mention WHERE {vector} @@ %s::tsquery", [query])
-    query = " ".join(f'"{term}"{"*" * is_prefix}' for term, is_prefix in _wanted(text))
+    query = " ".join(f'"{term}"{"*" * is_prefix}' for term, is_prefix in wanted)
     return RawSQL("SELECT rowid FROM mention_index WHERE mention_index MATCH %s", [query])
 
 
 def is_common(text: str) -> bool:
     """If so, reading the newest records until a page is full is quicker than listing all that match."""
-    every = matching(text)
+    # The index stops at the limit for whole words, but reads all its matches for a prefix, so that is asked second.
+    whole, begun = matching(text, whole_words=True), matching(text)
+    many = f"(SELECT COUNT(*) FROM ({whole.sql} LIMIT {COMMON}) AS some_found) = {COMMON}"
     with connection.cursor() as cursor:
-        cursor.execute(f"SELECT COUNT(*) FROM ({every.sql} LIMIT {COMMON}) AS some_found", list(every.params))
-        return bool(cursor.fetchone()[0] == COMMON)
+        cursor.execute(f"SELECT CASE WHEN {many} THEN TRUE ELSE {many} END", [*whole.params, *begun.params])
+        return bool(cursor.fetchone()[0])
 
 
 def mentions(text: str) -> Exists:
