@@ -1,9 +1,10 @@
 """The office's sealed papers: a register, the morning position, a statement, a certificate."""
 
+import gc
 import io
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import chain, islice
+from itertools import chain, islice, pairwise
 
 from django.conf import settings
 from django.template.loader import render_to_string
@@ -26,22 +27,23 @@ def sealed(paper: Paper, token: str, asked_by: str) -> bytes:
     if len(entries) < len(paper.signatures):
         raise CannotSeal("A signature on this paper differs from its entry in the ledger. Run verify.")
     attached = proof(entries)
-    whole: PdfWriter | None = None
-    parts = _parts(paper.tables)
-    tables = next(parts)
-    for following in chain(parts, [None]):
-        place = {"tables": tables, "pages_before": len(whole.pages) if whole else 0, "is_last": following is None}
-        pdf = typeset(render_to_string("printing/paper.html", context | place), {} if whole else attached)
-        if whole:
-            whole.append(PdfReader(io.BytesIO(pdf)), import_outline=False)
-        elif following is None:
-            return seal(pdf)
-        else:
-            whole = PdfWriter(clone_from=io.BytesIO(pdf), keep_initial_header=True)
-        tables = following or []
-    assert whole is not None
+    done: list[bytes] = []
+    pages = 0
+    for tables, following in pairwise(chain(_parts(paper.tables), [None])):
+        place = {"tables": tables, "pages_before": pages, "is_last": following is None}
+        done.append(typeset(render_to_string("printing/paper.html", context | place), {} if done else attached))
+        pages += len(PdfReader(io.BytesIO(done[-1])).pages)
+        # A part's boxes refer to each other, and would otherwise still be there while the next is laid out.
+        gc.collect()
+    return seal(_joined(done) if done[1:] else done[0])
+
+
+def _joined(parts: list[bytes]) -> bytes:
+    whole = PdfWriter(clone_from=io.BytesIO(parts[0]), keep_initial_header=True)
+    for part in parts[1:]:
+        whole.append(PdfReader(io.BytesIO(part)), import_outline=False)
     whole.write(joined := io.BytesIO())
-    return seal(joined.getvalue())
+    return joined.getvalue()
 
 
 def _parts(tables: list[Table]) -> Iterator[list[Table]]:
