@@ -9,6 +9,7 @@ from django.contrib.auth.hashers import Argon2PasswordHasher
 from django.db import transaction
 from django.http import HttpRequest
 
+from workflows.staff.hashing import in_turn
 from workflows.staff.models import User
 
 
@@ -18,6 +19,12 @@ class PasswordHasher(Argon2PasswordHasher):
     time_cost = settings.ARGON2_COST["time_cost"]
     memory_cost = settings.ARGON2_COST["memory_cost"]
     parallelism = settings.ARGON2_COST["parallelism"]
+
+    def encode(self, password: str, salt: str) -> str:
+        return in_turn(super().encode, password, salt)
+
+    def verify(self, password: str, encoded: str) -> bool:
+        return in_turn(super().verify, password, encoded)
 
 
 class PasswordBackend(ModelBackend):

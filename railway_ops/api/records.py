@@ -19,9 +19,14 @@ from workflows.engine.procedure import Procedure
 from workflows.engine.refusals import Refused
 from workflows.engine.steps import Step
 
+View = Callable[..., HttpResponseBase]
+
 
 def router_for(kind: type[Procedure]) -> Router:
     router = Router(tags=[kind.KIND])
+
+    def get(path: str, name: str, answers: dict[int, Any]) -> Callable[[View], View]:
+        return router.get(path, response=answers, operation_id=f"{kind.KIND}.{name}", openapi_extra=schemas.MAY_REFUSE)
 
     def find(actor: Actor, pk: int) -> Procedure:
         record = kind._default_manager.filter(pk=pk).first()
@@ -29,7 +34,7 @@ def router_for(kind: type[Procedure]) -> Router:
             raise Refused.not_found()
         return record
 
-    @router.get("", response={200: schemas.PageOut} | schemas.REFUSALS, operation_id=f"{kind.KIND}.list")
+    @get("", "list", {200: schemas.PageOut})
     def list_newest_first(request: HttpRequest, before: int | None = Query(None)) -> JsonResponse:  # type: ignore[type-arg]
         actor = actor_of(request)
         records = visible(kind, actor).order_by("-pk")
@@ -38,12 +43,12 @@ def router_for(kind: type[Procedure]) -> Router:
         items = portraits(found[:PAGE], actor, stored_situation(), clock.now())
         return JsonResponse({"items": items, "next": following})
 
-    @router.get("/{int:id}", response={200: schemas.RecordOut} | schemas.REFUSALS, operation_id=f"{kind.KIND}.read")
+    @get("/{int:id}", "read", {200: schemas.RecordOut})
     def read(request: HttpRequest, id: int) -> JsonResponse:
         actor = actor_of(request)
         return JsonResponse(portraits([find(actor, id)], actor, stored_situation(), clock.now())[0])
 
-    @router.get("/{int:id}/pdf", response={200: None, 202: None} | schemas.REFUSALS, operation_id=f"{kind.KIND}.pdf")
+    @get("/{int:id}/pdf", "pdf", {200: None, 202: None})
     def sealed_form(request: HttpRequest, id: int) -> HttpResponseBase:
         """The sealed PDF of the record as it now stands, or 202 while that is being made."""
         actor = actor_of(request)
@@ -58,7 +63,7 @@ def router_for(kind: type[Procedure]) -> Router:
         if step.by and not step.takes_a_file:
             router.post(
                 "" if step.opens else f"/{{int:id}}/{step.name}",
-                response={201 if step.opens else 200: schemas.RecordOut} | schemas.REFUSALS,
+                response={201 if step.opens else 200: schemas.RecordOut},
                 operation_id=f"{kind.KIND}.{step.name}",
                 summary=step.label,
                 description=schemas.describe(step),

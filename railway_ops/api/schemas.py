@@ -1,6 +1,7 @@
 """OpenAPI descriptions, made from the steps' own declarations."""
 
 from collections.abc import Mapping
+from http import HTTPStatus
 from typing import Any
 
 from ninja import Schema
@@ -47,6 +48,9 @@ class GearOut(Schema):
 
 
 REFUSALS = dict.fromkeys((401, 403, 404, 409, 422, 503), RefusalOut)
+# The same by reference, for each kind's routes. Ninja would build a model for each answer of each: 20 MB a process.
+_REFUSAL = {"application/json": {"schema": {"$ref": f"#/components/schemas/{RefusalOut.__name__}"}}}
+MAY_REFUSE = {"responses": {each: {"description": HTTPStatus(each).phrase, "content": _REFUSAL} for each in REFUSALS}}
 
 
 def json_body(properties: Mapping[str, Any], required: list[str]) -> dict[str, Any]:
@@ -63,7 +67,7 @@ def step_extras(step: Step) -> dict[str, Any]:
     if not step.opens:
         properties["version"] = {"type": "integer", "title": "The version that you last read", "maximum": 2**31}
     key = {"name": "Idempotency-Key", "in": "header", "required": False, "schema": {"type": "string"}}
-    return json_body(properties, required) | {"parameters": [key]}
+    return json_body(properties, required) | {"parameters": [key]} | MAY_REFUSE
 
 
 def describe(step: Step) -> str:

@@ -11,6 +11,7 @@ from django.db import transaction
 from django.db.models import F
 
 from workflows import keyring
+from workflows.staff.hashing import in_turn
 from workflows.staff.models import User
 from workflows.wording import say
 
@@ -28,7 +29,7 @@ def is_pin(pin: object) -> TypeGuard[str]:
 
 def choose(user: User, pin: str) -> None:
     key = keyring.fingerprint(keyring.PIN)
-    user.pin_hash = f"{key}:{_hasher().hash(_peppered(user, pin, key))}"
+    user.pin_hash = f"{key}:{in_turn(_hasher().hash, _peppered(user, pin, key))}"
     user.pin_misses = 0
     user.save(update_fields=["pin_hash", "pin_misses"])
 
@@ -48,7 +49,7 @@ def check(username: str, pin: object) -> None:
     unlocked = User.objects.filter(pk=user.pk, pin_misses__lt=MISSES_ALLOWED)
     try:
         key, _, hashed = user.pin_hash.partition(":")
-        _hasher().verify(hashed, _peppered(user, pin, key))
+        in_turn(_hasher().verify, hashed, _peppered(user, pin, key))
     except VerifyMismatchError:
         with transaction.atomic():
             unlocked.update(pin_misses=F("pin_misses") + 1)

@@ -1,3 +1,4 @@
+import gc
 import os
 import signal
 import subprocess
@@ -11,6 +12,7 @@ from typing import Any
 from django.conf import settings
 from django.core.management import CommandError
 from django.core.wsgi import get_wsgi_application
+from django.urls import get_resolver
 from waitress.server import create_server
 
 from railway_ops.backups import making
@@ -45,6 +47,7 @@ class Command(PreparedCommand):
         address = f"http://127.0.0.1:{getattr(server, 'effective_port', port)}"
         if not settings.PUBLIC_URL and host not in ("127.0.0.1", "localhost"):
             self.stderr.write("Set RAILWAY_OPS_URL to the address that staff will use: other names are refused.")
+        _settle_in()
         worker = Worker(settings.PUBLIC_URL or address)
         signal.signal(signal.SIGTERM, _interrupt)
         try:
@@ -62,6 +65,12 @@ class Command(PreparedCommand):
 
     def announce(self, address: str) -> None:
         self.stdout.write(f"Railway Ops is at {address} {settings.PUBLIC_URL}".strip())
+
+
+def _settle_in() -> None:
+    """Load every view now, and spare the collector from walking all that is loaded, again and again."""
+    get_resolver().check()
+    gc.freeze()
 
 
 def _interrupt(number: int, frame: FrameType | None) -> None:
