@@ -177,6 +177,9 @@ CONTENT_SECURITY_POLICY = {
 DATA_UPLOAD_MAX_MEMORY_SIZE = 512 * 1024
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 2000
 
+# Seconds. A desk polls every two, so a step still shows within three.
+POLLS_SHARE_A_LOOK_FOR = 0.3
+
 STATIC_URL = "/static/"
 WHITENOISE_USE_FINDERS = True
 

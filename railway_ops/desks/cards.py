@@ -17,7 +17,9 @@ from workflows.procedures.failure import CLOSED, ISSUED, RECTIFIED, Failure
 from workflows.staff.models import Role
 from workflows.wording import listed, say
 
-MOST_ADVICES = 200
+# A desk that nobody clears must not grow slower. The urgent come first, then the latest.
+MOST_ADVICES = 50
+MOST_GEAR = 200
 PAST = 3
 
 
@@ -75,7 +77,8 @@ def of_role(actor: Actor, role: Role, situation: StoredSituation) -> list[Card]:
     situation.survey(*stations)
     situation.yard.survey(*stations)
     held = [holding for station in stations for holding in situation.at(station) if holding.kind != Duty.KIND]
-    advices = list(unread_advices(actor, role).annotate(number=F("record__number")).order_by("-pk")[:MOST_ADVICES])
+    unread = unread_advices(actor, role).annotate(number=F("record__number")).order_by("-urgent", "-pk")
+    advices = sorted(unread[:MOST_ADVICES], key=lambda advice: advice.pk)
     wanted = [each.number for each in held] + [each.number for each in advices]
     if role == Role.LOCO_PILOT:
         # They have no step by which to note an advice, so only their open records call for them.
@@ -83,7 +86,7 @@ def of_role(actor: Actor, role: Role, situation: StoredSituation) -> list[Card]:
     records = list(filter(actor.sees, situation.of_any_kind(wanted)))
     situation.yard.survey(*{station for record in records for station in record.stations})
     found = {record.pk: card_for(record, actor, situation, role) for record in records}
-    for advice in reversed(advices):
+    for advice in advices:
         if advice.record_id in found:
             found[advice.record_id].advices.append(advice)
     if role == Role.FAULT_CONTROL:
@@ -109,7 +112,7 @@ def on_duty(situation: StoredSituation, station: str) -> list[Duty]:
 def past_failures(actor: Actor, records: Sequence[Procedure]) -> list[list[Failure]]:
     """For each record, the last few closed failures of its gear, with their causes."""
     refs = {ref for record in records for ref in record.covers}
-    found = queries.latest_of_each_gear(Failure, CLOSED, sorted(refs)[:MOST_ADVICES], PAST + 1)
+    found = queries.latest_of_each_gear(Failure, CLOSED, sorted(refs)[:MOST_GEAR], PAST + 1)
     latest = sorted(filter(actor.sees, found), key=lambda memo: memo.began_at, reverse=True)
     return [
         [memo for memo in latest if memo.pk != record.pk and set(memo.covers) & set(record.covers)][:PAST]

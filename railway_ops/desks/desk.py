@@ -52,6 +52,7 @@ def _sorted_out(found: list[cards.Card]) -> Context:
     return {
         "alerts": [card for card in advised if card.urgent],
         "waiting": [card for card in found if card.mine],
+        "more_to_read": sum(len(card.advices) for card in found) >= cards.MOST_ADVICES,
         "to_read": [card for card in advised if not card.urgent],
         "elsewhere": [card for card in found if not (card.mine or card.advices or card.record.has_ended)],
     }

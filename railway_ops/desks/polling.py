@@ -1,7 +1,8 @@
-"""Answering a poll with one query while nothing has changed, since a zone's desks ask five hundred times a second.
+"""Answering a poll from memory while nothing has changed, since a zone's desks ask five hundred times a second.
 
 Once a poll has been answered "nothing new" in the usual way, this process may say so again for a minute without
-reading the session, so long as no step has been seen at those stations and no user or posting has changed.
+reading the session, so long as no step has been seen at those stations and no user or posting has changed. It learns
+that for all its desks at once, a few times a second.
 """
 
 import time
@@ -9,14 +10,16 @@ from collections.abc import Callable, Collection
 from typing import NamedTuple
 
 from django.conf import settings
-from django.db import connection
+from django.db import DatabaseError, connection
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
 
+from workflows.engine.models import Held
 from workflows.ledger.writing import station_chain
 from workflows.network.edition import EDITION
 
 TRUSTED_FOR = 60
 MOST_KEPT = 20_000
+DUTIES = f"workflows_hold WHERE what IN ('{Held.ON_DUTY}', '{Held.CALLED_OUT}')"
 View = Callable[[HttpRequest], HttpResponseBase]
 
 
@@ -35,10 +38,39 @@ def look(stations: Collection[str], user: str) -> Look:
     chains = [station_chain(code) for code in stations] or [""]
     beats = f"SELECT SUM(beat) FROM workflows_chain WHERE name IN ({', '.join(['%s'] * len(chains))})"
     with connection.cursor() as cursor:
-        duties = 'SELECT COALESCE(SUM(id), 0) FROM workflows_hold WHERE "on" = %s'
+        duties = f'SELECT COALESCE(SUM(id), 0) FROM {DUTIES} AND "on" = %s'
         cursor.execute(f"SELECT ({beats}), ({EDITION}), ({duties})", [*chains, user])
         beat, edition, held = cursor.fetchone()
     return Look(stations, user, int(beat or 0), edition, held)
+
+
+class Lookout:
+    """What `look` would give for anyone, as of a moment ago."""
+
+    def __init__(self) -> None:
+        self._figures: dict[tuple[str, str], int] = {}
+        self._until = 0.0
+
+    def still_sees(self, seen: Look) -> bool:
+        if time.monotonic() >= self._until:
+            # Other threads go on with the old figures meanwhile.
+            self._until = time.monotonic() + settings.POLLS_SHARE_A_LOOK_FOR
+            self._read()
+        figures = self._figures
+        beat = sum(figures.get(("beat", station_chain(code)), 0) for code in seen.stations)
+        return (beat, figures.get(("edition", "")), figures.get(("duties", seen.user), 0)) == seen[2:]
+
+    def _read(self) -> None:
+        try:
+            with connection.cursor() as cursor:
+                cursor.execute(
+                    f"""SELECT 'beat', name, beat FROM workflows_chain UNION ALL SELECT 'edition', '', ({EDITION})
+                    UNION ALL SELECT 'duties', "on", SUM(id) FROM {DUTIES} GROUP BY 2"""
+                )
+                self._figures = {(what, name): figure for what, name, figure in cursor.fetchall()}
+        except DatabaseError:
+            # No desk is then told that nothing is new, and each learns in the usual way that the database is lost.
+            self._figures = {}
 
 
 class NothingNew(HttpResponse):
@@ -57,6 +89,7 @@ def nothing_new(request: HttpRequest, now: Look, more: int = 0) -> NothingNew | 
 
 def quiet_polls(view: View) -> View:
     known: dict[tuple[str, str], tuple[Look, float, dict[str, str]]] = {}
+    lookout = Lookout()
 
     def middleware(request: HttpRequest) -> HttpResponseBase:
         if "HTTP_HX_REQUEST" not in request.META:
@@ -64,7 +97,7 @@ def quiet_polls(view: View) -> View:
         key = request.COOKIES.get(settings.SESSION_COOKIE_NAME, ""), request.get_full_path()
         if before := known.get(key):
             seen, until, headers = before
-            if time.monotonic() < until and look(seen.stations, seen.user) == seen:
+            if time.monotonic() < until and lookout.still_sees(seen):
                 return HttpResponse(status=204, headers=headers)
             known.pop(key, None)
         response = view(request)

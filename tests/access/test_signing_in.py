@@ -109,6 +109,15 @@ def test_a_quiet_poll_costs_one_query_and_ends_with_the_next_change(change, djan
     assert browser.get(address, headers={"HX-Request": "true"}).status_code == 200
 
 
+def test_quiet_polls_share_one_look_at_the_database(settings, django_assert_num_queries):
+    settings.POLLS_SHARE_A_LOOK_FOR = 3600
+    browser = sm.browser()
+    address = re.search(r'hx-get="([^"]+)', browser.get("/").text)[1].replace("&amp;", "&")
+    browser.get(address, headers={"HX-Request": "true"})
+    with django_assert_num_queries(1):
+        assert {browser.get(address, headers={"HX-Request": "true"}).status_code for _ in range(9)} == {204}
+
+
 def test_a_quiet_desk_hears_of_a_call_out_to_a_station_that_it_did_not_watch():
     memo, browser = fail(), stranger.browser()
     address = re.search(r'hx-get="([^"]+)', browser.get("/").text)[1].replace("&amp;", "&")

@@ -2,6 +2,7 @@
 
 import pytest
 
+from railway_ops.desks import cards
 from tests.cast import (
     allowed,
     ask,
@@ -76,6 +77,15 @@ def test_an_escalation_is_urgent_only_until_what_it_chased_is_done():
         assert ">Urgent<" in page(controller, "/")
         sm.take(notice, "allow")
         assert ">Urgent<" not in page(controller, "/")
+
+
+def test_a_desk_that_nobody_clears_keeps_what_is_urgent_and_says_that_there_is_more(monkeypatch):
+    monkeypatch.setattr(cards, "MOST_ADVICES", 3)
+    sm.take(fail("RFJ/S2"), "unreachable", tried="Rang twice")
+    memos = [sm.take(fail(), "cancel", reason="Wrong signal") for _ in range(3)]
+    desk = page(controller, "/")
+    assert [memo.number in desk for memo in memos] == [False, False, True]
+    assert all(words in desk for words in ("The SM cannot reach the Maintainer.", "Older advices may wait"))
 
 
 def test_a_rectified_memo_tells_the_maintainer_to_offer_the_reconnection():
