@@ -32,7 +32,8 @@ def run(options: Namespace, redis: str) -> None:
     if not Record.objects.exists():
         zone.build()
         seeding.play_originals()
-    timings, peer = {}, None
+    timings: dict[int, Any] = {}
+    peer = None
     for size in sorted(options.records):
         print(f"Seeding {size:,} records", file=sys.stderr, flush=True)
         seeding.grow_to(size)

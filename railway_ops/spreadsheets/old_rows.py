@@ -64,7 +64,8 @@ def read(path: Path, mapping: Mapping[str, str]) -> tuple[list[OldRow], list[str
     unmapped = [name for name in unmapped if slug(name) not in mapped]
     aliases = {alias: name for name in unmapped for alias in ALIASES.get(name, "").split(", ") if alias}
     required = (*mapped.values(), *(name for name in (STATION, FAILED) if name in unmapped))
-    table = Sheet("failures", required, tuple(unmapped), {a: n for a, n in aliases.items() if slug(a) not in mapped})
+    aliases = {alias: name for alias, name in aliases.items() if slug(alias) not in mapped}
+    table = Sheet("failures", required, tuple(unmapped), aliases, may_repeat=(REMARKS,))
     reading = Reading([table])
     reading.read(path)
     rows = reading.rows.get(table.name, [])

@@ -25,6 +25,8 @@ MOST_ROWS = 50_000
 TOO_MANY = f"it has more than {MOST_ROWS:,} rows. Split it."
 # One filled cell far from the rest would have the whole rectangle between them held in memory.
 FAR_CELL = re.compile(rb'<(?:\w+:)?c r="(?:[A-Z]{3}\d+|[A-Z]+\d{6,})"[^>]*(?<!/)>')
+# Some keyboards type wide letters and digits, which look like ours and would name other gear.
+NARROWED = {wide: wide - 0xFEE0 for wide in range(0xFF01, 0xFF5F)}
 
 Grid = list[tuple[int, list[str]]]
 
@@ -42,6 +44,8 @@ class Sheet:
     required: tuple[str, ...]
     optional: tuple[str, ...] = ()
     aliases: Mapping[str, str] = field(default_factory=dict)
+    # Free text, whose columns are joined if there are several.
+    may_repeat: tuple[str, ...] = ()
 
     def columns(self, cells: list[str]) -> list[str]:
         """Our name for each heading, or nothing where it is not one of ours."""
@@ -132,7 +136,8 @@ class Reading:
         number, headings = grid[index]
         columns = table.columns(headings)
         faults = [f"the heading {name} is missing" for name in table.required if name not in columns]
-        faults += [f"the heading {name} is there twice" for name in set(columns) - {""} if columns.count(name) > 1]
+        single = set(columns) - {"", *table.may_repeat}
+        faults += [f"the heading {name} is there twice" for name in single if columns.count(name) > 1]
         if faults:
             self.problems.append(f"{label}, row {number}: for {table.name}, {listed(faults)}.")
             return
@@ -144,8 +149,15 @@ class Reading:
             if any(cells[width:]):
                 self.problems.append(f"{label}, row {number}: it has more cells than headings. Is a comma unquoted?")
             elif cells != headings:
-                padded = zip(columns, cells + [""] * width, strict=False)
-                rows.append(Row(f"{label}, row {number}", {name: text for name, text in padded if name}))
+                rows.append(Row(f"{label}, row {number}", _by_heading(columns, cells)))
+
+
+def _by_heading(columns: list[str], cells: list[str]) -> dict[str, str]:
+    found = {name: "" for name in columns if name}
+    for name, text in zip(columns, cells, strict=False):
+        if name:
+            found[name] = f"{found[name]}\n{text}".strip()
+    return found
 
 
 def _has_too_many_rows(text: str) -> bool:
@@ -201,7 +213,7 @@ def _text(cell: object) -> str:
         cell = cell.date()
     if isinstance(cell, date):
         return cell.isoformat()
-    lines = re.sub("[\u200b\u200e\u200f\ufeff]", "", str(cell)).strip().splitlines()
+    lines = re.sub("[\u200b\u200e\u200f\ufeff]", "", str(cell)).translate(NARROWED).strip().splitlines()
     text = "\n".join(" ".join(line.split()) for line in lines)
     # ="007" is how a spreadsheet is told to keep text as text.
     return unicodedata.normalize("NFC", re.sub(r'^="(.*)"$', r"\1", text))

@@ -106,6 +106,11 @@ def test_headings_are_mapped_and_a_station_is_its_code_or_its_name(tmp_path):
     assert memo.detentions == [{"train": "", "trains": 1, "minutes": 12}]
 
 
+def test_two_columns_of_remarks_are_joined_and_wide_letters_name_the_same_gear(tmp_path):
+    load(tmp_path, "Station,Gear,Failed at,Remarks,Remarks\nRFJ,Ｓ１,01/04/2025 10:00,Fuse renewed,Checked\n")
+    assert list(Failure.objects.values_list("gear", "work_done")) == [("RFJ/S1", "Fuse renewed\nChecked")]
+
+
 def test_each_bad_row_is_named_and_nothing_is_loaded(tmp_path):
     said = load(
         tmp_path,
