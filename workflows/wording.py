@@ -47,7 +47,9 @@ def _made(template: str, values: Mapping[str, str], case: str = "") -> Words:
 
 
 def _cased(text: str, case: str) -> str:
-    """Only the first letter changes, since `str.capitalize` would lower 'S1'."""
+    """Only the first letter changes, since `str.capitalize` would lower 'S1'; and not that of a code, such as BBU."""
+    if text[:2].isupper() and text[:2].isalnum():
+        return text
     return {"upper": text[:1].upper(), "lower": text[:1].lower()}.get(case, text[:1]) + text[1:]
 
 

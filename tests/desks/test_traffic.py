@@ -156,7 +156,10 @@ def test_where_both_ends_read_a_record_it_says_which_sm_is_next():
     case = sm.open("auto-signal", gear="RFJ-IMGE/A71", cause="both")
     assert "Next, the SM at IMGE:" in sm.browser().get("/").text
     sm_imge.take(case, "confirm")
-    assert "Next: the SM at RFJ" in sm_imge.browser().get(case.page).text
+    browser = sm_imge.browser()
+    assert "Next: the SM at RFJ" in browser.get(case.page).text
+    browser.post("/language", {"language": "hi"})
+    assert "RFJ के स्टेशन मास्टर" in browser.get(case.page).text
 
 
 def test_fault_control_sees_whom_to_ring_and_what_to_pass_on():
