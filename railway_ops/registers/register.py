@@ -7,7 +7,7 @@ from operator import itemgetter
 from typing import Any
 
 from django.db.models import QuerySet
-from django.db.models.expressions import RawSQL
+from django.db.models.functions import Coalesce
 
 from railway_ops.registers import columns
 from railway_ops.registers.columns import Column
@@ -25,7 +25,6 @@ from workflows.wording import say
 FLAGS = columns.labels(Flag)
 CHUNK = 1000
 FEW = 16
-ANY_STATION = "\n"
 Place = tuple[datetime, int]
 
 
@@ -61,13 +60,6 @@ def rows_of(records: QuerySet[Any], shown: list[Column], count: int | None) -> l
     ]
 
 
-def _first_at_each(stations: Collection[str], records: QuerySet[Any], count: int) -> RawSQL:
-    """A few stations' own indexes are quicker than the whole railway's. The query is written once, for all of them."""
-    sql, values = records.filter(station=ANY_STATION).values("pk")[:count].query.sql_with_params()
-    each = [station if value == ANY_STATION else value for station in stations for value in values]
-    return RawSQL(" UNION ALL ".join([f"SELECT * FROM ({sql}) AS first"] * len(stations)), each)
-
-
 class Register:
     def __init__(
         self, kind: str, stations: Collection[str], given: Mapping[str, str], yard: Yard | None = None
@@ -84,10 +76,18 @@ class Register:
         if before and (at := Record.objects.filter(pk=before).values_list("began_at", flat=True).first()):
             records = records.filter(began_at__lte=at).exclude(began_at=at, id__gte=before)
         if 1 < len(self.places) <= FEW and self.filters.is_valid() and not self.filters.by_id:
-            records = QuerySet(self.kind).filter(pk__in=_first_at_each(self.places, records, size + 1))
-        found = rows_of(records.order_by("-began_at", "-id"), shown, size + 1)
+            records = self._from_their_own_indexes(records, size)
+        found = rows_of(records, shown, size + 1)
         table = Table("", [each.heading for each in shown], [row for _, row in found[:size]])
         return table, found[size - 1][0][1] if len(found) > size else None
+
+    def _from_their_own_indexes(self, records: QuerySet[Any], size: int) -> QuerySet[Any]:
+        """For a few stations, theirs are quicker than the whole railway's, if read no further back than a page goes."""
+        at_one = records.filter(station=min(self.filters.stations)).values_list("began_at", flat=True)
+        if oldest := at_one[size : size + 1].first():
+            records = records.filter(began_at__gte=oldest)
+        # As an expression, so that the whole railway's index is no use for the order.
+        return records.filter(station__in=self.places).order_by(Coalesce("began_at", "opened_at").desc(), "-id")
 
     def whole(self, in_sheet: bool) -> Table:
         shown = columns_of(self.kind, in_sheet)

@@ -73,7 +73,7 @@ def test_pages_and_steps_take_a_fixed_number_of_queries(more):
         "record": 12,
         "step": 6,
         "report": 4,
-        "register": 4,
+        "register": 5,
         "search": 7,
         "gear": 7,
         "diary": 6,

@@ -79,6 +79,22 @@ def test_paging_keeps_its_place_among_equal_times_and_new_records(monkeypatch):
     assert seen == [memos[place] for place in (4, 2, 1, 0, 3)]
 
 
+def test_a_stations_pages_hold_its_own_and_its_neighbours_shared_records_in_order(monkeypatch):
+    monkeypatch.setattr(views, "PAGE", 2)
+    plan = ["JHN-RFJ/BI", "JHN/S1", "RFJ/S1", "JHN-RFJ/BI", "JHN/S1", "JHN/S1", "JHN-RFJ/BI", "JHN/S1", "JHN/S1"]
+    shown = []
+    for place, gear in enumerate(plan):
+        by = sm_jhn if gear.startswith("JHN/") else sm
+        memo = fail(gear, by=by, at=f"2025-04-0{1 + place // 2}T10:00")
+        by.take(memo, "cancel", reason="Filed in error")
+        shown += [memo.number] * (gear != "RFJ/S1")
+    browser, seen, before = sm_jhn.browser(), [], ""
+    while before is not None:
+        page = browser.get("/registers/failure", {"before": before})
+        seen, before = seen + numbers_on(page.text), page.context["older"]
+    assert seen == shown[::-1]
+
+
 def test_a_station_sees_a_neighbours_record_only_if_they_share_the_gear():
     shared, _ = fail("JHN-RFJ/BI"), fail("RFJ/S1")
     assert [row["Number"] for row in sheet(exported("csv", person=sm_jhn))] == [shared.number]
