@@ -24,7 +24,8 @@ from workflows.outbox.models import Job
 from workflows.staff import pins
 from workflows.staff.models import User
 
-WEB_PROCESSES = 2
+# As in deploy/: one process for steps and pages, and two for polls, which give way to it as the worker does.
+WEB_NICENESS, WORKER_NICENESS = (0, 10, 10), 10
 # As many as nginx keeps open to each.
 CONNECTIONS = 8
 Connection = tuple[asyncio.StreamReader, asyncio.StreamWriter]
@@ -33,12 +34,13 @@ Connection = tuple[asyncio.StreamReader, asyncio.StreamWriter]
 class Run:
     def __init__(self, sessions: dict[str, str]) -> None:
         self.sessions = sessions
-        self.pools: list[asyncio.Queue[Connection]] = []
+        self.pools: list[asyncio.Queue[Connection]] = [asyncio.Queue() for _ in WEB_NICENESS]
+        self.in_turn = cycle(self.pools[1:])
         self.times: dict[str, list[float]] = defaultdict(list)
         self.errors: Counter[str] = Counter()
         self.starts = self.ends = 0.0
 
-    async def ask(self, user: str, path: str, form: dict[str, Any] | None = None) -> tuple[int, str]:
+    async def ask(self, user: str, path: str, form: dict[str, Any] | None, is_poll: bool) -> tuple[int, str]:
         body = urlencode(form or {})
         head = [
             *(
@@ -47,10 +49,10 @@ class Run:
                 f"Content-Length: {len(body)}",
             ),
             f"Cookie: {settings.SESSION_COOKIE_NAME}={self.sessions[user]}; csrftoken={'a' * 32}",
-            *(["HX-Request: true"] if form is None else ["Content-Type: application/x-www-form-urlencoded"]),
+            *(["HX-Request: true"] if is_poll else ["Content-Type: application/x-www-form-urlencoded"]),
             f"X-CSRFToken: {'a' * 32}",
         ]
-        pool = self.pools[hash(user) % len(self.pools)]
+        pool = next(self.in_turn) if is_poll else self.pools[0]
         reader, writer = await pool.get()
         try:
             writer.write("\r\n".join([*head, "", body]).encode())
@@ -66,7 +68,7 @@ class Run:
 
     async def timed(self, what: str, due: float, user: str, path: str, form: dict[str, Any] | None = None) -> str:
         await asyncio.sleep(due - time.monotonic())
-        status, reply = await self.ask(user, path, form)
+        status, reply = await self.ask(user, path, form, is_poll=what == "poll")
         if status not in ((302,) if form else (200, 204)):
             self.errors[f"{what} {status}"] += 1
         if due >= self.starts:
@@ -98,10 +100,9 @@ class Run:
             await self.timed("page", time.monotonic(), user, address)
 
     async def run(self, ports: list[int], desks: list[str], rate: float, seconds: int) -> None:
-        for port in ports:
-            self.pools.append(asyncio.Queue())
+        for pool, port in zip(self.pools, ports, strict=True):
             for _ in range(CONNECTIONS):
-                self.pools[-1].put_nowait(await asyncio.open_connection("127.0.0.1", port))
+                pool.put_nowait(await asyncio.open_connection("127.0.0.1", port))
         # Desks are opened over a minute, as a shift comes on, and the timing starts when all are open.
         now, warming, chance = time.monotonic(), 60 if len(desks) > 100 else 2, random.Random(1)
         self.starts, self.ends = now + warming, now + warming + seconds
@@ -125,8 +126,8 @@ def measure(desks: int, rate: float, seconds: int, redis: str) -> dict[str, Any]
     names = sorted(run.sessions, key=lambda name: name.startswith(("sm.", "esm.")))
     Job.objects.all().delete()
     with ExitStack() as stack:
-        webs = [stack.enter_context(running("serve", "--port", "0", REDIS_URL=redis)) for _ in range(WEB_PROCESSES)]
-        stack.enter_context(running("work", "--processes", "1", nice=10, REDIS_URL=redis))
+        webs = [stack.enter_context(running("serve", "--port", "0", nice=n, REDIS_URL=redis)) for n in WEB_NICENESS]
+        stack.enter_context(running("work", "--processes", "1", nice=WORKER_NICENESS, REDIS_URL=redis))
         stack.enter_context(running("beat", REDIS_URL=redis))
         asyncio.run(run.run(list(map(port_of, webs)), [n for n, _ in zip(cycle(names), range(desks))], rate, seconds))
         found: dict[str, Any] = {"web_peak_mb": max(peak_megabytes(each.pid) for each in webs)}

@@ -1,4 +1,4 @@
-"""The nginx site, with its ports and paths changed and nothing else, in front of two web processes."""
+"""The nginx site, with its ports and paths changed and nothing else, in front of three web processes."""
 
 import http.cookiejar
 import re
@@ -18,11 +18,12 @@ from tests.servers import SERVICES, Installation, eventually
 from tests.services import free_port
 
 SITE = Path(__file__).parents[1] / "deploy/nginx.conf"
+LOG = "log_format routes '$uri $upstream_addr'; access_log routes.log routes;"
 TEMPORARY = "".join(f"{kind}_temp_path {kind};" for kind in ("client_body", "proxy", "fastcgi", "uwsgi", "scgi"))
 
 
 @pytest.mark.skipif(not SERVICES, reason="./run test --services installs nginx")
-def test_a_user_signs_in_over_tls_through_nginx(tmp_path):
+def test_a_user_signs_in_over_tls_through_nginx_and_polls_go_apart(tmp_path):
     port = free_port()
     public = f"https://127.0.0.1:{port}"
     installation = Installation(tmp_path / "data", RAILWAY_OPS_URL=public)
@@ -31,13 +32,14 @@ def test_a_user_signs_in_over_tls_through_nginx(tmp_path):
         changes = {
             "127.0.0.1:8001": first.removeprefix("http://"),
             "127.0.0.1:8002": installation.start_web("second").removeprefix("http://"),
+            "127.0.0.1:8003": installation.start_web("third").removeprefix("http://"),
             "listen 80": f"listen 127.0.0.1:{free_port()}",
             "listen 443": f"listen 127.0.0.1:{port}",
             "/etc/ssl/railway-ops/site": str(installation.folder / "keys/seal"),
         }
         site = re.sub("|".join(map(re.escape, changes)), lambda match: changes[match[0]], SITE.read_text())
         (tmp_path / "nginx.conf").write_text(
-            f"daemon off; master_process off; pid nginx.pid; events {{}} http {{ access_log off; {TEMPORARY} {site} }}"
+            f"daemon off; master_process off; pid nginx.pid; events {{}} http {{ {LOG} {TEMPORARY} {site} }}"
         )
         # The seal's certificate serves as the site's here, and names no host.
         tls = ssl.create_default_context()
@@ -58,5 +60,11 @@ def test_a_user_signs_in_over_tls_through_nginx(tmp_path):
                 reply = browser.open(urllib.request.Request(f"{public}/sign-in", form, {"Origin": public}))
                 assert "Welcome, SM Rafiganj" in reply.read().decode()
                 assert [cookie.secure for cookie in cookies] == [True, True]
+                for _ in "12":
+                    browser.open(urllib.request.Request(f"{public}/health", headers={"HX-Request": "true"})).read()
             finally:
                 process.terminate()
+    routes = [line.split() for line in (tmp_path / "routes.log").read_text().splitlines()]
+    assert {server for path, server in routes if path != "/health"} == {changes["127.0.0.1:8001"]}
+    polled = {server for path, server in routes if path == "/health"}
+    assert polled == {changes["127.0.0.1:8002"], changes["127.0.0.1:8003"]}
