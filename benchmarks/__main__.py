@@ -1,5 +1,6 @@
 import os
 import tempfile
+import warnings
 from argparse import ArgumentParser
 from contextlib import ExitStack
 from importlib import import_module
@@ -50,6 +51,7 @@ def main() -> None:
             (redis := services.Redis(folder)).start()
             stack.callback(redis.stop)
             broker = redis.url
+        warnings.filterwarnings("ignore", "DSA is deprecated")
         django.setup()
         import_module("benchmarks.parts").run(options, broker)
 

@@ -35,7 +35,6 @@ class Run:
     def __init__(self, sessions: dict[str, str]) -> None:
         self.sessions = sessions
         self.pools: list[asyncio.Queue[Connection]] = [asyncio.Queue() for _ in WEB_NICENESS]
-        self.in_turn = cycle(self.pools[1:])
         self.times: dict[str, list[float]] = defaultdict(list)
         self.errors: Counter[str] = Counter()
         self.starts = self.ends = 0.0
@@ -52,7 +51,7 @@ class Run:
             *(["HX-Request: true"] if is_poll else ["Content-Type: application/x-www-form-urlencoded"]),
             f"X-CSRFToken: {'a' * 32}",
         ]
-        pool = next(self.in_turn) if is_poll else self.pools[0]
+        pool = self.pools[1 + hash(user) % (len(self.pools) - 1) if is_poll else 0]
         reader, writer = await pool.get()
         try:
             writer.write("\r\n".join([*head, "", body]).encode())

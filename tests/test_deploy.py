@@ -60,11 +60,11 @@ def test_a_user_signs_in_over_tls_through_nginx_and_polls_go_apart(tmp_path):
                 reply = browser.open(urllib.request.Request(f"{public}/sign-in", form, {"Origin": public}))
                 assert "Welcome, SM Rafiganj" in reply.read().decode()
                 assert [cookie.secure for cookie in cookies] == [True, True]
-                for _ in "12":
+                for _ in range(4):
                     browser.open(urllib.request.Request(f"{public}/health", headers={"HX-Request": "true"})).read()
             finally:
                 process.terminate()
     routes = [line.split() for line in (tmp_path / "routes.log").read_text().splitlines()]
     assert {server for path, server in routes if path != "/health"} == {changes["127.0.0.1:8001"]}
     polled = {server for path, server in routes if path == "/health"}
-    assert polled == {changes["127.0.0.1:8002"], changes["127.0.0.1:8003"]}
+    assert polled in ({changes["127.0.0.1:8002"]}, {changes["127.0.0.1:8003"]})
