@@ -9,7 +9,7 @@ import unicodedata
 from collections.abc import Iterable, Iterator
 
 from django.db import connection, models
-from django.db.models import Exists, F, OuterRef, Q, Value
+from django.db.models import F, OuterRef, Q, Subquery, Value
 from django.db.models.expressions import RawSQL
 from django.db.models.functions import Concat
 from django.utils import translation
@@ -102,16 +102,20 @@ def is_common(text: str) -> bool:
     """If so, reading the newest records until a page is full is quicker than listing all that match."""
     # The index stops at the limit for whole words, but reads all its matches for a prefix, so that is asked second.
     whole, begun = matching(text, whole_words=True), matching(text)
-    many = f"(SELECT COUNT(*) FROM ({whole.sql} LIMIT {COMMON}) AS some_found) = {COMMON}"
+    some = f"{whole.sql} LIMIT {COMMON}"
+    if connection.vendor == "postgresql":
+        # Shown the limit, it would leave the index and split each record's words afresh.
+        some = f"WITH found AS MATERIALIZED ({whole.sql}) SELECT 1 FROM found LIMIT {COMMON}"
+    many = f"(SELECT COUNT(*) FROM ({some}) AS some_found) = {COMMON}"
     with connection.cursor() as cursor:
         cursor.execute(f"SELECT CASE WHEN {many} THEN TRUE ELSE {many} END", [*whole.params, *begun.params])
         return bool(cursor.fetchone()[0])
 
 
-def mentions(text: str) -> Exists:
+def mentions(text: str) -> Subquery:
     """The same test as `matching`, for one record at a time."""
     padded = Concat(Value(" "), "words", Value(" "), output_field=models.TextField())
     found = Mention.objects.filter(record=OuterRef("pk")).alias(padded=padded)
-    return Exists(
-        found.filter(*(Q(padded__contains=f" {term}{' ' * (not is_prefix)}") for term, is_prefix in _wanted(text)))
-    )
+    found = found.filter(*(Q(padded__contains=f" {term}{' ' * (not is_prefix)}") for term, is_prefix in _wanted(text)))
+    # Not EXISTS, which PostgreSQL turns into a join that reads every record's words.
+    return Subquery(found.values(is_found=Value(True)))
