@@ -1,6 +1,5 @@
 import os
 import tempfile
-import warnings
 from argparse import ArgumentParser
 from contextlib import ExitStack
 from importlib import import_module
@@ -51,7 +50,6 @@ def main() -> None:
             (redis := services.Redis(folder)).start()
             stack.callback(redis.stop)
             broker = redis.url
-        warnings.filterwarnings("ignore", "DSA is deprecated")
         django.setup()
         import_module("benchmarks.parts").run(options, broker)
 

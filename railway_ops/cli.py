@@ -3,7 +3,6 @@
 import logging
 import os
 import sys
-import warnings
 
 from django.core.management import execute_from_command_line
 
@@ -13,7 +12,5 @@ def main() -> None:
     if sys.argv[1:2] == ["demo"]:
         # Settings are read before any command runs, and the demo has a data folder of its own.
         os.environ["RAILWAY_OPS_DEMO"] = "1"
-    # pyHanko imports an algorithm that we never use.
-    warnings.filterwarnings("ignore", "DSA is deprecated")
     logging.captureWarnings(True)
     execute_from_command_line(sys.argv)

@@ -2,12 +2,16 @@
 
 import json
 import os
+import warnings
 from pathlib import Path
 from typing import Any
 from urllib.parse import unquote, urlsplit
 
 import dj_database_url
 from django.utils.functional import lazy
+
+# pyHanko imports an algorithm that we never use.
+warnings.filterwarnings("ignore", "DSA is deprecated")
 
 PACKAGE_DIR = Path(__file__).resolve().parent
 # A wheel carries templates/ and fixtures/ inside the package; a checkout has them beside it.
