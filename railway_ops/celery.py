@@ -14,6 +14,14 @@ app.conf.update(
     beat_scheduler="celery.beat:Scheduler",
     broker_connection_max_retries=None,
     broker_connection_retry_on_startup=True,
+    broker_transport_options={
+        # A lost tick needs no sending again. Were it acknowledged to Redis, a busy worker whose acknowledgement
+        # failed would hold that tick for ever, and so never ask for another.
+        "ack_emulation": False,
+        # A Redis whose machine is cut off closes no connection, and would be waited for without end.
+        "socket_connect_timeout": 5,
+        "socket_timeout": 5,
+    },
     task_ignore_result=True,
     worker_enable_remote_control=False,
     worker_hijack_root_logger=False,

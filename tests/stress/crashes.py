@@ -1,9 +1,12 @@
 """Ways to stop a part of the installation under load. Each waits until the work has been taken up again."""
 
 import random
+import signal
 import time
 
 import redis
+
+from tests.servers import eventually
 
 FORMS = "railway_ops_document"
 
@@ -40,6 +43,43 @@ def kill_redis(load):
     _at_any_moment(load)
     load.site.redis.stop()
     load.goes_on()
+    _bring_redis_back(load)
+
+
+def kill_redis_behind_a_busy_worker(load):
+    """With all the ticks that it may hold, the worker is not listening to Redis, and does not hear it go."""
+    site = load.site
+    seals_again(load)
+    with site.connect() as database, database.transaction(), redis.Redis.from_url(site.redis.url) as client:
+        database.execute("LOCK TABLE workflows_heartbeat")
+        client.delete("celery")
+        eventually(lambda: client.llen("celery") >= 3)
+        noticed = _logs(site, "worker", "Connection to broker lost")
+        site.redis.stop()
+    with load.eased():
+        eventually(noticed)
+    _bring_redis_back(load)
+
+
+def hang_redis(load):
+    """As when its machine is cut off: no connection is closed, and nothing is answered."""
+    seals_again(load)
+    gave_up = _logs(load.site, "beat", "Timeout")
+    load.site.redis.process.send_signal(signal.SIGSTOP)
+    load.goes_on()
+    with load.eased():
+        eventually(gave_up)
+    load.site.redis.stop()
+    _bring_redis_back(load)
+
+
+def _logs(site, name, words):
+    """A question: has that process logged these words since now?"""
+    before = site.log(name).read_text().count(words)
+    return lambda: site.log(name).read_text().count(words) > before
+
+
+def _bring_redis_back(load):
     load.site.redis.start()
     # The worker may have had ticks in hand, so a new form alone would not show that it and beat are back.
     with load.eased():

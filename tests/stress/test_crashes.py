@@ -67,6 +67,14 @@ def test_no_step_is_lost_when_the_worker_redis_and_postgresql_are_restarted(site
 
 
 @on_services
+@pytest.mark.parametrize("lose_redis", [crashes.kill_redis_behind_a_busy_worker, crashes.hang_redis])
+def test_background_work_goes_on_when_redis_was_lost_unheard(site, lose_redis):
+    with Load(site).running() as load:
+        lose_redis(load)
+    assert (audit(site, load).faults, load.outages) == ([], [])
+
+
+@on_services
 def test_with_no_database_a_page_says_that_the_step_is_in_doubt(site, server, desk):
     server.stop()
     try:
