@@ -6,6 +6,7 @@ import time
 from argparse import ArgumentParser
 from collections import Counter
 from contextlib import contextmanager, nullcontext
+from itertools import cycle
 from pathlib import Path
 
 import django
@@ -35,6 +36,7 @@ def served(services, disk=None):
 
 def kill_often(kills, services):
     made = Counter()
+    ways_to_lose_redis = cycle([crashes.kill_redis, crashes.kill_redis_behind_a_busy_worker, crashes.hang_redis])
     with served(services) as (site, server):
         with Load(site).running() as load:
             for kill in range(1, kills + 1):
@@ -43,7 +45,7 @@ def kill_often(kills, services):
                 made["Kills of the server"] += 1
                 if ends_round and services:
                     crashes.kill_worker(load)
-                    crashes.kill_redis(load)
+                    next(ways_to_lose_redis)(load)
                     crashes.crash_postgres(load, server)
                     made.update(["Kills of the worker", "Kills of Redis", "Crashes of PostgreSQL"])
                 if ends_round:
