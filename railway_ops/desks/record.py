@@ -19,7 +19,7 @@ from railway_ops.printing import documents
 from railway_ops.printing.composing import compose
 from workflows import clock
 from workflows.engine.actor import MAINTAINER, Actor, is_outsider
-from workflows.engine.archive import StoredSituation, is_for
+from workflows.engine.archive import StoredSituation, is_for, made_under
 from workflows.engine.deciding import foresee, open_to
 from workflows.engine.models import Advice, Held, Record
 from workflows.engine.procedure import Procedure
@@ -119,7 +119,9 @@ def _guest_leads(record: Procedure, card: cards.Card, situation: StoredSituation
 
 def _related(record: Procedure, family: list[Record], actor: Actor, situation: StoredSituation) -> list[Procedure]:
     numbers = {*record.linked, *(each.number for each in family)}
-    if not record.has_ended:
+    if record.has_ended:
+        numbers.update(made_under(record))
+    else:
         numbers |= {holding.number for holding in situation.on(record.covers, *Held)} - {record.number}
     return sorted(filter(actor.sees, situation.of_any_kind(numbers)), key=lambda each: each.pk)
 

@@ -46,13 +46,14 @@ def counted(pages):
 @pytest.mark.parametrize("more", [[], ["RFJ/S2", "RFJ/S7", "RFJ/4T", "RFJ/21A"]])
 def test_pages_and_steps_take_a_fixed_number_of_queries(more):
     for gear in ["RFJ/S1", *more]:
-        sm.take(rectify(acknowledged(gear)), "close", tested=True)
+        closed = sm.take(rectify(acknowledged(gear)), "close", tested=True)
         memo, notice = acknowledged(gear), ask(gear)
     pages = {
         "SM's desk": (sm, "/"),
         "Maintainer's desk": (esm, "/"),
         "officer's desk": (officer, "/"),
         "record": (sm, memo.page),
+        "closed record": (sm, closed.page),
         "step": (sm, f"{notice.page}/allow"),
         "report": (sm, "/new/failure"),
         "register": (officer, "/registers/failure"),
@@ -71,6 +72,7 @@ def test_pages_and_steps_take_a_fixed_number_of_queries(more):
         "Maintainer's desk": 9,
         "officer's desk": 9,
         "record": 12,
+        "closed record": 9,
         "step": 6,
         "report": 4,
         "register": 5,

@@ -16,12 +16,16 @@ from tests.cast import (
     fail,
     fault,
     inspected,
+    officer,
     officer_dnr,
     pilot,
+    reconnect,
     rectify,
+    secure,
     sm,
     sm_gaya,
     sm_imge,
+    working,
 )
 from tests.engine.reaching import case_in
 from tests.printing.test_forms import sealed
@@ -198,3 +202,21 @@ def test_the_diary_has_what_the_station_sees_in_order_of_time_cut_in_ist():
     assert diary("day=2090-03-02&shift=day") == [theirs.number]
     assert unseen.number not in diary("day=2090-03-02") + diary("day=2090-03-02&station=IMGE") + diary("day=9999-12-31")
     assert eve.number not in officer_dnr.browser().get("/diary?station=RFJ&day=2090-03-01").text
+
+
+def test_a_closed_memo_lists_all_that_was_done_under_it_and_nothing_else():
+    memo = acknowledged("RFJ/23")
+    securing, authority = secure(), authorise()
+    sm.take(authority, "hand_over", to="Loco Pilot of 12301")
+    sm.take(authority, "train_passed")
+    sm.take(securing, "release")
+    notice = working("RFJ/23")
+    reconnection = reconnect(notice)
+    fail("RFJ/S7")
+    sm.take(rectify(memo, no_disconnection_because=None), "close", tested=True)
+    fail("RFJ/23")
+
+    linked = officer.browser().get(memo.page).text.partition("<h2>Linked</h2>")[2].partition("</ul>")[0]
+    assert re.findall('href="/records/([^"]+)"', linked) == [
+        each.number for each in (securing, authority, notice, reconnection)
+    ]

@@ -197,6 +197,16 @@ def open_during(records: QuerySet[Any, Any], start: datetime, end: datetime) -> 
     return begun.filter(ended_at__gte=start).union(begun.filter(ended_at=None), all=True)
 
 
+def made_under(record: Record) -> list[str]:
+    """The later records that name an ended one. A link is kept only by the record that makes it."""
+    assert record.ended_at
+    meanwhile = Cover.objects.filter(
+        gear__in=record.covers, record__gt=record.pk, opened_at__lte=record.ended_at + CLOCKS_MAY_DIFFER
+    )
+    found = meanwhile.values_list("record__number", "record__linked")
+    return [number for number, linked in found if record.number in linked]
+
+
 def unread_advices(actor: Actor, role: Role | None = None) -> QuerySet[Advice]:
     """What has been sent to this person, in one role or in any, and not yet read."""
     addressed = Q(pk__in=[])
