@@ -6,8 +6,6 @@ import time
 
 import redis
 
-from tests.servers import eventually
-
 FORMS = "railway_ops_document"
 
 
@@ -53,11 +51,11 @@ def kill_redis_behind_a_busy_worker(load):
     with site.connect() as database, database.transaction(), redis.Redis.from_url(site.redis.url) as client:
         database.execute("LOCK TABLE workflows_heartbeat")
         client.delete("celery")
-        eventually(lambda: client.llen("celery") >= 3)
+        load.until(lambda: client.llen("celery") >= 3)
         noticed = _logs(site, "worker", "Connection to broker lost")
         site.redis.stop()
     with load.eased():
-        eventually(noticed)
+        load.until(noticed)
     _bring_redis_back(load)
 
 
@@ -68,7 +66,7 @@ def hang_redis(load):
     load.site.redis.process.send_signal(signal.SIGSTOP)
     load.goes_on()
     with load.eased():
-        eventually(gave_up)
+        load.until(gave_up)
     load.site.redis.stop()
     _bring_redis_back(load)
 
