@@ -10,7 +10,7 @@ from contextlib import closing, contextmanager
 import psycopg
 
 from tests.cast import NETWORK, PIN
-from tests.servers import Caller, Installation
+from tests.servers import Caller, Installation, eventually
 from tests.services import Redis, new_database
 
 ON_DUTY = {"sm": "RFJ", "sm.jhn": "JHN", "sm.imge": "IMGE", "sm.grru": "GRRU"}
@@ -57,6 +57,9 @@ class Site(Installation):
                 assert self.caller(user).call("PUT", "me/pin", {"pin": PIN})[0] == 200
             for user, station in ON_DUTY.items():
                 done(self.caller(user).post("duty", {"station": station}))
+            if self.redis:
+                # A worker that finds no database as it starts gives up, and here no systemd starts it again.
+                eventually(lambda: self.count("workflows_heartbeat"))
             yield self
         finally:
             for name in list(self.running):
