@@ -51,6 +51,7 @@ DEFAULT_FROM_EMAIL = os.environ.get("RAILWAY_OPS_EMAIL_FROM") or "railway-ops@lo
 SMS_URL = _service("RAILWAY_OPS_SMS_URL")
 SMS_HEADERS = json.loads(os.environ.get("RAILWAY_OPS_SMS_HEADERS") or "{}")
 SMS_BODY = os.environ.get("RAILWAY_OPS_SMS_BODY", "")
+SMS_SUCCESS = os.environ.get("RAILWAY_OPS_SMS_SUCCESS", "")
 SMS_TEMPLATE_IDS = json.loads(os.environ.get("RAILWAY_OPS_SMS_TEMPLATE_IDS") or "{}")
 
 # The address that staff use, which each form's QR code carries. `serve` supplies its own if none is set.
