@@ -180,7 +180,8 @@ CONTENT_SECURITY_POLICY = {
     }
 }
 DATA_UPLOAD_MAX_MEMORY_SIZE = 512 * 1024
-DATA_UPLOAD_MAX_NUMBER_FIELDS = 2000
+# An SM who takes over ticks every open item, and there may be ten thousand.
+DATA_UPLOAD_MAX_NUMBER_FIELDS = 10_100
 
 # Seconds. A desk polls every two, so a step still shows within three.
 POLLS_SHARE_A_LOOK_FOR = 0.3

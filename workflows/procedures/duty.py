@@ -1,12 +1,14 @@
 """Taking over a station."""
 
 from collections.abc import Iterator
+from typing import Any
 
+from django.core.exceptions import ValidationError
 from django.db import models
 
 from workflows.engine.act import Act
 from workflows.engine.actor import POSTED_SM, THAT_SM
-from workflows.engine.inputs import Prose, Several
+from workflows.engine.inputs import Prose, Several, is_blank
 from workflows.engine.models import NEW, Held
 from workflows.engine.procedure import KINDS, Procedure
 from workflows.engine.references import Post, Reference, StationCode
@@ -19,6 +21,19 @@ from workflows.staff.models import Role
 from workflows.wording import joined, listed, quoted, say
 
 ON_DUTY, ENDED = "on_duty", "ended"
+MOST_ITEMS = 10_000
+
+
+class OpenItems(Several):
+    """Nobody chooses how long this list is, so it may be far longer than any other."""
+
+    def read(self, value: Any) -> list[Any] | None:
+        if not isinstance(value, list) or len(value) > MOST_ITEMS:
+            raise ValidationError(say("This must be a list of at most {longest_list}.", longest_list=MOST_ITEMS))
+        return list(dict.fromkeys(self.item.clean(item) for item in value if not is_blank(item))) or None
+
+    def schema(self) -> dict[str, Any]:
+        return super().schema() | {"maxItems": MOST_ITEMS}
 
 
 def to_hand_over(situation: Situation, station: str) -> list[Holding]:
@@ -28,7 +43,8 @@ def to_hand_over(situation: Situation, station: str) -> list[Holding]:
 @rule("unseen-items", on_input=True)
 def everything_seen(duty: "Duty", act: Act) -> Objection | None:
     """An SM who takes over signs for every item that is open at the station."""
-    unseen = [item for item in to_hand_over(act.situation, duty.station_id) if item.number not in (act["seen"] or ())]
+    seen = set(act["seen"] or ())
+    unseen = [item for item in to_hand_over(act.situation, duty.station_id) if item.number not in seen]
     if unseen:
         return Objection(
             say(
@@ -63,7 +79,7 @@ class Duty(Procedure):
         takes={
             "station": StationCode("Station"),
             "post": Post("Post", optional=True),
-            "seen": Several("Open items seen", Reference("Number"), optional=True),
+            "seen": OpenItems("Open items seen", Reference("Number"), optional=True),
         },
         rules=[everything_seen],
     )
@@ -97,6 +113,15 @@ class Duty(Procedure):
         if self.authors["open"] != act.actor.user:
             text = say("{name} has relieved you at {station}.", name=act.actor.name, station=self.station_id)
             act.advise(Role.STATION_MASTER, user=self.authors["open"], text=text)
+
+    @step(ON_DUTY, to=ENDED, done="Duty ended: its holder is no longer an SM here", stamps="left_at")
+    def lapse(self, act: Act) -> None:
+        words = [
+            say("{name} is no longer an SM at {station}, and is off duty.", name=self.holder, station=self.station_id)
+        ]
+        if items := to_hand_over(act.situation, self.station_id):
+            words.append(say("Open there: {numbers}.", numbers=numbers(items)))
+        act.advise(Role.STATION_MASTER, Role.SECTION_CONTROLLER, Role.OFFICER, text=joined(words), urgent=True)
 
     def locate(self, act: Act) -> None:
         station = act.yard.station(act["station"])
