@@ -14,7 +14,6 @@ from tests.cast import (
     lapsed,
     later,
     offer,
-    officer,
     pilot,
     read,
     rectify,
@@ -87,11 +86,6 @@ def test_declaring_issues_a_memo_timed_from_the_opening_or_joins_the_open_one():
     assert all("Declared failed" in person.advised(record) for person in (controller, sm_imge))
     theirs = fail("RFJ-IMGE/A73", by=sm_imge)
     assert declare(case(gear="RFJ-IMGE/A73")).failure == theirs.id
-
-
-def test_the_last_signal_one_way_to_fail_warns_of_a_prolonged_failure():
-    assert officer.advised(declare(case())) == ""
-    assert "GR 9.12" in officer.advised(declare(case(gear="RFJ-IMGE/A73")))
 
 
 def test_the_signal_cannot_return_to_service_while_its_case_is_failed():

@@ -167,7 +167,6 @@ class AutoSignal(Procedure):
         self.failure_id = Failure.issue_or_join(act, gear=self.gear, symptom=symptom, details=self.diary)
         act.advise(Role.SECTION_CONTROLLER, text=say("Declared failed: {diary}", diary=self.diary))
         act.advise_other_end(say("Declared failed: {diary}", diary=self.diary))
-        self._mind_prolonged_failure(act)
 
     @step(
         BEFORE_FAILURE,
@@ -329,20 +328,6 @@ class AutoSignal(Procedure):
             act.link(notice.number)
             if notice.state == disconnection.ALLOWED:
                 act.cause(notice, "start")
-
-    def _mind_prolonged_failure(self, act: Act) -> None:
-        signals = [gear for gear in act.yard.gear_in(place_of(self.gear)) if gear.kind in AUTOMATIC_SIGNALS]
-        towards = next(gear.towards for gear in signals if gear.ref == self.gear)
-        others = [gear.ref for gear in signals if gear.towards == towards and gear.ref != self.gear]
-        if len(act.held(Held.ASPECT_UNVERIFIED, on=others)) == len(others):
-            act.flag(Flag.PROLONGED_FAILURE)
-            text = say(
-                "Every automatic signal of {section} towards {towards} has failed. GR 9.12 on prolonged failures "
-                "may apply, and Railway Ops does not cover that working.",
-                section=place_of(self.gear),
-                towards=towards,
-            )
-            act.advise(Role.OFFICER, Role.SECTION_CONTROLLER, text=text, urgent=True)
 
 
 @follows(reset.Reset, reset.CLEARED, reset.NOT_CLEARED)

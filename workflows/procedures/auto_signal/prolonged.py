@@ -1,0 +1,56 @@
+"""Noticing that every automatic signal of a section, one way, is out of service, whichever records say so.
+
+GR 9.12 speaks of all the signals between two stations. Warning for one direction is our own rule.
+"""
+
+from collections.abc import Iterator
+
+from workflows.engine.act import Act
+from workflows.engine.deciding import follows
+from workflows.engine.flags import Flag
+from workflows.engine.situation import OUT_OF_SERVICE
+from workflows.engine.snapshots import columns, difference
+from workflows.network.models import AUTOMATIC_SIGNALS
+from workflows.procedures import disconnection, failure
+from workflows.staff.models import Role
+from workflows.wording import say
+
+
+@follows(failure.Failure, failure.ISSUED)
+@follows(disconnection.Disconnection, disconnection.ALLOWED)
+def mind_prolonged_failure(act: Act) -> None:
+    # A memo that is handed back or carried over is issued again, but its gear was out already.
+    if act.step.name in ("open", "allow"):
+        for section, towards in _lines_left_with_no_signal(act):
+            _warn(act, section, towards)
+
+
+def _lines_left_with_no_signal(act: Act) -> Iterator[tuple[str, str]]:
+    """Each section and direction of which this record has taken out the last signals that were in service."""
+    own = [gear for gear in map(act.yard.gear, act.record.covers) if gear and gear.kind in AUTOMATIC_SIGNALS]
+    for section, towards in dict.fromkeys((gear.place, gear.towards) for gear in own if act.yard.section(gear.place)):
+        signals = [
+            gear.ref for gear in act.yard.gear_in(section) if gear.kind in AUTOMATIC_SIGNALS and gear.towards == towards
+        ]
+        were_in_service = set(signals) - {holding.on for holding in act.held(*OUT_OF_SERVICE, on=signals)}
+        if were_in_service and were_in_service.issubset(act.record.covers):
+            yield section, towards
+
+
+def _warn(act: Act, section: str, towards: str) -> None:
+    """The warning goes on the record that the person acted on: a case, and not the memo that it issues."""
+    record = act.first.record
+    latest = next(each for each in reversed(act.trail) if each.record is record)
+    before = columns(record)
+    latest.flag(Flag.PROLONGED_FAILURE)
+    text = say(
+        "Every automatic signal of {section} towards {towards} is out of service. GR 9.12 on prolonged failures "
+        "may apply, and Railway Ops does not cover that working.",
+        section=section,
+        towards=towards,
+    )
+    latest.advise(Role.OFFICER, Role.SECTION_CONTROLLER, text=text, urgent=True)
+    for end in act.yard.ends_of(section):
+        latest.advise(Role.STATION_MASTER, station=end, text=text, urgent=True)
+    # The step's changes were noted before its followers ran, and its entry must hold these too.
+    latest.changes |= difference(before, columns(record))
