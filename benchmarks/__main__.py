@@ -7,7 +7,7 @@ from pathlib import Path
 
 import django
 
-PARTS = ("pages", "desk", "seal", "exports", "load")
+PARTS = ("pages", "desk", "seal", "exports", "junction", "load")
 
 
 def main() -> None:

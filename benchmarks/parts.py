@@ -6,7 +6,7 @@ import sys
 from argparse import Namespace
 from typing import Any
 
-from benchmarks import desk, load, pages, printing, report, seeding, zone
+from benchmarks import desk, junction, load, pages, printing, report, seeding, zone
 from railway_ops.installation import prepare
 from workflows.engine.models import Record
 
@@ -29,7 +29,15 @@ def _least(turns: list[Any]) -> Any:
 
 def run(options: Namespace, redis: str) -> None:
     prepare()
-    if not Record.objects.exists():
+    if set(options.parts) != {"junction"}:
+        _measure_the_zone(options, redis)
+    if "junction" in options.parts:
+        for page, figures in junction.measure(min(options.rounds, 15)).items():
+            _say(f"At a junction, {page}", figures)
+
+
+def _measure_the_zone(options: Namespace, redis: str) -> None:
+    if not Record.objects.filter(station__in=zone.STATIONS).exists():
         zone.build()
         seeding.play_originals()
     timings: dict[int, Any] = {}

@@ -91,7 +91,7 @@ def _for_staff(record: Procedure, card: cards.Card, actor: Actor, situation: Sto
     return {
         "guest_leads": _guest_leads(record, card, situation) if actor.on_duty_at == record.station_id else [],
         "diagram": section and section.has_intermediate_block and diagram(section, situation),
-        "effect": repercussion(situation, record.covers) if out_of_use else "",
+        "effect": repercussion(situation, record.covers, in_full=True) if out_of_use else "",
         # They help whoever attends. A case's failure memo shows them, and its own page is long enough.
         "past": [] if record.has_ended or isinstance(record, AutoSignal) else cards.past_failures(actor, [record])[0],
         "sealing_fault": documents.sealing_fault(record),

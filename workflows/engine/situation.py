@@ -2,12 +2,13 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from datetime import datetime
+from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple, Protocol, TypeVar
 
 from workflows.engine.actor import Actor
 from workflows.engine.models import Held
 from workflows.network.circulars import Circular
-from workflows.network.models import SIGNALS, is_unlisted, name_of
+from workflows.network.models import SIGNALS, is_unlisted, name_of, place_of
 from workflows.network.yard import Yard
 from workflows.wording import Terms, listed, say
 
@@ -34,6 +35,20 @@ class Holding(NamedTuple):
     number: str
     kind: str
     state: str
+
+
+class Holdings(list[Holding]):
+    """One answer of a situation, which may be given again and so is never changed."""
+
+    # The signals that they keep at ON, once that has been worked out.
+    signals: dict[str, None] | None = None
+
+    @cached_property
+    def by_gear(self) -> dict[str, list[Holding]]:
+        found: dict[str, list[Holding]] = {}
+        for holding in self:
+            found.setdefault(holding.on, []).append(holding)
+        return found
 
 
 def numbers(holdings: Iterable[Holding]) -> str:
@@ -73,6 +88,7 @@ class Situation:
         self.yard = yard
         self.archive = archive
         self._stored: dict[str, list[Holding]] = {}
+        self._answers: dict[tuple[str, tuple[Held, ...]], Holdings] = {}
         self._records: dict[str, Procedure] = {}
         self._changed: dict[str, Procedure] = {}
 
@@ -98,22 +114,29 @@ class Situation:
         unsaved = [each.serial for each in self._changed.values() if (each.kind, each.station_id, each.year) == series]
         return max([self.archive.last_serial(*series), *unsaved]) + 1
 
-    def at(self, station: str, *whats: Held) -> list[Holding]:
+    def at(self, station: str, *whats: Held) -> Holdings:
         """What is held by the records that a station sees, oldest record first."""
+        # A junction's page asks this thousands of times. A record that is being changed may change again at any
+        # moment, so an answer is given again only while there is none.
+        if not self._changed and (station, whats) in self._answers:
+            return self._answers[station, whats]
         self.survey(station)
         found = [holding for holding in self._stored[station] if holding.number not in self._changed]
         for record in self._changed.values():
             if station in record.stations:
                 found += [Holding(*claim, record.number, record.kind, record.state) for claim in record.claims()]
-        return [holding for holding in found if not whats or holding.what in whats]
+        self._answers[station, whats] = Holdings(holding for holding in found if not whats or holding.what in whats)
+        return self._answers[station, whats]
 
     def on(self, refs: Iterable[str], *whats: Held) -> list[Holding]:
         """What is held on any of this gear."""
-        found = []
+        found: list[Holding] = []
+        held: dict[str, Holdings] = {}
         for ref in dict.fromkeys(refs):
-            # Both ends of a section see the same holds, so ask one that is known already.
-            station = max(self.yard.seeing(ref), key=self._stored.__contains__)
-            found += [holding for holding in self.at(station, *whats) if holding.on == ref]
+            if (place := place_of(ref)) not in held:
+                # Both ends of a section see the same holds, so ask one that is known already.
+                held[place] = self.at(max(self.yard.ends_of(place), key=self._stored.__contains__), *whats)
+            found += held[place].by_gear.get(ref, ())
         return found
 
     def status(self, ref: str) -> Status:
@@ -126,11 +149,17 @@ class Situation:
 
     def signals_at_on(self, station: str) -> list[str]:
         """The signals in a station's sight that are kept at ON (JPO 04/2009 para 3)."""
-        out = (holding.on for holding in self.at(station, *OUT_OF_SERVICE))
-        return [signal for signal in self.yard.signals_kept_by(*out) if station in self.yard.seeing(signal)]
+        return list(self._at_on(station))
 
     def kept_at_on(self, ref: str) -> bool:
-        return self.yard.is_a(ref, *SIGNALS) and ref in self.signals_at_on(self.yard.seeing(ref)[0])
+        return self.yard.is_a(ref, *SIGNALS) and ref in self._at_on(self.yard.seeing(ref)[0])
+
+    def _at_on(self, station: str) -> dict[str, None]:
+        out = self.at(station, *OUT_OF_SERVICE)
+        if out.signals is None:
+            kept = self.yard.signals_kept_by(*out.by_gear)
+            out.signals = dict.fromkeys(signal for signal in kept if station in self.yard.seeing(signal))
+        return out.signals
 
     def held_gear(self, holdings: Iterable[Holding]) -> str:
         return self.named(holding.on for holding in holdings)

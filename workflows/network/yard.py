@@ -3,12 +3,15 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterable
-from functools import lru_cache
+from functools import cached_property, lru_cache
+from typing import TypeVar
 
 from django.db.models import Q
 
 from workflows.network.edition import Shelf, shelf
 from workflows.network.models import SIGNALS, Gear, GearKind, Route, Section, Station, place_of
+
+T = TypeVar("T")
 
 
 @lru_cache(4096)
@@ -17,16 +20,66 @@ def natural(text: str) -> list[str]:
     return [part.zfill(9) if part.isdigit() else part for part in re.split(r"(\d+)", text)]
 
 
+class Inventory(dict[str, Gear]):
+    """One place's gear. Its indexes are made when first asked for, so it is never changed once filled."""
+
+    @cached_property
+    def in_use(self) -> list[Gear]:
+        return sorted((gear for gear in self.values() if not gear.retired), key=lambda gear: natural(gear.ref))
+
+    @cached_property
+    def by_kind(self) -> list[Gear]:
+        order = {kind: place for place, kind in enumerate(GearKind.values)}
+        return sorted(self.in_use, key=lambda gear: order[gear.kind])
+
+    @cached_property
+    def crossovers(self) -> dict[str, list[str]]:
+        return _grouped((gear.crossover, gear.ref) for gear in self.in_use)
+
+    @cached_property
+    def counters(self) -> dict[str, list[str]]:
+        return _grouped((gear.signal, gear.ref) for gear in self.in_use)
+
+
+class RouteTable(dict[str, Route]):
+    """One station's routes, indexed likewise."""
+
+    @cached_property
+    def in_order(self) -> list[Route]:
+        return sorted(self.values(), key=lambda route: natural(route.ref))
+
+    @cached_property
+    def _listing(self) -> dict[str, list[int]]:
+        return _grouped(
+            (ref, place)
+            for place, route in enumerate(self.in_order)
+            for ref in (route.signal, *route.points, *route.other_gear)
+        )
+
+    def over(self, refs: Iterable[str]) -> list[Route]:
+        places = {place for ref in refs for place in self._listing.get(ref, ())}
+        return [self.in_order[place] for place in sorted(places)]
+
+
+def _grouped(pairs: Iterable[tuple[str, T]]) -> dict[str, list[T]]:
+    groups: dict[str, list[T]] = {}
+    for key, value in pairs:
+        groups.setdefault(key, []).append(value)
+    return groups
+
+
 class Yard:
     def __init__(self, parts: Iterable[Station | Section | Gear | Route] = ()) -> None:
         self._stations: dict[str, Station] = {}
         self._sections: dict[str, Section] = {}
         self._sections_at: dict[str, list[Section]] = {}
-        self._gear: dict[str, dict[str, Gear]] = {}
-        self._routes: dict[str, dict[str, Route]] = {}
+        self._gear: dict[str, Inventory] = {}
+        self._routes: dict[str, RouteTable] = {}
         self.add(parts)
 
     def add(self, parts: Iterable[Station | Section | Gear | Route]) -> None:
+        gear: dict[str, dict[str, Gear]] = defaultdict(dict)
+        routes: dict[str, dict[str, Route]] = defaultdict(dict)
         for part in parts:
             match part:
                 case Station():
@@ -36,9 +89,11 @@ class Yard:
                     for end in part.ends:
                         self._sections_at[end] = sorted([*self._sections_at.get(end, ()), part], key=str)
                 case Gear():
-                    self._gear.setdefault(part.place, {})[part.ref] = part
+                    gear[part.place][part.ref] = part
                 case Route():
-                    self._routes.setdefault(part.station_id, {})[part.ref] = part
+                    routes[part.station_id][part.ref] = part
+        self._gear |= {place: Inventory({**self._gear.get(place, {}), **new}) for place, new in gear.items()}
+        self._routes |= {place: RouteTable({**self._routes.get(place, {}), **new}) for place, new in routes.items()}
 
     def survey(self, *places: str) -> None:
         """Be ready to answer for these places. A yard built in memory already is."""
@@ -70,13 +125,16 @@ class Yard:
         return self._gear_in(place_of(ref)).get(ref)
 
     def gear_in(self, place: str) -> list[Gear]:
-        in_use = (gear for gear in self._gear_in(place).values() if not gear.retired)
-        return sorted(in_use, key=lambda gear: natural(gear.ref))
+        return list(self._gear_in(place).in_use)
 
-    def _gear_in(self, place: str) -> dict[str, Gear]:
+    def gear_by_kind(self, place: str) -> list[Gear]:
+        """The same gear, with the points first, then the signals, and so on."""
+        return list(self._gear_in(place).by_kind)
+
+    def _gear_in(self, place: str) -> Inventory:
         if place not in self._gear:
             self.survey(place)
-        return self._gear.get(place, {})
+        return self._gear.get(place) or Inventory()
 
     def places_seen_by(self, station: str) -> list[str]:
         return [station, *(section.code for section in self.sections_at(station))]
@@ -91,30 +149,27 @@ class Yard:
         for ref in refs:
             found.append(ref)
             if (gear := self.gear(ref)) and gear.crossover:
-                found += [end.ref for end in self.gear_in(gear.place) if end.crossover == gear.crossover]
+                found += self._gear_in(gear.place).crossovers.get(gear.crossover, ())
         return list(dict.fromkeys(found))
 
     def counters_of(self, signal: str) -> list[str]:
-        return [gear.ref for gear in self.gear_in(place_of(signal)) if gear.signal == signal]
+        return list(self._gear_in(place_of(signal)).counters.get(signal, ()))
 
     def route(self, ref: str) -> Route | None:
-        self.survey(place_of(ref))
-        return self._routes.get(place_of(ref), {}).get(ref)
+        return self._routes_at(place_of(ref)).get(ref)
 
     def routes_at(self, station: str) -> list[Route]:
+        return list(self._routes_at(station).in_order)
+
+    def _routes_at(self, station: str) -> RouteTable:
         self.survey(station)
-        return sorted(self._routes.get(station, {}).values(), key=lambda route: natural(route.ref))
+        return self._routes.get(station) or RouteTable()
 
     def routes_over(self, *refs: str) -> list[Route]:
         """The routes that list any of this gear, as their signal, a point or other gear."""
         wanted = set(self.whole(*refs))
-        stations = sorted({station for ref in wanted for station in self.seeing(ref)})
-        return [
-            route
-            for station in stations
-            for route in self.routes_at(station)
-            if wanted & {route.signal, *route.points, *route.other_gear}
-        ]
+        stations = sorted({station for place in set(map(place_of, wanted)) for station in self.ends_of(place)})
+        return [route for station in stations for route in self._routes_at(station).over(wanted)]
 
     def signals_kept_by(self, *refs: str) -> list[str]:
         """The signals to keep at ON while this gear is out of service (JPO 04/2009 para 3)."""
