@@ -9,6 +9,7 @@ from workflows.engine.archive import StoredSituation
 from workflows.engine.models import Held
 from workflows.engine.procedure import Procedure
 from workflows.network.models import Section, Working, is_unlisted, name_of, place_of
+from workflows.procedures.auto_signal import AutoSignal
 from workflows.staff.models import Posting, Role
 from workflows.wording import say
 
@@ -19,6 +20,7 @@ MARKS = {
     Held.SUSPECT: ("▲", say("Suspect")),
     Held.WATCHED: ("▲", say("At ON")),
 }
+ONE_SECTION = ("▲", say("One track section failed"))
 
 
 @dataclass
@@ -83,7 +85,9 @@ def _troubles(stations: Collection[str], situation: StoredSituation) -> dict[str
     found: dict[tuple[str, str], Trouble] = {}
     for holding in dict.fromkeys(held):
         if holding.what != Held.WATCHED or holding.on not in failed:
-            trouble = Trouble(holding.what, *MARKS[Held(holding.what)], records[holding.number])
+            record = records[holding.number]
+            works = isinstance(record, AutoSignal) and record.signal_works
+            trouble = Trouble(holding.what, *(ONE_SECTION if works else MARKS[Held(holding.what)]), record)
             trouble = found.setdefault((place_of(holding.on), holding.number), trouble)
             trouble.gear.append(str(say("Unlisted gear")) if is_unlisted(holding.on) else name_of(holding.on))
     by_place = defaultdict(list)

@@ -143,9 +143,10 @@ def test_an_officer_issues_a_circular_with_a_plain_checklist():
     phone, address = esm.browser(), "/new/inspection?check=checklist&station=RFJ&circular=ddu-1"
     assert "Are there {two} locks?" in phone.get(address).text
     for damp, standing in (("yes", "failed"), ("no", "to_verify")):
+        found = "Yes, but No is required." if damp == "yes" else "No."
         answers = {"answer-0": "yes", "answer-1": "yes", "answer-2": damp, "tested_on": today, "pin": PIN}
         page = phone.post(address, {"check": "checklist", "station": "RFJ", "circular": "ddu-1"} | answers, follow=True)
-        assert (standings()["checklist RFJ ddu-1"], "3. Is it damp? No (DDU/7)" in page.text) == (standing, True)
+        assert (standings()["checklist RFJ ddu-1"], f"3. Is it damp? {found} (DDU/7)" in page.text) == (standing, True)
     own_page = re.search(r'href="(/circulars/\d+)">Relay', phone.get("/circulars").text)[1]
     assert phone.get(f"{own_page}/document").getvalue() == b"%PDF-1.4 the order"
     assert "31-01-2030" in sign(browser, own_page, PIN, due="2030-01-31").text

@@ -16,6 +16,7 @@ from tests.cast import (
     offer,
     pilot,
     read,
+    reconnect,
     rectify,
     refused,
     sm,
@@ -24,7 +25,10 @@ from tests.cast import (
     working,
 )
 from tests.engine.reaching import CASE_PATH, REACH, case, case_in, reset, reset_with
+from workflows.engine.actor import MAINTAINER, OTHER_SM, STATION_MASTER
+from workflows.engine.archive import stored_situation
 from workflows.engine.models import Record
+from workflows.engine.procedure import KINDS
 from workflows.procedures.disconnection import Disconnection
 
 pytestmark = pytest.mark.usefixtures("railway")
@@ -224,3 +228,46 @@ def test_the_list_of_fourteen_follows_the_case_through_every_record():
     # A later case of the same signal is no part of this one.
     declare(case())
     assert [len(row.lines) for row in steps(record)] == [len(row.lines) for row in rows]
+
+
+def due(record):
+    dues = KINDS[record.kind].objects.get(pk=record.id).due(stored_situation())
+    return {each.party.name: [lead.step or lead.kind for lead in each.leads] for each in dues if not each.waits}
+
+
+def test_the_other_end_may_disagree_and_the_sm_is_asked_to_revise():
+    record = case("main")
+    with refused("invalid", "Confirm it instead"):
+        sm_imge.take(record, "disagree", cause="main")
+    record = sm_imge.take(record, "disagree", cause="both", text="AXT and BXT are both red")
+    assert (record.state, record.cause, due(record)) == ("observed", "main", {STATION_MASTER.name: ["revise"]})
+    assert "both track sections failed. Look again, and revise yours. AXT and BXT" in sm.advised(record)
+    record = sm.take(record, "revise", cause="both")
+    assert due(record) == {OTHER_SM.name: ["confirm", "disagree"]}
+
+
+def test_once_lean_period_work_is_reconnected_the_sm_is_asked_and_not_the_maintainer():
+    record = REACH["auto-signal"]["maintenance_due"]()
+    assert due(record) == {MAINTAINER.name: ["disconnection"]}
+    reconnect(working("RFJ-IMGE/71X", station="RFJ"))
+    assert due(record) == {STATION_MASTER.name: ["train_passed"]}
+    esm.take(record, "note")
+    sm.take(record, "train_passed", train="12303", cleared=False)
+    assert (due(record), "lean period" in esm.advised(record)) == ({MAINTAINER.name: ["disconnection"]}, True)
+
+
+def test_once_work_on_a_failed_signal_is_reconnected_the_sm_is_asked_to_verify_it():
+    record = declare(case("other_gear"))
+    esm.take(record.follow("failure"), "acknowledge")
+    reconnect(working(SIGNAL, station="RFJ"))
+    assert due(record) == {STATION_MASTER.name: ["confirm_aspect"]}
+    sm.take(record, "confirm_aspect", showing_off=False)
+    assert due(record) == {MAINTAINER.name: ["disconnection"]}
+
+
+def test_the_board_says_at_on_only_of_a_signal_that_is():
+    record, browser = REACH["auto-signal"]["maintenance_due"](), controller.browser()
+    assert "One track section failed" in browser.get("/").text
+    assert "At ON" not in browser.get("/").text
+    sm.take(record, "revise", cause="both")
+    assert "At ON" in browser.get("/").text

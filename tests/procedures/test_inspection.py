@@ -102,3 +102,16 @@ def test_a_check_is_made_at_ones_own_station_and_verified_by_someone_else():
     Posting.objects.filter(user__username="both", role="station_master").update(role="officer")
     with refused("same-person"):
         both.take(both.open("inspection", check="gate-timer", tested_on=SLIP, **gate(190, 60)), "verify")
+
+
+@pytest.mark.parametrize("sent_back", [False, True])
+def test_a_failed_check_waits_for_nobody_once_its_recheck_is_verified(sent_back):
+    failed = gate_timed(90)
+    if sent_back:
+        officer.take(failed, "send_back", reason="Reset the timer")
+    again = gate_timed(120)
+    assert "Make the check again" in esm.browser().get(failed.page).text
+    officer.take(again, "verify")
+    page = esm.browser().get(failed.page).text
+    assert (f"Made again, and verified, under {again.number}" in page, "Make the check again" in page) == (True, False)
+    assert "Make the check again" in esm.browser().get(gate_timed(90).page).text

@@ -1,7 +1,9 @@
 import pytest
 
-from tests.cast import refused, relief, sm, sm_gaya, sm_grru, sm_imge, sm_jhn
+from tests.cast import fail, refused, relief, sm, sm_gaya, sm_grru, sm_imge, sm_jhn
 from tests.engine.reaching import agreed, applied, asked, case, entered, established, granted, proposed, reset
+from workflows.engine.archive import stored_situation
+from workflows.procedures.line_clear import LineClear
 
 pytestmark = pytest.mark.usefixtures("railway")
 
@@ -130,3 +132,22 @@ def test_only_a_section_with_an_intermediate_block_and_only_from_its_ends():
     with refused("wrong-role"):
         sm.open("line-clear", section="IMGE-GRRU", train="1")
     assert established().about == "Traffic from RFJ to JHN"
+
+
+def test_line_clear_warns_of_an_axle_counter_that_is_out_of_service_in_its_section():
+    memo, request = fail("IMGE-GRRU/M", by=sm_imge), sm_imge.open("line-clear", section="IMGE-GRRU", train="13305")
+    sm_grru.take(sm_imge.open("direction", section="IMGE-GRRU"), "agree", private_number="48")
+    assert f"under {memo.number}: axle counter M" in sm_grru.browser().get(f"{request.page}/grant").text
+    elsewhere = sm_grru.open("line-clear", section="GRRU-GAYA", train="13307")
+    assert list(LineClear.objects.get(pk=elsewhere.id).cautions("grant", stored_situation())) == []
+
+
+def test_granting_is_not_offered_until_the_direction_is_established():
+    request = LineClear.objects.get(pk=asked().id)
+
+    def offered():
+        return [lead.step or lead.kind for due in request.due(stored_situation()) for lead in due.leads]
+
+    assert offered() == ["direction", "cancel", "decline"]
+    established()
+    assert offered() == ["grant", "decline", "grant"]

@@ -13,9 +13,9 @@ from workflows.engine.procedure import Due, Procedure
 from workflows.engine.references import BlockSection
 from workflows.engine.refusals import Lead
 from workflows.engine.rules import Objection, rule
-from workflows.engine.situation import Claim, Holding, Situation, numbers
+from workflows.engine.situation import OUT_OF_SERVICE, Claim, Holding, Situation, numbers
 from workflows.engine.steps import step
-from workflows.network.models import place_of
+from workflows.network.models import GearKind, place_of
 from workflows.procedures import reset
 from workflows.procedures.direction import ESTABLISHED, SOURCE, Direction, section_is_empty
 from workflows.wording import say
@@ -27,20 +27,18 @@ ARRIVED, RETURNED, DECLINED, CANCELLED = "arrived", "returned", "declined", "can
 @rule("direction-first", SOURCE)
 def direction_established(request: "LineClear", act: Act) -> Objection | None:
     """Line Clear is granted only once the direction of traffic is established from the asking end."""
-    held = act.held(Held.DIRECTION, on=[request.section])
-    if any((holding.state, holding.detail) == (ESTABLISHED, request.station_id) for holding in held):
+    if request.has_the_direction(act.situation):
         return None
     message = say(
         "The direction of traffic on {section} is not established from {station}.",
         section=request.section,
         station=request.station_id,
     )
-    if held:
+    if held := act.held(Held.DIRECTION, on=[request.section]):
         return Objection(
             say("{message} See {numbers}.", message=message, numbers=numbers(held)), Lead.to(held[0].number)
         )
-    propose = Lead(say("Propose it"), kind=Direction.KIND, given={"section": request.section})
-    return Objection(message, propose if act.party == STATION_MASTER else None)
+    return Objection(message, request.direction_lead() if act.party == STATION_MASTER else None)
 
 
 @rule("reset-in-progress", f"{reset.DRAWING}, note 4")
@@ -183,8 +181,7 @@ class LineClear(Procedure):
 
     def due(self, situation: Situation) -> Iterator[Due]:
         if self.state == ASKED:
-            yield self.owed(OTHER_SM, say("Is the line clear for {train}?", train=self.train), "grant", "decline")
-            yield self.by_phone("grant")
+            yield from self._answering(situation)
         elif self.state == GRANTED:
             yield self.owed(
                 STATION_MASTER,
@@ -195,8 +192,39 @@ class LineClear(Procedure):
             yield self.owed(OTHER_SM, say("Say when {train} has arrived, complete.", train=self.train), "arrive")
             yield self.by_phone("arrive")
 
+    def _answering(self, situation: Situation) -> Iterator[Due]:
+        if self.has_the_direction(situation):
+            yield self.owed(OTHER_SM, say("Is the line clear for {train}?", train=self.train), "grant", "decline")
+            yield self.by_phone("grant")
+            return
+        words = say(
+            "The direction of traffic on {section} is not established from {station}.",
+            section=self.section,
+            station=self.station_id,
+        )
+        held = situation.on([self.section], Held.DIRECTION)
+        onward = Lead.to(held[0].number) if held else self.direction_lead()
+        yield Due(STATION_MASTER, words, (onward, self.lead("cancel")))
+        yield self.owed(OTHER_SM, words, "decline")
+
+    def has_the_direction(self, situation: Situation) -> bool:
+        held = situation.on([self.section], Held.DIRECTION)
+        return any((holding.state, holding.detail) == (ESTABLISHED, self.station_id) for holding in held)
+
+    def direction_lead(self) -> Lead:
+        return Lead(say("Propose it"), kind=Direction.KIND, given={"section": self.section})
+
     def cautions(self, step: str, situation: Situation) -> Iterator[str]:
-        if step in ("open", "grant") and (held := self.resets(situation, reset.REQUESTED)):
+        if step not in ("open", "grant"):
+            return
+        counters = [gear.ref for gear in situation.yard.gear_in(self.section) if gear.kind == GearKind.AXLE_COUNTER]
+        if held := situation.on(counters, *OUT_OF_SERVICE):
+            yield say(
+                "Out of service in this section, under {numbers}: {gear}. The panel does not prove the line clear.",
+                gear=situation.held_gear(held),
+                numbers=numbers(held),
+            )
+        if held := self.resets(situation, reset.REQUESTED):
             yield say(
                 "A reset of {gear} is asked for under {numbers}. It cannot be agreed while a train has Line Clear.",
                 gear=situation.held_gear(held),

@@ -49,9 +49,15 @@ from workflows.procedures.disconnection import Disconnection
 from workflows.procedures.failure import Failure, Symptom
 from workflows.procedures.report import Report
 from workflows.staff.models import Role
-from workflows.wording import say
+from workflows.wording import joined, lowered, say
 
 CAUSE = Choice("Why it is at ON, by the panel", Why)
+
+
+def another_cause(act: Act) -> None:
+    assert isinstance(act.record, AutoSignal)
+    if act["cause"] == act.record.cause:
+        raise Refused.invalid(cause=say("This is the cause that is stated. Confirm it instead."))
 
 
 class AutoSignal(Procedure):
@@ -65,9 +71,13 @@ class AutoSignal(Procedure):
     gear = models.CharField(max_length=62)
     counters = models.JSONField(default=list, help_text="The axle counters that control it")
     cause = models.CharField(max_length=12, choices=Why)
+    disputed_cause = models.CharField(
+        max_length=12, choices=Why, blank=True, help_text="What the other end's panel shows instead"
+    )
     train = models.CharField(max_length=40, blank=True)
     diary = models.TextField(blank=True)
     noticed_at = models.DateTimeField(help_text="When it was opened, by the server")
+    attended = models.BooleanField(default=False, help_text="Work on it is reconnected, and the result not yet seen")
     fuses_removed = models.BooleanField(default=False)
     reset_result = models.CharField(max_length=12, blank=True, help_text="The latest since the fuses came out")
     confirmed_at = models.DateTimeField(null=True, help_text="When no train was in rear, as first stated")
@@ -103,7 +113,21 @@ class AutoSignal(Procedure):
     )
     def confirm(self, act: Act) -> str:  # 2
         """The panel at the other end shows the same cause."""
+        self.disputed_cause = ""
         return {Why.TRAIN_AHEAD.value: NO_FAULT, Why.OTHER_GEAR.value: UNRESOLVED}.get(self.cause, WAITING)
+
+    @step(
+        OBSERVED,
+        by=OTHER_SM,
+        relayable=True,
+        label="It shows another cause",
+        done="Cause disputed by the other end",
+        takes={"cause": CAUSE, "text": Prose("What was seen", optional=True)},
+        settles=another_cause,
+    )
+    def disagree(self, act: Act) -> None:  # 2
+        self.disputed_cause = act["cause"]
+        act.advise(Role.STATION_MASTER, text=joined([self.dispute(), act["text"]]))
 
     @step(
         [OBSERVED, WAITING, MAINTENANCE_DUE, FAILED],
@@ -115,6 +139,7 @@ class AutoSignal(Procedure):
         keeps=["cause"],
     )
     def revise(self, act: Act) -> None:  # 3
+        self.disputed_cause, self.attended = "", False
         act.advise_other_end(say("The cause is revised. {summary}", summary=self.summary()))
 
     @step(
@@ -127,12 +152,13 @@ class AutoSignal(Procedure):
         keeps=["train"],
     )
     def train_passed(self, act: Act) -> str:  # 3, 4
+        was_attended, self.attended = self.attended, False
         if act["cleared"]:
             act.advise_again(say("Cleared after a train."))
             return CLEARED
         if self.cause == Why.BOTH:
             return RESET_DUE
-        if self.state == WAITING:
+        if self.state == WAITING or was_attended:
             act.advise(
                 Role.MAINTAINER,
                 text=say("{summary} Attend in a lean period, under a disconnection.", summary=self.summary()),
@@ -150,6 +176,11 @@ class AutoSignal(Procedure):
             return RESET_REQUESTED
         return UNRESOLVED if self.state == RESET_DUE else self.state
 
+    @step([MAINTENANCE_DUE, FAILED], done="Reconnected after work", quiet=True)
+    def take_reconnection(self, act: Act) -> None:  # 3, 11
+        self.attended = True
+        act.link(act["disconnection"])
+
     @step(
         BEFORE_FAILURE,
         to=FAILED,
@@ -163,6 +194,7 @@ class AutoSignal(Procedure):
     )
     def declare_failure(self, act: Act) -> None:  # 5, 6
         """I declare this signal failed, advise the other SM and the Controller, and issue the failure memo."""
+        self.attended = False
         symptom = Symptom.WILL_NOT_CLEAR.value
         self.failure_id = Failure.issue_or_join(act, gear=self.gear, symptom=symptom, details=self.diary)
         act.advise(Role.SECTION_CONTROLLER, text=say("Declared failed: {diary}", diary=self.diary))
@@ -259,6 +291,7 @@ class AutoSignal(Procedure):
     )
     def confirm_aspect(self, act: Act) -> str:  # 11
         """I have looked at this signal on the panel, and it is as I state."""
+        self.attended = False
         if not act["showing_off"]:
             act.advise(Role.MAINTAINER, text=say("The signal does not show OFF."), urgent=True)
             return FAILED
@@ -275,6 +308,17 @@ class AutoSignal(Procedure):
     @property
     def needs_fuses_out(self) -> bool:
         return self.cause == Why.BOTH and bool(self.counters)
+
+    @property
+    def signal_works(self) -> bool:
+        """With one of its two track sections failed, the signal itself has not (step 3)."""
+        return self.cause in (Why.MAIN, Why.STANDBY) and self.state in BEFORE_FAILURE
+
+    def dispute(self) -> str:
+        return say(
+            "The other end’s panel shows another cause: {cause}. Look again, and revise yours.",
+            cause=lowered(self.get_disputed_cause_display()),
+        )
 
     def fuses_may_go_back(self) -> str:
         assert self.confirmed_at is not None
@@ -336,3 +380,14 @@ def take_the_result(act: Act) -> None:
     watching = act.held(Held.WATCHED, on=act.record.signals(act))
     for case in act.situation.records(AutoSignal, (holding.number for holding in watching)):
         act.cause(case, "take_result")
+
+
+@follows(Disconnection, disconnection.RECONNECTED)
+def take_the_reconnection(act: Act) -> None:
+    # A notice that is copied from paper is born reconnected, and tells nothing of the gear as it is now.
+    if act.step.opens:
+        return
+    signals = [gear.signal or gear.ref for gear in map(act.yard.gear, act.record.covers) if gear]
+    for case in act.situation.records(AutoSignal, (each.number for each in act.held(Held.WATCHED, on=signals))):
+        if case.state in (MAINTENANCE_DUE, FAILED):
+            act.cause(case, "take_reconnection", disconnection=act.record.number)

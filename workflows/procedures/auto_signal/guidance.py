@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from workflows.engine.actor import MAINTAINER, OTHER_SM, STATION_MASTER
 from workflows.engine.models import Held
 from workflows.engine.procedure import Due
-from workflows.engine.situation import Situation, numbers
+from workflows.engine.situation import Holding, Situation, numbers
 from workflows.procedures import failure, reset
 from workflows.procedures.auto_signal import terms
 from workflows.wording import say
@@ -17,11 +17,18 @@ if TYPE_CHECKING:
 
 def guidance(case: "AutoSignal", situation: Situation) -> Iterator[Due]:
     match case.state:
+        case terms.OBSERVED if case.disputed_cause:
+            revise = case.lead("revise", say("Revise the cause"), cause=case.disputed_cause)
+            yield Due(STATION_MASTER, case.dispute(), (revise,))
+            yield Due(OTHER_SM, say("If you come to agree:"), (case.lead("confirm"),), waits=True)
         case terms.OBSERVED:
-            yield case.owed(OTHER_SM, say("Look at your panel, and confirm the cause."), "confirm")
+            yield case.owed(OTHER_SM, say("Look at your panel, and confirm the cause."), "confirm", "disagree")
             yield case.by_phone("confirm")
         case terms.WAITING:
             yield case.owed(STATION_MASTER, say("Let one train pass: the section may reset itself."), "train_passed")
+        case terms.MAINTENANCE_DUE if _work_is_done(case, situation):
+            words = say("The work is done and reconnected. Say whether the section clears behind the next train.")
+            yield case.owed(STATION_MASTER, words, "train_passed")
         case terms.MAINTENANCE_DUE:
             yield _disconnection(
                 case, situation, say("The signal works. Attend in a lean period, under a disconnection.")
@@ -32,6 +39,9 @@ def guidance(case: "AutoSignal", situation: Situation) -> Iterator[Due]:
             yield _reset(case, situation)
         case terms.UNRESOLVED:
             yield case.owed(STATION_MASTER, say("It is still at ON. Declare it failed."), "declare_failure")
+        case terms.FAILED if _work_is_done(case, situation):
+            words = say("The work is done and reconnected. See on the panel whether the signal shows OFF.")
+            yield case.owed(STATION_MASTER, words, "confirm_aspect")
         case terms.FAILED:
             yield from _attendance(case, situation)
         case terms.FUSES_OUT:
@@ -69,8 +79,16 @@ def _reset(case: "AutoSignal", situation: Situation) -> Due:
     return Due(STATION_MASTER, say("Reset the axle counter, with the other end's co-operation."), (case.reset_lead(),))
 
 
+def _work_in_hand(case: "AutoSignal", situation: Situation) -> list[Holding]:
+    return situation.on([case.gear, *case.counters], Held.ASKED_FOR, Held.DISCONNECTED)
+
+
+def _work_is_done(case: "AutoSignal", situation: Situation) -> bool:
+    return case.attended and not _work_in_hand(case, situation)
+
+
 def _disconnection(case: "AutoSignal", situation: Situation, words: str) -> Due:
-    if held := situation.on([case.gear, *case.counters], Held.ASKED_FOR, Held.DISCONNECTED):
+    if held := _work_in_hand(case, situation):
         return case.waiting(MAINTAINER, say("The work goes on under {numbers}.", numbers=numbers(held)), held[0].number)
     return Due(MAINTAINER, words, (case.disconnection_lead(),))
 

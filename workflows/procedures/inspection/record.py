@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from django.db import models
+from django.db.models import Q
 
 from workflows import clock
 from workflows.engine import placing
@@ -18,7 +19,7 @@ from workflows.engine.situation import Claim, Situation
 from workflows.engine.steps import step
 from workflows.network.models import GearKind
 from workflows.procedures.inspection.checks import CHECKS
-from workflows.procedures.inspection.terms import OBSERVATIONS, BoardPlace, CheckName, PastDay, Result
+from workflows.procedures.inspection.terms import OBSERVATIONS, BoardPlace, CheckName, PastDay, Result, answered
 from workflows.staff.models import Role
 from workflows.wording import WordsField, joined, listed, lowered, say
 
@@ -74,6 +75,7 @@ class Inspection(Procedure):
     gear = models.CharField(max_length=62, blank=True)
     tested_on = models.DateField()
     observed = models.JSONField(default=dict)
+    questions = models.JSONField(default=list, help_text="A checklist's, each with the answer that is required")
     result = models.CharField(max_length=12, choices=Result)
     required = WordsField(default=str)
     source = models.CharField(max_length=200)
@@ -147,7 +149,7 @@ class Inspection(Procedure):
             self.station_id, self.stations, self.about = act["station"], [act["station"]], act["section"]
         division = act.yard.station(self.station_id).division_id
         if act["circular"] and (circular := act.situation.archive.circular(part, division)):
-            title, self.source = circular.title, circular.reference
+            title, self.source, self.questions = circular.title, circular.reference, circular.checklist
         self.about = joined([title, self.about], ": ")
         self.subject = subject_of(self.check_name, self.station_id, self.covers, part)
 
@@ -157,6 +159,9 @@ class Inspection(Procedure):
 
     def due(self, situation: Situation) -> Iterator[Due]:
         failed = self.result == Result.FAIL
+        if (failed or self.state == RETURNED) and (number := self.made_good_by()):
+            yield self.waiting(MAINTAINER, say("Made again, and verified, under {number}.", number=number), number)
+            return
         if failed and "advise_sm" in self.authors:
             given: dict[str, Any] = {
                 "gear": self.gear,
@@ -176,8 +181,17 @@ class Inspection(Procedure):
             steps = ["send_back"] if failed else ["verify", "send_back"]
             yield self.owed(OFFICER, say("Read what was observed."), *steps)
 
+    def made_good_by(self) -> str | None:
+        """The number of a later check of the same thing that has passed, and is verified."""
+        verified = Inspection.objects.filter(subject=self.subject, state=VERIFIED, result=Result.PASS)
+        later = verified.filter(Q(tested_on__gt=self.tested_on) | Q(tested_on=self.tested_on, pk__gt=self.pk))
+        return later.order_by("tested_on", "pk").values_list("number", flat=True).first()
+
     def summary(self) -> str:
         result = Result(self.result).label
+        if self.questions and self.result != Result.NOT_COVERED:
+            answers = (joined(each) for each in answered(self.questions, self.observed["answers"]))
+            return say("{result}. {required} ({source})", result=result, required=joined(answers), source=self.source)
         pattern = say("{result}. {required} ({source})")
         if self.result != Result.NOT_COVERED:
             pattern = say("{result}. Required: {required} ({source})")

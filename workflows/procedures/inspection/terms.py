@@ -1,6 +1,6 @@
 """An inspection's lists, and what can be observed. No question asks whether it passed."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from typing import Any
 
@@ -78,6 +78,14 @@ class Answers(Several):
 
     def show(self, value: Any) -> str:
         return joined((joined([f"{place}.", self.item.show(each)]) for place, each in enumerate(value, 1)), "; ")
+
+
+def answered(questions: Iterable[Sequence[Any]], answers: Iterable[bool]) -> Iterator[tuple[str, str]]:
+    """Each question of a checklist with the answer that was given, and the one required if that differs."""
+    words = {True: say("Yes"), False: say("No")}
+    for place, ((question, required), answer) in enumerate(zip(questions, answers, strict=True), 1):
+        pattern = say("{answer}.") if answer == required else say("{answer}, but {required} is required.")
+        yield f"{place}. {question}", pattern.given(answer=words[answer], required=words[required])
 
 
 class SectionHere(Reference):
