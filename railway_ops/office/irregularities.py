@@ -57,8 +57,13 @@ def _described(row: Irregularity) -> dict[str, Any]:
     return {"row": row, "title": FLAGS[row.code], "number": row.record.number, "words": row.record.about}
 
 
-def _sign_off(signer: Signer, scope: Scope, ticked: QuerySet[Irregularity], remarks: str) -> int:
+def _sign_off(signer: Signer, scope: Scope, ticked: QuerySet[Irregularity], form: SigningForm) -> int | None:
+    """How many are signed off. None is, if another signature has taken any of them: the remarks may be on that one."""
     with writing(*(division_chain(each.code) for each in scope.divisions)) as pen:
+        earlier = Endorsement.objects.filter(pk__in=ticked.values("sign_off")).order_by("pk")
+        if others := [each for each in earlier if not form.repeats(each)]:
+            form.comes_after(others)
+            return None
         by_division = defaultdict(list)
         for row in ticked.filter(WAITING):
             by_division[scope.stations[row.station].division_id].append(row)
@@ -66,10 +71,10 @@ def _sign_off(signer: Signer, scope: Scope, ticked: QuerySet[Irregularity], rema
             items = [
                 [each["row"].pk, each["row"].code, each["number"], each["words"]] for each in map(_described, rows)
             ]
-            signed = {"details": {"items": items}, "remarks": remarks}
+            signed = {"details": {"items": items}, "remarks": form.cleaned_data["remarks"]}
             sign_off = signer.endorse(pen, division, Endorsement.What.SIGN_OFF, division, clock.today(), **signed)
             Irregularity.objects.filter(pk__in=[row.pk for row in rows]).update(sign_off=sign_off)
-    return sum(map(len, by_division.values()))
+    return ticked.exclude(sign_off=None).count()
 
 
 @signed_in
@@ -79,10 +84,12 @@ def irregularities(request: Visit) -> HttpResponse:
     form, ticked = SigningForm(request), list(filter(None, map(whole_number, request.POST.getlist("ticked"))))
     if form.is_valid() and not ticked:
         form.add_error(None, say("Tick those that you have reviewed."))
-    if signer := form.signer(Role.OFFICER):
-        count = _sign_off(signer, scope, theirs.filter(pk__in=ticked), form.cleaned_data["remarks"])
+    signer = form.signer(Role.OFFICER)
+    if signer and (count := _sign_off(signer, scope, theirs.filter(pk__in=ticked), form)):
         messages.success(request, say("Signed off: {count}.", count=count))
         return redirect(request.get_full_path())
+    if form.is_valid():
+        form.add_error(None, say("This has changed since you opened the page. Read it again."))
     filters = QueueFilter(request.GET)
     rows = filters.apply(theirs).order_by("-pk")
     if before := whole_number(request.GET.get("before")):
@@ -97,4 +104,5 @@ def irregularities(request: Visit) -> HttpResponse:
         "older": found[PAGE - 1].pk if len(found) > PAGE else None,
         "form": any(row.grave and not row.sign_off for row in found[:PAGE]) and form,
     }
+    context["forestalled"] = not context["form"] and form.errors and form
     return render(request, "office/irregularities.html", context)

@@ -22,7 +22,7 @@ from workflows.procedures.failure import Failure
 from workflows.procedures.line_clear import LineClear
 from workflows.procedures.obstruction import INCIDENCE, Obstruction
 from workflows.staff.models import Role
-from workflows.wording import say
+from workflows.wording import listed, say
 
 RECONCILERS = (Role.FAULT_CONTROL, Role.SECTION_CONTROLLER)
 # These are open whenever a train runs, and are no trouble.
@@ -126,8 +126,8 @@ class Position:
         for record, each in self.detentions:
             yield [Link.to_record(record.number), record.about, each["train"], each["minutes"]]
 
-    def _register(self, title: str, kind: type[Procedure], listed: Sequence[Procedure], note: str = "") -> Table:
-        records = kind._default_manager.filter(pk__in=[each.pk for each in listed]).order_by("began_at", "id")
+    def _register(self, title: str, kind: type[Procedure], wanted: Sequence[Procedure], note: str = "") -> Table:
+        records = kind._default_manager.filter(pk__in=[each.pk for each in wanted]).order_by("began_at", "id")
         shown = columns_of(kind, in_sheet=False)
         return Table(title, [each.heading for each in shown], [row for _, row in rows_of(records, shown, None)], note)
 
@@ -166,7 +166,7 @@ class Position:
             [
                 division.code,
                 role.label,
-                next((e.name for e in self.standing(division.code) if e.role == role), "Not signed yet"),
+                listed(e.name for e in self.standing(division.code) if e.role == role) or "Not signed yet",
             ]
             for division in self.scope.divisions
             for role in RECONCILERS

@@ -1,6 +1,7 @@
 """The form under everything that the office signs."""
 
 import json
+from collections.abc import Collection
 from typing import Any
 
 from django import forms
@@ -8,10 +9,10 @@ from django.utils.crypto import salted_hmac
 
 from railway_ops.desks.access import Visit
 from railway_ops.fields import TextField
-from workflows.engine.endorsements import Signer
+from workflows.engine.endorsements import Endorsement, Signer
 from workflows.engine.refusals import Refused
 from workflows.staff.models import Role
-from workflows.wording import say
+from workflows.wording import listed, say
 
 
 def digest(shown: Any) -> str:
@@ -39,3 +40,13 @@ class SigningForm(forms.Form):
         except Refused as refusal:
             self.add_error(None, refusal.message)
             return None
+
+    def repeats(self, signature: Endorsement) -> bool:
+        """Whether this is the same person's second click, with nothing new typed."""
+        typed = self.cleaned_data.get("remarks") if self.is_valid() else None
+        return signature.user == self.request.actor.user and typed in ("", signature.remarks)
+
+    def comes_after(self, signatures: Collection[Endorsement]) -> None:
+        """Refuse it, and keep what was typed: others have signed while the page was open."""
+        names = listed(each.name for each in signatures)
+        self.add_error(None, say("{names} signed while you had the page open. Your remarks are below.", names=names))

@@ -159,17 +159,20 @@ def statement(request: Visit) -> HttpResponse:
     found = Statement(scope, month)
     if "print" in request.POST:
         return send(request, "statement", say("Monthly statement"), division=scope.code, month=str(month))
-    may_seal = not found.seal and month <= last and scope.is_whole_for(actor.stations(Role.OFFICER))
+    may_seal = month <= last and scope.is_whole_for(actor.stations(Role.OFFICER))
     form = SigningForm(request, found.details)
-    if may_seal and (signer := form.signer(Role.OFFICER)):
+    if may_seal and not found.seal and (signer := form.signer(Role.OFFICER)):
         with writing(division_chain(scope.code)) as pen:
-            if first := found.sealed_ones.filter(day=month).first():
-                messages.warning(request, say("{name} has sealed it already.", name=first.name))
-            else:
+            if not found.sealed_ones.filter(day=month).exists():
                 signed = {"details": found.details, "remarks": form.cleaned_data["remarks"]}
                 signer.endorse(pen, scope.code, Endorsement.What.STATEMENT, scope.code, month, **signed)
-                messages.success(request, say("The statement is sealed."))
-        return redirect(request.get_full_path())
-    context = {"scope": scope, "statement": found, "form": may_seal and form}
+        found = Statement(scope, month)
+    if may_seal and found.seal and form.is_bound:
+        if form.repeats(found.seal):
+            messages.success(request, say("The statement is sealed."))
+            return redirect(request.get_full_path())
+        form.comes_after([found.seal])
+    context = {"scope": scope, "statement": found, "form": may_seal and not found.seal and form}
+    context["forestalled"] = found.seal and form.errors and form
     context |= {"before": clock.month_after(month, -1), "after": month <= last and clock.month_after(month)}
     return render(request, "office/statement.html", context)
