@@ -4,7 +4,11 @@ import logging
 import os
 import sys
 
+from django.conf import settings
 from django.core.management import execute_from_command_line
+
+from railway_ops.environment import BadSetting
+from railway_ops.ownership import hand_back
 
 
 def main() -> None:
@@ -13,4 +17,10 @@ def main() -> None:
         # Settings are read before any command runs, and the demo has a data folder of its own.
         os.environ["RAILWAY_OPS_DEMO"] = "1"
     logging.captureWarnings(True)
-    execute_from_command_line(sys.argv)
+    try:
+        execute_from_command_line(sys.argv)
+    except BadSetting as error:
+        sys.exit(str(error))
+    finally:
+        if settings.configured:
+            hand_back(settings.DATA_DIR)

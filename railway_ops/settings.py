@@ -1,14 +1,14 @@
 """Settings. An operator sets only the environment variables listed in docs/operating.md."""
 
-import json
 import os
 import warnings
 from pathlib import Path
 from typing import Any
 from urllib.parse import unquote, urlsplit
 
-import dj_database_url
 from django.utils.functional import lazy
+
+from railway_ops.environment import Environment
 
 # pyHanko imports an algorithm that we never use.
 warnings.filterwarnings("ignore", "DSA is deprecated")
@@ -17,8 +17,10 @@ PACKAGE_DIR = Path(__file__).resolve().parent
 # A wheel carries templates/ and fixtures/ inside the package; a checkout has them beside it.
 ASSETS_DIR = PACKAGE_DIR if (PACKAGE_DIR / "templates").is_dir() else PACKAGE_DIR.parent
 
+_given = Environment(os.environ)
+
 # The demo signs anyone in with one click, so this one switch also moves it away from real data.
-DEMO = os.environ.get("RAILWAY_OPS_DEMO") == "1"
+DEMO = _given.switch("RAILWAY_OPS_DEMO")
 _user_data = Path(os.environ.get("XDG_DATA_HOME") or Path.home() / ".local/share")
 _data = Path(os.environ.get("RAILWAY_OPS_DATA") or _user_data / "railway-ops").expanduser().resolve()
 DATA_DIR = _data / "demo" if DEMO else _data
@@ -31,42 +33,40 @@ STORAGES = {
 }
 
 
-def _service(name: str) -> str:
-    """The demo never reaches a real database, broker or person, whatever the environment says."""
-    return "" if DEMO else os.environ.get(name, "")
+# The demo never reaches a real database, broker or person, whatever the environment says.
+_services = Environment({} if DEMO else os.environ)
 
-
-REDIS_URL = _service("REDIS_URL")
+REDIS_URL = _services.url("REDIS_URL", "redis", "rediss", "redis+socket", needs_host=False)
 # A job that a dead worker held is taken up again after this long.
-LEASE_SECONDS = int(os.environ.get("RAILWAY_OPS_LEASE_SECONDS") or 60)
+LEASE_SECONDS = _given.number("RAILWAY_OPS_LEASE_SECONDS", default=60, most=24 * 3600)
 
-_smtp = urlsplit(_service("RAILWAY_OPS_SMTP_URL"))
+_smtp = urlsplit(_services.url("RAILWAY_OPS_SMTP_URL", "smtp", "smtp+tls", "smtps", bare=True))
 EMAIL_HOST = _smtp.hostname or ""
 EMAIL_USE_SSL, EMAIL_USE_TLS = _smtp.scheme == "smtps", _smtp.scheme == "smtp+tls"
 EMAIL_PORT = _smtp.port or (465 if EMAIL_USE_SSL else 587 if EMAIL_USE_TLS else 25)
 EMAIL_HOST_USER, EMAIL_HOST_PASSWORD = unquote(_smtp.username or ""), unquote(_smtp.password or "")
 EMAIL_TIMEOUT = 10
-DEFAULT_FROM_EMAIL = os.environ.get("RAILWAY_OPS_EMAIL_FROM") or "railway-ops@localhost"
+DEFAULT_FROM_EMAIL = _services.line("RAILWAY_OPS_EMAIL_FROM") or "railway-ops@localhost"
 
-SMS_URL = _service("RAILWAY_OPS_SMS_URL")
-SMS_HEADERS = json.loads(os.environ.get("RAILWAY_OPS_SMS_HEADERS") or "{}")
-SMS_BODY = os.environ.get("RAILWAY_OPS_SMS_BODY", "")
-SMS_SUCCESS = os.environ.get("RAILWAY_OPS_SMS_SUCCESS", "")
-SMS_TEMPLATE_IDS = json.loads(os.environ.get("RAILWAY_OPS_SMS_TEMPLATE_IDS") or "{}")
+SMS_URL = _services.url("RAILWAY_OPS_SMS_URL", "https", "http")
+SMS_HEADERS = _services.headers("RAILWAY_OPS_SMS_HEADERS")
+SMS_BODY = _services.body("RAILWAY_OPS_SMS_BODY")
+SMS_SUCCESS = _services.pattern("RAILWAY_OPS_SMS_SUCCESS")
+SMS_TEMPLATE_IDS = _services.json_object("RAILWAY_OPS_SMS_TEMPLATE_IDS")
 
 # The address that staff use, which each form's QR code carries. `serve` supplies its own if none is set.
-PUBLIC_URL = os.environ.get("RAILWAY_OPS_URL", "").rstrip("/")
+PUBLIC_URL = _given.public_url("RAILWAY_OPS_URL")
 _public = urlsplit(PUBLIC_URL)
 ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *filter(None, [_public.hostname])]
 CSRF_TRUSTED_ORIGINS = [f"{_public.scheme}://{_public.netloc}"] if PUBLIC_URL else []
 SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = SECURE_SSL_REDIRECT = _public.scheme == "https"
 SECURE_HSTS_SECONDS = 365 * 24 * 3600 if SECURE_SSL_REDIRECT else 0
 SECURE_HSTS_INCLUDE_SUBDOMAINS = True
-REQUIRE_TOTP = _service("RAILWAY_OPS_REQUIRE_TOTP") == "1"
+REQUIRE_TOTP = _services.switch("RAILWAY_OPS_REQUIRE_TOTP")
 OTP_TOTP_ISSUER = "Railway Ops"
 
 # How long an SM's word that no train is in rear holds, for putting a signal's fuses back. Our own rule.
-CONFIRMATION_MINUTES = int(os.environ.get("RAILWAY_OPS_CONFIRMATION_MINUTES") or 5)
+CONFIRMATION_MINUTES = _given.number("RAILWAY_OPS_CONFIRMATION_MINUTES", default=5, most=24 * 60)
 
 # Read at first use, since the first command to run is what makes the key.
 SECRET_KEY = lazy(lambda: (KEYS_DIR / "session.key").read_text(), str)()
@@ -134,8 +134,18 @@ DATABASES: dict[str, dict[str, Any]] = {
         },
     }
 }
-if _service("DATABASE_URL"):
-    DATABASES["default"] = dict(dj_database_url.config(conn_max_age=600, conn_health_checks=True))
+_database = _services.database("DATABASE_URL")
+if _database.get("ENGINE") == "django.db.backends.postgresql":
+    DATABASES["default"] = _database | {
+        "CONN_MAX_AGE": 600,
+        "CONN_HEALTH_CHECKS": True,
+        # PgBouncer may give each query to another connection, which has not the cursor.
+        "DISABLE_SERVER_SIDE_CURSORS": True,
+        # A server that is cut off refuses nothing, and would be waited for over two minutes.
+        "OPTIONS": {"connect_timeout": 5, "tcp_user_timeout": 15_000} | _database.get("OPTIONS", {}),
+    }
+elif _database:
+    DATABASES["default"]["NAME"] = _database["NAME"]
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 AUTH_USER_MODEL = "workflows.User"
@@ -193,7 +203,7 @@ LANGUAGE_CODE = "en"
 LANGUAGES = [("en", "English"), ("hi", "हिन्दी")]
 TIME_ZONE = "Asia/Kolkata"
 
-_log_format = "json" if os.environ.get("RAILWAY_OPS_LOG_FORMAT") == "json" else "plain"
+_log_format = _given.choice("RAILWAY_OPS_LOG_FORMAT", "plain", "json")
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,

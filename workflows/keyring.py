@@ -83,6 +83,9 @@ def write_private(target: Path, content: bytes) -> None:
     target.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
     draft = target.with_suffix(".new")
     with os.fdopen(os.open(draft, os.O_WRONLY | os.O_CREAT | os.O_TRUNC, 0o600), "wb") as file:
+        if os.fstat(file.fileno()).st_uid == 0 and (owner := Path(settings.DATA_DIR).stat()).st_uid != 0:
+            # The service may be running as the folder's owner, and reads a new key at once.
+            os.fchown(file.fileno(), owner.st_uid, owner.st_gid)
         file.write(content)
         file.flush()
         os.fsync(file.fileno())
@@ -102,6 +105,8 @@ def prepare() -> None:
     for purpose in PURPOSES:
         try:
             matches = (purpose, fingerprint(purpose)) in known
+        except PermissionError:
+            raise
         except (OSError, ValueError):
             matches = False
         if not matches:
