@@ -38,7 +38,8 @@ def issue(number: str, version: int, for_outsider: bool = False) -> None:
     document = Document(token=token, sha256=hashlib.sha256(sealed).hexdigest(), issued_at=clock.now(), **edition)
     document.signature = trust.vouch(document.claim)["signature"]
     default_storage.save(document.path, ContentFile(sealed))
-    Document.objects.bulk_create([document], ignore_conflicts=True)
+    # Two workers may seal the same form at once, and the first one's stands.
+    Document.objects.bulk_create([document], update_conflicts=True, unique_fields=edition, update_fields=["version"])
 
 
 def _entries_up_to(number: str, version: int) -> list[Entry]:

@@ -6,13 +6,16 @@ from collections.abc import Mapping
 from functools import cache
 from typing import Any
 
+from cryptography.hazmat.primitives.serialization import Encoding
 from django.conf import settings
 from django.urls import reverse
+from pyhanko.keys import load_certs_from_pemder_data, load_private_key_from_pemder_data
 from pyhanko.pdf_utils.incremental_writer import IncrementalPdfFileWriter
 from pyhanko.sign.fields import SigSeedSubFilter
 from pyhanko.sign.signers.functions import sign_pdf
 from pyhanko.sign.signers.pdf_cms import SimpleSigner
 from pyhanko.sign.signers.pdf_signer import PdfSignatureMetadata
+from pyhanko_certvalidator.registry import SimpleCertificateStore
 from weasyprint import CSS, HTML, Attachment
 from weasyprint.text.fonts import FontConfiguration
 from weasyprint.urls import URLFetcher
@@ -64,21 +67,21 @@ def typeset(html: str, attached: Mapping[str, Any]) -> bytes:
 
 def _signer() -> Any:
     try:
-        return _loaded(certificate.key_path().read_bytes(), certificate.certificate_path().read_bytes())
-    except (OSError, ValueError, TypeError):
-        raise CannotSeal("The sealing key or its certificate cannot be read, or they are not a pair.") from None
+        key, chain = certificate.read()
+    except certificate.Unusable as error:
+        raise CannotSeal(str(error)) from None
+    return _loaded(key, b"".join(each.public_bytes(Encoding.PEM) for each in chain))
 
 
 @cache
-def _loaded(key: bytes, its_certificate: bytes) -> Any:
+def _loaded(key: bytes, chain: bytes) -> Any:
     """Keyed by the two files' content, so that a new certificate is taken up without a restart."""
-    signer = SimpleSigner.load(str(certificate.key_path()), str(certificate.certificate_path()))
-    if signer is None or not certificate.is_a_pair(key, its_certificate):
-        raise ValueError
-    return signer
+    own, *issuers = load_certs_from_pemder_data(chain)
+    return SimpleSigner(own, load_private_key_from_pemder_data(key, None), SimpleCertificateStore.from_certs(issuers))
 
 
 def seal(pdf: bytes) -> bytes:
     about = PdfSignatureMetadata("Seal", subfilter=SigSeedSubFilter.PADES, reason="Issued from the ledger")
     sealed: io.BytesIO = sign_pdf(IncrementalPdfFileWriter(io.BytesIO(pdf)), about, _signer())
+    certificate.warn_if_unfit()
     return sealed.getvalue()
