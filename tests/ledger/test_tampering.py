@@ -15,6 +15,7 @@ from tests.cast import PIN, acknowledged, fail, inspected, officer, sm, work
 from tests.office.history import sign
 from tests.servers import SERVICES
 from workflows import keyring
+from workflows.ledger import checking
 from workflows.ledger.models import Chain, Entry
 from workflows.network.circulars import Adoption
 
@@ -198,3 +199,36 @@ def test_verify_names_a_flag_that_has_left_the_officers_queue(statement):
     memo = fail(symptom="stuck_off")
     sql(statement)
     assert complaint() == f"The flag unsafe-side of {memo.number} has been taken from the queue of irregularities."
+
+
+@pytest.fixture
+def checkpoint(settings, tmp_path, django_capture_on_commit_callbacks):
+    settings.CHECKPOINTS_DIR = tmp_path
+    with django_capture_on_commit_callbacks(execute=True):
+        acknowledged()
+    return tmp_path / "station.RFJ.log"
+
+
+@pytest.mark.parametrize("filler", [b"\0", b"0", b"\xff"])
+@pytest.mark.parametrize("kept", [0, 68], ids=["whole", "tail"])
+def test_verify_names_a_checkpoint_that_is_written_over(checkpoint, filler, kept):
+    written = checkpoint.read_bytes()
+    checkpoint.write_bytes(written[:kept].ljust(len(written), filler))
+    assert "checkpoints/station.RFJ.log is damaged" in complaint()
+
+
+def test_a_torn_checkpoint_passes_and_a_lost_one_is_mentioned(checkpoint, capsys):
+    checkpoint.write_bytes(checkpoint.read_bytes()[:-20])
+    call_command("verify")
+    assert "station:RFJ" not in capsys.readouterr().err
+    checkpoint.unlink()
+    call_command("verify")
+    assert "station:RFJ has no checkpoint" in capsys.readouterr().err
+
+
+def test_a_chain_is_checked_across_its_pages(monkeypatch):
+    monkeypatch.setattr(checking, "PAGE", 2)
+    acknowledged()
+    call_command("verify")
+    unguarded(f"UPDATE workflows_entry SET body = 'x' WHERE {RFJ} AND seq = 3")
+    assert "station:RFJ entry 3 (RFJ/FM" in complaint()

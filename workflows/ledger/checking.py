@@ -8,6 +8,8 @@ from workflows.ledger import checkpoints
 from workflows.ledger.models import Chain, Entry
 from workflows.ledger.trust import is_signed
 
+PAGE = 2000
+
 
 def is_genuine(entry: Entry) -> bool:
     current = keyring.signing_key().public_key().public_bytes_raw()
@@ -22,8 +24,22 @@ def faults() -> Iterator[str]:
     names = checkpoints.chains() | set(Chain.objects.values_list("name", flat=True))
     names |= set(Entry.objects.values_list("chain", flat=True).distinct())
     for name in sorted(names):
-        if fault := first_fault(name):
-            yield fault
+        yield from filter(None, [first_fault(name), checkpoints.damage(name)])
+
+
+def unwitnessed() -> list[str]:
+    """The chains with no checkpoint. That is no fault in itself: a crash may come between a step and its checkpoint."""
+    names = Chain.objects.filter(seq__gt=0).order_by("name").values_list("name", flat=True)
+    return [name for name in names if not any(checkpoints.read(name))]
+
+
+def _entries(chain: str) -> Iterator[Entry]:
+    """A page at a time, since a cursor would not last behind PgBouncer."""
+    entries = Entry.objects.filter(chain=chain).order_by("seq")
+    page = list(entries[:PAGE])
+    while page:
+        yield from page
+        page = list(entries.filter(seq__gt=page[-1].seq)[:PAGE])
 
 
 def first_fault(chain: str) -> str | None:
@@ -35,7 +51,7 @@ def first_fault(chain: str) -> str | None:
     ]:
         heads[seq].add(digest)
     seq, previous = 0, ""
-    for seq, entry in enumerate(Entry.objects.filter(chain=chain).order_by("seq").iterator(), 1):
+    for seq, entry in enumerate(_entries(chain), 1):
         if entry.seq != seq:
             return f"{chain} entry {seq} is missing."
         if not is_genuine(entry):

@@ -10,6 +10,8 @@ from django.conf import settings
 logger = logging.getLogger(__name__)
 
 LINE = re.compile(r"(\d+) ([0-9a-f]{64})$")
+# A crash or a full disk may cut a line short anywhere.
+WHOLE_OR_TORN = re.compile(r"([1-9]\d{0,18}( [0-9a-f]{0,64})?)?\n?")
 
 
 def _path(chain: str) -> Path:
@@ -35,3 +37,15 @@ def read(chain: str) -> Iterator[tuple[int, str]]:
     if _path(chain).exists():
         with _path(chain).open(errors="replace") as file:
             yield from ((int(match[1]), match[2]) for line in file if (match := LINE.match(line)))
+
+
+def damage(chain: str) -> str | None:
+    """What is there that was never written there. It may be in the place of a head that would show a cut-off tail."""
+    if _path(chain).exists():
+        with _path(chain).open(errors="replace") as file:
+            if place := next((place for place, line in enumerate(file, 1) if not WHOLE_OR_TORN.fullmatch(line)), 0):
+                return (
+                    f"checkpoints/{_path(chain).name} is damaged at line {place}, so the loss of the latest entries of "
+                    f"{chain} might not show. Put back a copy of it, or move it away to start it afresh."
+                )
+    return None

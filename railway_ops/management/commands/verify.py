@@ -38,6 +38,8 @@ class Command(BaseCommand):
         checks = (checking, auditing, endorsements, irregularities, documents, attachments, terms)
         if faults := list(chain.from_iterable(each.faults() for each in checks)):
             raise CommandError("\n".join(faults))
+        for name in checking.unwitnessed():
+            self.stderr.write(f"{name} has no checkpoint, so the loss of its latest entries would not show.")
         entries, records, forms = (model.objects.count() for model in (Entry, Record, Document))
         verdict = NOTHING_HERE if is_empty() else "All is as it was signed."
         self.stdout.write(f"{verdict} Entries: {entries}. Records: {records}. Forms: {forms}.")
