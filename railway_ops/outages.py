@@ -1,4 +1,4 @@
-"""A plain answer when the disk is full or the database is lost: whether anything was recorded, and what to do."""
+"""A plain answer when the disk, the database or a stored file fails: whether anything was recorded, and what to do."""
 
 import errno
 import logging
@@ -8,13 +8,15 @@ from typing import NamedTuple
 
 from django.conf import settings
 from django.contrib.sessions.middleware import SessionMiddleware
-from django.db import OperationalError
+from django.db import DatabaseError, OperationalError
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.template.loader import render_to_string
 from django.utils import translation
 from django.utils.cache import add_never_cache_headers
 
 from railway_ops.desks.errors import SECRETS
+from railway_ops.storage import DamagedFile
+from workflows import schema
 from workflows.wording import joined, say
 
 logger = logging.getLogger(__name__)
@@ -28,6 +30,12 @@ class Outage(NamedTuple):
 # A write that found no room has committed nothing. A database that went away may have committed first.
 DISK_FULL = Outage("disk-full", say("The server’s disk is full, or cannot be written to."))
 NO_DATABASE = Outage("no-database", say("The server cannot use its database."))
+NEWER_SCHEMA = Outage("newer-schema", say("The server is being upgraded."))
+DAMAGED_FILE = Outage("damaged-file", say("The server’s copy of this file is damaged or missing."))
+NOTHING_RECORDED = (DISK_FULL, NEWER_SCHEMA)
+MEND_THE_FILE = say(
+    "Ask your administrator to put it back from a backup. For a fresh form meanwhile, add a remark to the record."
+)
 
 NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 SQLITE_NO_ROOM = (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR_WRITE)
@@ -41,6 +49,10 @@ def outage_behind(error: BaseException | None) -> Outage | None:
     """Anything else, a deadlock included, is a fault of ours and must not pass for an outage."""
     if error is None:
         return None
+    if isinstance(error, schema.NewerSchema):
+        return NEWER_SCHEMA
+    if isinstance(error, DamagedFile):
+        return DAMAGED_FILE
     if isinstance(error, OSError) and error.errno in NO_ROOM:
         return DISK_FULL
     if isinstance(error, OperationalError):
@@ -51,6 +63,16 @@ def outage_behind(error: BaseException | None) -> Outage | None:
         if state is None or state.startswith(POSTGRES_UNUSABLE) or code & 0xFF in SQLITE_UNUSABLE:
             return NO_DATABASE
     return outage_behind(error.__cause__ or error.__context__)
+
+
+def _upgrade_behind(error: Exception) -> Outage | None:
+    """A query may fail on a later release's tables before its step comes to the check of the schema."""
+    try:
+        if isinstance(error, DatabaseError):
+            schema.check()
+    except DatabaseError as found:
+        return outage_behind(found)
+    return None
 
 
 class Outages:
@@ -70,7 +92,7 @@ class Outages:
         return self.view(request)
 
     def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
-        if (outage := outage_behind(error)) is None:
+        if (outage := outage_behind(error) or _upgrade_behind(error)) is None:
             return None
         logger.error("%s %s: %s", outage.code, request.path, error, extra={"code": outage.code})
         with translation.override(_language(request)):
@@ -101,9 +123,11 @@ def _language(request: HttpRequest) -> str:
 
 
 def _reply(request: HttpRequest, outage: Outage) -> HttpResponse:
-    if request.method in ("GET", "HEAD"):
+    if outage is DAMAGED_FILE:
+        advice = MEND_THE_FILE
+    elif request.method in ("GET", "HEAD"):
         advice = say("Try again later.")
-    elif outage is DISK_FULL:
+    elif outage in NOTHING_RECORDED:
         advice = say("This was NOT recorded. Work on paper, and send it again later.")
     else:
         advice = say("This may not have been recorded. Work on paper, and send it again with the same Idempotency-Key.")
@@ -115,7 +139,10 @@ def _page(request: HttpRequest, outage: Outage) -> HttpResponse:
         "LANGUAGE_CODE": translation.get_language(),
         "cause": outage.cause,
         "posted": request.method == "POST",
-        "certain": outage is DISK_FULL,
+        "advice": MEND_THE_FILE
+        if outage is DAMAGED_FILE
+        else say("Use the phone and paper, and tell your administrator."),
+        "certain": outage in NOTHING_RECORDED,
         "typed": [
             value
             for name, values in request.POST.lists()

@@ -1,4 +1,4 @@
-"""Throwaway PostgreSQL and Redis on loopback. Run as a module, it runs the suite on them."""
+"""Throwaway PostgreSQL, PgBouncer and Redis on loopback. Run as a module, it runs the suite on them."""
 
 import os
 import secrets
@@ -7,8 +7,10 @@ import socket
 import subprocess
 import sys
 import tempfile
+import time
 from contextlib import contextmanager
 from pathlib import Path
+from urllib.parse import urlsplit
 
 import psycopg
 
@@ -36,10 +38,10 @@ class Redis:
             self.process.wait()
 
 
-def new_database(server=None):
+def new_database(server=None, options=""):
     server, name = server or os.environ["TEST_POSTGRES_URL"], f"installation_{secrets.token_hex(6)}"
     with psycopg.connect(f"{server}/postgres", autocommit=True) as connection:
-        connection.execute(f"CREATE DATABASE {name}")
+        connection.execute(f"CREATE DATABASE {name} {options}")
     return f"{server}/{name}"
 
 
@@ -68,6 +70,34 @@ class Postgres:
     def _run(self, program, *words):
         command = [self.programs / program, "-D", "data", *words]
         subprocess.run(command, check=True, cwd=self.folder, user=self.user, stdout=subprocess.DEVNULL)
+
+
+@contextmanager
+def pgbouncer(server):
+    """In front of that server, giving each transaction whichever connection has waited longest."""
+    behind, port = urlsplit(server), free_port()
+    with tempfile.TemporaryDirectory(prefix="railway-ops-pgbouncer-") as name:
+        folder = Path(name)
+        (folder / "users").write_text(f'"{behind.username}" "{behind.password}"\n')
+        (folder / "ini").write_text(
+            f"[databases]\n* = host={behind.hostname} port={behind.port}\n"
+            f"[pgbouncer]\nlisten_addr = 127.0.0.1\nlisten_port = {port}\nunix_socket_dir =\n"
+            "auth_type = scram-sha-256\nauth_file = users\npool_mode = transaction\nserver_round_robin = 1\n"
+        )
+        if user := "nobody" if os.geteuid() == 0 else None:
+            shutil.chown(folder, user)
+        program = shutil.which("pgbouncer") or "/usr/sbin/pgbouncer"
+        with (
+            (folder / "log").open("w") as log,
+            subprocess.Popen([program, "ini"], cwd=folder, user=user, stderr=log) as process,
+        ):
+            try:
+                while "process up" not in (folder / "log").read_text():
+                    assert process.poll() is None, (folder / "log").read_text()
+                    time.sleep(0.05)
+                yield server.replace(f":{behind.port}", f":{port}")
+            finally:
+                process.kill()
 
 
 @contextmanager

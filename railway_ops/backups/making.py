@@ -6,8 +6,10 @@ import os
 import shutil
 import tempfile
 import zipfile
+from collections.abc import Iterator
 from contextlib import suppress
 from datetime import datetime
+from itertools import chain
 from pathlib import Path
 
 from django.conf import settings
@@ -15,12 +17,23 @@ from django.db import connection
 from django.db.migrations.recorder import MigrationRecorder
 from filelock import BaseFileLock, FileLock
 
+from railway_ops.attachments import is_intact, path_of
 from railway_ops.backups import tables
+from railway_ops.printing.models import Document
 from workflows import clock
+from workflows.engine.models import Record
+from workflows.network.circulars import Adoption
 
 FORMAT = 1
 DAILY_KEPT = 7
 SPARE = 500 * 1024 * 1024
+
+
+class Incomplete(Exception):
+    """The backup is saved, but the data folder lacked files that belong in it."""
+
+    def __init__(self, saved: Path, lacking: list[str]) -> None:
+        super().__init__("\n".join([f"{saved} is INCOMPLETE. These are altered or missing:", *lacking]))
 
 
 def keys_lock() -> BaseFileLock:
@@ -29,23 +42,30 @@ def keys_lock() -> BaseFileLock:
 
 
 def make(target: Path) -> int:
-    """Write it whole or not at all, for its owner's eyes alone. Gives the number of ledger entries in it."""
+    """Write it whole or not at all, for its owner's eyes alone. Gives the number of ledger entries in it.
+
+    Raises Incomplete. Such a backup replaces no file, which may hold the last copy of what it lacks.
+    """
     with tempfile.NamedTemporaryFile(dir=target.parent, prefix=f".{target.name}.", delete=False) as draft:
         try:
             with (
                 keys_lock(),
                 zipfile.ZipFile(draft, "w", zipfile.ZIP_DEFLATED, compresslevel=1, strict_timestamps=False) as archive,
             ):
-                entries = _fill(archive)
+                entries, lacking = _fill(archive)
             draft.flush()
             os.fsync(draft.fileno())
+            if lacking and target.exists():
+                target = target.with_stem(f"{target.stem}-incomplete")
             Path(draft.name).replace(target)
         finally:
             Path(draft.name).unlink(missing_ok=True)
+    if lacking:
+        raise Incomplete(target, lacking)
     return entries
 
 
-def _fill(archive: zipfile.ZipFile) -> int:
+def _fill(archive: zipfile.ZipFile) -> tuple[int, list[str]]:
     # A checkpoint is written after its entry and a document before its row. So the first are copied before the
     # tables and the second after them, and neither is out of step with what the tables hold.
     _add_folder(archive, "checkpoints")
@@ -59,11 +79,23 @@ def _fill(archive: zipfile.ZipFile) -> int:
                     file.write(line)
                     count += 1
             about[name] = {"columns": [each.name for each in table._meta.local_concrete_fields], "rows": count}
+        named = dict(_files_named())
     _add_folder(archive, "keys")
     _add_folder(archive, "documents")
+    lacking = [f"documents/{path}" for path, sha256 in sorted(named.items()) if not is_intact(path, sha256)]
+    lacking += [name for name in ("keys/seal.key", "keys/seal.crt") if name not in archive.namelist()]
     made = {"v": FORMAT, "made": clock.iso(clock.now()), "migrations": migrations, "tables": about}
-    archive.writestr("backup.json", json.dumps(made, indent=1))
-    return int(str(about["workflows_entry"]["rows"]))
+    archive.writestr("backup.json", json.dumps(made | {"lacking": lacking}, indent=1))
+    return int(str(about["workflows_entry"]["rows"])), lacking
+
+
+def _files_named() -> Iterator[tuple[str, str]]:
+    """Each file that a row names, with its SHA-256. It reads only columns that every release has."""
+    for sha256 in Document.objects.values_list("sha256", flat=True):
+        yield Document(sha256=sha256).path, sha256
+    attached = Record.objects.exclude(attachments=[]).values_list("attachments", flat=True)
+    for file in chain(*attached, filter(None, Adoption.objects.values_list("document", flat=True))):
+        yield path_of(file["sha256"]), file["sha256"]
 
 
 def _add_folder(archive: zipfile.ZipFile, name: str) -> None:
@@ -93,9 +125,25 @@ def make_todays() -> None:
     )
     if shutil.disk_usage(own_folder()).free < needed + SPARE:
         raise OSError(errno.ENOSPC, "it would leave too little room on the disk")
-    make(todays_path())
-    for old in sorted(own_folder().glob("daily-*.zip"))[:-DAILY_KEPT]:
-        old.unlink()
+    try:
+        make(todays_path())
+    finally:
+        _clear_old_dailies()
+
+
+def _clear_old_dailies() -> None:
+    """The latest whole one stays, however old it is."""
+    dailies = sorted(own_folder().glob("daily-*.zip"), reverse=True)
+    whole = next(filter(_is_whole, dailies), None)
+    for old in dailies[DAILY_KEPT:]:
+        if old != whole:
+            old.unlink()
+
+
+def _is_whole(backup: Path) -> bool:
+    with suppress(zipfile.BadZipFile), zipfile.ZipFile(backup) as archive:
+        return not json.loads(archive.read("backup.json")).get("lacking")
+    return False
 
 
 def latest_daily() -> datetime | None:

@@ -1,18 +1,20 @@
 """Putting a backup into an empty installation."""
 
 import json
-import shutil
 import zipfile
 from pathlib import Path
 from typing import Any
 
 from django.conf import settings
+from django.core.management import call_command
 from django.core.management.color import no_style
 from django.db import connection, transaction
 from django.db.migrations.executor import MigrationExecutor
 
 from railway_ops.backups import tables
 from railway_ops.backups.making import FORMAT
+from railway_ops.printing import certificate
+from workflows import keyring
 
 FOLDERS = ("keys", "checkpoints", "documents")
 
@@ -22,7 +24,7 @@ class CannotRestore(Exception):
 
 
 def restore(source: Path) -> None:
-    """If it is cut short the installation is still empty, and it can be run again."""
+    """It deletes no file. If it is cut short the installation is still empty, and it can be run again."""
     with zipfile.ZipFile(source) as archive:
         about = json.loads(archive.read("backup.json"))
         executor, migrations = MigrationExecutor(connection), [(app, name) for app, name in about["migrations"]]
@@ -32,14 +34,23 @@ def restore(source: Path) -> None:
             raise CannotRestore(f"It is damaged, at {damaged}.")
         if not _is_empty():
             raise CannotRestore("This installation has users or records. Restore into a new data folder and database.")
+        if found := _in_the_way(archive):
+            raise CannotRestore(
+                f"The data folder has files of its own, such as {found[0]}, and these may be the only copies. "
+                "Restore into a new data folder."
+            )
+        (settings.DATA_DIR / "restoring").touch()
         # The tables are made as they were then. Later migrations run on the restored rows.
-        executor.migrate(list(dict(migrations).items()))
+        if not (applied := set(executor.loader.applied_migrations)) <= set(migrations):
+            tables.drop_all(sorted(applied.intersection(executor.loader.graph.nodes)))
+        MigrationExecutor(connection).migrate(list(dict(migrations).items()))
         models = tables.tables_at(migrations)
         with transaction.atomic(), connection.cursor() as cursor:
             for model in (each for each in models if each._meta.db_table != "workflows_entry"):
                 cursor.execute(f"DELETE FROM {connection.ops.quote_name(model._meta.db_table)}")
         _unpack_files(archive)
         _fill(archive, about["tables"], models)
+    call_command("migrate", verbosity=0, skip_checks=True)
 
 
 def _is_empty() -> bool:
@@ -49,14 +60,22 @@ def _is_empty() -> bool:
             cursor.execute(f"SELECT 1 FROM {table} LIMIT 1")
             if cursor.fetchone():
                 return False
-    # With the database lost and its keys still here, these may be the only copy of them.
-    return not any((settings.DATA_DIR / "checkpoints").glob("*")) or (settings.DATA_DIR / "restoring").exists()
+    return True
+
+
+def _in_the_way(archive: zipfile.ZipFile) -> list[str]:
+    """Every file but the unused keys of an empty installation, and what a restore that was cut short has unpacked."""
+    files = {each for folder in FOLDERS for each in (settings.DATA_DIR / folder).rglob("*") if not each.is_dir()}
+    if (settings.DATA_DIR / "restoring").exists():
+        files -= {settings.DATA_DIR / name for name in archive.namelist()}
+    if "workflows_key" in connection.introspection.table_names() and keyring.Key.objects.exists():
+        files -= {keyring.path(purpose) for purpose in keyring.PURPOSES}
+        if certificate.is_self_made():
+            files -= {certificate.key_path(), certificate.certificate_path()}
+    return sorted(str(each.relative_to(settings.DATA_DIR)) for each in files)
 
 
 def _unpack_files(archive: zipfile.ZipFile) -> None:
-    (settings.DATA_DIR / "restoring").touch()
-    for folder in FOLDERS:
-        shutil.rmtree(settings.DATA_DIR / folder, ignore_errors=True)
     for name in archive.namelist():
         if name.partition("/")[0] in FOLDERS and ".." not in Path(name).parts:
             Path(archive.extract(name, settings.DATA_DIR)).chmod(0o600)

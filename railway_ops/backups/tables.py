@@ -5,15 +5,18 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from datetime import date
 from itertools import islice
+from typing import Any
 
 from django.db import connection, models
 from django.db.migrations.loader import MigrationLoader
+from django.db.migrations.recorder import MigrationRecorder
 
 from workflows.engine.bulk import insert_values
 from workflows.wording import WordsField, from_json, to_json
 
 # Sessions and counts of wrong passwords are left behind.
 APPS = ("workflows", "railway_ops", "otp_totp")
+PAGE = 2000
 Node = tuple[str, str]
 
 
@@ -36,12 +39,21 @@ def one_moment() -> Iterator[None]:
 
 def lines_of(table: type[models.Model]) -> Iterator[bytes]:
     columns = table._meta.local_concrete_fields
-    rows = table._base_manager.order_by("pk").values_list(*(each.attname for each in columns))
-    for row in rows.iterator():
+    for row in _rows(table, [each.attname for each in columns]):
         values = [
             to_json(value) if isinstance(each, WordsField) else value for each, value in zip(columns, row, strict=True)
         ]
         yield json.dumps(values, default=_plain, ensure_ascii=False).encode() + b"\n"
+
+
+def _rows(table: type[models.Model], names: list[str]) -> Iterator[tuple[Any, ...]]:
+    """A page at a time, since without a cursor on the server a whole table would be held in memory."""
+    key = table._meta.pk.attname
+    rows = table._base_manager.order_by(key).values_list(*names)
+    page = list(rows[:PAGE])
+    while page:
+        yield from page
+        page = list(rows.filter(pk__gt=page[-1][names.index(key)])[:PAGE])
 
 
 def _plain(value: date) -> str:
@@ -58,7 +70,23 @@ def fill(table: type[models.Model], names: list[str], lines: Iterable[bytes]) ->
         ]
         for line in lines
     )
-    while batch := list(islice(rows, 2000)):
+    while batch := list(islice(rows, PAGE)):
         insert_values(table, columns, batch)
         count += len(batch)
     return count
+
+
+def drop_all(applied: list[Node]) -> None:
+    """Undo these migrations on an empty installation, whether or not they can be run backwards."""
+    made = MigrationLoader(connection).project_state(applied).apps.get_models(include_auto_created=True)
+    names = [model._meta.db_table for model in made]
+    with connection.schema_editor() as editor, connection.cursor() as cursor:
+        if connection.vendor == "postgresql":
+            triggers = "pg_trigger WHERE NOT tgisinternal AND tgrelid::regclass::text = ANY(%s)"
+            cursor.execute(f"SELECT DISTINCT tgfoid::regprocedure::text FROM {triggers}", [names])
+            for (function,) in cursor.fetchall():
+                editor.execute(f"DROP FUNCTION {function} CASCADE")
+        # On SQLite the index for search is a table, and has no model.
+        for name in {*names, "mention_index"}.intersection(connection.introspection.table_names()):
+            editor.execute(editor.sql_delete_table % {"table": editor.quote_name(name)})
+        MigrationRecorder(connection).flush()

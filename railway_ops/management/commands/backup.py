@@ -2,14 +2,16 @@ from argparse import ArgumentParser
 from pathlib import Path
 from typing import Any
 
-from django.core.management import CommandError
+from django.core.management import BaseCommand, CommandError
 
 from railway_ops.backups import making
-from railway_ops.installation import NOTHING_HERE, PreparedCommand, is_empty
+from railway_ops.installation import NOTHING_HERE, alone, has_a_ledger, is_empty, prepare
+from workflows import keyring
 
 
-class Command(PreparedCommand):
+class Command(BaseCommand):
     help = "Save the records, documents and keys to one file. The server may be running."
+    requires_system_checks = []
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         where = parser.add_mutually_exclusive_group(required=True)
@@ -17,6 +19,12 @@ class Command(PreparedCommand):
         where.add_argument("--daily", action="store_true", help="into backups/ in the data folder, keeping seven")
 
     def handle(self, *args: Any, file: Path | None, **options: Any) -> None:
+        # The database is saved as it stands and is not migrated, since an older server may still be running on it.
+        with alone():
+            if is_installed := has_a_ledger():
+                keyring.prepare()
+        if not is_installed:
+            prepare()
         if file and file.exists() and is_empty():
             raise CommandError(f"{NOTHING_HERE} {file} is left as it was.")
         try:
@@ -24,6 +32,8 @@ class Command(PreparedCommand):
                 making.make_todays()
                 return
             entries = making.make(file)
+        except making.Incomplete as error:
+            raise CommandError(str(error)) from None
         except OSError as error:
             raise CommandError(f"Cannot write {file or making.todays_path()}: {error.strerror}.") from None
         if is_empty():

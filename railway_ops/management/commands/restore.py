@@ -7,7 +7,7 @@ from typing import Any
 from django.core.management import BaseCommand, CommandError, call_command
 
 from railway_ops.backups.restoring import CannotRestore, restore
-from railway_ops.installation import alone
+from railway_ops.installation import alone, check_encoding
 
 
 class Command(BaseCommand):
@@ -19,6 +19,7 @@ class Command(BaseCommand):
 
     def handle(self, *args: Any, file: Path, **options: Any) -> None:
         with alone():
+            check_encoding()
             try:
                 restore(file)
             except CannotRestore as error:
