@@ -28,6 +28,7 @@ from railway_ops.spreadsheets import old_register
 from tests import cast
 from tests.engine import reaching
 from tests.office.history import fetched, sign
+from tests.releases.names import declared
 from workflows import clock
 from workflows.ledger import trust
 from workflows.outbox.models import Heartbeat
@@ -78,6 +79,7 @@ call_command("backup", FOLDER / "backup.zip")
 facts = {"memo": memo.id, "tokens": tokens, "fingerprint": trust.first_fingerprint()}
 facts |= {"verified": verified.getvalue(), "register": register.getvalue().splitlines()}
 (FOLDER / "facts.json").write_text(json.dumps(facts, indent=1, ensure_ascii=False) + "\n")
+(FOLDER / "names.txt").write_text("".join(f"{name}\n" for name in sorted(declared())))
 with connection.cursor() as cursor:
     for statement in ("DELETE FROM django_session", "VACUUM"):
         cursor.execute(statement)

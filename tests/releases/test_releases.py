@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pytest
 
+from tests.releases.names import declared
 from tests.servers import SERVICES, Caller, Installation
 
 RELEASES = sorted(each.parent for each in Path(__file__).parent.glob("*/facts.json"))
@@ -31,6 +32,18 @@ def test_what_a_release_stored_opens_verifies_and_carries_on(release, stored_as,
     for file in (tmp_path / "form.pdf", release / "evidence.zip"):
         assert "is genuine" in installation.run("verify", file, "--fingerprint", facts["fingerprint"])
     installation.run("verify")
+
+
+@pytest.mark.parametrize("release", RELEASES, ids=lambda each: each.name)
+def test_every_name_that_a_release_could_store_is_still_declared(release):
+    assert sorted(set((release / "names.txt").read_text().splitlines()) - declared()) == []
+
+
+@pytest.mark.parametrize("release", RELEASES, ids=lambda each: each.name)
+def test_an_old_backup_restores_where_this_release_has_already_made_its_tables(release, tmp_path):
+    facts, installation = json.loads((release / "facts.json").read_text()), Installation(tmp_path / "data")
+    assert "is empty" in installation.run("verify")
+    assert installation.run("restore", release / "backup.zip") == facts["verified"]
 
 
 def test_there_is_a_release_to_open():
