@@ -5,6 +5,7 @@ from django.db import transaction
 from django_otp.plugins.otp_totp.models import TOTPDevice
 
 from railway_ops.administration.common import log
+from railway_ops.administration.leaving import seeing_off
 from workflows.staff.models import Token, User
 
 
@@ -46,6 +47,7 @@ def revoke_token(user: User, by: User | None = None) -> None:
 
 @transaction.atomic
 def set_active(user: User, is_active: bool, by: User | None = None) -> None:
-    User.objects.filter(pk=user.pk).update(is_active=is_active)
+    with seeing_off([user.username], by):
+        User.objects.filter(pk=user.pk).update(is_active=is_active)
     Token.objects.filter(user=user).delete()
     log(by, "staff", "activate" if is_active else "deactivate", {"user": user.username})

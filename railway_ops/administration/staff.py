@@ -84,6 +84,10 @@ class PostingForm(forms.Form):
     competency_until = DayField(label=say("Certificate expires"), required=False)
 
 
+def _row(typed: dict[str, Any]) -> Row:
+    return Row("", {name: str(as_cell(value) or "") for name, value in typed.items()})
+
+
 def _act(request: Visit, user: User, action: str) -> HttpResponse:
     by = request.user
     if user == by and action != "revoke_token":
@@ -120,11 +124,13 @@ def person(request: Visit, username: str = "") -> HttpResponse:
     context["has_token"] = user and Token.objects.filter(user=user).exists()
     if all(each.is_valid() for each in [form, *posts]):
         given = [form.cleaned_data | each.cleaned_data for each in posts if each.cleaned_data["role"]]
-        rows = [Row("", {name: str(as_cell(value) or "") for name, value in each.items()}) for each in given]
+        rows = [_row(each) for each in given or [form.cleaned_data]]
         if not user and User.objects.filter(username=form.cleaned_data["user"].lower()).exists():
             form.add_error("user", say("Someone has this user name already."))
-        elif not rows:
-            posts[0].add_error("role", say("This is required."))
+        elif not (given or user or form.cleaned_data["administrator"]):
+            posts[0].add_error("role", say("Give them a role, or make them an administrator."))
+        elif not posts[-1].cleaned_data["role"] and posts[-1].has_changed():
+            posts[-1].add_error("role", say("This is required."))
         else:
             try:
                 return render(request, "administration/loaded.html", {"report": load_rows(STAFF, rows, request.user)})

@@ -3,11 +3,13 @@
 from collections.abc import Callable
 from functools import wraps
 from typing import Any, Concatenate, ParamSpec
+from urllib.parse import urlsplit
 
 from django.conf import settings
 from django.contrib.auth.views import redirect_to_login
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect
+from django.urls import reverse
 from django.utils.cache import add_never_cache_headers
 from django.utils.crypto import salted_hmac
 
@@ -43,7 +45,11 @@ def signed_in(
         actor, yard = actor_and_yard(user.username)
         request.actor, request.situation = actor or Actor(user.username, user.name), stored_situation(yard)
         if (first := _first_owed(request)) and request.resolver_match.url_name != first:
-            return HttpResponse(status=204) if is_poll else redirect(first)
+            if not is_poll:
+                return redirect(first)
+            # The owed page polls too, and must not be sent round to itself.
+            is_there = urlsplit(request.headers.get("HX-Current-URL", "")).path == reverse(first)
+            return HttpResponse(status=204, headers={} if is_there else {"HX-Redirect": reverse(first)})
         # Saving the session, once an hour, starts its sixteen hours afresh.
         if request.session.get("hour") != (hour := f"{clock.now():%j %H}"):
             request.session["hour"] = hour

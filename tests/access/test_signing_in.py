@@ -124,3 +124,14 @@ def test_a_quiet_desk_hears_of_a_call_out_to_a_station_that_it_did_not_watch():
     assert [browser.get(address, headers={"HX-Request": "true"}).status_code for _ in "12"] == [204, 204]
     fault.take(memo, "call_out", maintainer="stranger")
     assert "You are called out" in browser.get(address, headers={"HX-Request": "true"}).text
+
+
+def test_a_right_code_that_comes_too_soon_after_a_wrong_one_is_not_called_wrong(settings):
+    settings.REQUIRE_TOTP, settings.OTP_TOTP_THROTTLE_FACTOR = True, 600
+    browser = officer.browser()
+    key = b32decode(re.search(r"<code[^>]*>(\w+)<", browser.get("/sign-in/code").text)[1])
+    assert "not the code" in browser.post("/sign-in/code", {"code": "guess"}).text
+    page = browser.post("/sign-in/code", {"code": f"{totp(key):06}"}).text
+    assert ("not the code" in page, "Seconds to wait" in page) == (False, True)
+    settings.OTP_TOTP_THROTTLE_FACTOR = 0
+    assert browser.post("/sign-in/code", {"code": f"{totp(key):06}"}).url == "/"

@@ -1,7 +1,12 @@
+import re
+
 import pytest
 
-from tests.cast import ask, esm, fail, inspected, offer, refused, relief, sm, sm_gaya, sm_imge, working
+from tests.cast import PIN, ask, esm, fail, inspected, offer, refused, relief, sm, sm_gaya, sm_imge, working
 from workflows.engine.archive import load_actor
+from workflows.engine.gateway import Request, submit
+from workflows.engine.inputs import LONGEST_LIST
+from workflows.procedures.duty import MOST_ITEMS
 
 pytestmark = pytest.mark.usefixtures("railway")
 
@@ -54,3 +59,18 @@ def test_only_an_sm_posted_there_takes_over_and_only_its_holder_ends_a_duty():
         sm.take(duty, "end")
     assert relief.take(duty, "end", text="All quiet").state == "ended"
     assert load_actor("relief").on_duty_at == ""
+
+
+def test_duty_is_taken_over_with_more_open_items_than_any_other_list_may_hold():
+    unlisted = Request("failure", "open", {"gear": "RFJ/?", "gear_text": "Shunt signal", "symptom": "blank"})
+    submit("sm", *[unlisted] * (LONGEST_LIST + 1), pin=PIN)
+    browser = relief.browser()
+    seen = re.findall(r'name="seen" value="([^"]+)', browser.get("/new/duty?station=RFJ").text)
+    assert len(seen) == LONGEST_LIST + 1
+    assert browser.post("/new/duty?station=RFJ", {"station": "RFJ", "seen": seen, "pin": PIN}).status_code == 302
+    assert load_actor("relief").on_duty_at == "RFJ"
+
+
+def test_a_list_of_items_past_the_limit_is_refused():
+    with refused("invalid", "at most 10000"):
+        relief.open("duty", station="RFJ", seen=["RFJ/FM/2025/0001"] * (MOST_ITEMS + 1))

@@ -120,7 +120,9 @@ class Duty(Procedure):
             say("{name} is no longer an SM at {station}, and is off duty.", name=self.holder, station=self.station_id)
         ]
         if items := to_hand_over(act.situation, self.station_id):
-            words.append(say("Open there: {numbers}.", numbers=numbers(items)))
+            words.append(
+                say("Open items: {count}, among them {numbers}.", count=len(items), numbers=numbers(items[:10]))
+            )
         act.advise(Role.STATION_MASTER, Role.SECTION_CONTROLLER, Role.OFFICER, text=joined(words), urgent=True)
 
     def locate(self, act: Act) -> None:
