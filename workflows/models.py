@@ -4,7 +4,7 @@
 
 from workflows.engine.endorsements import Endorsement
 from workflows.engine.irregularities import Irregularity
-from workflows.engine.models import Advice, Cover, Hold, Record, Refusal, Replay, Sight
+from workflows.engine.models import Advice, CorrectedTime, Cover, Hold, Record, Refusal, Replay, Sight
 from workflows.engine.search import Mention
 from workflows.keyring import Key
 from workflows.ledger.models import Chain, Entry

@@ -13,7 +13,7 @@ from railway_ops.printing import documents
 from workflows import clock
 from workflows.engine import gateway
 from workflows.engine.actor import Actor
-from workflows.engine.archive import StoredArchive, stored_situation, visible
+from workflows.engine.archive import StoredArchive, newest, stored_situation
 from workflows.engine.portrait import portraits
 from workflows.engine.procedure import Procedure
 from workflows.engine.refusals import Refused
@@ -37,8 +37,7 @@ def router_for(kind: type[Procedure]) -> Router:
     @get("", "list", {200: schemas.PageOut})
     def list_newest_first(request: HttpRequest, before: int | None = Query(None)) -> JsonResponse:  # type: ignore[type-arg]
         actor = actor_of(request)
-        records = visible(kind, actor).order_by("-pk")
-        found = list((records if before is None else records.filter(pk__lt=before))[: PAGE + 1])
+        found = newest(kind, actor, PAGE + 1, before)
         following = f"{request.path}?before={found[PAGE - 1].pk}" if len(found) > PAGE else None
         items = portraits(found[:PAGE], actor, stored_situation(), clock.now())
         return JsonResponse({"items": items, "next": following})

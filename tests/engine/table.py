@@ -84,6 +84,7 @@ STEPS = {
     "auto-signal": DETAINING
     | {
         "confirm": ("other sm", "observed"),
+        "disagree": ("other sm", "observed"),
         "revise": ("sm", "observed waiting_for_train maintenance_due failed"),
         "train_passed": ("sm", "waiting_for_train maintenance_due"),
         "declare_failure": ("sm", "observed waiting_for_train maintenance_due reset_due unresolved"),

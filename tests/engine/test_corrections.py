@@ -38,11 +38,12 @@ def test_what_cannot_be_corrected_is_named(step, field, value, named):
         correct(officer, memo, step, field, value)
 
 
-def test_figures_use_the_corrected_time_and_rules_the_original():
+def test_figures_and_bounds_use_the_corrected_time():
     memo = rectify(acknowledged(at=ago(20)))
     assert correct(sm, memo, "open", "at", ago(25.5)).minutes == 25
     with refused("invalid", "before the record's opening"):
-        sm.take(memo, "close", tested=True, at=ago(22))
+        sm.take(memo, "close", tested=True, at=ago(27))
+    assert sm.take(memo, "close", tested=True, at=ago(22)).state == "closed"
     with refused("invalid", "after a later step"):
         correct(sm, memo, "open", "at", ago(-1))
 

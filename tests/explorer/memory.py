@@ -25,7 +25,7 @@ A_WAIT = timedelta(minutes=settings.CONFIRMATION_MINUTES + 1)
 
 # Columns that serve only pages, advices, flags and figures. Each goes back to its default after a step.
 FORGOTTEN = {
-    "every kind": ["version", "linked", "advised", "signed_by", "about_words"],
+    "every kind": ["version", "linked", "advised", "signed_by", "about_words", "rounds"],
     "obstruction": ["name", "designation", "anything_removed"],
     "failure": [
         *("symptom", "further_symptoms", "details", "signal_at_on", "called_out", "left_out", "moved", "failure_id"),
@@ -40,7 +40,7 @@ FORGOTTEN = {
         ),
     ],
     "disconnection": ["overdue"],
-    "auto-signal": ["train", "diary", "fuses_removed", "failure_id"],
+    "auto-signal": ["train", "diary", "fuses_removed", "failure_id", "disputed_cause", "attended"],
     "reset": ["counter_after"],
 }
 FLAGS_KEPT = [Flag.ROUTE_CHANGED]

@@ -1,21 +1,25 @@
 """One person taking one step: what was stated, and what came of it."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 from workflows import clock
+from workflows.engine import timing
 from workflows.engine.actor import Actor, Party
 from workflows.engine.flags import Flag
 from workflows.engine.models import Advice, Held
 from workflows.engine.situation import Holding, P, Situation
 from workflows.engine.snapshots import difference, snapshot
 from workflows.engine.steps import Step
+from workflows.network.models import place_of
 from workflows.network.yard import Yard
 from workflows.staff.models import Role
 from workflows.wording import say, to_json
 
 if TYPE_CHECKING:
+    from workflows.engine.escalation import Escalation
     from workflows.engine.procedure import Procedure
 
 IMPORTED_SERIES = "OLD"
@@ -23,8 +27,15 @@ LATE = timedelta(minutes=30)
 CLOCKS_MAY_DIFFER = timedelta(minutes=2)
 
 
+def within_its_minute(at: datetime, *earlier: datetime) -> datetime:
+    """People type whole minutes, so 14:05 does not come before a step taken at 14:05:40."""
+    return next((each for each in earlier if at.second == 0 and at < each < at + timedelta(minutes=1)), at)
+
+
 @dataclass(eq=False)
 class Act:
+    RELAYED: ClassVar[str] = say("Recorded from your call")
+
     record: "Procedure"
     step: Step
     actor: Actor
@@ -42,12 +53,17 @@ class Act:
     advices: list[Advice] = field(default_factory=list)
     timers: list[tuple[str, datetime, dict[str, str]]] = field(default_factory=list)
     changes: dict[str, Any] = field(default_factory=dict)
+    flags_withdrawn: list[str] = field(default_factory=list)
+    # The events of earlier advices on this record that nobody need read now.
+    overtakes: list[str] = field(default_factory=list)
+    # Set on a copy of an earlier act that is being checked again with a corrected input.
+    corrected_by: "Act | None" = None
     at: datetime = field(init=False)
 
     def __post_init__(self) -> None:
         self.at = self.now.replace(microsecond=0)
-        if not self.step.opens:
-            # The last step may be stated a little ahead of the server's clock.
+        # The last step may be stated a little ahead of the server's clock. If far ahead, the clock has been put back.
+        if not self.step.opens and self.record.last_at <= self.now + CLOCKS_MAY_DIFFER:
             self.at = max(self.at, self.record.last_at)
 
     def __getitem__(self, name: str) -> Any:
@@ -73,31 +89,57 @@ class Act:
             self.record.flags.append(str(flag))
             self.flags_raised.append(str(flag))
 
+    def withdraw_flag(self, flag: str) -> None:
+        self.record.flags.remove(flag)
+        self.flags_withdrawn.append(str(flag))
+
+    def story(self, record: "Procedure | None" = None) -> list[timing.Happening]:
+        """A record's entries, this one's by default: those that are stored, then those of the step being taken."""
+        record = record or self.record
+        unsaved = [act._as_entry() for act in self.trail if act.record is record]
+        return timing.story([*self.situation.archive.entries(record.number), *unsaved])
+
+    def _as_entry(self) -> dict[str, Any]:
+        return {
+            "step": self.step.name,
+            "actor": {"role": self.role},
+            "at": clock.iso(self.at),
+            "recorded": clock.iso(self.now),
+            "stated": self.stated,
+            "changes": self.changes or snapshot(self.record, ()),
+        }
+
     def link(self, *numbers: str) -> None:
         self.record.linked = list(dict.fromkeys([*self.record.linked, *numbers]))
 
-    def advise(self, *roles: Role, text: str, station: str = "", user: str = "", urgent: bool = False) -> None:
+    def advise(
+        self, *roles: Role, text: str, station: str = "", user: str = "", urgent: bool = False, event: str = ""
+    ) -> None:
+        """`event` heads an alert, and is a few words that never vary. By default they are the step's."""
+        event = str.__str__(event or self.step.done)
         for role in roles:
             addressee = [str(role), station or self.record.station_id, user]
             if addressee not in self.record.advised:
                 self.record.advised.append(addressee)
             self.advices.append(
-                Advice(role=role, station=addressee[1], user=user, text=text, urgent=urgent, sent_at=self.now)
+                Advice(
+                    role=role, station=addressee[1], user=user, event=event, text=text, urgent=urgent, sent_at=self.now
+                )
             )
 
-    def advise_other_end(self, text: str, urgent: bool = False) -> None:
+    def advise_other_end(self, text: str, urgent: bool = False, event: str = "") -> None:
         """Tell the SMs who see this record from a station other than the actor's."""
         own = self.actor.on_duty_at if self.role == Role.STATION_MASTER else self.record.station_id
         for station in self.record.stations:
             if station != own:
-                self.advise(Role.STATION_MASTER, station=station, text=text, urgent=urgent)
+                self.advise(Role.STATION_MASTER, station=station, text=text, urgent=urgent, event=event)
 
-    def advise_again(self, text: str, urgent: bool = False) -> None:
+    def advise_again(self, text: str, urgent: bool = False, event: str = "") -> None:
         """Tell everyone who has been advised of this record, but the side that is acting and those just told."""
         for role, station, user in list(self.record.advised):
             told = any((each.role, each.station, each.user) == (role, station, user) for each in self.advices)
             if not told and (role, station) != (self.role, self.record.station_id):
-                self.advise(Role(role), text=text, station=station, user=user, urgent=urgent)
+                self.advise(Role(role), text=text, station=station, user=user, urgent=urgent, event=event)
 
     def timer(self, step: str, due: datetime, **stated: str) -> None:
         self.timers.append((step, due, stated))
@@ -110,7 +152,10 @@ class Act:
             caused.stated["relayed_from"] = self["relayed_from"]
             caused.flags_due.append(Flag.RELAYED)
         caused.caused_by, caused.trail = self, self.trail
-        caused.at = at or (self.at if caused.step.opens else max(self.at, record.opened_at))
+        if caused.step.opens:
+            caused.at = at or (self.record.began_at if caused.step.backdated else self.at)
+        else:
+            caused.at = at or max(self.at, min(record.began_at, caused.at))
         if caused.step.opens and not record.stations:
             record.locate(caused)
         caused.perform()
@@ -122,6 +167,7 @@ class Act:
         self.trail.append(self)
         before = {} if step.opens else snapshot(record, record.claims())
         watched = {} if step.opens else record.watches()
+        applying = [] if step.opens else record.escalations_in_play()
         if step.opens:
             self._number()
         self._flag_irregularities()
@@ -131,11 +177,31 @@ class Act:
         record.about_words = to_json(record.about)
         if record.has_ended and record.ended_at is None:
             record.ended_at = self.now
+        if record.has_ended and record.finished_at is None:
+            record.finished_at = timing.end_of(self)
+        self.reach()
+        self._mind_escalations(applying, watched)
+        self.situation.update(record)
+        self.changes = difference(before, snapshot(record, record.claims()))
+
+    def reach(self) -> None:
+        """A record is seen, and its holds with it, at every station that sees any of its gear."""
+        record = self.record
+        if not record.has_ended:
+            places = dict.fromkeys(map(place_of, record.covers))
+            seeing = (station for place in places for station in self.yard.ends_of(place))
+            record.stations = list(dict.fromkeys([*record.stations, *seeing]))
+
+    def _mind_escalations(self, applied: list["Escalation"], watched: Collection[str]) -> None:
+        record = self.record
+        applying = record.escalations_in_play()
+        for each in applying:
+            if each not in applied and not self.step.opens:
+                record.rounds[each.name] = record.rounds.get(each.name, 0) + 1
+        self.overtakes += [each.event for each in applied if each not in applying]
         for mark, escalation in record.watches().items():
             if mark not in watched and (due := escalation.due(self)):
                 self.timer("escalate", due, mark=mark)
-        self.situation.update(record)
-        self.changes = difference(before, snapshot(record, record.claims()))
 
     def _number(self) -> None:
         record = self.record
@@ -164,7 +230,7 @@ class Act:
                 relayed_from=self["relayed_from"],
             )
             caller = self.step.by[0]
-            self.advise(caller.roles[0], text=text, station=caller.station_of(self.record))
+            self.advise(caller.roles[0], text=text, station=caller.station_of(self.record), event=self.RELAYED)
 
     def _keep(self) -> None:
         record, step = self.record, self.step

@@ -5,15 +5,18 @@ from dataclasses import replace
 from datetime import date, datetime
 from typing import Any, TypeVar
 
-from django.db.models import CharField, Exists, Func, Max, OuterRef, Q, QuerySet
+from django.db.models import CharField, Exists, Func, Max, OuterRef, Q, QuerySet, Subquery
 from django.db.models.functions import Coalesce
 
 from workflows.engine import queries
 from workflows.engine.act import CLOCKS_MAY_DIFFER
 from workflows.engine.actor import Actor
-from workflows.engine.models import Advice, Cover, Held, Record, Sight
+from workflows.engine.models import Advice, CorrectedTime, Cover, Held, Record, Sight
 from workflows.engine.procedure import KINDS, Procedure, kind_of
 from workflows.engine.situation import Holding, P, Situation
+from workflows.engine.timing import Happening, corrected_times
+from workflows.ledger.models import Entry
+from workflows.ledger.writing import station_chain
 from workflows.network.circulars import Circular
 from workflows.network.edition import shelf_of
 from workflows.network.models import Station
@@ -28,10 +31,11 @@ class StoredArchive:
     def __init__(self) -> None:
         self._open: list[Record] = []
         self._ended: dict[tuple[str, str], tuple[set[str], datetime, list[tuple[str, str, datetime]]]] = {}
+        self._entries: dict[str, list[dict[str, Any]]] = {}
 
     def forget(self) -> None:
         """Something has been written since it was last asked."""
-        self._ended = {}
+        self._ended, self._entries = {}, {}
 
     def holdings(self, stations: Iterable[str]) -> dict[str, list[Holding]]:
         found: dict[str, list[Holding]] = {station: [] for station in stations}
@@ -55,6 +59,8 @@ class StoredArchive:
         return found
 
     def number_of(self, kind: str, pk: int) -> str | None:
+        if known := next((each for each in self._open if (each.kind, each.pk) == (kind, pk)), None):
+            return known.number
         return Record.objects.filter(kind=kind, pk=pk).values_list("number", flat=True).first()
 
     def last_serial(self, kind: str, station: str, year: int) -> int:
@@ -94,6 +100,21 @@ class StoredArchive:
 
     def actor(self, username: str) -> Actor | None:
         return load_actor(username)
+
+    def entries(self, number: str) -> list[dict[str, Any]]:
+        if number not in self._entries:
+            self._entries[number] = [each.content for each in Entry.objects.filter(subject=number).order_by("seq")]
+        return self._entries[number]
+
+    def caused_by(self, record: Procedure, told: list[Happening]) -> list[tuple[type[Procedure], dict[str, Any]]]:
+        """The entries of other records that this one's steps caused. Each has a time that this record has had."""
+        times = [*corrected_times(told), *(each.first_at for each in told)]
+        found = Entry.objects.filter(
+            chain__in=map(station_chain, near(record.stations, StoredYard())),
+            at__range=(min(times), max(each.recorded for each in told) + CLOCKS_MAY_DIFFER),
+            body__contains=f'"subject":"{record.number}"}}',
+        ).exclude(subject=record.number)
+        return [(kind, each.content) for each in found.order_by("pk") if (kind := kind_of(each.subject))]
 
 
 class StoredSituation(Situation):
@@ -162,11 +183,26 @@ def _stations(posting: Posting) -> frozenset[str]:
 
 
 def visible(kind: type[R], actor: Actor) -> QuerySet[R]:
-    """The one scope behind every list, page and export: the query for `Actor.sees`."""
-    sights = Sight.objects.filter(station__in=actor.sight)
-    if name := getattr(kind, "KIND", None):
-        sights = sights.filter(kind=name)
-    return QuerySet(kind).filter(Q(id__in=sights.values("record")) | Q(shown_to=actor.user))
+    """The query for `Actor.sees`."""
+    return QuerySet(kind).filter(Q(id__in=_sights(kind, actor.sight).values("record")) | Q(shown_to=actor.user))
+
+
+def newest(kind: type[R], actor: Actor, count: int, before: int | None = None) -> list[R]:
+    """A page of what is visible, at a cost that does not grow with the years stored."""
+    sights, own = _sights(kind, actor.sight), QuerySet(kind).filter(shown_to=actor.user)
+    if before is not None:
+        sights, own = sights.filter(record__lt=before), own.filter(pk__lt=before)
+    # Nothing older than any one station's own pageful can be on the page.
+    pageful = sights.filter(station=OuterRef("code")).order_by("-record_id").values("record")[count - 1 : count]
+    oldest = Station.objects.filter(code__in=actor.sight).aggregate(id=Max(Subquery(pageful)))["id"] or 0
+    seen = sights.filter(record__gte=oldest).order_by("-record_id").values_list("record", flat=True).distinct()
+    ids = {*seen[:count], *own.order_by("-pk").values_list("pk", flat=True)[:count]}
+    return list(QuerySet(kind).filter(pk__in=sorted(ids)[-count:]).order_by("-pk"))
+
+
+def _sights(kind: type[Record], stations: Collection[str]) -> QuerySet[Sight]:
+    name = getattr(kind, "KIND", None)
+    return Sight.objects.filter(station__in=stations, **{"kind": name} if name else {})
 
 
 def near(stations: Collection[str], yard: Yard) -> set[str]:
@@ -194,7 +230,14 @@ def at_stations(kind: type[R], stations: Collection[str], yard: Yard | None = No
 def open_during(records: QuerySet[Any, Any], start: datetime, end: datetime) -> QuerySet[Any, Any]:
     """Those that had begun by the end and had not ended by the start. They are found by their ends, which are few."""
     begun: QuerySet[Any, Any] = records.alias(begun=Coalesce("began_at", "opened_at")).filter(begun__lt=end)
-    return begun.filter(ended_at__gte=start).union(begun.filter(ended_at=None), all=True)
+    return begun.filter(finished_at__gte=start).union(begun.filter(finished_at=None), all=True)
+
+
+def with_entries_between(stations: Collection[str], start: datetime, end: datetime) -> QuerySet[Any, str]:
+    """The numbers of these stations' own records that have an entry in the span, as first stated or as corrected."""
+    stated = Entry.objects.filter(chain__in=map(station_chain, stations), at__gte=start, at__lt=end)
+    corrected = CorrectedTime.objects.filter(station__in=stations, at__gte=start, at__lt=end)
+    return stated.values_list("subject", flat=True).union(corrected.values_list("record__number", flat=True))
 
 
 def made_under(record: Record) -> list[str]:
@@ -209,12 +252,16 @@ def made_under(record: Record) -> list[str]:
 
 def unread_advices(actor: Actor, role: Role | None = None) -> QuerySet[Advice]:
     """What has been sent to this person, in one role or in any, and not yet read."""
+    return Advice.objects.filter(addressed_to(actor, role), read_at=None)
+
+
+def addressed_to(actor: Actor, role: Role | None = None) -> Q:
     addressed = Q(pk__in=[])
     for each in [role] if role else actor.roles:
         # Word for a station's SM is for the one on duty.
         stations = {actor.on_duty_at} if each == Role.STATION_MASTER else actor.stations(each)
         addressed |= Q(role=each) & (Q(user=actor.user) | Q(user="", station__in=stations))
-    return Advice.objects.filter(addressed, read_at=None)
+    return addressed
 
 
 def is_for(advice: Advice, actor: Actor) -> bool:

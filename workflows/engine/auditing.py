@@ -1,12 +1,13 @@
 """Holding each record's row, holds and indexes against what its entries say."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from typing import Any
 
 from django.db import transaction
 from django.db.models import Exists, OuterRef
 
+from workflows.engine import timing
 from workflows.engine.models import Record
 from workflows.engine.procedure import KINDS, Procedure
 from workflows.engine.snapshots import columns, fold
@@ -43,7 +44,7 @@ def _faults_among(ids: list[int]) -> dict[int, str]:
     records: dict[int, Procedure] = {}
     for name in {kind for *_, kind in rows} & set(KINDS):
         of_kind = KINDS[name]._default_manager.filter(pk__in=ids, kind=name)
-        records |= of_kind.prefetch_related("hold_rows", "sights", "cover_rows").in_bulk()
+        records |= of_kind.prefetch_related("hold_rows", "sights", "cover_rows", "corrected_times").in_bulk()
     found = {pk: _fault(number, records.get(pk), entries[number]) for pk, number, _ in rows}
     return {pk: fault for pk, fault in found.items() if fault}
 
@@ -58,6 +59,7 @@ def _fault(number: str, record: Procedure | None, entries: list[Entry]) -> str |
     for name, value in columns(record).items():
         if value != signed[name]:
             return f"{number} is altered: its {name} is {value!r}, and its entries say {signed[name]!r}."
+    told = timing.story(entry.content for entry in entries)
     indexes: dict[str, tuple[list[Any], list[Any]]] = {
         "holds": (
             [[row.station, row.what, row.on, row.detail] for row in record.hold_rows.all()],
@@ -69,10 +71,14 @@ def _fault(number: str, record: Procedure | None, entries: list[Entry]) -> str |
         ),
         "gear": (
             [[row.gear, row.kind, row.opened_at] for row in record.cover_rows.all()],
-            [[ref, record.kind, record.opened_at] for ref in signed["covers"]],
+            [[ref, record.kind, record.began_at] for ref in signed["covers"]],
+        ),
+        "times": (
+            [[record.finished_at], *([row.station, row.at] for row in record.corrected_times.all())],
+            [[timing.finish(told)], *([record.station_id, at] for at in timing.corrected_times(told))],
         ),
     }
     for name, (stored, wanted) in indexes.items():
-        if sorted(stored) != sorted(wanted):
+        if Counter(map(tuple, stored)) != Counter(map(tuple, wanted)):
             return f"{number} is altered: its stored {name} differ from those in its entries."
     return None

@@ -27,11 +27,7 @@ def write(acts: list[Act]) -> None:
         insert(Sight, [Sight(record_id=r.pk, station=each, kind=r.kind) for r in records for each in r.stations])
         insert(
             Cover,
-            [
-                Cover(record_id=r.pk, gear=each, kind=r.kind, opened_at=r.opened_at)
-                for r in records
-                for each in r.covers
-            ],
+            [Cover(record_id=r.pk, gear=each, kind=r.kind, opened_at=r.began_at) for r in records for each in r.covers],
         )
         search.index(acts)
         for act in acts:

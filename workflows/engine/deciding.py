@@ -2,11 +2,11 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
-from datetime import datetime, timedelta
+from datetime import datetime
 from typing import Any
 
 from workflows import clock
-from workflows.engine.act import CLOCKS_MAY_DIFFER, Act
+from workflows.engine.act import CLOCKS_MAY_DIFFER, Act, within_its_minute
 from workflows.engine.actor import STATION_MASTER, Actor
 from workflows.engine.inputs import Inputs, is_blank
 from workflows.engine.procedure import Procedure
@@ -66,6 +66,7 @@ def admit(act: Act, data: Mapping[str, Any]) -> None:
             raise Refused(WRONG_ROLE, say("Only {who} can open this kind of record.", who=who))
         _read(act, data)
         record.locate(act)
+        act.reach()
         cast(act)
         return
     cast(act)
@@ -92,6 +93,7 @@ def decide(act: Act) -> list[Act]:
             act.flags_due.append(each.waiver_flag)
     act.perform()
     for done in act.trail:  # It grows as followers cause steps.
+        done.record.follow_up(done)
         for follower in _followers.get((done.record.kind, done.changes.get("state", "")), ()):
             follower(done)
     return act.trail
@@ -163,12 +165,9 @@ def _checked_time(act: Act, at: datetime) -> datetime:
         )
     if act.step.opens:
         return at
-    # People type whole minutes, so 14:05 does not come before a step taken at 14:05:40.
-    for earlier in (act.record.last_at, act.record.opened_at):
-        if at.second == 0 and at < earlier < at + timedelta(minutes=1):
-            return earlier
-    if at < act.record.opened_at:
-        raise Refused.invalid(
-            at=say("This is before the record's opening, {time}.", time=clock.show(act.record.opened_at))
-        )
+    began_at = act.record.began_at
+    at = within_its_minute(at, act.record.last_at, began_at)
+    # An opening that lies in the future was timed by a clock that has since been put back, and bounds nothing.
+    if at < began_at <= act.now + CLOCKS_MAY_DIFFER:
+        raise Refused.invalid(at=say("This is before the record's opening, {time}.", time=clock.show(began_at)))
     return at

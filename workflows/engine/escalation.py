@@ -24,13 +24,16 @@ class Escalation:
     to: tuple[Role, ...]
     applies: Callable[[Any], bool] = lambda record: True
     before: str = ""
+    event: str = "Overdue"
 
     def __post_init__(self) -> None:
-        self.words = say(self.words)
+        self.words, self.event = say(self.words), say(self.event)
 
     def mark(self, record: Record) -> str:
-        # A new deadline earns a new warning.
-        return f"{self.name} {clock.iso(getattr(record, self.before))}" if self.before else self.name
+        """A mark fires once. A new deadline earns a new one, and so does a wait that begins again."""
+        deadline = clock.iso(getattr(record, self.before)) if self.before else ""
+        again = record.rounds.get(self.name)
+        return " ".join(filter(None, [self.name, deadline, again and f"#{again}"]))
 
     def due(self, act: "Act") -> datetime | None:
         division = act.yard.station(act.record.station_id).division

@@ -2,7 +2,7 @@ from workflows.wording import Terms, say
 
 
 class Flag(Terms):
-    """Something irregular or notable about a record. A flag is never taken off."""
+    """Something irregular or notable about a record. Only `overrun` is ever withdrawn, when later facts disprove it."""
 
     LATE_ENTRY = "late-entry", say("Entered late")
     TIME_OUT_OF_ORDER = "time-out-of-order", say("Times out of order")
@@ -20,4 +20,6 @@ class Flag(Terms):
     OVER_SPEED = "over-speed", say("Over the speed allowed")
     FUSES_NOT_REMOVED = "fuses-not-removed", say("Worked on with the fuses in")
     PROLONGED_FAILURE = "prolonged-failure", say("Every signal one way has failed")
+    HANDLE_STILL_OUT = "handle-still-out", say("Released with the crank handle out")
+    LINE_NOT_VERIFIED = "line-not-verified", say("Nobody is named as having seen the line clear")
     COUNTER_MISMATCH = "counter-mismatch", say("The counter did not tally")

@@ -1,6 +1,5 @@
 """The one way in which a record changes. Pages, the API, commands and timers all come through here."""
 
-import hashlib
 import logging
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -10,7 +9,7 @@ from django.db import IntegrityError, transaction
 from django.utils import translation
 
 from workflows import clock
-from workflows.engine import refusing
+from workflows.engine import refusing, replays
 from workflows.engine.act import Act
 from workflows.engine.actor import SYSTEM, Actor
 from workflows.engine.archive import StoredSituation, actor_and_yard, stored_situation
@@ -107,7 +106,7 @@ class Passage:
         seen: tuple[Actor, StoredSituation] | None = None,
     ) -> None:
         self.user, self.requests, self.pin, self.host = user, requests, pin, host
-        self.key = key and hashlib.sha256(key.encode(errors="replace")).hexdigest()
+        self.key = key and replays.digest(key)
         self.seen = seen
         self.act: Act | None = None
         self.circumstances = {"on_screen_of": host.name} if host else {}
@@ -125,7 +124,7 @@ class Passage:
                 pen.lock(map(station_chain, filter(None, [*first.record.stations, first.actor.on_duty_at])))
                 return self._carry_out(pen, pin_checked)
         except IntegrityError:
-            # A repeat that nothing refused meets its key at the very end, and all that it did is rolled back.
+            # The key is stored last and is unique, so a repeat that no rule refused fails there and is rolled back.
             if reply := self.replay():
                 return reply
             raise
@@ -140,9 +139,11 @@ class Passage:
             raise
 
     def replay(self) -> Reply | None:
-        if not self.key:
-            return None
-        return Replay.objects.filter(user=self.user, key=self.key).values_list("reply", flat=True).first()
+        return replays.first_reply(self.user, self.key, self._fingerprint()) if self.key else None
+
+    def _fingerprint(self) -> str:
+        asked = [replays.describe(each.kind, each.step, each.number, each.data) for each in self.requests]
+        return replays.digest("".join(asked)) if asked else ""
 
     def _look(self) -> tuple[Actor, StoredSituation]:
         actor, yard = actor_and_yard(self.user)
@@ -195,11 +196,12 @@ class Passage:
         # All that was read before the lock may have changed, so it is read and checked again.
         for acts in self.decide_each():
             save(acts, pen, pin_checked, self.circumstances)
+            pen.flush()
         pen.save()
         act = acts[0]
         (reply,) = portraits([act.record], act.actor, act.situation, act.now)
         if self.key:
-            Replay.objects.create(user=self.user, key=self.key, reply=reply)
+            Replay.objects.create(user=self.user, key=self.key, request=self._fingerprint(), reply=reply)
         event = {"user": self.user, "record": act.record.number, "step": act.step.name}
         transaction.on_commit(lambda: logger.info("%(record)s %(step)s by %(user)s", event, extra=event))
         return reply

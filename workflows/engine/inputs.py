@@ -134,9 +134,9 @@ class Count(Input):
     json_type = "integer"
     most = 999_999_999
 
-    def __init__(self, label: str, *, least: int = 0, **more: Any) -> None:
+    def __init__(self, label: str, *, least: int = 0, correctable: bool = False, **more: Any) -> None:
         super().__init__(label, **more)
-        self.least = least
+        self.least, self.correctable = least, correctable or self.correctable
 
     def read(self, value: Any) -> int:
         if type(value) is not int or not self.least <= value <= self.most:

@@ -38,6 +38,13 @@ class Irregularity(models.Model):
 
 
 def note_flags(acts: list[Act]) -> None:
+    _add_flags(acts)
+    for act in (act for act in acts if act.flags_withdrawn):
+        # One that an officer has signed off stays, since their signature names it.
+        Irregularity.objects.filter(record=act.record.pk, code__in=act.flags_withdrawn, sign_off=None).delete()
+
+
+def _add_flags(acts: list[Act]) -> None:
     Irregularity.objects.bulk_create(
         Irregularity(
             at=act.now,

@@ -1,11 +1,13 @@
 """The tables that every kind of record shares."""
 
+from collections.abc import Collection, Iterable
 from typing import Any, Self
 
 from django.core.serializers.json import DjangoJSONEncoder
 from django.db import models
 from django_fsm import FSMField
 
+from workflows import clock
 from workflows.network.models import Station
 from workflows.staff.models import Role
 from workflows.wording import WordsField, from_json
@@ -39,11 +41,13 @@ class Record(models.Model):
     attachments = models.JSONField(default=list, help_text="Each photograph or scan, with its SHA-256")
     rung = models.JSONField(default=dict, help_text="When the SM last rang each station that had nobody on duty")
     escalated = models.JSONField(default=list, help_text="The escalations that have fired")
+    rounds = models.JSONField(default=dict, help_text="How often each escalation has begun afresh")
     paper_number = models.CharField(max_length=40, blank=True, db_index=True)
-    began_at = models.DateTimeField(help_text="The opening's time as corrected, for the figures")
-    opened_at = models.DateTimeField(help_text="The opening's time as first stated, for the rules")
-    last_at = models.DateTimeField(help_text="The stated time of the latest step in its table")
-    ended_at = models.DateTimeField(null=True, help_text="By the server's clock")
+    began_at = models.DateTimeField(help_text="The opening's time as corrected")
+    opened_at = models.DateTimeField(help_text="The opening's time as first stated")
+    last_at = models.DateTimeField(help_text="The time of the latest step in its table, as corrected")
+    ended_at = models.DateTimeField(null=True, help_text="By the server's clock, for the rules")
+    finished_at = models.DateTimeField(null=True, help_text="The time of the step that ended it, as corrected")
 
     class Meta:
         constraints = [
@@ -58,6 +62,7 @@ class Record(models.Model):
             models.Index(fields=["station", "kind", "began_at", "id"], name="a_stations_register"),
             models.Index(fields=["station", "kind", "state", "began_at", "id"], name="a_stations_register_by_state"),
             models.Index(fields=["kind", "ended_at"], name="records_by_their_end"),
+            models.Index(fields=["kind", "finished_at"], name="records_by_their_finish"),
         ]
 
     def __str__(self) -> str:
@@ -69,6 +74,21 @@ class Record(models.Model):
         if record.about == (words := from_json(record.about_words)):
             record.about = words
         return record
+
+    def refresh_from_db(
+        self, using: Any = None, fields: Iterable[str] | None = None, from_queryset: Any = None
+    ) -> None:
+        loaded = (each.attname for each in self._meta.concrete_fields if each.attname in vars(self))
+        fields = list(loaded if fields is None else fields)
+        if "state" in fields:
+            # django-fsm lets a protected state be set only where there is none.
+            vars(self).pop("state", None)
+        super().refresh_from_db(using, fields, from_queryset)
+
+    def clean_fields(self, exclude: Collection[str] | None = None) -> None:
+        # Only a step sets the state, and a column is empty until the step that fills it.
+        empty = (each.name for each in self._meta.concrete_fields if getattr(self, each.attname) in each.empty_values)
+        super().clean_fields({"state", *empty, *(exclude or ())})
 
 
 class Sight(models.Model):
@@ -91,7 +111,7 @@ class Cover(models.Model):
     record = models.ForeignKey(Record, models.PROTECT, related_name="cover_rows")
     gear = models.CharField(max_length=80)
     kind = models.CharField(max_length=20)
-    opened_at = models.DateTimeField()
+    opened_at = models.DateTimeField(help_text="As corrected")
 
     class Meta:
         indexes = [
@@ -103,10 +123,25 @@ class Cover(models.Model):
         return f"{self.record_id} covers {self.gear}"
 
 
+class CorrectedTime(models.Model):
+    """An index of the times to which entries have been moved. The ledger's own has them as first stated."""
+
+    record = models.ForeignKey(Record, models.PROTECT, related_name="corrected_times")
+    station = models.CharField(max_length=10)
+    at = models.DateTimeField()
+
+    class Meta:
+        indexes = [models.Index(fields=["station", "at"], name="corrected_times_at_a_station")]
+
+    def __str__(self) -> str:
+        return f"{self.record_id} at {self.at}"
+
+
 class Held(models.TextChoices):
     """What a record can hold. Rules ask for these, so no kind needs to know another."""
 
     OPEN = "open"
+    OUTSTANDING = "outstanding"  # It has ended, but leaves something to do that is handed over with the duty.
     # On a user.
     ON_DUTY = "on_duty"
     CALLED_OUT = "called_out"
@@ -154,12 +189,14 @@ class Advice(models.Model):
     station = models.CharField(max_length=10)
     user = models.CharField(max_length=60, blank=True)
     step = models.CharField(max_length=40)
+    event = models.CharField(max_length=80, blank=True, help_text="What happened, in a few set words")
     text = WordsField()
     urgent = models.BooleanField(default=False)
     sent_at = models.DateTimeField()
     sent_by = models.CharField(max_length=60, blank=True)
     read_at = models.DateTimeField(null=True)
     read_by = models.CharField(max_length=100, blank=True)
+    overtaken = models.BooleanField(default=False, help_text="Nobody read it: at `read_at`, it ceased to matter")
 
     class Meta:
         indexes = [
@@ -196,7 +233,9 @@ class Replay(models.Model):
 
     user = models.CharField(max_length=60)
     key = models.CharField(max_length=64)
+    request = models.CharField(max_length=64, blank=True, help_text="Its SHA-256, where that was kept")
     reply = models.JSONField(encoder=DjangoJSONEncoder)
+    at = models.DateTimeField(default=clock.now, db_index=True)
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["user", "key"], name="one_reply_a_key")]

@@ -24,6 +24,7 @@ BOOKKEEPING = {
     "rung",
     "about_words",
     "escalated",
+    "rounds",
 }
 
 

@@ -8,11 +8,11 @@ from django.db import models
 from django_fsm import ANY_STATE, can_proceed
 
 from workflows import clock
-from workflows.engine import corrections
+from workflows.engine import corrections, timing
 from workflows.engine.act import IMPORTED_SERIES, Act
 from workflows.engine.actor import CONTROLLER, OFFICER, STAFF, STATION_MASTER, Party
 from workflows.engine.escalation import Escalation
-from workflows.engine.inputs import Choice, Code, Minutes, Prose, Said, Text, Upload
+from workflows.engine.inputs import Choice, Code, Minutes, Moment, Prose, Said, Text, Upload
 from workflows.engine.models import Held, Record
 from workflows.engine.references import Reference, StationCode
 from workflows.engine.refusals import WRONG_STATE, Lead, Refused
@@ -115,9 +115,12 @@ class Procedure(Record):
     def claims(self) -> list[Claim]:
         return [*([] if self.has_ended else [Claim(Held.OPEN)]), *self.holds()]
 
+    def escalations_in_play(self) -> list[Escalation]:
+        return [each for each in self.ESCALATIONS if not self.has_ended and each.applies(self)]
+
     def watches(self) -> dict[str, Escalation]:
         """The escalations that would fire if nothing changed, each under a mark that fires once."""
-        marks = {each.mark(self): each for each in self.ESCALATIONS if not self.has_ended and each.applies(self)}
+        marks = {each.mark(self): each for each in self.escalations_in_play()}
         return {mark: each for mark, each in marks.items() if mark not in self.escalated}
 
     def lead(self, step: str, label: str = "", **given: Any) -> Lead:
@@ -167,7 +170,21 @@ class Procedure(Record):
         return ()
 
     def before_correction(self, column: str, act: Act) -> None:
-        """A column is about to be corrected."""
+        """A column, or a step's time, is about to be corrected."""
+
+    def after_correction(self, entry: timing.Happening, field: str, act: Act) -> None:
+        """This field of this entry has been corrected. Bring up to date what the step had worked out from it."""
+
+    def follow_up(self, act: Act) -> None:
+        """Cause the steps that can be judged only once this one is complete."""
+        if act.step.name in (timing.CORRECT, timing.RETIME):
+            corrections.pass_on(act)
+
+    def if_in_error(self, situation: Situation) -> Due | None:
+        """The way out of an open record that names the wrong gear, which no correction can change."""
+        if "cancel" in self.steps and self.state_allows(self.steps["cancel"]):
+            return self.owed(self.steps["cancel"].by[0], say("Cancel it, and open another."), "cancel")
+        return None
 
     def reckon(self) -> None:
         """Work out the columns that follow from others, after every step."""
@@ -204,7 +221,7 @@ class Procedure(Record):
             raise Refused(WRONG_STATE, say("The record has moved on since this timer was set."))
         self.escalated.append(act["mark"])
         act.stated["escalation"] = escalation.words
-        act.advise(*escalation.to, text=escalation.words, urgent=True)
+        act.advise(*escalation.to, text=escalation.words, urgent=True, event=escalation.event)
 
     @step(
         ANY_STATE,
@@ -250,4 +267,8 @@ class Procedure(Record):
     )
     def correct(self, act: Act) -> None:
         """I correct this entry. What was first written stays beside the correction."""
+        corrections.apply(act)
+
+    @step(ANY_STATE, done="Its time follows a correction on another record", takes={"value": Moment("Should read")})
+    def retime(self, act: Act) -> None:
         corrections.apply(act)

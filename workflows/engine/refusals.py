@@ -12,6 +12,7 @@ STALE = "stale"
 WRONG_STATE = "wrong-state"
 INVALID = "invalid"
 WRONG_PIN = "wrong-pin"
+KEY_REUSED = "key-reused"
 
 
 @dataclass(frozen=True)

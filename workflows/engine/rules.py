@@ -36,6 +36,7 @@ class Rule:
     on_input: bool
     waiver_flag: str
     answered_by: str
+    rechecks: tuple[str, ...] = ()
 
     def refusal(self, act: "Act") -> Refused | None:
         objection = self.test(act.record, act)
@@ -46,13 +47,20 @@ class Rule:
 
 
 def rule(
-    code: str, source: str = OURS, *, on_input: bool = False, waiver_flag: str = "", answered_by: str = ""
+    code: str,
+    source: str = OURS,
+    *,
+    on_input: bool = False,
+    waiver_flag: str = "",
+    answered_by: str = "",
+    rechecks: tuple[str, ...] = (),
 ) -> Callable[[Test], Rule]:
     """Declare a rule. Its docstring states it in plain words.
 
     A rule that is not `on_input` is also asked before anything is typed, so that a page can show it early.
     One with a `waiver_flag` yields to `because`, and the record is flagged.
     `answered_by` names an input that a page asks for only when this rule objects.
+    `rechecks` names the inputs on whose correction it is asked again.
     """
 
     def declare(test: Test) -> Rule:
@@ -66,6 +74,7 @@ def rule(
             on_input,
             waiver_flag,
             "because" if waiver_flag else answered_by,
+            rechecks,
         )
 
     return declare

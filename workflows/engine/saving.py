@@ -4,10 +4,9 @@ from collections.abc import Mapping
 from typing import Any
 
 from workflows import clock
-from workflows.engine import irregularities, search
+from workflows.engine import advising, irregularities, search, timing
 from workflows.engine.act import Act
-from workflows.engine.archive import unread_advices
-from workflows.engine.models import Advice, Cover, Hold, Sight
+from workflows.engine.models import Advice, CorrectedTime, Cover, Hold, Sight
 from workflows.engine.procedure import Procedure
 from workflows.ledger.models import Entry
 from workflows.ledger.writing import Pen, station_chain
@@ -22,12 +21,15 @@ def save(acts: list[Act], pen: Pen, pin_checked: bool, circumstances: Mapping[st
     records = {act.record.number: act.record for act in acts}
     pen.lock(station_chain(station) for record in records.values() for station in record.stations)
 
-    # Whoever acts on a record has read what was sent to them about it.
-    if first.actor.user and (known := [record.pk for record in records.values() if record.pk]):
-        unread_advices(first.actor).filter(record__in=known).update(read_at=first.now, read_by=first.actor.name)
+    advising.retire(acts)
     for number, record in records.items():
         _save_record(record, changed[number])
 
+    CorrectedTime.objects.bulk_create(
+        CorrectedTime(record_id=act.record.pk, station=act.record.station_id, at=clock.parse(act["value"]))
+        for act in acts
+        if act.step.name in (timing.CORRECT, timing.RETIME) and act["field"] == "at"
+    )
     search.index(acts)
     irregularities.note_flags(acts)
     entries: dict[Act, Entry] = {}
@@ -56,13 +58,13 @@ def _save_record(record: Procedure, changed: set[str]) -> None:
     if is_new:
         record.save(force_insert=True)
     else:
-        record.save(update_fields=changed - {"holds"})
+        record.save(update_fields=changed - {"holds"} | ({"finished_at"} if changed and record.has_ended else set()))
     if "stations" in changed:
         rows = [Sight(record_id=record.pk, station=station, kind=record.kind) for station in record.stations]
         _replace(Sight, record, rows, is_new)
-    if "covers" in changed:
+    if changed & {"covers", "began_at"}:
         covers = [
-            Cover(record_id=record.pk, gear=ref, kind=record.kind, opened_at=record.opened_at) for ref in record.covers
+            Cover(record_id=record.pk, gear=ref, kind=record.kind, opened_at=record.began_at) for ref in record.covers
         ]
         _replace(Cover, record, covers, is_new)
     if changed & {"holds", "stations"}:

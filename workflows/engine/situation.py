@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping
 from datetime import datetime
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple, Protocol, TypeVar
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, TypeVar
 
 from workflows.engine.actor import Actor
 from workflows.engine.models import Held
@@ -14,6 +14,7 @@ from workflows.wording import Terms, listed, say
 
 if TYPE_CHECKING:
     from workflows.engine.procedure import Procedure
+    from workflows.engine.timing import Happening
 
 P = TypeVar("P", bound="Procedure")
 
@@ -79,6 +80,10 @@ class Archive(Protocol):
     def entered_from_paper(self, kind: str, station: str, paper_number: str) -> str | None: ...
     def circular(self, code: str, division: str) -> Circular | None: ...
     def actor(self, username: str) -> Actor | None: ...
+    def entries(self, number: str) -> list[dict[str, Any]]: ...
+    def caused_by(
+        self, record: "Procedure", told: list["Happening"]
+    ) -> list[tuple[type["Procedure"], dict[str, Any]]]: ...
 
 
 class Situation:

@@ -21,9 +21,9 @@ def plain(value: Any) -> Any:
 
 
 def columns(record: Record) -> dict[str, Any]:
-    """Every column but the ids, which are the database's and not the record's."""
-    fields = record._meta.concrete_fields
-    return {field.name: plain(getattr(record, field.attname)) for field in fields if not field.primary_key}
+    """Every column but the database's own: the ids, and `finished_at`, which is an index of the entries' times."""
+    fields = (field for field in record._meta.concrete_fields if not field.primary_key and field.name != "finished_at")
+    return {field.name: plain(getattr(record, field.attname)) for field in fields}
 
 
 def snapshot(record: Record, claims: Iterable[tuple[str, str, str]]) -> dict[str, Any]:

@@ -37,6 +37,7 @@ class Step:
     binds: bool
     quiet: bool
     settles: Callable[[Any], None] | None
+    backdated: bool = False
 
     @property
     def opens(self) -> bool:
@@ -81,6 +82,7 @@ def step(
     quiet: bool = False,
     when: Callable[[Any], bool] | None = None,
     settles: Callable[[Any], None] | None = None,
+    backdated: bool = False,
 ) -> Callable[[Method], Method]:
     """Declare a method to be a django-fsm transition and a step. Its docstring is what the person attests.
 
@@ -92,6 +94,7 @@ def step(
     quiet:   it leaves the version alone, so that it makes nobody's page stale.
     when:    a condition on the record that counts as part of its state.
     settles: checks the inputs of an act against each other, once each is valid alone.
+    backdated: when another record's step causes it, it takes the time of that record's opening.
     """
     sources = (source,) if isinstance(source, str) else tuple(source)
     opens = sources == (NEW,)
@@ -123,6 +126,7 @@ def step(
             binds=binds or opens or (signed and sources != (ANY_STATE,)),
             quiet=quiet,
             settles=settles,
+            backdated=backdated,
         )
         wrapped: Any = method
         for state in sources:

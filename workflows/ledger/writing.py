@@ -37,6 +37,7 @@ class Pen:
     def __init__(self) -> None:
         self._chains: dict[str, Chain] = {}
         self._entries: list[Entry] = []
+        self._flushed = 0
 
     def lock(self, names: Iterable[str]) -> Mapping[str, Chain]:
         # One order for everyone, and no_key, or two steps could deadlock.
@@ -78,8 +79,13 @@ class Pen:
         unsigned: dict[str, Any] = {"pin_checked": False, "stated": {}, "cause": None}
         self.append(chain, subject, step=step, actor=actor, at=now, recorded=now, changes=changes, **unsigned)
 
+    def flush(self) -> None:
+        """Store the entries so far, so that the next step in this transaction can read them."""
+        Entry.objects.bulk_create(self._entries[self._flushed :])
+        self._flushed = len(self._entries)
+
     def save(self) -> None:
-        Entry.objects.bulk_create(self._entries)
+        self.flush()
         for chain in self._chains.values():
             chain.beat += 1
             chain.save(force_update=True)

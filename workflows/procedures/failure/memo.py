@@ -99,6 +99,7 @@ class Failure(MayBeUnlisted):
         },
         rules=[rules.not_failed_yet, rules.point_inspected_first, paper.not_entered_yet],
         keeps=["gear", "gear_text", "symptom", "details", "paper_number"],
+        backdated=True,
     )
     def open(self, act: Act) -> None:
         """This gear has failed. I take it out of use, and advise the Maintainer and the Controller."""
@@ -111,7 +112,11 @@ class Failure(MayBeUnlisted):
         self._mind_unsafe_side(act)
 
     @step(
-        NEW, to=ISSUED, done="Still failed, and carried over to this memo", takes={"gear": GearList("Gear"), **SYMPTOM}
+        NEW,
+        to=ISSUED,
+        done="Still failed, and carried over to this memo",
+        takes={"gear": GearList("Gear"), **SYMPTOM},
+        backdated=True,
     )
     def carry_over(self, act: Act) -> None:
         self.awaiting_since = act.now
@@ -336,7 +341,7 @@ class Failure(MayBeUnlisted):
             memo = act.cause(act.situation.record(cls, held[0].number), "join", obstructed=obstructed or None)
         else:
             memo = cls(linked=[act.record.number], obstructed=obstructed)
-            act.cause(memo, "open", at=act.record.began_at, **stated)
+            act.cause(memo, "open", **stated)
         act.link(memo.number)
         return memo.number
 

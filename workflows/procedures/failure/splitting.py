@@ -47,7 +47,7 @@ def move_out_the_rest(memo: "Failure", act: Act) -> None:
     )
     _hold_only(rest, leaving, memo, act)
     stated = {"gear": [rest.gear, *rest.also], "symptom": memo.symptom, "details": memo.details or None}
-    act.cause(rest, "carry_over", at=memo.began_at, **stated)
+    act.cause(rest, "carry_over", **stated)
     _hold_only(memo, staying, memo, act)
     memo.failure_id = rest.number
     memo.moved.append({"about": rest.about, "number": rest.number})
