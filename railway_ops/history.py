@@ -2,17 +2,22 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from typing import Any
 
+from workflows.engine.timing import Happening, story
+
 from workflows import clock
-from workflows.engine.inputs import Input, Upload
+from workflows.engine.inputs import Input, YesNo
 from workflows.engine.models import Record
 from workflows.engine.procedure import KINDS, Procedure
 from workflows.engine.steps import AT, Step
 from workflows.ledger.models import Entry
-from workflows.wording import say
+from workflows.wording import joined, say
+
+# An entry keeps these beside its inputs. They are shown in places of their own, or are a timer's.
+CIRCUMSTANCES = {"statement", "on_screen_of", "read_in", "mark", "set_for"}
 
 
 @dataclass
@@ -30,10 +35,21 @@ class Line:
     version: int
     after_end: bool
     facts: dict[str, Fact]
+    happening: Happening | None = None
 
     @property
     def at(self) -> datetime:
+        """When it happened, as last corrected. If that was corrected, `facts["at"]` has each value."""
+        return self.happening.at if self.happening else self.first_at
+
+    @property
+    def first_at(self) -> datetime:
         return clock.parse(self.entry["at"])
+
+    @property
+    def stated(self) -> Mapping[str, Any]:
+        """Its inputs, as last corrected."""
+        return self.happening.stated if self.happening else dict(self.entry["stated"])
 
     @property
     def recorded(self) -> datetime:
@@ -45,7 +61,7 @@ class Line:
 
     @property
     def files(self) -> list[dict[str, Any]]:
-        return [self.entry["stated"][name] for name, each in self.step.takes.items() if isinstance(each, Upload)]
+        return list(filter(_is_a_file, self.entry["stated"].values()))
 
     @property
     def signed(self) -> bool:
@@ -56,15 +72,26 @@ def entries_of(number: str) -> list[Entry]:
     return list(Entry.objects.filter(subject=number).order_by("seq"))
 
 
+def step_of(kind: type[Procedure], name: str) -> Step:
+    """A step by its stored name. One that the kind no longer has reads as a remark does, so every form prints it."""
+    if name in kind.steps:
+        return kind.steps[name]
+    return replace(kind.steps["remark"], name=name, label=_in_words(name), done=_in_words(name), by=(), takes={})
+
+
 def history(kind: type[Procedure], entries: Iterable[Entry], outsider: bool = False) -> list[Line]:
-    lines: list[Line] = []
+    told: dict[Happening, Line] = {}
     version, ended = 0, False
-    for entry in (each.content for each in entries):
-        step = kind.steps[entry["step"]]
-        version = entry["changes"].get("version", version)
-        facts = _correction(lines, entry["stated"]) if step.name == "correct" else _facts(step, entry["stated"])
-        lines.append(Line(kind, step, entry, version, ended, facts))
-        ended = ended or bool(entry["changes"].get("ended_at"))
+    for happening in story(each.content for each in entries):
+        step, entry = step_of(kind, happening.step), happening.entry
+        version = happening.changes.get("version", version)
+        if happening.corrects:
+            facts = _correction(told[happening.corrects], entry["stated"])
+        else:
+            facts = _facts(kind, step, entry["stated"])
+        told[happening] = Line(kind, step, entry, version, ended, facts, happening)
+        ended = ended or bool(happening.changes.get("ended_at"))
+    lines = list(told.values())
     if outsider:
         lines = [line for line in lines if line.step.name in kind.OUTSIDE_STEPS]
         for line in lines:
@@ -75,33 +102,72 @@ def history(kind: type[Procedure], entries: Iterable[Entry], outsider: bool = Fa
 def histories(records: Iterable[Record], outsider: bool = False) -> dict[str, list[Line]]:
     """Each record's history, by its number, from one query."""
     kinds = {record.number: KINDS[record.kind] for record in records}
-    entries = defaultdict(list)
-    for entry in Entry.objects.filter(subject__in=kinds).order_by("seq"):
-        entries[entry.subject].append(entry)
+    entries = _entries_by_number(kinds)
     return {number: history(kind, entries[number], outsider) for number, kind in kinds.items()}
+
+
+def stories(records: Iterable[Record]) -> dict[str, list[Happening]]:
+    """The same, for whoever needs the times and not the words."""
+    entries = _entries_by_number([record.number for record in records])
+    return {number: story(each.content for each in own) for number, own in entries.items()}
+
+
+def _entries_by_number(numbers: Iterable[str]) -> dict[str, list[Entry]]:
+    entries = defaultdict(list)
+    for entry in Entry.objects.filter(subject__in=numbers).order_by("seq"):
+        entries[entry.subject].append(entry)
+    return entries
+
+
+class Retired(Input):
+    """Stands for an input that an earlier release had, and of which only the name and the value are left."""
+
+    def __init__(self, name: str) -> None:
+        super().__init__(_in_words(name))
+
+    def show(self, value: Any) -> str:
+        if _is_a_file(value):
+            return f"SHA-256 {value['sha256']}"
+        if isinstance(value, dict):
+            return joined((f"{name}: {self.show(each)}" for name, each in value.items()), ", ")
+        if isinstance(value, list):
+            return joined(map(self.show, value), "; ")
+        return YesNo("").show(value) if isinstance(value, bool) else str(value)
+
+
+def _in_words(name: str) -> str:
+    return name.replace("_", " ").capitalize()
+
+
+def _is_a_file(value: Any) -> bool:
+    return isinstance(value, dict) and "sha256" in value
 
 
 def _inputs(step: Step) -> dict[str, Input]:
     return step.inputs(relayed=step.relayable)
 
 
-def _facts(step: Step, stated: Mapping[str, Any]) -> dict[str, Fact]:
-    shown = {name: Fact(each.label, each.show(stated[name])) for name, each in _inputs(step).items() if name in stated}
+def _facts(kind: type[Procedure], step: Step, stated: Mapping[str, Any]) -> dict[str, Fact]:
+    inputs = _inputs(step)
+    # A step that only another can cause may be passed values that were never meant for a reader.
+    if step.by or step.opens or step.name not in kind.steps:
+        inputs |= {name: Retired(name) for name in stated if name not in inputs and name not in CIRCUMSTANCES}
+    shown = {name: Fact(each.label, each.show(stated[name])) for name, each in inputs.items() if name in stated}
     return {name: fact for name, fact in shown.items() if fact.text}
 
 
-def _correction(earlier: list[Line], stated: Mapping[str, Any]) -> dict[str, Fact]:
+def _correction(line: Line, stated: Mapping[str, Any]) -> dict[str, Fact]:
     """The correction's own facts. It is also written beside the value that it corrects."""
-    line = next(line for line in reversed(earlier) if line.step.name == stated["step"])
     name = stated["field"]
-    corrected = _inputs(line.step)[name]
+    corrected = _inputs(line.step).get(name) or Retired(name)
     original = AT.show(line.entry["at"]) if name == "at" else say("(left empty)")
     fact = line.facts.setdefault(name, Fact(corrected.label, original))
     was = fact.corrections[-1] if fact.corrections else fact.text
     fact.corrections.append(corrected.show(stated["value"]))
-    return {
-        "step": Fact(say("Entry"), f"{line.step.done}: {corrected.label}"),
+    facts = {
+        "step": Fact(say("Entry"), joined([line.step.done, corrected.label], ": ")),
         "was": Fact(say("Was"), was),
         "value": Fact(say("Should read"), fact.corrections[-1]),
-        "reason": Fact(say("Reason"), stated["reason"]),
     }
+    # A time that follows another record's has its reason there.
+    return facts | ({"reason": Fact(say("Reason"), stated["reason"])} if "reason" in stated else {})

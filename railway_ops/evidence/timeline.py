@@ -1,19 +1,19 @@
 """What happened at some stations in a span of time, told from the ledger alone."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import datetime
 
-from railway_ops.history import Line, histories
+from workflows.engine.timing import finish
+
+from railway_ops.history import Line, histories, step_of
 from railway_ops.tables import Link, Row, Table
 from workflows import clock
-from workflows.engine.archive import at_stations, near, open_during
+from workflows.engine.archive import at_stations, near, open_during, with_entries_between
 from workflows.engine.models import Held, Record, Refusal
 from workflows.engine.procedure import KINDS
 from workflows.engine.situation import Status
 from workflows.engine.snapshots import fold
-from workflows.ledger.models import Entry
-from workflows.ledger.writing import station_chain
 from workflows.network.models import is_unlisted
 from workflows.network.yard import StoredYard
 from workflows.wording import joined, say
@@ -27,7 +27,7 @@ STATES = {
 
 @dataclass
 class Spell:
-    """Gear held by one record, from the time stated for one step to that of another."""
+    """Gear held by one record, from the time of one step to that of another, as last corrected."""
 
     gear: str
     what: str
@@ -36,16 +36,18 @@ class Spell:
     end: datetime | None = None
     end_is_known: bool = True
 
+    def touches(self, start: datetime, end: datetime) -> bool:
+        return self.start < end and (self.start >= start or self.end is None or self.end > start)
+
     def row(self) -> Row:
         end = (self.end or say("Still open")) if self.end_is_known else say("Not known")
         return [self.gear, STATES[self.what], self.start, end, Link.to_record(self.number)]
 
 
 def records_of(stations: Collection[str], start: datetime, end: datetime) -> list[Record]:
-    """All that these stations saw which was open in the span, or has an entry for it."""
+    """All that these stations saw which was open in the span, or has an entry stated for it or corrected into it."""
     yard = StoredYard()
-    chains = list(map(station_chain, near(stations, yard)))
-    during = Entry.objects.filter(chain__in=chains, at__gte=start, at__lt=end).values("subject")
+    during = with_entries_between(near(stations, yard), start, end)
     written_in = at_stations(Record, stations, yard, by_id=True).filter(number__in=during)
     found = {*open_during(at_stations(Record, stations, yard), start, end), *written_in}
     return sorted(found, key=lambda record: (record.began_at, record.pk))
@@ -58,32 +60,37 @@ class Timeline:
 
     def spells(self) -> list[Spell]:
         every = (spell for number, lines in self.stories.items() for spell in _spells(number, lines))
-        during = (each for each in every if each.start < self.end and (each.end is None or each.end >= self.start))
-        return sorted(during, key=lambda each: (each.start, each.gear))
+        during = (each for each in every if each.touches(self.start, self.end))
+        return sorted(during, key=lambda each: (each.start, each.gear, each.number))
 
     def out_of_use(self, at: datetime | None = None) -> Table:
         spells = (each for each in self.spells() if not at or (each.start <= at and (not each.end or at < each.end)))
         title = say("Out of use at {time}", time=clock.show(at)) if at else say("Out of use during the span")
         headings = [say("Gear"), say("State"), say("From"), say("To"), say("Record")]
-        note = say("By the times first stated for each step. Any correction of a time is in the timeline.")
+        note = say("By each step’s time in IST, as last corrected. The timeline also gives the time first stated.")
         return Table(title, headings, [each.row() for each in spells], note)
 
     def merged(self) -> Table:
         rows: list[tuple[datetime, datetime, Row]] = []
         for number, lines in self.stories.items():
             about = fold(line.entry for line in lines)["about"]
-            for line in (line for line in lines if self.start <= line.at < self.end):
+            for line in filter(self._belongs, lines):
                 who = joined([line.entry["actor"]["name"], line.entry["actor"]["designation"]], ", ")
                 place = f"{line.entry['chain']} {line.entry['seq']}"
                 cells = [number, about, _told(line), who, say("Yes") if line.signed else "", place]
                 rows.append((line.at, line.recorded, cells))
         tried = Refusal.objects.filter(station__in=self.stations, at__gte=self.start, at__lt=self.end)
         for each in tried.exclude(code="invalid"):
-            words = f"REFUSED: {KINDS[each.kind].steps[each.step].label}. {each.message} {each.source}".strip()
+            words = f"REFUSED: {step_of(KINDS[each.kind], each.step).label}. {each.message} {each.source}".strip()
             rows.append((each.at, each.at, [each.number, each.station, words, each.name, "", "Not in the ledger"]))
         rows.sort(key=lambda row: row[:2])
         headings = ["When", "Entered", "Record", "About", "Entry", "By", "Signed", "Ledger entry"]
-        return Table("Timeline", headings, [[at, recorded, *cells] for at, recorded, cells in rows])
+        note = "Times are IST, as last corrected. An entry that was corrected out of the span is listed too."
+        return Table("Timeline", headings, [[at, recorded, *cells] for at, recorded, cells in rows], note)
+
+    def _belongs(self, line: Line) -> bool:
+        """No correction may hide an entry from an inquiry."""
+        return any(self.start <= at < self.end for at in (line.at, line.first_at))
 
 
 def _told(line: Line) -> str:
@@ -93,23 +100,27 @@ def _told(line: Line) -> str:
     return f"{line.step.done}. {'; '.join(facts)}".strip()
 
 
-def _spells(number: str, lines: list[Line]) -> Iterator[Spell]:
+def _spells(number: str, lines: list[Line]) -> list[Spell]:
     record = fold(line.entry for line in lines)
 
     def named(ref: str) -> str:
         return joined([ref.partition("?")[0], record.get("gear_text") or "?"], "") if is_unlisted(ref) else ref
 
+    if lines[0].entry["changes"].get("ended_at"):
+        # It was entered whole, from paper or an old register. It held no gear here, but the gear was out all the same.
+        start = clock.parse(record.get("allowed_at") or record["began_at"])
+        end = finish([line.happening for line in lines if line.happening])
+        what = Held.DISCONNECTED if record.get("allowed_at") else Held.DEFECTIVE
+        is_known = not record["imported"] or bool(record["rectified_at"])
+        gear = [] if record["state"] == "cancelled" else record["covers"]
+        return [Spell(named(ref), what, number, start, end, is_known) for ref in gear]
+    spells: list[Spell] = []
     running: dict[tuple[str, str], Spell] = {}
     for line in (line for line in lines if "holds" in line.entry["changes"]):
         held = {(what, ref) for what, ref, _ in line.entry["changes"]["holds"] if what in STATES}
         for key in set(running) - held:
             running.pop(key).end = line.at
         for what, ref in sorted(held - set(running)):
-            yield running.setdefault((what, ref), Spell(named(ref), what, number, line.at))
-    if lines[0].step.name in ("from_paper", "bring_in") and record["state"] != "cancelled":
-        # It never held its gear here, but the gear was out of use all the same.
-        start = record.get("allowed_at") or record["began_at"]
-        what = Held.DISCONNECTED if record.get("allowed_at") else Held.DEFECTIVE
-        is_known = not record["imported"] or bool(record["rectified_at"])
-        for ref in record["covers"]:
-            yield Spell(named(ref), what, number, clock.parse(start), clock.parse(record["ended_at"]), is_known)
+            running[what, ref] = Spell(named(ref), what, number, line.at)
+            spells.append(running[what, ref])
+    return spells

@@ -11,6 +11,7 @@ from django.shortcuts import redirect, render
 
 from railway_ops.desks.access import Visit, signed_in
 from railway_ops.fields import PAGE, whole_number
+from railway_ops.history import step_of
 from railway_ops.office.scope import Scope
 from railway_ops.office.signing import SigningForm
 from railway_ops.registers.register import FLAGS
@@ -51,7 +52,7 @@ class QueueFilter(forms.Form):
 
 def _described(row: Irregularity) -> dict[str, Any]:
     if row.refusal:
-        tried = say("Refused: {reason}", reason=KINDS[row.refusal.kind].steps[row.refusal.step].label)
+        tried = say("Refused: {reason}", reason=step_of(KINDS[row.refusal.kind], row.refusal.step).label)
         return {"row": row, "title": tried, "number": row.refusal.number, "words": row.refusal.message}
     assert row.record is not None
     return {"row": row, "title": FLAGS[row.code], "number": row.record.number, "words": row.record.about}

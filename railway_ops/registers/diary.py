@@ -10,13 +10,12 @@ from django.shortcuts import render
 
 from railway_ops.desks.access import Visit, signed_in
 from railway_ops.fields import DayField
-from railway_ops.history import histories
+from railway_ops.history import Line, histories
 from railway_ops.registers.views import tabs
 from workflows import clock
-from workflows.engine.archive import at_stations, near
+from workflows.engine.archive import at_stations, near, with_entries_between
 from workflows.engine.models import Record
-from workflows.ledger.models import Entry
-from workflows.ledger.writing import station_chain
+from workflows.network.yard import Yard
 from workflows.procedures.duty import Duty
 from workflows.wording import say
 
@@ -54,6 +53,16 @@ def _spans(station: str, day: date) -> dict[str, tuple[str, datetime, datetime]]
     return spans
 
 
+def written_between(station: str, start: datetime, end: datetime, yard: Yard) -> list[tuple[Line, Record]]:
+    """Each entry is on the page for the time at which it happened, as last corrected."""
+    # A record of a section may be in the chain of its other end, or of a station that shares the memo.
+    during = with_entries_between(near([station], yard), start, end)
+    records = at_stations(Record, [station], yard, by_id=True).filter(number__in=during).in_bulk(field_name="number")
+    lines = [line for story in histories(records.values()).values() for line in story if start <= line.at < end]
+    lines.sort(key=lambda line: (line.at, line.recorded, line.entry["seq"]))
+    return [(line, records[line.entry["subject"]]) for line in lines]
+
+
 @signed_in
 def diary(request: Visit) -> HttpResponse:
     actor = request.actor
@@ -69,14 +78,7 @@ def diary(request: Visit) -> HttpResponse:
         _offer(form, "shift", [(name, span[0]) for name, span in spans.items()])
         form.data = given
         _, start, end = spans.get(given.get("shift", ""), spans[""])
-        # A record of a section may be in the chain of its other end, or of a station that shares the memo.
-        during = Entry.objects.filter(
-            chain__in=map(station_chain, near([code], yard)), at__gte=start, at__lt=end
-        ).values("subject")
-        records = at_stations(Record, [code], yard, by_id=True).filter(number__in=during).in_bulk(field_name="number")
-        lines = [line for story in histories(records.values()).values() for line in story if start <= line.at < end]
-        lines.sort(key=lambda line: (line.at, line.recorded, line.entry["seq"]))
-        rows = [(line, records[line.entry["subject"]]) for line in lines]
+        rows = written_between(code, start, end, yard)
         context |= {"station": yard.station(code), "start": start, "end": end, "rows": rows}
     return render(request, "registers/diary.html", context | tabs())
 
