@@ -3,7 +3,9 @@
 import hashlib
 import io
 from collections.abc import Iterator
+from dataclasses import asdict
 
+from django.core import signing
 from django.core.exceptions import ValidationError
 from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
@@ -14,8 +16,12 @@ from workflows.engine.inputs import StoredFile
 from workflows.engine.models import Record
 from workflows.wording import say
 
-LARGEST = 10 * 1024 * 1024
-MOST_PIXELS = 64_000_000
+# With the rest of its form, it is within the 25 MB that the server takes.
+LARGEST = 24 * 1024 * 1024
+TOO_LARGE = say("The file is larger than 24 MB. Take the picture at the camera’s ordinary size.")
+# A camera sold as 64 megapixels gives a little over 64 million. Pillow itself objects from 89 million.
+MOST_PIXELS = 85_000_000
+HEIF_BRANDS = (b"ftyphei", b"ftyphev", b"ftypmif1", b"ftypmsf1")
 PDF = "application/pdf"
 
 
@@ -25,7 +31,7 @@ def path_of(sha256: str) -> str:
 
 def store(upload: "UploadedFile[bytes]", pdf_too: bool) -> StoredFile:
     if (upload.size or 0) > LARGEST:
-        raise ValidationError(say("The file is larger than 10 MB."))
+        raise ValidationError(TOO_LARGE)
     content = upload.read()
     media_type = PDF if pdf_too and content.startswith(b"%PDF-") else _picture_type(content, pdf_too)
     stored = StoredFile(hashlib.sha256(content).hexdigest(), media_type, len(content))
@@ -33,8 +39,27 @@ def store(upload: "UploadedFile[bytes]", pdf_too: bool) -> StoredFile:
     return stored
 
 
+def note_of(file: StoredFile, user: str) -> str:
+    """A browser never fills a file box again, so a form that comes back refused carries this in the file's place."""
+    return signing.Signer(salt=f"upload {user}").sign_object(asdict(file))
+
+
+def noted(note: str, user: str) -> StoredFile | None:
+    try:
+        return StoredFile(**signing.Signer(salt=f"upload {user}").unsign_object(note))
+    except signing.BadSignature:
+        return None
+
+
 def _picture_type(content: bytes, pdf_too: bool) -> str:
     """By what the file holds, never by its name."""
+    if content.startswith(HEIF_BRANDS, 4):
+        raise ValidationError(
+            say(
+                "This is a HEIC picture, which a station’s PC cannot show. On an iPhone, choose it from the Photo "
+                "Library and not from Files, or set Settings, Camera, Formats to Most Compatible and take it again."
+            )
+        )
     try:
         with Image.open(file := io.BytesIO(content), formats=["JPEG", "PNG", "WEBP"]) as image:
             if image.width * image.height > MOST_PIXELS:
@@ -45,7 +70,9 @@ def _picture_type(content: bytes, pdf_too: bool) -> str:
             image.verify()
             return {"PNG": "image/png", "WEBP": "image/webp"}.get(image.format or "", "image/jpeg")
     except Image.DecompressionBombError:
-        raise ValidationError(say("The picture has more than 64 million pixels.")) from None
+        raise ValidationError(
+            say("The picture has more than 85 million pixels. Take it at the camera’s ordinary size.")
+        ) from None
     except (OSError, SyntaxError, ValueError):
         wanted = (
             say("This is not a JPEG, PNG, WebP or PDF file.")

@@ -12,6 +12,7 @@ from railway_ops.desks import (
     attention,
     blanks,
     desk,
+    errors,
     language,
     openings,
     record,
@@ -39,6 +40,7 @@ register_converter(NumberConverter, "number")
 register_converter(GearConverter, "gear")
 register_converter(UserConverter, "user")
 
+handler400 = errors.bad_request
 
 urlpatterns = [
     path("", desk.desk, name="desk"),

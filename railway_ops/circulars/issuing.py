@@ -32,10 +32,13 @@ class TermsForm(SigningForm):
     due = DayField(label=say("Due by"))
     document = forms.FileField(label=say("The order itself: a PDF or a photograph"), required=False)
     field_order = ["due", "document"]
+    kept = ""
 
     def clean_document(self) -> dict[str, Any]:
-        upload = self.cleaned_data["document"]
-        return asdict(attachments.store(upload, pdf_too=True)) if upload else {}
+        upload, user = self.cleaned_data["document"], self.request.actor.user
+        file = attachments.store(upload, pdf_too=True) if upload else attachments.noted(self.data.get("kept", ""), user)
+        self.kept = attachments.note_of(file, user) if file else ""
+        return asdict(file) if file else {}
 
 
 class CircularForm(TermsForm):

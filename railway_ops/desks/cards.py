@@ -1,14 +1,16 @@
 """Records as a desk shows them: each with what is due on it and what has been said about it."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from django.db.models import F
 
+from railway_ops.desks.foresight import prompt
+from workflows import clock
 from workflows.engine import queries
 from workflows.engine.actor import FAULT_CONTROL, Actor, is_outsider
-from workflows.engine.archive import StoredSituation, unread_advices
+from workflows.engine.archive import UNINDEXED_STATION, StoredSituation, unread_advices
 from workflows.engine.flags import Flag
 from workflows.engine.models import Advice, Held, Record
 from workflows.engine.procedure import Due, Procedure
@@ -21,6 +23,8 @@ from workflows.wording import listed, say
 MOST_ADVICES = 50
 MOST_GEAR = 200
 PAST = 3
+# By then a rectification has been in the morning position, and is no news to the Controller.
+PASSED_ON_WITHIN = timedelta(days=1)
 
 
 @dataclass(eq=False)
@@ -32,6 +36,7 @@ class Card:
     advices: list[Advice] = field(default_factory=list)
     ring: list[tuple[str, str]] = field(default_factory=list)
     past: list[Failure] = field(default_factory=list)
+    called_out: str = ""
 
     @property
     def urgent(self) -> bool:
@@ -65,7 +70,7 @@ def card_for(record: Procedure, actor: Actor, situation: StoredSituation, role: 
     for due in record.due(situation):
         acting_as = due.party.role_of(actor, record)
         if acting_as is not None and role in (None, acting_as):
-            (card.optional if due.waits else card.mine).append(due)
+            (card.optional if due.waits else card.mine).append(prompt(due, actor, situation))
         elif not is_outsider(actor, record):
             card.others.append(due)
     return card
@@ -80,6 +85,8 @@ def of_role(actor: Actor, role: Role, situation: StoredSituation) -> list[Card]:
     unread = unread_advices(actor, role).annotate(number=F("record__number")).order_by("-urgent", "-pk")
     advices = sorted(unread[:MOST_ADVICES], key=lambda advice: advice.pk)
     wanted = [each.number for each in held] + [each.number for each in advices]
+    if role == Role.FAULT_CONTROL:
+        wanted += _closed_and_not_passed_on(stations)
     if role == Role.LOCO_PILOT:
         # They have no step by which to note an advice, so only their open records call for them.
         wanted = list(Record.objects.filter(shown_to=actor.user, ended_at=None).values_list("number", flat=True))
@@ -93,6 +100,13 @@ def of_role(actor: Actor, role: Role, situation: StoredSituation) -> list[Card]:
         for card in found.values():
             card.mine = card.mine or _for_fault_control(card.record)
     return sorted(found.values(), key=lambda card: card.record.began_at)
+
+
+def _closed_and_not_passed_on(stations: Collection[str]) -> list[str]:
+    """A closed memo holds nothing, and its advices may have been noted, so neither would bring it to the desk."""
+    lately = Record.objects.filter(kind=Failure.KIND, ended_at__gt=clock.now() - PASSED_ON_WITHIN)
+    theirs = lately.alias(place=UNINDEXED_STATION).filter(place__in=stations, authors__has_key="close")
+    return list(theirs.exclude(authors__has_key="advise_control").values_list("number", flat=True))
 
 
 def _for_fault_control(record: Procedure) -> list[Due]:

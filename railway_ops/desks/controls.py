@@ -2,19 +2,19 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from itertools import groupby
 from typing import Any
 
 from django.http import QueryDict
 
+from railway_ops import attachments
+from railway_ops.desks.narrowing import MOST_SHOWN, Search, narrow
 from workflows.engine.act import Act
 from workflows.engine.archive import StoredArchive
 from workflows.engine.inputs import Choice, Input, Several
 from workflows.engine.placing import as_stated
 from workflows.engine.references import GearRef, UserName
 from workflows.engine.situation import Status
-from workflows.network.models import UNLISTED, GearKind, name_of
-from workflows.network.yard import natural
+from workflows.network.models import UNLISTED, GearKind, Route, name_of
 from workflows.procedures.authority import is_barred
 from workflows.procedures.duty import to_hand_over
 from workflows.procedures.inspection.terms import Ticks
@@ -46,6 +46,8 @@ class Control:
     options: list[Option] = field(default_factory=list)
     groups: dict[str, list[Option]] = field(default_factory=dict)
     lines: list[dict[str, str]] = field(default_factory=list)
+    search: Search | None = None
+    largest, too_large = attachments.LARGEST, attachments.TOO_LARGE
 
     @property
     def value(self) -> str:
@@ -78,7 +80,11 @@ def build(name: str, each: Input, typed: QueryDict, errors: list[str], act: Act,
     if each.control in ("station", "hidden"):
         control.template = "controls/hidden.html"
     elif each.control == "gear":
-        control.groups = _gear(each.item if isinstance(each, Several) else each, act, station, unlisted=name != "also")
+        _offer_gear(control, typed, act, station)
+    elif each.control == "route" and len(barred := _barred(act, station)) > MOST_SHOWN:
+        routes, control.search = narrow(name, barred, lambda route: f"{route.name} {route}", typed)
+        control.groups = {each.label: [Option(route.ref, str(route), route.name) for route in routes]}
+        control.template = "controls/gear.html"
     elif each.control == "tests":
         assert isinstance(act.record, Reconnection)
         for gear, position in act.record.lines_to_test(act.yard):
@@ -113,11 +119,7 @@ def _options(each: Input, act: Act, station: str) -> list[Option] | None:
             sections = [one for one in sections if one.has_intermediate_block or each.control == "any_section"]
             return [Option(each.code, each.code, each.get_working_display()) for each in sections]
         case "route":
-            return [
-                Option(route.ref, str(route))
-                for route in situation.yard.routes_at(station)
-                if is_barred(situation, route)
-            ]
+            return [Option(route.ref, str(route)) for route in _barred(act, station)]
         case "own_gear":
             # The two ends of a crossover go together, so one gear alone leaves nothing to choose.
             if len(situation.yard.whole(record.covers[0])) == len(record.covers):
@@ -132,20 +134,26 @@ def _options(each: Input, act: Act, station: str) -> list[Option] | None:
     return None
 
 
-def _gear(each: Input, act: Act, station: str, unlisted: bool) -> dict[str, list[Option]]:
+def _barred(act: Act, station: str) -> list[Route]:
+    return [route for route in act.yard.routes_at(station) if is_barred(act.situation, route)]
+
+
+def _offer_gear(control: Control, typed: QueryDict, act: Act, station: str) -> None:
+    each = control.input.item if isinstance(control.input, Several) else control.input
     assert isinstance(each, GearRef)
-    groups: dict[str, list[Option]] = {}
-    for place in act.yard.places_seen_by(station):
-        wanted = [gear for gear in act.yard.gear_in(place) if not each.kinds or gear.kind in each.kinds]
-        wanted.sort(key=lambda gear: (GearKind.values.index(gear.kind), natural(gear.ref)))
-        for kind, alike in groupby(wanted, key=lambda gear: GearKind(gear.kind)):
-            heading = say("Section {place}", place=place) if place != station else kind.label
-            for gear in alike:
-                status = act.situation.status(gear.ref) if station in act.actor.sight else Status.IN_SERVICE
-                note = gear.description or ("" if place == station else kind.label)
-                tag = "" if status == Status.IN_SERVICE else status.label
-                option = Option(gear.ref, name_of(gear.ref), note, tag, kind, words=sentence(str(gear)))
-                groups.setdefault(heading, []).append(option)
-    if each.unlisted and unlisted:
-        groups[say("Anything else")] = [Option(f"{station}/{UNLISTED}", say("Not on the list"))]
-    return groups
+    seen = (gear for place in act.yard.places_seen_by(station) for gear in act.yard.gear_by_kind(place))
+    wanted = [gear for gear in seen if not each.kinds or gear.kind in each.kinds]
+    labels = {kind.value: kind.label for kind in GearKind}
+    kinds = {kind: str(label) for kind, label in labels.items()}
+    shown, control.search = narrow(
+        control.name, wanted, lambda gear: f"{kinds[gear.kind]} {gear.name} {gear.description}", typed
+    )
+    for gear in shown:
+        here, label = gear.place == station, labels[gear.kind]
+        status = act.situation.status(gear.ref) if station in act.actor.sight else Status.IN_SERVICE
+        note = gear.description or ("" if here else label)
+        tag = "" if status == Status.IN_SERVICE else status.label
+        option = Option(gear.ref, name_of(gear.ref), note, tag, gear.kind, words=sentence(str(gear)))
+        control.groups.setdefault(label if here else say("Section {place}", place=gear.place), []).append(option)
+    if each.unlisted and control.name != "also":
+        control.groups[say("Anything else")] = [Option(f"{station}/{UNLISTED}", say("Not on the list"))]

@@ -15,15 +15,19 @@ from workflows import clock
 from workflows.engine.actor import Actor
 from workflows.engine.archive import StoredSituation
 from workflows.engine.models import Record
+from workflows.engine.procedure import Procedure
 from workflows.engine.situation import OUT_OF_SERVICE
 from workflows.network.models import SIGNALS, Working, is_unlisted
 from workflows.network.yard import natural
 from workflows.procedures.authority import CANCELLED, Authority, is_barred
 from workflows.procedures.failure import ISSUED, Failure
-from workflows.staff.models import Role
+from workflows.procedures.repercussion import some_of
+from workflows.staff.models import Role, User
 from workflows.wording import listed, say, sentence
 
 Context = dict[str, Any]
+# More signals, routes or gear than this, as after a cable cut, are shown in short.
+MANY = 12
 
 
 @signed_in
@@ -67,6 +71,7 @@ def _station_master(actor: Actor, found: list[cards.Card], situation: StoredSitu
         return _sorted_out(found) | {"stations": stations}
     return _sorted_out(found) | {
         "station": situation.yard.station(code),
+        "many": MANY,
         "out_of_use": out_of_use(situation, code),
         "barred": [route for route in situation.yard.routes_at(code) if is_barred(situation, route)],
         "sections": situation.yard.sections_at(code),
@@ -76,25 +81,39 @@ def _station_master(actor: Actor, found: list[cards.Card], situation: StoredSitu
 
 
 def out_of_use(situation: StoredSituation, station: str) -> list[Context]:
-    holdings = [each for each in situation.at(station, *OUT_OF_SERVICE) if station in situation.yard.seeing(each.on)]
-    rows = []
-    for ref in sorted({holding.on for holding in holdings}, key=natural):
-        under = situation.of_any_kind(each.number for each in holdings if each.on == ref)
-        gear, routes = situation.yard.gear(ref), situation.yard.routes_over(ref)
-        kept = situation.signals_at_on(station)
-        rows.append(
-            {
-                "name": sentence(getattr(under[0], "gear_text", "") if is_unlisted(ref) else str(gear)),
-                "description": gear.description if gear else say("Not on the list"),
-                "status": situation.status(ref),
-                "secured": situation.secured(ref),
-                "under": under,
-                "barred": listed(route for route in routes if route.signal not in kept),
-                "controls": gear and gear.signal and situation.named([gear.signal]),
-                "effect_unknown": not routes and not situation.yard.is_a(ref, *SIGNALS),
-            }
-        )
-    return rows
+    """A row for each gear; or where there are many, one for all that are out in the same way."""
+    held = situation.at(station, *OUT_OF_SERVICE).by_gear
+    refs = sorted((ref for ref in held if station in situation.yard.seeing(ref)), key=natural)
+    alike: dict[object, list[str]] = {}
+    for ref in refs:
+        way = (situation.status(ref), situation.secured(ref), *(holding.number for holding in held[ref]))
+        alike.setdefault(way if len(refs) > MANY and not is_unlisted(ref) else ref, []).append(ref)
+    kept = set(situation.signals_at_on(station))
+    return [
+        _row(situation, group, situation.of_any_kind(each.number for each in held[group[0]]), kept)
+        for group in alike.values()
+    ]
+
+
+def _row(situation: StoredSituation, refs: list[str], under: list[Procedure], kept: set[str]) -> Context:
+    yard, first = situation.yard, refs[0]
+    gear = list(filter(None, map(yard.gear, refs)))
+    description: str
+    if len(gear) > 1:
+        name, description = say("{count} gear", count=len(gear)), listed(each.name for each in gear)
+    else:
+        name = sentence(getattr(under[0], "gear_text", "") if is_unlisted(first) else str(yard.gear(first)))
+        description = gear[0].description if gear else say("Not on the list")
+    return {
+        "name": name,
+        "description": description,
+        "status": situation.status(first),
+        "secured": situation.secured(first),
+        "under": under,
+        "barred": some_of([route for route in yard.routes_over(*refs) if route.signal not in kept], MANY),
+        "controls": situation.named(each.signal for each in gear if each.signal),
+        "effect_unknown": any(not (yard.is_a(ref, *SIGNALS) or yard.routes_over(ref)) for ref in refs),
+    }
 
 
 def _maintainer(actor: Actor, found: list[cards.Card], situation: StoredSituation) -> Context:
@@ -115,6 +134,11 @@ def _fault_control(actor: Actor, found: list[cards.Card], situation: StoredSitua
     phones = board.whom_to_ring({card.record.station_id for card in calls}, situation)
     for card in calls:
         card.ring = phones[card.record.station_id]
+    called = {card: users for card in found if (users := getattr(card.record, "called_out", None))}
+    wanted = User.objects.filter(username__in={user for users in called.values() for user in users})
+    names = dict(wanted.values_list("username", "name"))
+    for card, users in called.items():
+        card.called_out = listed(names[user] for user in users)
     return _sorted_out(found) | {
         "calls": calls,
         "to_pass_on": [card for card in found if card.mine and card not in calls],

@@ -10,6 +10,7 @@ from django.shortcuts import render
 
 from railway_ops.desks import cards, controls
 from railway_ops.desks.access import Visit
+from railway_ops.desks.narrowing import LOOKING
 from railway_ops.desks.step_page import StepPage
 from workflows.engine import gateway
 from workflows.engine.deciding import cast, foresee
@@ -44,7 +45,8 @@ class OpeningPage(StepPage):
         if not self.stations and not self.posted:
             context = {"page": self, "message": self.obstacles()[0].message}
             return render(self.request, "records/not_yours.html", context, status=403)
-        fault = self._settle_first() if self.first and (self.posted or "choose" not in self.request.GET) else None
+        choosing = not self.posted and ("choose" in self.typed or self.looking.startswith(f"{self.first}:"))
+        fault = self._settle_first() if self.first and not choosing else None
         if self.posted or self.record.station_id or (self.station and not self.first):
             return super().respond()
         if self.first and self.takes[self.first].control == "hidden":
@@ -112,11 +114,12 @@ class OpeningPage(StepPage):
         yard.survey(*self.stations)
         names = [name for name in (self.first, "gear_text") if name in self.takes] if self.station else []
         asked = (controls.build(name, self.takes[name], self.typed, [], self.act, self.station) for name in names)
+        asked_anew = (*names, "choose", LOOKING, f"find-{self.first}")
         context = {
             "page": self,
             "fault": fault,
             "stations": map(yard.station, self.stations),
             "controls": list(filter(None, asked)),
-            "kept": [(name, value) for name, value in self.typed.items() if name not in (*names, "choose")],
+            "kept": [(name, value) for name, value in self.typed.items() if name not in asked_anew],
         }
         return render(self.request, "records/choose.html", context)

@@ -35,7 +35,9 @@ class FailurePage(OpeningPage):
         typed = self.typed
         is_point = self.situation.yard.is_a(typed.get("gear") or "", GearKind.POINT)
         flashing = is_point and typed.get("symptom") == Symptom.NO_INDICATION
-        if self.posted and flashing and not (typed.get("also") or typed.get("because")):
+        if self.posted and flashing and not (typed.get("also") or typed.get("because") or self.looking):
+            # What was typed goes on to the check, and must not come back into the next memo.
+            self.drop_draft()
             given = {name: typed.get(name) for name in ("gear", "details", "at")}
             return redirect(address_of(Lead("", kind=Obstruction.KIND, given=given)))
         return super().respond()

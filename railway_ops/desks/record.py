@@ -11,10 +11,11 @@ from django.shortcuts import render
 from railway_ops import attachments
 from railway_ops.desks import cards, guests, reach
 from railway_ops.desks.access import Visit, find, signed_in
+from railway_ops.desks.foresight import Prompt, in_the_way
 from railway_ops.desks.polling import look, nothing_new
 from railway_ops.desks.sections import diagram
 from railway_ops.fourteen import family_of, fourteen_steps
-from railway_ops.history import entries_of, histories, history
+from railway_ops.history import Line, entries_of, histories, history
 from railway_ops.printing import documents
 from railway_ops.printing.composing import compose
 from workflows import clock
@@ -29,6 +30,7 @@ from workflows.network.models import place_of
 from workflows.procedures.authority import Authority
 from workflows.procedures.auto_signal import AutoSignal
 from workflows.procedures.repercussion import repercussion
+from workflows.staff.models import Role
 from workflows.wording import say
 
 
@@ -62,7 +64,9 @@ def record_page(request: Visit, number: str) -> HttpResponse:
     advices = reach.advices(Advice.objects.filter(record=record.pk), [record])
     card.advices = [advice for advice in advices if is_for(advice, actor)]
     possible = list(offers(record, actor, situation))
-    shown = {lead.step for due in card.mine + card.optional for lead in due.leads if lead.number == number} | {"note"}
+    prompts = [due for due in card.mine + card.optional if isinstance(due, Prompt)]
+    on_card = [lead for due in prompts for lead in (*due.leads, *(lead for lead, _ in due.blocked))]
+    shown = {lead.step for lead in on_card if lead.number == number} | {"note"}
     stories = histories([record, *family], outsider)
     lines = stories.pop(number)
     context = {
@@ -71,25 +75,27 @@ def record_page(request: Visit, number: str) -> HttpResponse:
         "beat": now.beat,
         "card": card,
         "stages": _stages(record, {line.entry["changes"].get("state") for line in lines}),
-        "blocked": [offer for offer in possible if offer.blocked],
+        "blocked": [offer for offer in possible if offer.blocked and offer.lead.step not in shown],
         "more": [offer for offer in possible if not offer.blocked and offer.lead.step not in shown],
         "lines": lines,
         "flags": [flag for flag in record.flags if not outsider or flag in record.OUTSIDE_FLAGS],
         "outsider": outsider,
     }
     if not outsider:
-        context |= _for_staff(record, card, actor, situation) | {"advices": advices, "related": related}
+        context |= _for_staff(record, card, lines, actor, situation) | {"advices": advices, "related": related}
         context["fourteen"] = isinstance(record, AutoSignal) and fourteen_steps(lines, stories.values())
         context |= reach.troubles(advices, actor, situation)
     return render(request, "records/record.html", context)
 
 
-def _for_staff(record: Procedure, card: cards.Card, actor: Actor, situation: StoredSituation) -> dict[str, Any]:
+def _for_staff(
+    record: Procedure, card: cards.Card, lines: list[Line], actor: Actor, situation: StoredSituation
+) -> dict[str, Any]:
     out_of_use = any(claim.what in OUT_OF_SERVICE or claim.what == Held.ASKED_FOR for claim in record.claims())
     place = getattr(record, "section", "") or place_of(next(iter(record.covers), ""))
     section = situation.yard.section(place) if place and place != record.station_id else None
     return {
-        "guest_leads": _guest_leads(record, card, situation) if actor.on_duty_at == record.station_id else [],
+        "guest_leads": _guest_leads(record, card, lines, situation) if actor.on_duty_at == record.station_id else [],
         "diagram": section and section.has_intermediate_block and diagram(section, situation),
         "effect": repercussion(situation, record.covers, in_full=True) if out_of_use else "",
         # They help whoever attends. A case's failure memo shows them, and its own page is long enough.
@@ -111,10 +117,15 @@ def _stages(record: Procedure, reached: set[str]) -> list[dict[str, Any]]:
     ]
 
 
-def _guest_leads(record: Procedure, card: cards.Card, situation: StoredSituation) -> list[Lead]:
+def _guest_leads(record: Procedure, card: cards.Card, lines: list[Line], situation: StoredSituation) -> list[Lead]:
+    guest = guests.stand_in(record.station_id)
     due = [lead for each in card.others if each.party == MAINTAINER and not each.waits for lead in each.leads]
-    possible = offers(record, guests.stand_in(record.station_id), situation)
-    return due + [each.lead for each in possible if each.in_table and each.lead.step not in {lead.step for lead in due}]
+    leads = [lead for lead in due if not in_the_way(lead, guest, situation)]
+    possible = (each for each in offers(record, guest, situation) if each.in_table and not each.blocked)
+    leads += [each.lead for each in possible if each.lead.step not in {lead.step for lead in due}]
+    if any(line.entry["actor"]["role"] == Role.MAINTAINER and line.step.name in record.authors for line in lines):
+        leads.append(record.lead("correct", say("Correct an entry of their own")))
+    return leads
 
 
 def _related(record: Procedure, family: list[Record], actor: Actor, situation: StoredSituation) -> list[Procedure]:

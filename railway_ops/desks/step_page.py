@@ -2,11 +2,10 @@
 
 import json
 from collections.abc import Mapping
-from dataclasses import asdict, replace
+from dataclasses import replace
 from typing import Any
 
 from django.contrib import messages
-from django.core import signing
 from django.core.exceptions import ValidationError
 from django.core.files.uploadedfile import UploadedFile
 from django.http import HttpResponse, QueryDict
@@ -15,6 +14,7 @@ from django.shortcuts import redirect, render
 from railway_ops import attachments
 from railway_ops.desks import controls, guests
 from railway_ops.desks.access import Visit
+from railway_ops.desks.narrowing import LOOKING
 from railway_ops.history import Fact, Line, entries_of, history
 from railway_ops.statuses import status_of
 from workflows import clock
@@ -30,7 +30,7 @@ from workflows.engine.steps import Step
 from workflows.wording import say
 
 # A retry differs in these, and is the same request.
-UNKEYED = ("pin", "csrfmiddlewaretoken", "version")
+UNKEYED = ("pin", "csrfmiddlewaretoken", "version", "sure")
 
 
 class StepPage:
@@ -42,6 +42,7 @@ class StepPage:
         self.request, self.record, self.step, self.situation = request, record, step, situation
         self.posted = request.method == "POST"
         self.typed: QueryDict = (request.POST if self.posted else request.GET).copy()
+        self.looking = self.typed.get(LOOKING) or ""
         actor = request.actor
         self.station = record.station_id or actor.on_duty_at
         self.guest = bool(request.GET.get("guest") and actor.on_duty_at)
@@ -66,40 +67,46 @@ class StepPage:
         if not self.posted:
             return self.show()
         try:
+            if self.looking:
+                self._files()
+                return self.show()
             reply = self.submit()
         except Refused as refusal:
             return self.show(refusal)
         return self.done(reply)
 
     def submit(self) -> gateway.Reply:
-        user, data = self.request.actor.user, controls.read(self.takes, self.typed)
+        user, data = self.request.actor.user, controls.read(self.takes, self.typed) | self._files()
         if self.act.relayed and not data["relayed_from"].strip():
             raise Refused.invalid(relayed_from=say("This is required."))
         if self.guest:
             user = self.typed.get("signer") or ""
             if user not in guests.maintainers_at(self.situation, self.station):
                 raise Refused.invalid(signer=say("Choose your name."))
-        # Nothing is stored for someone whom the gateway is about to turn away.
-        may_store = self.step.takes_a_file and all(each.way_out for each in self.obstacles())
-        requests = self.requests(data | self._files() if may_store else data)
+        requests = self.requests(data)
         host, seen = (self.request.actor, None) if self.guest else (None, (self.request.actor, self.situation))
         return gateway.submit(user, *requests, pin=self.typed.get("pin"), key=self.key, host=host, seen=seen)
 
     def _files(self) -> dict[str, StoredFile]:
         """Each file is stored at once, and a signed note of it goes back in the form, so a refusal does not lose it."""
-        files, signer = {}, signing.Signer(salt=f"upload {self.request.actor.user}")
+        files: dict[str, StoredFile] = {}
+        user = self.request.actor.user
+        # Nothing is stored for someone whom the gateway is about to turn away.
+        if not (self.step.takes_a_file and all(each.way_out for each in self.obstacles())):
+            return files
         for name, each in self.takes.items():
+            if not isinstance(each, Upload):
+                continue
+            # A browser sends an empty value for the file box too, beside the note of the file that is kept.
+            file = attachments.noted("".join(self.typed.pop(name, ())), user)
             try:
-                if isinstance(each, Upload) and isinstance(upload := self.request.FILES.get(name), UploadedFile):
-                    self.typed[name] = signer.sign_object(asdict(attachments.store(upload, each.pdf_too)))
-                # A browser sends an empty value for the file box too, beside the note of the file that is kept.
-                if isinstance(each, Upload) and (note := "".join(self.typed.getlist(name))):
-                    self.typed[name] = note
-                    files[name] = StoredFile(**signer.unsign_object(note))
+                if isinstance(upload := self.request.FILES.get(name), UploadedFile):
+                    file = attachments.store(upload, each.pdf_too)
             except ValidationError as error:
                 raise Refused.invalid(**{name: cause_of(error)}) from None
-            except signing.BadSignature:
-                del self.typed[name]
+            finally:
+                if file:
+                    files[name], self.typed[name] = file, attachments.note_of(file, user)
         return files
 
     def requests(self, data: dict[str, Any]) -> list[gateway.Request]:
@@ -109,9 +116,7 @@ class StepPage:
 
     def done(self, reply: gateway.Reply) -> HttpResponse:
         messages.success(self.request, f"{self.step.done}: {reply['number']}.")
-        # In the session, so that the browser drops this form's draft even if it never gets this reply.
-        session = self.request.session
-        session["recorded"] = [*session.get("recorded", [])[-9:], (self.typed.get("once") or "")[:40]]
+        self.drop_draft()
         for each in reply.get("left_out", ()) if self.step.opens else ():
             messages.warning(
                 self.request,
@@ -119,6 +124,11 @@ class StepPage:
             )
         on_desk = reply["kind"] == "duty" or self.typed.get("back") == "desk"
         return redirect("desk") if on_desk else redirect("record", reply["number"])
+
+    def drop_draft(self) -> None:
+        # In the session, so that the browser drops this form's draft even if it never gets this reply.
+        session = self.request.session
+        session["recorded"] = [*session.get("recorded", [])[-9:], (self.typed.get("once") or "")[:40]]
 
     def obstacles(self) -> list[Refused]:
         """What can be told before anything is typed."""
@@ -160,6 +170,7 @@ class StepPage:
             "answered": self._signed_for(lines),
             "controls": [control for control in built if not self.folds(control)],
             "folded": [control for control in built if self.folds(control)],
+            "searches": any(control.search and control.template == "controls/gear.html" for control in built),
             "faults": {self.takes[name].label if name in self.takes else "": errors[name] for name in errors},
             "pin_error": refusal.message if refusal and refusal.code == WRONG_PIN else "",
             "signers": guests.maintainers_at(self.situation, self.station) if self.guest else {},
@@ -184,7 +195,7 @@ class StepPage:
         return [replace(each, optional=False) if each.name in answers else each for each in built if each]
 
     def folds(self, control: controls.Control) -> bool:
-        return control.input.rare and not (control.value or control.errors)
+        return control.input.rare and not (control.value or control.errors or (control.search and control.search.asked))
 
     def _asked_of_me(self) -> list[str]:
         """The desk's own words for this step, which give the terms as the rules will apply them."""

@@ -1,12 +1,13 @@
 """The pages that take a step on a record."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import NamedTuple
 
 from django.http import Http404, HttpResponse
 from django.shortcuts import render
 
-from railway_ops.desks import controls
+from railway_ops.desks import controls, guests
 from railway_ops.desks.access import Visit, find, signed_in
 from railway_ops.desks.step_page import StepPage
 from railway_ops.history import Line, entries_of, history
@@ -31,7 +32,13 @@ class CorrectionPage(StepPage):
         wanted = (self.typed.get("step"), self.typed.get("field"))
         chosen = next((each for each in choices if (each.line.step.name, each.field) == wanted), None)
         if chosen is None:
-            return render(self.request, "records/correct.html", {"record": self.record, "choices": choices})
+            context = {"record": self.record, "choices": choices, "guest": self.guest}
+            return render(self.request, "records/correct.html", context)
+        if self.guest:
+            # Only its author may correct an entry, so it is known who the guest must be.
+            author = self.record.authors[chosen.line.step.name]
+            self.typed.setdefault("signer", author)
+            self.act.actor = replace(self.act.actor, user=author)
         self.title = say("Correct “{done}”", done=chosen.line.step.done)
         self.statement = say(
             "{statement} {label} now reads: {text}",
@@ -54,8 +61,10 @@ class CorrectionPage(StepPage):
     def _correctable(self) -> Iterator[Correctable]:
         actor, record = self.request.actor, self.record
         lines = history(type(record), entries_of(record.number), is_outsider(actor, record))
+        authors = set(guests.maintainers_at(self.situation, self.station)) if self.guest else {actor.user}
+        corrects_any = not self.guest and OFFICER.role_of(actor, record)
         for step, line in {line.step.name: line for line in lines}.items():
-            if step not in record.authors or not (record.authors[step] == actor.user or OFFICER.role_of(actor, record)):
+            if step not in record.authors or not (record.authors[step] in authors or corrects_any):
                 continue
             for field, each in correctable(line.step).items():
                 if fact := line.facts.get(field):

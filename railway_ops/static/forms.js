@@ -24,7 +24,7 @@
       if (input.type === "file") return input.files[0] && input.files[0].name;
       if (input.type === "hidden") return "";
       if (input.selectedOptions) return input.value && input.selectedOptions[0].text;
-      return input.name ? input.value.trim() : "";
+      return input.name && input.type !== "search" ? input.value.trim() : "";
     }).filter(Boolean).join(", ");
   }
 
@@ -56,12 +56,16 @@
     summarise();
   }
 
+  // A box that a script ticks fires no event of its own, and the draft must hear of it.
+  const changed = () => form.dispatchEvent(new Event("input"));
+
   // Names that start with what is typed come before those that only contain it.
   function filter(search) {
     const field = search.closest("[data-field]"), wanted = search.value.trim().toLowerCase();
     const chips = all(".chip", field);
     const name = (chip) => chip.querySelector("b").textContent.toLowerCase();
-    const matching = chips.filter((chip) => (chip.textContent + " " + chip.firstChild.dataset.words).toLowerCase().includes(wanted));
+    const words = (chip) => (chip.textContent + " " + chip.firstChild.dataset.words).toLowerCase();
+    const matching = chips.filter((chip) => wanted.split(/\s+/).every((term) => words(chip).includes(term)));
     const best = wanted && (matching.find((chip) => name(chip) === wanted) || matching.find((chip) => name(chip).startsWith(wanted)) || matching[0]);
     for (const chip of chips) {
       chip.hidden = !matching.includes(chip) && !chip.firstChild.checked && !chip.firstChild.value.endsWith("/?");
@@ -70,22 +74,58 @@
     for (const group of all(".gear-group", field)) group.hidden = !group.querySelector(".chip:not([hidden])");
   }
 
+  // At a junction the page holds only some of the gear, and the server finds the rest. What is ticked stays.
+  async function lookUp(search, button) {
+    const field = search.closest("[data-field]"), address = new URL(location.href);
+    clearTimeout(search.pause);
+    address.searchParams.set(search.name, search.value);
+    address.searchParams.set("looking", button ? button.value : field.dataset.field + ":0");
+    search.asked = address;
+    const text = await fetch(address).then((reply) => reply.text(), () => "");
+    const found = new DOMParser().parseFromString(text, "text/html").querySelector('[data-field="' + field.dataset.field + '"] [data-found]');
+    if (!found || search.asked !== address) return false;
+    const kept = all(":checked", field), values = new Set(kept.map((input) => input.value));
+    for (const input of all("input", found)) {
+      input.checked = false;
+      if (values.has(input.value)) input.parentNode.remove();
+    }
+    field.querySelector("[data-chosen]").replaceChildren(...kept.map((input) => input.parentNode));
+    field.querySelector("[data-found]").replaceWith(found);
+    filter(search);
+    return true;
+  }
+
   form.addEventListener("input", function (event) {
-    if (event.target.matches("[data-filter]")) filter(event.target);
+    const input = event.target;
+    if (input.matches("[data-filter]")) filter(input);
+    if (input.matches("[data-filter][name]")) {
+      clearTimeout(input.pause);
+      input.pause = setTimeout(lookUp, 250, input);
+    }
     refresh();
   });
 
+  // Nothing that has been filled in can be folded out of sight and then signed.
+  for (const fold of all("details")) {
+    fold.addEventListener("toggle", () => (fold.open ||= all("[data-field]", fold).some(wordsOf)));
+  }
+
   form.addEventListener("click", function (event) {
+    if (event.target.name === "looking") {
+      event.preventDefault();
+      lookUp(event.target.closest("[data-field]").querySelector("[data-filter]"), event.target);
+    }
     if (!event.target.matches("[data-tick-all]")) return;
     for (const box of all('.chip:not([hidden]) input:not([value$="/?"])', event.target.closest("[data-field]"))) box.checked = true;
-    refresh();
+    changed();
   });
 
   // In a list of choices, Enter picks and moves on. It signs only from the PIN or the button.
-  form.addEventListener("keydown", function (event) {
+  form.addEventListener("keydown", async function (event) {
     const input = event.target, field = input.closest("[data-field]");
     if (event.key !== "Enter" || !field || !input.matches("input")) return;
     event.preventDefault();
+    if (input.matches("[data-filter][name]") && input.value && !(await lookUp(input))) return;
     const match = input.matches("[data-filter]") && field.querySelector(".first-match input");
     if (match) {
       match.checked = true;
@@ -96,13 +136,13 @@
     } else if (input.type === "radio" || input.type === "checkbox") {
       input.checked = true;
     }
-    refresh();
+    changed();
     if (!(match && match.type === "checkbox")) focusAfter(input.closest(".test, .item") || field);
   });
 
   form.addEventListener("change", function (event) {
     const input = event.target;
-    if (input.type === "file") input.setCustomValidity(input.files[0] && input.files[0].size > 10485760 ? input.dataset.tooLarge : "");
+    if (input.type === "file") input.setCustomValidity(input.files[0] && input.files[0].size > input.dataset.largest ? input.dataset.tooLarge : "");
   });
 
   // Ask first whether the server is there, so that if it is not, the page can truly say that nothing was sent.

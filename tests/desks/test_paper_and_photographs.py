@@ -57,10 +57,11 @@ def test_a_photograph_is_hashed_into_the_ledger_and_shown_only_to_staff_who_see_
         (lambda: picture("GIF"), "not a JPEG, PNG or WebP"),
         (lambda: picture("PNG")[:-20], "not a JPEG, PNG or WebP"),
         (lambda: picture(size=(900, 600))[:700], "not a JPEG, PNG or WebP"),
-        (lambda: picture() + bytes(attachments.LARGEST), "larger than 10 MB"),
-        (lambda: picture("PNG", (8100, 8000)), "64 million pixels"),
+        (lambda: picture() + bytes(attachments.LARGEST), "larger than 24 MB"),
+        (lambda: picture("PNG", (9300, 9200)), "85 million pixels"),
+        (lambda: b"\0\0\0\x18ftypheic\0\0\0\0mif1heic", "Most Compatible"),
     ],
-    ids=["svg", "pdf", "gif", "cut short", "JPEG cut short", "too large", "too many pixels"],
+    ids=["svg", "pdf", "gif", "cut short", "JPEG cut short", "too large", "too many pixels", "HEIC"],
 )
 def test_a_file_is_judged_by_what_it_holds(content, words):
     page = attach(esm, memo := fail(), content(), caption="Kept words").text
