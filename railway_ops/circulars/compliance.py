@@ -1,8 +1,12 @@
 """What each circular asks at each station, and how that stands. It is worked out afresh, so new gear is picked up."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Any
+
+from django.db.models import Q
 
 from railway_ops.circulars.shipped import in_words
 from railway_ops.office.scope import Scope
@@ -11,12 +15,12 @@ from workflows.engine.archive import near
 from workflows.engine.endorsements import Endorsement
 from workflows.engine.refusals import Lead
 from workflows.network.circulars import Adoption
-from workflows.network.models import Interlocking, Station
-from workflows.network.yard import StoredYard, Yard
+from workflows.network.models import Gear, Interlocking, Section, Station
+from workflows.network.yard import Yard
 from workflows.procedures.inspection import CHECKS, RETURNED, VERIFIED, CheckName, Inspection, Result
 from workflows.procedures.inspection.checks import is_electronic, workings_meet
 from workflows.procedures.inspection.record import subject_of
-from workflows.procedures.inspection.terms import OBSERVATIONS
+from workflows.procedures.inspection.terms import OBSERVATIONS, answered
 from workflows.wording import Terms, joined, listed, say
 
 
@@ -27,11 +31,14 @@ class Standing(Terms):
     OVERDUE = "overdue", say("Overdue")
     PENDING = "pending", say("Pending")
     TO_VERIFY = "to_verify", say("To be verified")
+    FAILED_EXEMPT = "failed_exempt", say("Failed, and exempt")
     DONE = "done", say("Done")
     EXEMPT = "exempt", say("Exempt")
 
 
-SETTLED = (Standing.DONE, Standing.EXEMPT)
+WORST_FIRST = list(Standing)
+EXEMPTED = (Standing.EXEMPT, Standing.FAILED_EXEMPT)
+SETTLED = (Standing.DONE, *EXEMPTED)
 TONES = {Standing.FAILED: "danger", Standing.OVERDUE: "danger", Standing.DONE: "good", Standing.EXEMPT: "good"}
 
 
@@ -45,6 +52,7 @@ class Item:
     latest: Any = None
     exemption: Endorsement | None = None
     standing: Standing = Standing.PENDING
+    questions: list[Any] = field(default_factory=list)
 
     @property
     def lead(self) -> Lead:
@@ -52,6 +60,8 @@ class Item:
 
     @property
     def observations(self) -> list[tuple[str, str]]:
+        if self.questions:
+            return list(answered(self.questions, self.latest.observed["answers"]))
         shown = ((OBSERVATIONS[name], value) for name, value in self.latest.observed.items() if name not in self.given)
         return [(each.label, each.show(value)) for each, value in shown]
 
@@ -78,7 +88,7 @@ class Work:
 
     @property
     def standing(self) -> Standing:
-        worst = next(each for each in Standing if any(item.standing == each for item in self.items))
+        worst = min((item.standing for item in self.items), key=WORST_FIRST.index)
         return Standing.OVERDUE if worst == Standing.TO_VERIFY and self.is_overdue else worst
 
     @property
@@ -111,40 +121,54 @@ def _places(check: str, circular: str, station: Station, yard: Yard) -> Iterator
             yield {"circular": circular}
 
 
+@lru_cache(4096)
+def _words(check: str, gear: tuple[tuple[str, str], ...], section: str | None) -> str:
+    """Kept, since wording is slow and the same names of gear recur from station to station."""
+    named = listed(Gear(ref=f"/{name}", kind=kind) for kind, name in gear)
+    return joined([CheckName(check).label, named or section], ": ")
+
+
 def _items(adoption: Adoption, station: Station, yard: Yard) -> Iterator[Item]:
     for check in adoption.circular.checks:
         for where in _places(check, adoption.circular_id, station, yard):
             covers = yard.whole(where["gear"]) if "gear" in where else []
             part = where.get("section") or where.get("circular", "")
-            thing = listed(yard.gear(ref) for ref in covers) or where.get("section")
+            things = tuple((gear.kind, gear.name) for gear in map(yard.gear, covers) if gear)
             given = {"check": check, "station": station.code, **where}
-            yield Item(
-                subject_of(check, station.code, covers, part), joined([CheckName(check).label, thing], ": "), given
-            )
+            subject, words = subject_of(check, station.code, covers, part), _words(check, things, where.get("section"))
+            yield Item(subject, words, given, questions=adoption.circular.checklist if "circular" in where else [])
 
 
 def _standing(item: Item, adoption: Adoption) -> Standing:
     latest = item.latest
     # A failure is never hidden by an exemption that was given before it.
-    if item.exemption and not (latest and latest.result == Result.FAIL and latest.began_at > item.exemption.at):
-        return Standing.EXEMPT
     if latest and latest.result == Result.FAIL:
-        return Standing.FAILED
+        return Standing.FAILED_EXEMPT if item.exemption and latest.began_at <= item.exemption.at else Standing.FAILED
+    if item.exemption:
+        return Standing.EXEMPT
     if latest and latest.state != RETURNED:
         return Standing.DONE if latest.state == VERIFIED else Standing.TO_VERIFY
     return Standing.OVERDUE if adoption.due < clock.today() else Standing.PENDING
 
 
+def _what_is_checked(scope: Scope) -> Yard:
+    """A zone's whole yards, with their routes, take seconds to read. Checks are owed for a few kinds of gear."""
+    sections = list(Section.objects.filter(Q(from_station__in=scope.stations) | Q(to_station__in=scope.stations)))
+    kinds = {kind for name, check in CHECKS.items() if name != CheckName.TIE_TAMPER for kind in check.gear}
+    gear = Gear.objects.filter(place__in=[*scope.stations, *(section.code for section in sections)], kind__in=kinds)
+    return Yard([*scope.stations.values(), *sections, *gear])
+
+
 def survey(scope: Scope) -> list[Work]:
     """Each circular at each station where it asks for anything."""
-    yard = StoredYard()
-    yard.survey(*scope.stations)
-    adoptions = Adoption.objects.filter(division__in=scope.divisions).select_related("circular").order_by("pk")
+    yard, adoptions = _what_is_checked(scope), defaultdict(list)
+    for adoption in Adoption.objects.filter(division__in=scope.divisions).select_related("circular").order_by("pk"):
+        adoptions[adoption.division_id].append(adoption)
     works = [
         Work(adoption, station, items)
         for station in scope.stations.values()
-        for adoption in adoptions
-        if adoption.division_id == station.division_id and (items := list(_items(adoption, station, yard)))
+        for adoption in adoptions[station.division_id]
+        if (items := list(_items(adoption, station, yard)))
     ]
     made = Inspection.objects.filter(kind=Inspection.KIND, station__in=near(scope.stations, yard))
     made = made.exclude(check_name=CheckName.TIE_TAMPER)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from railway_ops.circulars.compliance import Item, Standing, Work
+from railway_ops.circulars.compliance import EXEMPTED, Item, Standing, Work
 from railway_ops.tables import Link, Paper, Row, Table
 from workflows import clock
 from workflows.procedures.inspection import Result
@@ -20,7 +20,7 @@ HEADINGS = [
 
 
 def _row(item: Item) -> Row:
-    latest, exemption = item.latest, item.exemption if item.standing == Standing.EXEMPT else None
+    latest, exemption = item.latest, item.exemption if item.standing in EXEMPTED else None
     checked = [latest.number, latest.tested_on, Result(latest.result).label, latest.signed_by["open"]] if latest else []
     by = exemption.name if exemption else latest and latest.signed_by.get("verify")
     return [item.words, item.standing.label, *(checked or [None] * 4), by, exemption and exemption.remarks]
@@ -42,7 +42,7 @@ def _last_made(item: Item) -> str:
 
 
 def certificate(work: Work) -> Paper:
-    circular, exempt = work.adoption.circular, [each for each in work.items if each.standing == Standing.EXEMPT]
+    circular, exempt = work.adoption.circular, [each for each in work.items if each.standing in EXEMPTED]
     about = (
         f"{work.station}, {work.station.division_id} division. {circular.title} ({circular.reference}), "
         f"in force from {circular.in_force:%d-%m-%Y}."

@@ -8,8 +8,9 @@ from django.template.loader import render_to_string
 from django.utils import translation
 from django.utils.safestring import mark_safe
 
+from railway_ops.families import naming
 from railway_ops.fourteen import fourteen_steps
-from railway_ops.history import history
+from railway_ops.history import Line, history
 from workflows import clock
 from workflows.engine.flags import Flag
 from workflows.engine.procedure import KINDS
@@ -18,6 +19,9 @@ from workflows.ledger.models import Entry
 from workflows.network.models import Station
 from workflows.procedures.authority import ROUTE_SET
 from workflows.procedures.auto_signal import AutoSignal
+from workflows.procedures.failure import Failure
+from workflows.procedures.inspection import Inspection
+from workflows.procedures.inspection.terms import answered
 
 
 def compose(entries: list[Entry], related: list[list[Entry]], outsider: bool, **more: Any) -> str:
@@ -50,11 +54,31 @@ def _composed(entries: list[Entry], related: list[list[Entry]], outsider: bool, 
         "ended": record["state"] in kind.ENDINGS,
         "route_changed": Flag.ROUTE_CHANGED in record["flags"],
         "route_set": ROUTE_SET,
+        "linked": record.get("linked", []),
     }
+    if kind is Failure:
+        # Its securings, authorities and reconnection name it, and it does not name them.
+        context["linked"] = list(dict.fromkeys([*record["linked"], *naming(record["number"], record["covers"])]))
+    if kind is Inspection and record.get("questions"):
+        context["answered"] = list(answered(record["questions"], record["observed"]["answers"]))
     if kind is AutoSignal:
         others = [history(KINDS[each[0].content["changes"]["kind"]], each) for each in related]
-        context["fourteen"] = fourteen_steps(lines, others)
+        context |= _of_a_case(record, lines, others)
     return render_to_string(f"printing/{kind.KIND}.html", context | more)
+
+
+def _of_a_case(case: dict[str, Any], lines: list[Line], others: list[list[Line]]) -> dict[str, Any]:
+    family = [(story[0].kind, fold(line.entry for line in story)) for story in others]
+    apart = [line for story in others for line in story if not line.step.in_table and line.step.name != "note"]
+    detentions = [each for record in (case, *(record for _, record in family)) for each in record["detentions"]]
+    return {
+        "fourteen": fourteen_steps(lines, others),
+        "family": [(kind.TITLE, kind.STATES[record["state"]], record) for kind, record in family],
+        "their_other_entries": sorted(apart, key=lambda line: line.at),
+        "detentions": detentions,
+        # The table of its family says more than a list of numbers would.
+        "linked": [],
+    }
 
 
 def qr_code(address: str) -> str:

@@ -6,7 +6,7 @@ from django.core.files.storage import default_storage
 from django.http import FileResponse
 
 from railway_ops.attachments import is_intact
-from railway_ops.fourteen import family_of
+from railway_ops.families import family_of, naming
 from railway_ops.printing.models import Document
 from workflows import clock, keyring
 from workflows.engine.actor import Actor, is_outsider
@@ -14,10 +14,16 @@ from workflows.engine.models import Record
 from workflows.ledger.trust import is_signed
 from workflows.outbox import queue
 from workflows.outbox.models import Job
+from workflows.procedures.failure import Failure
 
 
 def extent_of(family: Iterable[Record]) -> int:
     return sum(each.version for each in family)
+
+
+def extent_now(record: Record, family: Iterable[Record]) -> int:
+    """It grows whenever other records would change this record's form. A failure memo lists those that name it."""
+    return len(naming(record.number, record.covers)) if record.kind == Failure.KIND else extent_of(family)
 
 
 def current(record: Record, actor: Actor) -> Document | None:

@@ -23,6 +23,9 @@ class Column:
     # A page or a PDF is read, and joins what a spreadsheet keeps apart.
     to_read: bool = True
     in_sheet: bool = True
+    # For what the record's own row does not hold. It is asked once for all the rows, and its answer for each number
+    # is the cell's last argument.
+    looks_up: Callable[[list[str]], Mapping[str, Any]] | None = None
 
 
 def plain(heading: str, field: str, **where: bool) -> Column:

@@ -1,8 +1,10 @@
 """Each register's columns, between the record's number and its state."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
+from railway_ops.registers import lookups
 from railway_ops.registers.columns import (
     DETAINED,
     Column,
@@ -49,6 +51,11 @@ def _nature(symptom: str, further: list[str], details: str, imported: bool) -> s
 
 def _department(department: str, cause: str, imported: bool, written: Mapping[str, str]) -> str | None:
     return written.get("department") or DEPARTMENTS.get(department_of(department, cause, imported))
+
+
+def _cooperated(signed_by: Mapping[str, str], caller: str | None) -> str | None:
+    """When it came by phone, the signature is that of the SM who took the call."""
+    return say("{name}, by phone", name=caller) if caller else signed_by.get("cooperate")
 
 
 LAYOUTS: dict[str, tuple[Column, ...]] = {
@@ -141,7 +148,7 @@ LAYOUTS: dict[str, tuple[Column, ...]] = {
         plain(say("Seen at ON"), "began_at"),
         term(say("Cause"), "cause", Why),
         link(say("Failure memo"), "failure"),
-        *DETAINED,
+        *(replace(column, fields=(), looks_up=lookups.detained_under_cases) for column in DETAINED),
     ),
     "reset": (
         plain(say("Axle counter"), "gear"),
@@ -155,7 +162,7 @@ LAYOUTS: dict[str, tuple[Column, ...]] = {
         plain(say("Applied"), "applied_at"),
         plain(say("First train"), "train"),
         signer(SM, "apply", "open"),
-        signer(say("Co-operated"), "cooperate"),
+        Column(say("Co-operated"), ("signed_by",), _cooperated, looks_up=lookups.cooperated_by_phone),
     ),
     "direction": (
         about(say("Direction")),

@@ -52,12 +52,17 @@ def columns_of(kind: type[Procedure], in_sheet: bool) -> list[Column]:
 
 def rows_of(records: QuerySet[Any], shown: list[Column], count: int | None) -> list[tuple[Place, Row]]:
     """Only the values that are shown are read, and no record is built."""
-    fields = list(dict.fromkeys(["began_at", "id", *(name for each in shown for name in each.fields)]))
-    makers = [(each.cell, [fields.index(name) for name in each.fields]) for each in shown]
-    return [
-        (values[:2], [cell(*[values[place] for place in places]) for cell, places in makers])
-        for values in records.values_list(*fields)[:count]
+    fields = list(dict.fromkeys(["began_at", "id", "number", *(name for each in shown for name in each.fields)]))
+    rows = list(records.values_list(*fields)[:count])
+    look_ups = list(dict.fromkeys(each.looks_up for each in shown if each.looks_up))
+    for look_up in look_ups:
+        answers = look_up([values[2] for values in rows])
+        rows = [(*values, answers.get(values[2])) for values in rows]
+    sources = [*fields, *look_ups]
+    makers = [
+        (each.cell, [sources.index(source) for source in (*each.fields, each.looks_up) if source]) for each in shown
     ]
+    return [(values[:2], [cell(*[values[place] for place in places]) for cell, places in makers]) for values in rows]
 
 
 class Register:

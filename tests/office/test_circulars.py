@@ -107,6 +107,17 @@ def test_an_exemption_does_not_hide_a_check_that_failed():
     assert f"Failed the check: {failed.number}" in text
 
 
+def test_a_station_with_an_exempted_failure_does_not_read_done():
+    browser = officer.browser()
+    gate_timed()
+    for section, legend in (("JHN-RFJ", "absolute"), ("RFJ-IMGE", "automatic")):
+        board = {"station": "RFJ", "section": section, "place": "before_last_stop_signal", "legend": legend}
+        officer.take(esm.open("inspection", check="territory-board", tested_on="2025-01-12", **board), "verify")
+    sign(browser, HERE, PIN, action="exempt", ticked=GATE, remarks="The gate is closed for good")
+    assert "Failed, and exempt</b> 3/3" in browser.get("/circulars").text
+    assert "The gate is closed for good" in browser.get(HERE).text
+
+
 def test_a_station_is_overdue_until_its_last_check_is_verified():
     gate_timed(120)
     boards = ["territory-board RFJ JHN-RFJ", "territory-board RFJ RFJ-IMGE"]
@@ -147,6 +158,7 @@ def test_an_officer_issues_a_circular_with_a_plain_checklist():
         answers = {"answer-0": "yes", "answer-1": "yes", "answer-2": damp, "tested_on": today, "pin": PIN}
         page = phone.post(address, {"check": "checklist", "station": "RFJ", "circular": "ddu-1"} | answers, follow=True)
         assert (standings()["checklist RFJ ddu-1"], f"3. Is it damp? {found} (DDU/7)" in page.text) == (standing, True)
+    assert "3. Is it damp? <b>No.</b>" in browser.get(HERE).text
     own_page = re.search(r'href="(/circulars/\d+)">Relay', phone.get("/circulars").text)[1]
     assert phone.get(f"{own_page}/document").getvalue() == b"%PDF-1.4 the order"
     assert "31-01-2030" in sign(browser, own_page, PIN, due="2030-01-31").text

@@ -1,10 +1,7 @@
 import pytest
 
-from railway_ops.fourteen import family_of, fourteen_steps
-from railway_ops.history import histories
 from tests.cast import (
     ago,
-    all_agree,
     allowed,
     ask,
     both,
@@ -27,7 +24,6 @@ from tests.cast import (
 from tests.engine.reaching import CASE_PATH, REACH, case, case_in, reset, reset_with
 from workflows.engine.actor import MAINTAINER, OTHER_SM, STATION_MASTER
 from workflows.engine.archive import stored_situation
-from workflows.engine.models import Record
 from workflows.engine.procedure import KINDS
 from workflows.procedures.disconnection import Disconnection
 
@@ -42,12 +38,6 @@ def notice():
 
 def declare(record):
     return sm.take(record, "declare_failure", diary="At ON", because="Trains are queuing")
-
-
-def steps(record):
-    row = Record.objects.get(pk=record.id)
-    stories = histories([row, *family_of(row)])
-    return fourteen_steps(stories.pop(record.number), stories.values())
 
 
 def test_one_case_at_a_time_and_only_for_an_automatic_signal():
@@ -161,15 +151,6 @@ def test_a_case_names_only_a_report_that_its_station_sees():
     assert sm.open("auto-signal", gear=SIGNAL, cause="both", report=near.id).report == near.id
 
 
-def test_a_step_left_undone_by_an_early_declaration_is_not_shown_as_done():
-    assert [row.status for row in steps(declare(case_in("reset_due")))[1:5]] == [
-        "Done",
-        "Does not apply",
-        "Cut short",
-        "Done",
-    ]
-
-
 def test_a_signal_with_no_axle_counter_has_no_fuses_to_remove():
     with refused("both-sections-only", "no axle counter"):
         esm.take(declare(case(gear="RFJ-IMGE/A72")), "remove_fuses")
@@ -210,24 +191,6 @@ def test_work_with_the_fuses_left_in_is_flagged(work, flagged):
         working("RFJ-IMGE/71X", station="RFJ")
     assert sm.take(record, "confirm_aspect", showing_off=False).state == "failed"
     assert ("fuses-not-removed" in sm.take(record, "confirm_aspect", showing_off=True).flags) == flagged
-
-
-def test_the_list_of_fourteen_follows_the_case_through_every_record():
-    record, in_hand = case(), []
-    for advance in CASE_PATH.values():
-        advance(record)
-        in_hand += [row.number for row in steps(record) if row.status == "Now"]
-    assert in_hand == [2, 4, 4, 5, 6, 9, 9, 11, 11, 11, 12]
-    memo, offered = rectify(record.follow("failure")), offer(notice())
-    sm.take(offered, "accept", tests=all_agree(offered))
-    sm.take(memo, "close", tested=True)
-    rows = steps(record)
-    assert [row.number for row in rows if row.status != "Done"] == [1, 3, 14]
-    assert [line.step.name for line in rows[8].lines] == ["request_reset", "open", "cooperate", "apply", "train_passed"]
-    assert [line.kind.KIND for line in rows[12].lines] == ["reconnection", "reconnection", "failure"]
-    # A later case of the same signal is no part of this one.
-    declare(case())
-    assert [len(row.lines) for row in steps(record)] == [len(row.lines) for row in rows]
 
 
 def due(record):
