@@ -6,13 +6,12 @@ from dataclasses import dataclass, field, replace
 from datetime import datetime
 from typing import Any
 
-from workflows.engine.timing import Happening, story
-
 from workflows import clock
 from workflows.engine.inputs import Input, YesNo
 from workflows.engine.models import Record
 from workflows.engine.procedure import KINDS, Procedure
 from workflows.engine.steps import AT, Step
+from workflows.engine.timing import Happening, story
 from workflows.ledger.models import Entry
 from workflows.wording import joined, say
 

@@ -18,12 +18,12 @@ from railway_ops.desks.narrowing import LOOKING
 from railway_ops.history import Fact, Line, entries_of, history
 from railway_ops.statuses import status_of
 from workflows import clock
-from workflows.engine import gateway
+from workflows.engine import gateway, timing
 from workflows.engine.act import Act
 from workflows.engine.actor import STATION_MASTER, is_outsider
 from workflows.engine.archive import StoredSituation
 from workflows.engine.deciding import cast, foresee, rules_of
-from workflows.engine.inputs import Input, StoredFile, Upload, cause_of
+from workflows.engine.inputs import Input, Moment, StoredFile, Upload, cause_of
 from workflows.engine.procedure import Procedure
 from workflows.engine.refusals import STALE, WRONG_PIN, WRONG_STATE, Refused
 from workflows.engine.steps import Step
@@ -31,6 +31,10 @@ from workflows.wording import say
 
 # A retry differs in these, and is the same request.
 UNKEYED = ("pin", "csrfmiddlewaretoken", "version", "sure")
+
+
+class InDoubt(Exception):
+    """Its arguments are the questions to ask before the times that were typed are taken."""
 
 
 class StepPage:
@@ -63,6 +67,16 @@ class StepPage:
         sent = {name: values for name, values in self.typed.lists() if name not in UNKEYED}
         return json.dumps([self.request.path, sent], sort_keys=True) if sent.get("once") else ""
 
+    @property
+    def times(self) -> str:
+        """The times typed. Being sure of these is not being sure of any others."""
+        typed = (self.typed.get(name) for name, each in self.takes.items() if isinstance(each, Moment))
+        return " ".join(filter(None, typed))
+
+    @property
+    def is_sure(self) -> bool:
+        return bool(self.times) and self.typed.get("sure") == self.times
+
     def respond(self) -> HttpResponse:
         if not self.posted:
             return self.show()
@@ -73,6 +87,8 @@ class StepPage:
             reply = self.submit()
         except Refused as refusal:
             return self.show(refusal)
+        except InDoubt as doubt:
+            return self.show(doubts=doubt.args)
         return self.done(reply)
 
     def submit(self) -> gateway.Reply:
@@ -84,8 +100,20 @@ class StepPage:
             if user not in guests.maintainers_at(self.situation, self.station):
                 raise Refused.invalid(signer=say("Choose your name."))
         requests = self.requests(data)
+        if self.times and not self.is_sure and (questions := self._doubts(user, requests)):
+            raise InDoubt(*questions)
         host, seen = (self.request.actor, None) if self.guest else (None, (self.request.actor, self.situation))
         return gateway.submit(user, *requests, pin=self.typed.get("pin"), key=self.key, host=host, seen=seen)
+
+    def _doubts(self, user: str, requests: list[gateway.Request]) -> list[str]:
+        try:
+            acts = [trail[0] for trail in gateway.Passage(user, requests, None, "", None).decide_each()]
+        except Refused:
+            # The real sending meets the same refusal, and keeps it.
+            return []
+        # A step on a record that this very form opens has no stored history to be held against.
+        known = (act for act, request in zip(acts, requests, strict=True) if act.step.opens or request.number)
+        return list(dict.fromkeys(question for act in known for question in timing.doubts(act)))
 
     def _files(self) -> dict[str, StoredFile]:
         """Each file is stored at once, and a signed note of it goes back in the form, so a refusal does not lose it."""

@@ -4,8 +4,6 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import datetime
 
-from workflows.engine.timing import finish
-
 from railway_ops.history import Line, histories, step_of
 from railway_ops.tables import Link, Row, Table
 from workflows import clock
@@ -14,6 +12,7 @@ from workflows.engine.models import Held, Record, Refusal
 from workflows.engine.procedure import KINDS
 from workflows.engine.situation import Status
 from workflows.engine.snapshots import fold
+from workflows.engine.timing import finish
 from workflows.network.models import is_unlisted
 from workflows.network.yard import StoredYard
 from workflows.wording import joined, say
