@@ -51,7 +51,7 @@ def _kin(case: AutoSignal, by_gear_or_number: Mapping[str, list[Record]]) -> Ite
 
 def _falls_within(other: Record, case: AutoSignal) -> bool:
     """A report of its signal, or a disconnection of its axle counter alone. Neither names the case."""
-    if case.has_ended and other.began_at > case.last_at:
+    if case.finished_at and other.began_at > case.finished_at:
         return False
     if other.kind == Report.KIND:
         return other.began_at >= case.began_at - REPORTS_FROM

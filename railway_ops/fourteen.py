@@ -119,7 +119,10 @@ class _Story:
             return OF_THE_CASE.get(step) or (4 if self.cause == terms.Why.BOTH else 3)
         if kind == "failure":
             return OF_THE_MEMO.get(step, 6)
-        return {"report": 1, "reset": 9 if self.declared else 4, "disconnection": 7, "reconnection": 13}.get(kind)
+        if kind == "reset":
+            # One that was entered after the declaration may have been made before it.
+            return 9 if self.declared and line.at >= self.rows[4].lines[0].at else 4
+        return {"report": 1, "disconnection": 7, "reconnection": 13}.get(kind)
 
     def taken(self, number: int, kind: str = AutoSignal.KIND) -> list[str]:
         return [line.step.name for line in self.rows[number - 1].lines if kind == line.kind.KIND]

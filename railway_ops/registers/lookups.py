@@ -3,7 +3,7 @@
 from typing import Any
 
 from railway_ops.families import families
-from railway_ops.history import histories
+from railway_ops.history import stories
 from workflows.engine.flags import Flag
 from workflows.engine.models import Record
 from workflows.procedures.auto_signal import AutoSignal
@@ -18,10 +18,7 @@ def detained_under_cases(numbers: list[str]) -> dict[str, list[dict[str, Any]]]:
 
 def cooperated_by_phone(numbers: list[str]) -> dict[str, str]:
     """For each reset whose co-operation was relayed, who gave it."""
-    resets = Record.objects.filter(number__in=numbers).only("number", "kind", "flags", "about", "about_words")
-    callers = {}
-    for number, lines in histories(reset for reset in resets if Flag.RELAYED in reset.flags).items():
-        for line in lines:
-            if line.step.name == "cooperate" and (caller := line.facts.get("relayed_from")):
-                callers[number] = [caller.text, *caller.corrections][-1]
-    return callers
+    resets = Record.objects.filter(number__in=numbers).only("number", "flags", "about", "about_words")
+    told = stories(reset for reset in resets if Flag.RELAYED in reset.flags)
+    given = ((number, each.stated) for number, story in told.items() for each in story if each.step == "cooperate")
+    return {number: stated.get("relayed_from", "") for number, stated in given}

@@ -234,3 +234,9 @@ def test_the_board_says_at_on_only_of_a_signal_that_is():
     assert "At ON" not in browser.get("/").text
     sm.take(record, "revise", cause="both")
     assert "At ON" in browser.get("/").text
+
+
+def test_a_fresh_word_that_no_train_is_in_rear_overtakes_the_warning_that_one_had_entered():
+    record = sm_imge.take(case_in("rear_clear"), "train_entered")
+    said = esm.advised(sm.take(record, "confirm_no_train"))
+    assert ("Do not put the fuses back" in said, "may go back" in said) == (False, True)

@@ -16,6 +16,7 @@ from workflows.engine.refusals import Lead, Refused
 from workflows.engine.rules import Objection, rule
 from workflows.engine.situation import Claim, Situation, numbers
 from workflows.engine.steps import step
+from workflows.engine.timing import Happening
 from workflows.network.models import GearKind, Section, Working, name_of, place_of
 from workflows.procedures.interlocks import trains_in
 from workflows.wording import say
@@ -90,12 +91,14 @@ def is_vacant(reset: "Reset", act: Act) -> Objection | None:
     return Objection(message, None if act.step.opens else reset.lead("cancel" if act.relayed else "decline"))
 
 
-@rule("counter-mismatch", on_input=True, waiver_flag=Flag.COUNTER_MISMATCH)
+@rule("counter-mismatch", on_input=True, waiver_flag=Flag.COUNTER_MISMATCH, rechecks=("counter_before",))
 def follows_last_reading(reset: "Reset", act: Act) -> Objection | None:
     """The reset counter reads what it last read at this station, or the difference is explained."""
     if act["supervisory"]:
         return None
     earlier = act.situation.archive.latest_first(Reset, reset.covers[0])
+    if act.corrected_by:
+        earlier = (each for each in earlier if each.pk < reset.pk)
     last = next((each for each in earlier if each.station_id == reset.station_id and each.has_a_reading), None)
     if last is None:
         return None
@@ -112,7 +115,13 @@ def follows_last_reading(reset: "Reset", act: Act) -> Objection | None:
     return None
 
 
-@rule("counter-mismatch", "JPO 02/2024 step 4", on_input=True, waiver_flag=Flag.COUNTER_MISMATCH)
+@rule(
+    "counter-mismatch",
+    "JPO 02/2024 step 4",
+    on_input=True,
+    waiver_flag=Flag.COUNTER_MISMATCH,
+    rechecks=("counter_after",),
+)
 def goes_up_by_one(reset: "Reset", act: Act) -> Objection | None:
     """A manual reset moves the counter on by one."""
     if act["counter_after"] - 1 != reset.counter_before:
@@ -127,6 +136,8 @@ def goes_up_by_one(reset: "Reset", act: Act) -> Objection | None:
 
 def what_a_manual_reset_needs(act: Act) -> None:
     if act["supervisory"]:
+        if act.corrected_by and act["counter_before"] is not None:
+            raise Refused.invalid(counter_before=say("The equipment reset itself, so no counter was read."))
         act.stated = {name: act.stated[name] for name in ("gear", "supervisory", "last_train") if name in act.stated}
         return
     in_station = act.yard.section(place_of(act["gear"])) is None
@@ -176,7 +187,7 @@ class Reset(Procedure):
         takes={
             "gear": GearRef("Axle counter", GearKind.AXLE_COUNTER),
             "vacant": YesNo("Is the section vacant?", optional=True),
-            "counter_before": Count("The reset counter now reads", optional=True),
+            "counter_before": Count("The reset counter now reads", optional=True, correctable=True),
             "verified_by": Text("Seen to be vacant by", optional=True, hint="Needed inside a station."),
             "last_train": Code("Last train through", optional=True),
             "because": BECAUSE,
@@ -226,7 +237,7 @@ class Reset(Procedure):
         label="Apply the reset",
         done="Reset applied",
         takes={
-            "counter_after": Count("The reset counter now reads"),
+            "counter_after": Count("The reset counter now reads", correctable=True),
             "because": BECAUSE,
             "cleared": YesNo("Did it show clear at once?", optional=True, hint="Only inside a station."),
         },
@@ -274,6 +285,11 @@ class Reset(Procedure):
     def locate(self, act: Act) -> None:
         placing.place(act, [act["gear"]])
         placing.cover(self, act.situation, [act["gear"]])
+
+    def after_correction(self, entry: Happening, field: str, act: Act) -> None:
+        # The second reading was checked against the first.
+        if field == "counter_before" and self.counter_after not in (None, act["value"] + 1):
+            act.flag(Flag.COUNTER_MISMATCH)
 
     def unasked(self, step: str) -> tuple[str, ...]:
         return () if self.in_station else {"open": ("verified_by",), "apply": ("cleared",)}.get(step, ())

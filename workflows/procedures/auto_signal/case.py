@@ -52,6 +52,7 @@ from workflows.staff.models import Role
 from workflows.wording import joined, lowered, say
 
 CAUSE = Choice("Why it is at ON, by the panel", Why)
+NOT_CLEAR, STILL_AT_ON = say("Section no longer clear"), say("Signal still at ON")
 
 
 def another_cause(act: Act) -> None:
@@ -162,6 +163,7 @@ class AutoSignal(Procedure):
             act.advise(
                 Role.MAINTAINER,
                 text=say("{summary} Attend in a lean period, under a disconnection.", summary=self.summary()),
+                event=self.STATES[MAINTENANCE_DUE],
             )
         return MAINTENANCE_DUE
 
@@ -172,7 +174,8 @@ class AutoSignal(Procedure):
         if self.reset_result == reset.CLEARED:
             return CLEARED if self.state == RESET_DUE else self.state
         if self.state in (SECTION_CLEAR, REAR_CLEAR):
-            act.advise(Role.MAINTAINER, text=say("The section is no longer clear. Leave the fuses out."), urgent=True)
+            text = say("The section is no longer clear. Leave the fuses out.")
+            act.advise(Role.MAINTAINER, text=text, urgent=True, event=NOT_CLEAR)
             return RESET_REQUESTED
         return UNRESOLVED if self.state == RESET_DUE else self.state
 
@@ -242,6 +245,7 @@ class AutoSignal(Procedure):
         rules=[rules.reset_has_cleared],
     )
     def confirm_clear(self, act: Act) -> None:  # 10
+        act.overtakes.append(NOT_CLEAR)
         act.advise(Role.MAINTAINER, text=say("The section shows clear. Wait for the word that no train is in rear."))
 
     @step(
@@ -255,6 +259,7 @@ class AutoSignal(Procedure):
     def confirm_no_train(self, act: Act) -> None:  # 11
         """No train is in the section in rear of this signal."""
         self.confirmed_at = act.at
+        act.overtakes.append(self.steps["train_entered"].done)
         act.advise(Role.MAINTAINER, text=self.fuses_may_go_back())
         act.advise_other_end(say("The fuses are about to go back. Say at once if a train enters."))
 
@@ -293,8 +298,9 @@ class AutoSignal(Procedure):
         """I have looked at this signal on the panel, and it is as I state."""
         self.attended = False
         if not act["showing_off"]:
-            act.advise(Role.MAINTAINER, text=say("The signal does not show OFF."), urgent=True)
+            act.advise(Role.MAINTAINER, text=say("The signal does not show OFF."), urgent=True, event=STILL_AT_ON)
             return FAILED
+        act.overtakes.append(STILL_AT_ON)
         gear = [self.gear, *self.counters]
         worked_on = disconnection.worked_under(act.situation, gear, self.noticed_at) or act.held(
             Held.WORKED_ON, on=gear
