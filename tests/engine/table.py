@@ -47,6 +47,10 @@ STEPS = {
         "reject": ("sm", "rectified"),
         "close": ("sm", "rectified"),
         "cancel": ("sm", "issued"),
+        # No memo that is reached is of a gate, or imported.
+        "gate_closed": ("sm", ""),
+        "caution_given": ("sm", ""),
+        "void": ("officer", ""),
     },
     "disconnection": DETAINING
     | {
@@ -72,7 +76,7 @@ STEPS = {
         "verify": ("officer", "recorded"),
         "send_back": ("officer", "recorded"),
     },
-    "securing": EVERY_RECORD | {"release": ("sm", "secured")},
+    "securing": EVERY_RECORD | {"change": ("sm", "secured"), "release": ("sm", "secured"), "return_handle": ("sm", "")},
     "authority": EVERY_RECORD
     | {
         "receive": ("pilot", "issued"),

@@ -12,6 +12,7 @@ from workflows.engine import corrections, timing
 from workflows.engine.act import IMPORTED_SERIES, Act
 from workflows.engine.actor import CONTROLLER, OFFICER, STAFF, STATION_MASTER, Party
 from workflows.engine.escalation import Escalation
+from workflows.engine.flags import Flag
 from workflows.engine.inputs import Choice, Code, Minutes, Moment, Prose, Said, Text, Upload
 from workflows.engine.models import Held, Record
 from workflows.engine.references import Reference, StationCode
@@ -222,6 +223,12 @@ class Procedure(Record):
         self.escalated.append(act["mark"])
         act.stated["escalation"] = escalation.words
         act.advise(*escalation.to, text=escalation.words, urgent=True, event=escalation.event)
+
+    @step(ANY_STATE, done="Warning given", takes={"warning": Said(say("Warning"))})
+    def warn(self, act: Act) -> None:
+        # For what is noticed once a step is complete. Whoever causes it adds the advices.
+        act.flag(act["flag"])
+        act.stated["warning"] = Flag(act["flag"]).label
 
     @step(
         ANY_STATE,

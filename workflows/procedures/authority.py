@@ -1,6 +1,7 @@
 """Form T/369(3b), to pass a defective signal at ON (GR 3.68 to 3.70; SR 3.68(1)(ii))."""
 
 from collections.abc import Iterator
+from typing import Any
 
 from django.db import models
 
@@ -19,7 +20,7 @@ from workflows.engine.steps import step
 from workflows.network.models import GearKind, Position, Route, Working, name_of
 from workflows.procedures import failure, obstruction
 from workflows.staff.models import Role
-from workflows.wording import joined, lowered, say, sentence
+from workflows.wording import joined, listed, lowered, say, sentence
 
 ISSUED, RECEIVED = OPEN = ("issued", "received")
 PASSED, CANCELLED = "passed", "cancelled"
@@ -51,7 +52,7 @@ def no_conflict(form: "Authority", act: Act) -> Objection | None:
         theirs = other.positions()
         shared = [
             *([say("signal {name}", name=name_of(form.signal))] if other.signal == form.signal else []),
-            *([form.line] if other.line.casefold() == form.line.casefold() else []),
+            *([form.line] if (other.station_id, other.line.casefold()) == (form.station_id, form.line.casefold()) else []),
             *(
                 say("point {name}", name=name_of(ref))
                 for ref, position in form.points.items()
@@ -98,7 +99,7 @@ def points_secured(form: "Authority", act: Act) -> Objection | None:
                 numbers=numbers(held),
                 other_position=Position(position).label,
             )
-            objection = Objection(message, Lead(say("Release it"), held[0].number, "release"))
+            objection = Objection(message, Lead(say("Re-crank it"), held[0].number, "change", given={"position": position}))
         elif not held and (out := act.held(*OUT_OF_SERVICE, on=[ref])):
             objection = Objection(
                 say(
@@ -186,6 +187,8 @@ class Authority(Procedure):
     gates = models.JSONField(default=list)
     section = models.CharField(max_length=21, blank=True)
     automatic = models.BooleanField(default=False)
+    defects = models.JSONField(default=list, help_text="The route's gear that was out of service at its issue")
+    line_verified_by = models.CharField(max_length=200, blank=True)
     first_written = models.JSONField(default=dict, help_text="What each corrected column first held")
     passed_at = models.DateTimeField(null=True)
 
@@ -202,6 +205,7 @@ class Authority(Procedure):
             "route_set": YesNo(ROUTE_SET),
             "gate_private_number": Code("Gateman's private number", optional=True),
             "line_clear_private_number": Code("Line Clear private number", optional=True),
+            "line_verified_by": Text("Who has seen that the line is clear", optional=True, hint="A name. The panel cannot show it."),
             "loco_pilot": UserName("Send it to a Loco Pilot's phone", Role.LOCO_PILOT, rare=True),
         },
         rules=[
@@ -213,11 +217,13 @@ class Authority(Procedure):
             gates_closed,
             line_clear_obtained,
         ],
-        keeps=["train", "loco_pilot", "gate_private_number", "line_clear_private_number"],
+        keeps=["train", "loco_pilot", "gate_private_number", "line_clear_private_number", "line_verified_by"],
     )
     def open(self, act: Act) -> None:
         """I authorise this train to pass the signal at ON."""
         self.shown_to = self.loco_pilot
+        if self.detection_lost and not self.line_verified_by:
+            act.flag(Flag.LINE_NOT_VERIFIED)
         act.link(*(holding.number for holding in act.held(*OUT_OF_SERVICE, Held.SECURED)))
         self._tell_pilot(act, say("An authority waits for your signature."))
         if held := act.held(Held.WORKED_ON):
@@ -226,7 +232,7 @@ class Authority(Procedure):
                 train=self.train,
                 gear=act.situation.held_gear(held),
             )
-            act.advise(Role.MAINTAINER, text=text, urgent=True)
+            act.advise(Role.MAINTAINER, text=text, urgent=True, event=say("Train coming: stand clear"))
 
     @step(
         ISSUED,
@@ -283,7 +289,8 @@ class Authority(Procedure):
             number=cause.number,
             train=self.train,
         )
-        act.advise(Role.STATION_MASTER, text=joined([text, say("Stop the train if you can.")]), urgent=True)
+        text = joined([say("Stop the train if you can."), text])
+        act.advise(Role.STATION_MASTER, text=text, urgent=True, event=say("Stop the train: point trouble"))
 
     def locate(self, act: Act) -> None:
         yard, route = act.yard, act.yard.route(act["route"])
@@ -299,6 +306,15 @@ class Authority(Procedure):
         self.section, self.automatic = route.section_id or "", bool(section and section.working == Working.AUTOMATIC)
         self.covers = [route.signal, *ends, *route.other_gear]
         self.about = say("Signal {route}", route=route)
+        self.defects = defects_on(act.situation, self.covers)
+
+    @property
+    def detection_lost(self) -> bool:
+        """The panel cannot show that this line is clear, so someone must have seen it. This is our own rule."""
+        return any(each["kind"] in (GearKind.TRACK_CIRCUIT, GearKind.AXLE_COUNTER) for each in self.defects)
+
+    def unasked(self, step: str) -> tuple[str, ...]:
+        return () if self.detection_lost else ("line_verified_by",)
 
     def positions(self) -> dict[str, str]:
         return {**self.points, **self.far_ends}
@@ -309,6 +325,13 @@ class Authority(Procedure):
             yield from (Claim(Held.ON_ROUTE, ref, self.train) for ref in self.covers if ref not in self.positions())
 
     def cautions(self, step: str, situation: Situation) -> Iterator[str]:
+        for each in defects_on(situation, self.covers) if step in ("open", "hand_over") else ():
+            yield say(
+                "On this route, {gear} is {status} under {numbers}.",
+                gear=situation.named([each["gear"]]),
+                status=lowered(Status(each["status"]).label),
+                numbers=listed(each["numbers"]),
+            )
         if step in ("open", "hand_over") and (held := situation.on(self.covers, Held.WORKED_ON)):
             yield say(
                 "Staff may be at work on {gear}, under {numbers}. Warn them before the train moves.",
@@ -335,6 +358,7 @@ class Authority(Procedure):
     def before_correction(self, column: str, act: Act) -> None:
         if column in self.OUTSIDE_COLUMNS:
             self.first_written.setdefault(column, getattr(self, column))
+        if column in (*self.OUTSIDE_COLUMNS, "at"):
             self._tell_pilot(act, say("This authority has been corrected. Read it again."), urgent=not self.has_ended)
 
     def summary(self) -> str:
@@ -345,6 +369,14 @@ class Authority(Procedure):
     def _tell_pilot(self, act: Act, text: str, urgent: bool = False) -> None:
         if self.loco_pilot:
             act.advise(Role.LOCO_PILOT, user=self.loco_pilot, text=text, urgent=urgent)
+
+
+def defects_on(situation: Situation, refs: list[str]) -> list[dict[str, Any]]:
+    return [
+        {"gear": ref, "kind": gear.kind, "status": situation.status(ref).value, "numbers": [h.number for h in held]}
+        for ref in refs
+        if (held := situation.on([ref], *OUT_OF_SERVICE)) and (gear := situation.yard.gear(ref))
+    ]
 
 
 def is_barred(situation: Situation, route: Route) -> bool:

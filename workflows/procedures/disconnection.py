@@ -1,20 +1,22 @@
 """Form S&T (T/351), first half (GR 3.51(3); JPO 04/2009 para 4; JPO 02/2024 step 7)."""
 
 from collections.abc import Iterator, Mapping
+from copy import copy
 from datetime import datetime, timedelta
 from typing import Any
 
 from django.db import models
+from django_fsm import ANY_STATE
 
 from workflows import clock
-from workflows.engine import placing
-from workflows.engine.act import Act
+from workflows.engine import placing, timing
+from workflows.engine.act import LATE, Act
 from workflows.engine.actor import MAINTAINER, STATION_MASTER
 from workflows.engine.escalation import Escalation
 from workflows.engine.flags import Flag
 from workflows.engine.inputs import Minutes, Moment, Prose, YesNo
 from workflows.engine.models import NEW, Held
-from workflows.engine.procedure import KINDS, Due, Procedure
+from workflows.engine.procedure import KINDS, Due, Procedure, link_to_record
 from workflows.engine.references import GearList, RecordId
 from workflows.engine.refusals import WRONG_STATE, Lead, Refused
 from workflows.engine.rules import Objection, rule
@@ -23,14 +25,18 @@ from workflows.engine.steps import step
 from workflows.network.models import is_unlisted
 from workflows.procedures import paper
 from workflows.procedures.interlocks import no_train_authorised, not_secured
-from workflows.procedures.repercussion import repercussion
+from workflows.procedures.overrun import first_overran
+from workflows.procedures.repercussion import repercussion, some_of
 from workflows.procedures.unlisted import MayBeUnlisted
 from workflows.staff.models import Role
-from workflows.wording import say, span
+from workflows.wording import say, sentence, span
 
 REQUESTED, OFFERED = "requested", "offered"
 ALLOWED, WORKING, PAUSED = IN_HAND = ("allowed", "working", "paused")
 RECONNECTED, REFUSED, WITHDRAWN = "reconnected", "refused", "withdrawn"
+RAN_OVER = say("Time ran out")
+# Work that is entered long after it was allowed is often over already, and its next entries will say so.
+TIME_TO_CATCH_UP = timedelta(minutes=5)
 
 
 def worked_under(situation: Situation, refs: list[str], since: datetime) -> list[tuple[str, str]]:
@@ -102,6 +108,7 @@ class Disconnection(MayBeUnlisted):
         Escalation(
             "disconnection_unanswered",
             "A request for a disconnection has not been answered.",
+            event="Request not answered",
             minutes=15,
             to=(Role.STATION_MASTER, Role.SECTION_CONTROLLER),
             applies=lambda notice: notice.state == REQUESTED,
@@ -109,6 +116,7 @@ class Disconnection(MayBeUnlisted):
         Escalation(
             "disconnection_ending",
             "The time allowed for a disconnection is about to run out.",
+            event="Time about to run out",
             minutes=5,
             to=(Role.STATION_MASTER, Role.MAINTAINER),
             applies=lambda notice: notice.state in IN_HAND and not notice.overdue,
@@ -117,6 +125,7 @@ class Disconnection(MayBeUnlisted):
         Escalation(
             "disconnection_overrun",
             "A disconnection is still over its time.",
+            event="Still over its time",
             minutes=15,
             to=(Role.FAULT_CONTROL, Role.OFFICER),
             applies=lambda notice: notice.state in IN_HAND and notice.overdue,
@@ -137,6 +146,7 @@ class Disconnection(MayBeUnlisted):
     due_at = models.DateTimeField(null=True)
     overdue = models.BooleanField(default=False)
     reconnected_at = models.DateTimeField(null=True)
+    split_from = link_to_record("The notice whose reconnection left this gear out")
 
     @step(
         NEW,
@@ -232,6 +242,7 @@ class Disconnection(MayBeUnlisted):
     )
     def withdraw(self, act: Act) -> None:
         """I withdraw this disconnection. No work has been done under it."""
+        self._mind_the_time(act, act.at)
         act.advise_again(say("Withdrawn: {reason}", reason=self.reason))
 
     @step(
@@ -274,18 +285,31 @@ class Disconnection(MayBeUnlisted):
         """I allow the further time that the Maintainer has asked for."""
         assert self.due_at is not None
         assert self.extension_asked is not None
+        self._mind_the_time(act, act.at)
         more, self.extension_asked = self.extension_asked, None
         self.minutes_allowed += more
         self._allow_until(act, self.due_at + timedelta(minutes=more))
-        act.advise(
-            Role.MAINTAINER, user=self.authors["open"], text=say("Allowed until {time}.", time=clock.show(self.due_at))
-        )
+        self._tell_until(act)
 
     @step(IN_HAND, when=lambda notice: not notice.overdue, done="Time ran out")
     def run_over(self, act: Act) -> None:
         if self.due_at and act.now < self.due_at:
             raise Refused(WRONG_STATE, say("More time was allowed after this timer was set."))
-        self._mind_the_time(act)
+        self._mind_the_time(act, act.now)
+
+    @step(IN_HAND, when=lambda notice: notice.overdue, done="Still over its time", quiet=True)
+    def still_over(self, act: Act) -> None:
+        self._tell_of_overrun(act)
+
+    @step(ANY_STATE, done="By the times now given, it ran over")
+    def find_overrun(self, act: Act) -> None:
+        act.flag(Flag.OVERRUN)
+
+    @step(ANY_STATE, done="By the times now given, it did not run over")
+    def withdraw_overrun(self, act: Act) -> None:
+        self.overdue = False
+        act.withdraw_flag(Flag.OVERRUN)
+        act.overtakes.append(RAN_OVER)
 
     # Its reconnection moves it on.
 
@@ -293,12 +317,24 @@ class Disconnection(MayBeUnlisted):
     def offer(self, act: Act) -> None:
         self.extension_asked = None
         self._keep_called_out(act)
-        self._mind_the_time(act)
+        self._mind_the_time(act, act.at)
         act.link(act.first.record.number)
 
     @step(OFFERED, to=PAUSED, done="Reconnection rejected")
     def take_back(self, act: Act) -> None:
-        self._mind_the_time(act)
+        self._mind_the_time(act, act.now)
+
+    @step(NEW, to=PAUSED, done="Left out of a reconnection, and carried over", takes={"gear": GearList("Gear")})
+    def carry_over(self, act: Act) -> None:
+        assert self.due_at is not None
+        self._allow_until(act, self.due_at)
+        text = say("Still disconnected, under a new notice.")
+        act.advise(Role.MAINTAINER, user=self.authors["open"], text=text, event=say("Still disconnected"))
+        act.advise_other_end(text, event=say("Still disconnected"))
+
+    @step(ANY_STATE, done="Its time of allowing follows a correction", takes={"allowed_at": Moment("Allowed at")}, keeps=["allowed_at"])
+    def follow_allowing(self, act: Act) -> None:
+        self._allow_afresh(act)
 
     @step(OFFERED, to=RECONNECTED, done="Reconnection accepted", stamps="reconnected_at")
     def reconnect(self, act: Act) -> None:
@@ -361,6 +397,64 @@ class Disconnection(MayBeUnlisted):
                 number=each.number,
             )
 
+    def after_correction(self, entry: timing.Happening, field: str, act: Act) -> None:
+        super().after_correction(entry, field, act)
+        # Minutes that the SM has not yet signed for follow the correction. Those that are allowed stay as signed.
+        if (entry.step, field) == ("open", "minutes") and self.state == REQUESTED:
+            self.minutes_allowed = self.minutes
+        elif (entry.step, field) == ("ask_extension", "minutes") and self.extension_asked:
+            self.extension_asked = act["value"]
+        elif (entry.step, field) == ("allow", "at"):
+            self._allow_afresh(act)
+
+    def follow_up(self, act: Act) -> None:
+        super().follow_up(act)
+        if "allowed_at" in act.changes and not act.step.in_table:
+            for rest in act.situation.records(Disconnection, self.linked):
+                if rest.split_from_id == self.number:
+                    act.cause(rest, "follow_allowing", allowed_at=act.changes["allowed_at"])
+        if "about" in act.changes and act.step.name == timing.CORRECT:
+            for offer in act.situation.records(KINDS["reconnection"], self.linked):
+                act.cause(offer, "rename")
+        is_flagged = Flag.OVERRUN in self.flags
+        moved = act.step.name in (timing.CORRECT, timing.RETIME, "follow_allowing")
+        if self.due_at and (moved or (is_flagged and act.step.name in ("offer", "withdraw", "allow_extension"))):
+            overran = self.overran_at(act.story(), act.now) is not None
+            if overran != is_flagged:
+                act.cause(self, "find_overrun" if overran else "withdraw_overrun")
+
+    def overran_at(self, told: list[timing.Happening], now: datetime) -> datetime | None:
+        """When it first ran over its time, by its entries as last corrected."""
+        return first_overran(told, self.allowed_at, IN_HAND, now) if self.allowed_at and self.due_at else None
+
+    def if_in_error(self, situation: Situation) -> Due | None:
+        if self.state in (REQUESTED, ALLOWED):
+            return self.owed(MAINTAINER, say("Withdraw it if the gear is untouched, and ask again."), "withdraw")
+        words = say("Work has begun, so it ends only by a reconnection and its test.")
+        return Due(MAINTAINER, words, (self.reconnection_lead(),)) if self.state in IN_HAND else None
+
+    def leave_out(self, staying: list[str], act: Act) -> "Disconnection":
+        """Move all but this gear to a notice of its own, under the same permission."""
+        inherited = ("station_id", "work", "repercussion", "minutes", "minutes_allowed", "joint_with_engineering", "allowed_at", "due_at", "called_out", "signers", "signed_by", "advised", "stations")
+        rest = Disconnection(**{name: copy(getattr(self, name)) for name in inherited})
+        rest.split_from_id, rest.authors = self.number, {"open": self.authors["open"]}
+        rest.linked = [self.number, act.record.number]
+        rest._hold_only([ref for ref in self.covers if ref not in staying], self, act)
+        act.cause(rest, "carry_over", gear=rest.gear)
+        act.cause(self, "narrow", gear=list(map(placing.as_stated, staying)), rest=rest.number)
+        return rest
+
+    @step([*IN_HAND, OFFERED], done="Some gear moved to a new notice", takes={"gear": GearList("Gear that stays")})
+    def narrow(self, act: Act) -> None:
+        self._hold_only([ref for ref in self.covers if placing.as_stated(ref) in act["gear"]], self, act)
+        self.linked = [act["rest"], *self.linked]
+
+    def _hold_only(self, refs: list[str], original: "Disconnection", act: Act) -> None:
+        stated = set(map(placing.as_stated, refs))
+        self.gear = [ref for ref in original.gear if ref in stated]
+        self.gear_text = original.gear_text if any(map(is_unlisted, refs)) else ""
+        self.covers, self.about = refs, sentence(act.situation.named(refs, unlisted=self.gear_text))
+
     def summary(self) -> str:
         return self.work
 
@@ -368,7 +462,7 @@ class Disconnection(MayBeUnlisted):
         if step != "open" or not given.get("gear"):
             return {}
         failures = situation.on(situation.yard.whole(*given["gear"]), Held.DEFECTIVE)
-        work = {"work": say("Attend to the failure under {numbers}", numbers=numbers(failures))} if failures else {}
+        work = {"work": say("Attend to the failure under {numbers}", numbers=some_of([each.number for each in failures], 20))} if failures else {}
         return work | {"repercussion": repercussion(situation, given["gear"])}
 
     def reconnection_lead(self) -> Lead:
@@ -377,14 +471,34 @@ class Disconnection(MayBeUnlisted):
     def _allow_until(self, act: Act, due_at: datetime) -> None:
         self.due_at, self.overdue = due_at, False
         act.timer("run_over", due_at)
-        self._mind_the_time(act)
+        self._mind_the_time(act, act.now)
 
-    def _mind_the_time(self, act: Act) -> None:
-        if self.due_at and act.now >= self.due_at and not self.overdue:
+    def _allow_afresh(self, act: Act) -> None:
+        """The time of allowing has been corrected, and the time allowed runs from it."""
+        assert self.allowed_at is not None
+        was_overdue, self.due_at = self.overdue, self.allowed_at + timedelta(minutes=self.minutes_allowed)
+        if self.state in IN_HAND and not (was_overdue and self.due_at <= act.now):
+            self._allow_until(act, self.due_at)
+            self._tell_until(act)
+
+    def _tell_until(self, act: Act) -> None:
+        assert self.due_at is not None
+        text = say("Allowed until {time}.", time=clock.show(self.due_at))
+        act.advise(Role.MAINTAINER, user=self.authors["open"], text=text)
+
+    def _mind_the_time(self, act: Act, in_hand_at: datetime) -> None:
+        if self.due_at and in_hand_at >= self.due_at and not self.overdue:
             self.overdue = True
             act.flag(Flag.OVERRUN)
-            text = say("The disconnection has run over: its time ended at {time}.", time=clock.show(self.due_at))
-            act.advise(Role.STATION_MASTER, Role.MAINTAINER, Role.SECTION_CONTROLLER, text=text, urgent=True)
+            if act.now - act.at > LATE:
+                act.timer("still_over", act.now + TIME_TO_CATCH_UP)
+            else:
+                self._tell_of_overrun(act)
+
+    def _tell_of_overrun(self, act: Act) -> None:
+        assert self.due_at is not None
+        text = say("The disconnection has run over: its time ended at {time}.", time=clock.show(self.due_at))
+        act.advise(Role.STATION_MASTER, Role.MAINTAINER, Role.SECTION_CONTROLLER, text=text, urgent=True, event=RAN_OVER)
 
     def _keep_called_out(self, act: Act) -> None:
         """A Maintainer from elsewhere may act here until their disconnection has ended."""

@@ -6,6 +6,7 @@ from workflows.engine.procedure import Procedure
 from workflows.engine.refusals import Lead
 from workflows.engine.rules import Objection, rule
 from workflows.engine.situation import Holding, numbers
+from workflows.procedures.leaving_out import staying
 from workflows.wording import say
 
 
@@ -25,7 +26,7 @@ def no_train_authorised(record: Procedure, act: Act) -> Objection | None:
 @rule("still-secured")
 def not_secured(record: Procedure, act: Act) -> Objection | None:
     """A point is not worked on or tested while it is secured for trains."""
-    return still_secured(act, act.held(Held.SECURED))
+    return still_secured(act, act.held(Held.SECURED, on=staying(act)))
 
 
 def still_secured(act: Act, held: list[Holding]) -> Objection | None:

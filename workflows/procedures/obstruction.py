@@ -121,6 +121,7 @@ class Obstruction(Procedure):
         Escalation(
             "obstruction_open",
             "An obstruction check has been left open.",
+            event="Obstruction check left open",
             minutes=20,
             to=(Role.STATION_MASTER, Role.SECTION_CONTROLLER),
         ),
@@ -258,6 +259,15 @@ class Obstruction(Procedure):
         elif self.state == INSPECTED:
             words = say("Work the point again. If the indication is steady, restore it; if not, it has failed.")
             yield self.owed(STATION_MASTER, words, "restore", "declare_failure")
+
+    def if_in_error(self, situation: Situation) -> Due | None:
+        if self.state != INSPECTED:
+            return super().if_in_error(situation)
+        if self.finding == Finding.NOT_REMOVABLE:
+            words = say("Send someone to look at this point, and record what they find. It can then be restored.")
+            return self.owed(STATION_MASTER, words, "depute")
+        words = say("Send someone to look at this point: the check can then be cancelled. Or restore it, if it is steady.")
+        return self.owed(STATION_MASTER, words, "depute", "restore")
 
     def summary(self) -> str:
         found = joined([self.get_finding_display(), self.what.rstrip(".")], ": ")

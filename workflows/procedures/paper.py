@@ -26,11 +26,12 @@ class PaperNumber(Code):
 BEGUN_ON = PaperNumber("Paper form's number", rare=True, hint="If it was begun on paper, give its real time too.")
 
 
-@rule("already-entered", on_input=True)
+@rule("already-entered", on_input=True, rechecks=("paper_number",))
 def not_entered_yet(record: Procedure, act: Act) -> Objection | None:
     """A paper memo is entered once."""
     paper = act["paper_number"]
-    if paper and (number := act.situation.archive.entered_from_paper(record.KIND, record.station_id, paper)):
+    number = paper and act.situation.archive.entered_from_paper(record.KIND, record.station_id, paper)
+    if number and number != record.number:
         return Objection(
             say("The paper form {paper} has been entered as {number}.", paper=paper, number=number), Lead.to(number)
         )

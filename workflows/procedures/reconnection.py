@@ -5,16 +5,17 @@ from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.db import models
+from django_fsm import ANY_STATE
 
 from workflows.engine import placing
 from workflows.engine.act import Act
 from workflows.engine.actor import MAINTAINER, STATION_MASTER
 from workflows.engine.flags import Flag
-from workflows.engine.inputs import LONGEST_LIST, Choice, Code, Input, Prose, YesNo
+from workflows.engine.inputs import LONGEST_LIST, Choice, Code, Input, Prose, YesNo, cause_of
 from workflows.engine.models import NEW, Held
 from workflows.engine.procedure import KINDS, Due, Procedure, link_to_record
 from workflows.engine.references import GearRef, RecordId
-from workflows.engine.refusals import WRONG_STATE, Lead
+from workflows.engine.refusals import WRONG_STATE, Lead, Refused
 from workflows.engine.rules import Objection, rule
 from workflows.engine.situation import Claim, Situation, numbers
 from workflows.engine.steps import step
@@ -22,8 +23,9 @@ from workflows.network.models import GearKind, Position, is_unlisted, name_of, p
 from workflows.network.yard import Yard
 from workflows.procedures.disconnection import IN_HAND, Disconnection, certificate_in_force
 from workflows.procedures.interlocks import not_secured
+from workflows.procedures.leaving_out import SomeOfItsGear, staying
 from workflows.staff.models import Role
-from workflows.wording import Terms, joined, listed, say
+from workflows.wording import Terms, joined, listed, say, sentence
 
 OFFERED, ACCEPTED, REJECTED = "offered", "accepted", "rejected"
 BOARD = "Railway Board letter of 16.06.2023, para 2.3"
@@ -121,7 +123,7 @@ def work_has_stopped(offer: "Reconnection", act: Act) -> Objection | None:
 @rule("work-in-progress", BOARD)
 def nobody_else_at_work(offer: "Reconnection", act: Act) -> Objection | None:
     """Gear is not tested while it is being worked on under another disconnection."""
-    if held := [holding for holding in act.held(Held.WORKED_ON) if holding.number != offer.disconnection_id]:
+    if held := [holding for holding in act.held(Held.WORKED_ON, on=staying(act)) if holding.number != offer.disconnection_id]:
         message = say(
             "Work on {gear} goes on under {numbers}. It must be paused first.",
             gear=act.situation.held_gear(held),
@@ -134,7 +136,7 @@ def nobody_else_at_work(offer: "Reconnection", act: Act) -> Objection | None:
 @rule("fuses-still-out", "JPO 02/2024 steps 11 and 13")
 def fuses_back(offer: "Reconnection", act: Act) -> Objection | None:
     """An automatic signal is offered back only once the fuses of its OFF aspects are in again."""
-    if held := act.held(Held.FUSES_OUT):
+    if held := act.held(Held.FUSES_OUT, on=staying(act)):
         message = say(
             "The fuses of {gear} are still out under {numbers}.",
             gear=act.situation.held_gear(held),
@@ -162,15 +164,22 @@ def track_certified(offer: "Reconnection", act: Act) -> Objection | None:
 @rule("test-first", f"{BOARD}; each end in each position is our own rule", on_input=True)
 def site_agrees_with_panel(offer: "Reconnection", act: Act) -> Objection | None:
     """Each gear is tested, site against panel, and each end of a point in both positions."""
-    if wrong := [line_name(line["gear"], line.get("position")) for line in act["tests"] if not line["agrees"]]:
-        message = say(
-            "Site and panel do not agree for {items}. Reject {number}.", items=listed(wrong), number=offer.number
-        )
-        return Objection(message, offer.lead("reject"))
+    returning = set(map(placing.as_stated, staying(act)))
+    left_out = set(map(placing.as_stated, offer.covers)) - returning
+    if wrong := [line for line in act["tests"] if not line["agrees"] and line["gear"] not in left_out]:
+        names = listed(line_name(line["gear"], line.get("position")) for line in wrong)
+        message = say("Site and panel do not agree for {items}. Reject {number}.", items=names, number=offer.number)
+        some_agree = returning.difference(act.yard.whole(*(line["gear"] for line in wrong)))
+        way_out = say("Or leave that gear out: it stays disconnected, and the rest returns.") if some_agree else ""
+        return Objection(message, offer.lead("reject"), way_out)
     tested = {(line["gear"], position) for line in act["tests"] for position in (line.get("position"), None)}
-    if missing := [line_name(*line) for line in offer.lines_to_test(act.yard) if line not in tested]:
+    untested = (line for line in offer.lines_to_test(act.yard) if line[0] in returning and line not in tested)
+    if missing := [line_name(*line) for line in untested]:
         return Objection(say("Test {items} before you accept {number}.", items=listed(missing), number=offer.number))
     return None
+
+
+EXCEPT = SomeOfItsGear("Gear that stays disconnected", optional=True, hint="It moves to a new notice.")
 
 
 class Reconnection(Procedure):
@@ -183,6 +192,7 @@ class Reconnection(Procedure):
     CHOSEN_FIRST = "disconnection"
 
     disconnection = link_to_record("The first half of the form")
+    remainder = link_to_record("The notice to which gear that was left out last moved")
     work_done = models.TextField()
     work_stopped = models.BooleanField(default=False)
     track_safe_certificate = models.CharField(max_length=40, blank=True)
@@ -203,6 +213,7 @@ class Reconnection(Procedure):
             "work_done": Prose("Work done"),
             "work_stopped": YesNo("Has all work stopped, with everyone clear?"),
             "track_safe_certificate": Code("Track-safe certificate number", optional=True),
+            "except": EXCEPT,
         },
         rules=[
             disconnection_in_hand,
@@ -220,6 +231,7 @@ class Reconnection(Procedure):
         if act.at < notice.last_at.replace(second=0):
             act.flag(Flag.TIME_OUT_OF_ORDER)
         act.cause(notice, "offer")
+        self._move_out_the_rest(act)
         act.link(notice.number, *(holding.number for holding in act.held(Held.DEFECTIVE)))
         act.advise(Role.STATION_MASTER, text=say("Reconnection offered for your test."))
 
@@ -230,13 +242,14 @@ class Reconnection(Procedure):
         signed=True,
         label="Test and accept",
         done="Tested and accepted",
-        takes={"tests": Tests("Correspondence test", hint="Does what the site reports agree with the panel?")},
+        takes={"tests": Tests("Correspondence test", hint="Does what the site reports agree with the panel?"), "except": EXCEPT},
         rules=[not_secured, site_agrees_with_panel],
         keeps=["tests"],
         stamps="accepted_at",
     )
     def accept(self, act: Act) -> None:
-        """I have tested this gear, site against panel, as recorded here. I accept the reconnection."""
+        """I have tested this gear, site against panel, as recorded here. I accept all of it that is not left out."""
+        self._move_out_the_rest(act)
         act.cause(self.notice(act.situation), "reconnect")
         in_station = any(place_of(ref) == self.station_id for ref in self.covers)
         if in_station and not act.yard.station(self.station_id).gradient_exempt:
@@ -277,11 +290,29 @@ class Reconnection(Procedure):
             if other is not self and other.station_id == self.station_id and other.last_at <= act.at:
                 act.cause(other, "first_train", **act.stated)
 
+    @step(ANY_STATE, done="The gear's name follows a correction")
+    def rename(self, act: Act) -> None:
+        self.about = sentence(act.situation.named(self.covers, unlisted=self.notice(act.situation).gear_text))
+
+    def _move_out_the_rest(self, act: Act) -> None:
+        if act["except"]:
+            notice = self.notice(act.situation)
+            self.remainder_id = notice.leave_out(staying(act), act).number
+            self.covers, self.about = list(notice.covers), notice.about
+            act.link(self.remainder_id)
+
+    def unasked(self, step: str) -> tuple[str, ...]:
+        return () if len(self.covers) > 1 else ("except",)
+
     def locate(self, act: Act) -> None:
         self.disconnection_id = act.situation.archive.number_of(Disconnection.KIND, act["disconnection"])
         notice = self.notice(act.situation)
         self.station_id, self.about = notice.station_id, notice.about
         self.stations, self.covers = list(notice.stations), list(notice.covers)
+        try:
+            EXCEPT.check(act["except"] or [], act)
+        except ValidationError as error:
+            raise Refused.invalid(**{"except": cause_of(error)}) from None
 
     def holds(self) -> Iterator[Claim]:
         yield from (Claim(Held.FIRST_TRAIN, way) for way in self.first_trains_due)

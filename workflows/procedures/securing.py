@@ -1,13 +1,15 @@
 """Crank handle, clamp and padlock (GR 3.77; JPO 04/2009 paras 1 and 3). These are the Crank Handle Register."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from typing import Any
 
 from django.db import models
 
 from workflows.engine import placing
 from workflows.engine.act import Act
 from workflows.engine.actor import STATION_MASTER
-from workflows.engine.inputs import Choice, Text, YesNo
+from workflows.engine.flags import Flag
+from workflows.engine.inputs import Choice, Prose, Text, YesNo
 from workflows.engine.models import NEW, Held
 from workflows.engine.procedure import Due, Procedure
 from workflows.engine.references import GearRef
@@ -81,15 +83,25 @@ def at_both_ends(point: "Securing", act: Act) -> Objection | None:
     return None
 
 
-@rule("handle-still-out", answered_by="handle_returned")
+@rule("handle-still-out", on_input=True, waiver_flag=Flag.HANDLE_STILL_OUT)
 def handle_back(point: "Securing", act: Act) -> Objection | None:
-    """A crank handle that was taken out is back in its box before the point is released."""
+    """A crank handle that was taken out is back in its box before the point is released, or the reason is given."""
     if point.crank_handle and not act["handle_returned"]:
         return Objection(
             say("{about}: the crank handle was taken under {number}.", about=point.about, number=point.number),
-            way_out=say("Say below that it has been returned."),
+            way_out=say("Have it returned. If it must stay out, say why; it then stays on your desk until it is back."),
         )
     return None
+
+
+CLAMPING = {
+    "position": Choice("Set to", Position),
+    "crank_handle": YesNo("Crank handle taken out?", optional=True),
+    "clamped": YesNo("Clamped?"),
+    "padlocked": YesNo("Padlocked?"),
+    "both_ends": YesNo("At both ends?", optional=True),
+    "by": Text("Secured by"),
+}
 
 
 class Securing(Procedure):
@@ -105,7 +117,10 @@ class Securing(Procedure):
     position = models.CharField(max_length=10, choices=Position)
     by = models.CharField(max_length=200)
     crank_handle = models.BooleanField(default=False)
+    handle_out = models.BooleanField(default=False, help_text="It was released, and the handle is still not back")
+    because = models.TextField(blank=True, help_text="Why the handle stayed out")
     released_at = models.DateTimeField(null=True)
+    handle_returned_at = models.DateTimeField(null=True, help_text="If that was after the release")
 
     @step(
         NEW,
@@ -114,15 +129,7 @@ class Securing(Procedure):
         signed=True,
         label="Secure a point",
         done="Point secured",
-        takes={
-            "gear": GearRef("Point", GearKind.POINT),
-            "position": Choice("Set to", Position),
-            "crank_handle": YesNo("Crank handle taken out?", optional=True),
-            "clamped": YesNo("Clamped?"),
-            "padlocked": YesNo("Padlocked?"),
-            "both_ends": YesNo("At both ends?", optional=True),
-            "by": Text("Secured by"),
-        },
+        takes={"gear": GearRef("Point", GearKind.POINT), **CLAMPING},
         rules=[not_secured_yet, nobody_at_work, as_authorised, clamped_and_padlocked, at_both_ends],
         keeps=["gear", "position", "by", "crank_handle"],
     )
@@ -132,17 +139,44 @@ class Securing(Procedure):
 
     @step(
         SECURED,
+        by=STATION_MASTER,
+        signed=True,
+        label="Re-crank the point",
+        done="Re-cranked and secured",
+        takes=CLAMPING,
+        rules=[no_train_authorised, clamped_and_padlocked, at_both_ends],
+        keeps=["position", "by"],
+    )
+    def change(self, act: Act) -> None:
+        """This point is now set as stated, and is clamped and padlocked again."""
+        self.crank_handle |= bool(act["crank_handle"])
+
+    @step(
+        SECURED,
         to=RELEASED,
         by=STATION_MASTER,
         signed=True,
         label="Release the point",
         done="Released",
-        takes={"handle_returned": YesNo("Crank handle returned?", optional=True)},
+        takes={"handle_returned": YesNo("Crank handle returned?", optional=True), "because": Prose("Why the handle stays out", optional=True)},
         rules=[no_train_authorised, handle_back],
+        keeps=["because"],
         stamps="released_at",
     )
     def release(self, act: Act) -> None:
         """The clamp and padlock are off. No train moves over this point on the strength of this entry."""
+        self.handle_out = self.crank_handle and not act["handle_returned"]
+
+    @step(
+        RELEASED,
+        when=lambda point: point.handle_out,
+        by=STATION_MASTER,
+        label="The crank handle is back",
+        done="Crank handle returned",
+        stamps="handle_returned_at",
+    )
+    def return_handle(self, act: Act) -> None:
+        self.handle_out = False
 
     def locate(self, act: Act) -> None:
         placing.place(act, [act["gear"]])
@@ -151,8 +185,25 @@ class Securing(Procedure):
     def holds(self) -> Iterator[Claim]:
         if self.state == SECURED:
             yield from (Claim(Held.SECURED, ref, self.position) for ref in self.covers)
+        if self.handle_out:
+            yield Claim(Held.OUTSTANDING)
+
+    def unasked(self, step: str) -> tuple[str, ...]:
+        if step == "change" and self.crank_handle:
+            return ("crank_handle",)
+        return ("handle_returned",) if step == "release" and not self.crank_handle else ()
+
+    def suggest(self, step: str, given: Mapping[str, Any], situation: Situation) -> dict[str, Any]:
+        return {"by": self.by} if step == "change" else {}
+
+    def if_in_error(self, situation: Situation) -> Due | None:
+        words = say("For the wrong position, re-crank it. For the wrong point, release it and secure the right one.")
+        return None if self.has_ended else self.owed(STATION_MASTER, words, "change", "release")
 
     def due(self, situation: Situation) -> Iterator[Due]:
+        if self.handle_out:
+            words = say("The crank handle is still out: {because}", because=self.because)
+            yield self.owed(STATION_MASTER, words, "return_handle")
         if self.has_ended:
             return
         if held := situation.on(self.covers, Held.AUTHORISED):
@@ -168,9 +219,8 @@ class Securing(Procedure):
         elif situation.status(self.gear) == Status.IN_SERVICE:
             yield self.owed(STATION_MASTER, say("The point is in service, and still secured."), "release")
         else:
-            yield Due(
-                STATION_MASTER, say("Release it when the Maintainer is to work."), (self.lead("release"),), waits=True
-            )
+            words = say("Re-crank it if a train needs it the other way. Release it when the Maintainer is to work.")
+            yield Due(STATION_MASTER, words, (self.lead("change"), self.lead("release")), waits=True)
 
     def summary(self) -> str:
         return joined(

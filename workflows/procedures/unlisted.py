@@ -8,8 +8,9 @@ from workflows.engine.procedure import Procedure
 from workflows.engine.references import GearRef
 from workflows.engine.refusals import Refused
 from workflows.engine.steps import step
+from workflows.engine.timing import Happening
 from workflows.network.models import is_unlisted
-from workflows.wording import say
+from workflows.wording import say, sentence
 
 
 class MayBeUnlisted(Procedure):
@@ -18,6 +19,14 @@ class MayBeUnlisted(Procedure):
 
     class Meta:
         abstract = True
+
+    def after_correction(self, entry: Happening, field: str, act: Act) -> None:
+        if field == "gear_text":
+            if not (self.listed_as or any(map(is_unlisted, self.covers))):
+                raise Refused.invalid(field=say("All of this record's gear is on the list."))
+            refs = act.story()[0].changes["covers"] if self.listed_as else self.covers
+            self.gear_text = act["value"]
+            self.about = sentence(act.situation.named(refs, unlisted=self.gear_text))
 
     @step(
         ANY_STATE,

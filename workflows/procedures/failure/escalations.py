@@ -7,20 +7,23 @@ ALL = (
     Escalation(
         "failure_unanswered",
         "No Maintainer has acknowledged a failure.",
+        event="Failure not acknowledged",
         minutes=10,
         to=(Role.SECTION_CONTROLLER, Role.FAULT_CONTROL),
-        applies=lambda memo: memo.state == ISSUED,
+        applies=lambda memo: memo.state == ISSUED and not memo.attended,
     ),
     Escalation(
         "failure_still_unanswered",
         "A failure has still not been acknowledged.",
+        event="Still not acknowledged",
         minutes=30,
         to=(Role.OFFICER,),
-        applies=lambda memo: memo.state == ISSUED,
+        applies=lambda memo: memo.state == ISSUED and not memo.attended,
     ),
     Escalation(
         "failure_not_rectified",
         "A failure has not been rectified.",
+        event="Failure not rectified",
         minutes=120,
         to=(Role.FAULT_CONTROL, Role.OFFICER),
         applies=lambda memo: memo.state != RECTIFIED,
@@ -28,6 +31,7 @@ ALL = (
     Escalation(
         "unsafe_side",
         "An unsafe-side failure is still open.",
+        event="Unsafe-side failure open",
         minutes=15,
         to=(Role.SECTION_CONTROLLER, Role.OFFICER),
         applies=lambda memo: Flag.UNSAFE_SIDE in memo.flags,

@@ -2,11 +2,11 @@
 
 from workflows.engine import placing
 from workflows.engine.inputs import Choice, Input, Minutes, Moment, Prose, Text
-from workflows.engine.references import GearRef
-from workflows.procedures.failure.splitting import SomeOfItsGear
-from workflows.procedures.failure.terms import Cause, Symptom
+from workflows.engine.references import GearRef, Reference
+from workflows.procedures.leaving_out import SomeOfItsGear
+from workflows.procedures.failure.terms import Cause, Department, Symptom
 
-SYMPTOM = {"symptom": Choice("Symptom", Symptom), "details": Prose("Details", optional=True)}
+SYMPTOM = {"symptom": Choice("Symptom", Symptom, correctable=True), "details": Prose("Details", optional=True)}
 REASON = {"reason": Prose("Reason")}
 EXCEPT = {"except": SomeOfItsGear("Gear that is still failed", optional=True, hint="It moves to a new memo.")}
 ON_PAPER: dict[str, Input] = {
@@ -20,12 +20,12 @@ ON_PAPER: dict[str, Input] = {
     "closed_at": Moment("Tested and closed at"),
 }
 IN_OLD_REGISTER: dict[str, Input] = {
-    "source": Text("Taken from"),
-    "gear": Text("Gear"),
+    "source": Reference("Taken from"),
+    "gear": Reference("Gear"),
     "nature": Prose("Nature of failure"),
     "rectified_at": Moment("Rectified at"),
-    "cause": Text("Cause"),
-    "department": Text("Department"),
+    "cause": Choice("Cause", Cause, correctable=True),
+    "department": Choice("Department", Department, correctable=True),
     "trains": Text("Trains detained"),
     "minutes": Minutes("Minutes detained"),
     "remarks": Prose("Remarks"),

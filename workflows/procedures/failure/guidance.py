@@ -7,8 +7,9 @@ from workflows.engine.actor import CONTROLLER, FAULT_CONTROL, MAINTAINER, STATIO
 from workflows.engine.models import Held
 from workflows.engine.procedure import Due
 from workflows.engine.situation import Situation, numbers
+from workflows.network.models import AUTOMATIC_SIGNALS
 from workflows.procedures.disconnection import IN_HAND
-from workflows.procedures.failure.terms import ACKNOWLEDGED, ISSUED, RECTIFIED
+from workflows.procedures.failure.terms import ISSUED, RECTIFIED, with_a_maintainer
 from workflows.wording import say
 
 if TYPE_CHECKING:
@@ -19,7 +20,10 @@ def guidance(memo: "Failure", situation: Situation) -> Iterator[Due]:
     if memo.has_ended:
         return
     yield from _protection(memo, situation)
-    if memo.state == ISSUED:
+    yield from memo.gate_guidance()
+    if with_a_maintainer(memo):
+        yield _attendance(memo, situation)
+    elif memo.state == ISSUED:
         yield memo.owed(MAINTAINER, say("Acknowledge the memo."), "acknowledge")
         if "advise_fault_control" in memo.authors:
             if not memo.called_out:
@@ -27,8 +31,6 @@ def guidance(memo: "Failure", situation: Situation) -> Iterator[Due]:
         elif "unreachable" in memo.authors:
             words = say("The SM cannot reach the Maintainer (JPO 02/2024 step 6).")
             yield memo.owed(CONTROLLER, words, "advise_fault_control")
-    elif memo.state == ACKNOWLEDGED:
-        yield _attendance(memo, situation)
     elif memo.state == RECTIFIED:
         if held := situation.on(memo.covers, Held.DISCONNECTED):
             words = say("The memo can be closed once {numbers} is reconnected.", numbers=numbers(held))
@@ -42,8 +44,22 @@ def guidance(memo: "Failure", situation: Situation) -> Iterator[Due]:
             yield memo.owed(FAULT_CONTROL, say("Pass on the rectification (JPO 02/2024 step 12)."), "advise_control")
 
 
+def if_in_error(memo: "Failure") -> Due | None:
+    if memo.has_ended:
+        return None
+    if memo.rectified_at or memo.split_from_id or memo.obstructed:
+        words = say("This memo ends only by a test. Say in a remark what is wrong, and issue one for the right gear.")
+        return memo.owed(STATION_MASTER, words, "remark")
+    if memo.state == ISSUED:
+        return memo.owed(STATION_MASTER, say("Cancel it, and open another."), "cancel")
+    words = say("The Maintainer hands the memo back, and the SM can then cancel it. Report the right gear now.")
+    return memo.owed(MAINTAINER, words, "hand_back")
+
+
 def _protection(memo: "Failure", situation: Situation) -> Iterator[Due]:
     signals = situation.yard.signals_kept_by(*memo.covers)
+    # An automatic signal at ON is passed under its own rule, and nobody is posted at it.
+    manned = [ref for ref in signals if not situation.yard.is_a(ref, *AUTOMATIC_SIGNALS)]
     if memo.signal_at_on is False and (signals or not memo.moved):
         words = say(
             "A signal is not at ON. Stop trains by hand signal or detonators, and at night put out its green "
@@ -51,10 +67,9 @@ def _protection(memo: "Failure", situation: Situation) -> Iterator[Due]:
         )
         yield memo.owed(STATION_MASTER, words, "protect")
     elif signals and not memo.signal_at_on:
-        words = say(
-            "Keep {gear} at ON, and depute a hand signaller (GR 3.68(1), 3.69(1)).", gear=situation.named(signals)
-        )
-        yield memo.owed(STATION_MASTER, words, "protect")
+        words = say("Keep {gear} at ON, and depute a hand signaller (GR 3.68(1), 3.69(1)).")
+        words = words if manned else say("See that {gear} does not show OFF (GR 3.68(1)).")
+        yield memo.owed(STATION_MASTER, words.given(gear=situation.named(manned or signals)), "protect")
 
 
 def _attendance(memo: "Failure", situation: Situation) -> Due:

@@ -1,13 +1,14 @@
 """The failure memo's steps."""
 
 from collections.abc import Iterator
+from datetime import datetime
 from typing import Any
 
 from django.db import models
 
 from workflows import clock
 from workflows.engine import placing
-from workflows.engine.act import Act
+from workflows.engine.act import CLOCKS_MAY_DIFFER, Act
 from workflows.engine.actor import CONTROLLER, FAULT_CONTROL, MAINTAINER, STATION_MASTER
 from workflows.engine.flags import Flag
 from workflows.engine.inputs import Choice, Prose, Text, YesNo
@@ -17,10 +18,13 @@ from workflows.engine.references import GearList, GearRef, UserName
 from workflows.engine.refusals import Lead, Refused
 from workflows.engine.situation import Claim, Situation
 from workflows.engine.steps import step
-from workflows.procedures import disconnection, paper
+from workflows.engine.timing import Happening
+from workflows.procedures import disconnection, leaving_out, paper
 from workflows.procedures.failure import escalations, rules
-from workflows.procedures.failure.fields import EXCEPT, IN_OLD_REGISTER, ON_PAPER, REASON, SYMPTOM
-from workflows.procedures.failure.guidance import guidance
+from workflows.procedures.failure.fields import EXCEPT, REASON, SYMPTOM
+from workflows.procedures.failure.gates import GateWorking
+from workflows.procedures.failure.guidance import guidance, if_in_error
+from workflows.procedures.failure.history import FinishedElsewhere
 from workflows.procedures.failure.splitting import move_out_the_rest
 from workflows.procedures.failure.terms import (
     ACKNOWLEDGED,
@@ -33,13 +37,14 @@ from workflows.procedures.failure.terms import (
     Cause,
     Department,
     Symptom,
+    with_a_maintainer,
 )
 from workflows.procedures.unlisted import MayBeUnlisted
 from workflows.staff.models import Role
 from workflows.wording import joined, say
 
 
-class Failure(MayBeUnlisted):
+class Failure(MayBeUnlisted, GateWorking, FinishedElsewhere):
     KIND, SERIES = "failure", "FM"
     TITLE, REGISTER = "Failure memo", "Signal failure"
     STATES = {
@@ -76,7 +81,7 @@ class Failure(MayBeUnlisted):
     minutes = models.PositiveIntegerField(null=True, help_text="From the failure to its rectification")
     minutes_out = models.PositiveIntegerField(null=True, help_text="From the failure to the memo's closing")
     counted = models.BooleanField(default=True, help_text="It is neither cancelled nor carried over from another")
-    as_written = models.JSONField(default=dict, help_text="An old register's own words, where they are not ours")
+    attended = models.BooleanField(default=False, help_text="Carried over with its Maintainer, who need not sign anew")
     moved = models.JSONField(default=list, help_text="Gear that was still failed, in words, with its new memo")
     failure = link_to_record("The memo to which gear that was still failed last moved")
     split_from = link_to_record("The memo that this gear came from, which alone is counted")
@@ -104,12 +109,13 @@ class Failure(MayBeUnlisted):
     def open(self, act: Act) -> None:
         """This gear has failed. I take it out of use, and advise the Maintainer and the Controller."""
         placing.tell_unlisted_apart(act)
+        self.notice_gates(act)
         self.awaiting_since = act.now
         act.link(*(each["number"] for each in self.left_out))
         text = say("Failed: {symptom}.", symptom=self.get_symptom_display())
         act.advise(Role.MAINTAINER, Role.SECTION_CONTROLLER, text=text)
         act.advise_other_end(text)
-        self._mind_unsafe_side(act)
+        self._mind_symptom(self.symptom, act)
 
     @step(
         NEW,
@@ -121,24 +127,9 @@ class Failure(MayBeUnlisted):
     def carry_over(self, act: Act) -> None:
         self.awaiting_since = act.now
         placing.tell_unlisted_apart(act)
-        act.advise(Role.MAINTAINER, text=say("Still failed, under a new memo."))
-        act.advise_again(say("Still failed, under a new memo."))
-
-    @paper.entry(to=CLOSED, label="Enter a failure memo from paper", takes=ON_PAPER)
-    def from_paper(self, act: Act) -> None:
-        """This is a true copy of a paper memo that is finished. It changes nothing that is out of use now."""
-        paper.enter(act, ended_at=self.closed_at)
-        self.awaiting_since = act.at
-        if self.symptom in UNSAFE:
-            act.flag(Flag.UNSAFE_SIDE)
-
-    @step(NEW, to=[CLOSED, CANCELLED], done="Imported from an old register", takes=IN_OLD_REGISTER)
-    def bring_in(self, act: Act) -> str:
-        # Its loader has filled the columns. Nobody signed it here, and it never holds any gear.
-        act.flag(Flag.IMPORTED)
-        placing.tell_unlisted_apart(act)
-        self.awaiting_since, self.ended_at = act.at, self.rectified_at or act.at
-        return CANCELLED if act["cancelled"] else CLOSED
+        text, event = say("Still failed, under a new memo."), say("Still failed")
+        act.advise(Role.MAINTAINER, text=text, event=event)
+        act.advise_again(text, event=event)
 
     @step(OPEN, done="Declared failed again")
     def join(self, act: Act) -> None:
@@ -160,10 +151,8 @@ class Failure(MayBeUnlisted):
             self.awaiting_since = act.now
         if act["symptom"] not in (self.symptom, *self.further_symptoms):
             self.further_symptoms.append(act["symptom"])
-        if act["symptom"] == Symptom.STUCK_OFF:
-            self.signal_at_on = None  # An earlier word that it was at ON no longer holds.
         act.advise_again(say("Further symptom: {symptom}.", symptom=Symptom(act["symptom"]).label))
-        self._mind_unsafe_side(act)
+        self._mind_symptom(act["symptom"], act)
 
     @step(
         OPEN,
@@ -180,7 +169,7 @@ class Failure(MayBeUnlisted):
     def protect(self, act: Act) -> None:
         if not self.signal_at_on:
             text = say("The SM reports that a signal is not at ON.")
-            act.advise(Role.SECTION_CONTROLLER, Role.OFFICER, text=text, urgent=True)
+            act.advise(Role.SECTION_CONTROLLER, Role.OFFICER, text=text, urgent=True, event=say("Signal not at ON"))
 
     @step(
         [ISSUED, ACKNOWLEDGED],
@@ -230,9 +219,11 @@ class Failure(MayBeUnlisted):
     )
     def acknowledge(self, act: Act) -> None:
         """I have received this failure memo, and will attend."""
+        act.overtakes += [self.steps[each].done for each in ("unreachable", "advise_fault_control", "hand_back")]
 
     @step(
-        ACKNOWLEDGED,
+        [ISSUED, ACKNOWLEDGED],
+        when=with_a_maintainer,
         to=ISSUED,
         by=MAINTAINER,
         signed=True,
@@ -242,11 +233,12 @@ class Failure(MayBeUnlisted):
     )
     def hand_back(self, act: Act) -> None:
         """I hand this memo back to the SM. The gear stays out of use."""
-        self.arrived_at = None
+        self.arrived_at, self.attended = None, False
         act.advise(Role.STATION_MASTER, text=say("Handed back: {reason}", reason=act["reason"]), urgent=True)
 
     @step(
-        ACKNOWLEDGED,
+        [ISSUED, ACKNOWLEDGED],
+        when=with_a_maintainer,
         by=MAINTAINER,
         relayable=True,
         label="Arrived at site",
@@ -257,7 +249,8 @@ class Failure(MayBeUnlisted):
         pass
 
     @step(
-        ACKNOWLEDGED,
+        [ISSUED, ACKNOWLEDGED],
+        when=with_a_maintainer,
         to=RECTIFIED,
         by=MAINTAINER,
         signed=True,
@@ -278,8 +271,7 @@ class Failure(MayBeUnlisted):
         """I have rectified this gear, apart from any named as still failed. It is out of use until the SM tests it."""
         move_out_the_rest(self, act)
         act.link(*(number for _, number in self._disconnections(act.situation, self.covers)))
-        if self.never_disconnected(act.situation, self.covers) and self.cause not in (Cause.FUSE, Cause.LAMP):
-            act.flag(Flag.NO_DISCONNECTION)
+        self._mind_no_disconnection(act)
         text = say("Rectified, and awaiting the SM's test. Cause: {cause}.", cause=self.get_cause_display())
         act.advise(Role.STATION_MASTER, Role.FAULT_CONTROL, text=text)
         act.advise_again(text)
@@ -368,9 +360,33 @@ class Failure(MayBeUnlisted):
         self.minutes = self.minutes_out = None
         self.counted &= self.state != CANCELLED and not self.split_from_id
         if self.rectified_at and self.state in (RECTIFIED, CLOSED):
-            self.minutes = clock.minutes_between(self.began_at, self.rectified_at)
+            self.minutes = self._minutes_until(self.rectified_at)
         if self.closed_at:
-            self.minutes_out = clock.minutes_between(self.began_at, self.closed_at)
+            # Gear is out of use at least until it is rectified, even where the times given say otherwise.
+            self.minutes_out = self._minutes_until(max(self.closed_at, self.rectified_at or self.closed_at))
+
+    def _minutes_until(self, moment: datetime) -> int | None:
+        """Not known, rather than nothing, where the server's clock was put back in between."""
+        return clock.minutes_between(self.began_at, moment) if moment >= self.began_at - CLOCKS_MAY_DIFFER else None
+
+    def after_correction(self, entry: Happening, field: str, act: Act) -> None:
+        super().after_correction(entry, field, act)
+        if entry.step == "bring_in":
+            self.correct_imported(entry, field)
+        elif field == "symptom":
+            first, *later = (each.stated["symptom"] for each in act.story() if "symptom" in each.stated)
+            inherited = [] if not self.split_from_id else act.story()[0].changes["further_symptoms"]
+            self.symptom = first
+            self.further_symptoms = [each for each in dict.fromkeys([*inherited, *later]) if each != first]
+            self._mind_symptom(act["value"], act)
+        elif field == "cause" and entry.step == "rectify" and self.no_disconnection_because:
+            self._mind_no_disconnection(act)
+        elif field == "train" and entry.step in ("gate_closed", "caution_given"):
+            earlier = [each.stated["value"] for each in entry.corrections[:-1] if each.stated["field"] == field]
+            self.correct_gate_train([entry.entry["stated"].get(field, ""), *earlier][-1], act["value"], entry.step)
+
+    def if_in_error(self, situation: Situation) -> Due | None:
+        return if_in_error(self)
 
     def due(self, situation: Situation) -> Iterator[Due]:
         return guidance(self, situation)
@@ -386,8 +402,7 @@ class Failure(MayBeUnlisted):
 
     def staying(self, act: Act) -> list[str]:
         """The gear that this step leaves on the memo."""
-        leaving = act.yard.whole(*act["except"] or ())
-        return [ref for ref in self.covers if placing.as_stated(ref) not in leaving]
+        return leaving_out.staying(act)
 
     def never_disconnected(self, situation: Situation, refs: list[str]) -> list[str]:
         done = {ref for ref, _ in self._disconnections(situation, refs)}
@@ -401,11 +416,14 @@ class Failure(MayBeUnlisted):
     def _disconnections(self, situation: Situation, refs: list[str]) -> list[tuple[str, str]]:
         return disconnection.worked_under(situation, refs, since=self.awaiting_since)
 
-    def _mind_unsafe_side(self, act: Act) -> None:
-        if act["symptom"] in UNSAFE:
+    def _mind_no_disconnection(self, act: Act) -> None:
+        if self.never_disconnected(act.situation, self.covers) and self.cause not in (Cause.FUSE, Cause.LAMP):
+            act.flag(Flag.NO_DISCONNECTION)
+
+    def _mind_symptom(self, symptom: str, act: Act) -> None:
+        if symptom == Symptom.STUCK_OFF:
+            self.signal_at_on = None  # An earlier word that it was at ON no longer holds.
+        if symptom in UNSAFE:
             act.flag(Flag.UNSAFE_SIDE)
-            act.advise(
-                Role.OFFICER,
-                text=say("Unsafe-side failure: {symptom}.", symptom=Symptom(act["symptom"]).label),
-                urgent=True,
-            )
+            text = say("Unsafe-side failure: {symptom}.", symptom=Symptom(symptom).label)
+            act.advise(Role.OFFICER, text=text, urgent=True, event=Flag.UNSAFE_SIDE.label)

@@ -1,29 +1,17 @@
 """`except`: gear that is still failed moves to a memo of its own."""
 
-from typing import TYPE_CHECKING, Any
-
-from django.core.exceptions import ValidationError
+from typing import TYPE_CHECKING
 
 from workflows.engine import placing
 from workflows.engine.act import Act
 from workflows.engine.flags import Flag
-from workflows.engine.references import GearList
 from workflows.network.models import is_unlisted
-from workflows.wording import say
+from workflows.procedures.leaving_out import SomeOfItsGear
+
+__all__ = ["SomeOfItsGear", "move_out_the_rest"]
 
 if TYPE_CHECKING:
     from workflows.procedures.failure.memo import Failure
-
-
-class SomeOfItsGear(GearList):
-    control = "own_gear"
-
-    def check(self, value: Any, act: Act) -> None:
-        own = [placing.as_stated(ref) for ref in act.record.covers]
-        if strangers := [ref for ref in value if ref not in own]:
-            raise ValidationError(say("{strangers} is not on this memo.", strangers=strangers[0]))
-        if set(act.yard.whole(*value)) >= set(own):
-            raise ValidationError(say("This is all of the memo's gear. Some must stay on it."))
 
 
 def move_out_the_rest(memo: "Failure", act: Act) -> None:
@@ -42,6 +30,12 @@ def move_out_the_rest(memo: "Failure", act: Act) -> None:
         signal_at_on=memo.signal_at_on,
         called_out=list(memo.called_out),
         signers=dict(memo.signers),
+        authors={"open": memo.authors.get("open", "")},
+        signed_by={step: name for step, name in memo.signed_by.items() if step in ("open", "acknowledge")},
+        attended=True,
+        acknowledged_at=memo.acknowledged_at,
+        arrived_at=memo.arrived_at,
+        gate_closed_by=memo.gate_closed_by,
         advised=list(memo.advised),
         flags=[flag for flag in memo.flags if flag == Flag.UNSAFE_SIDE],
     )
@@ -60,5 +54,6 @@ def _hold_only(memo: "Failure", refs: list[str], original: "Failure", act: Act) 
     memo.gear_text = original.gear_text if any(map(is_unlisted, refs)) else ""
     seen_by = list(original.stations)
     placing.cover(memo, act.situation, refs, memo.gear_text)
+    memo.notice_gates(act)
     # Whoever has seen a memo still sees it, and what comes of it.
     memo.stations = seen_by

@@ -1,9 +1,16 @@
 """The failure memo's states and lists."""
 
+from typing import Any
+
 from workflows.wording import Terms, say
 
 ISSUED, ACKNOWLEDGED, RECTIFIED = OPEN = ("issued", "acknowledged", "rectified")
 CLOSED, CANCELLED = "closed", "cancelled"
+
+
+def with_a_maintainer(memo: Any) -> bool:
+    """Someone has acknowledged it, or the memo that it was carried over from."""
+    return bool(memo.state == ACKNOWLEDGED or (memo.state == ISSUED and memo.attended))
 
 
 class Symptom(Terms):

@@ -1,0 +1,30 @@
+"""`except`: a step may leave out some of its record's gear, which then moves to a record of its own."""
+
+from typing import Any
+
+from django.core.exceptions import ValidationError
+
+from workflows.engine import placing
+from workflows.engine.act import Act
+from workflows.engine.references import GearList
+from workflows.wording import say
+
+
+class SomeOfItsGear(GearList):
+    control = "own_gear"
+
+    def check(self, value: Any, act: Act) -> None:
+        # A record that is being opened has no gear yet, and checks this itself once it has.
+        if not act.record.covers:
+            return
+        own = [placing.as_stated(ref) for ref in act.record.covers]
+        if strangers := [ref for ref in value if ref not in own]:
+            raise ValidationError(say("{strangers} is not on this memo.", strangers=strangers[0]))
+        if set(act.yard.whole(*value)) >= set(own):
+            raise ValidationError(say("This is all of the memo's gear. Some must stay on it."))
+
+
+def staying(act: Act) -> list[str]:
+    """The gear that this step leaves on its record, which is all that its rules look at."""
+    leaving = set(act.yard.whole(*act.stated.get("except", ())))
+    return [ref for ref in act.record.covers if placing.as_stated(ref) not in leaving]
