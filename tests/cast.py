@@ -21,6 +21,7 @@ from workflows.procedures.duty import to_hand_over
 from workflows.staff.models import User
 
 NETWORK = Path(__file__).parent / "network"
+OUTLYING = Path(__file__).parent / "outlying"
 PIN = "730194"
 PASSWORD = "clamp and padlock"
 
@@ -42,8 +43,12 @@ class Paper(dict):
     def page(self):
         return f"/records/{self.number}"
 
-    def follow(self, kind):
-        return read(kind, self.now[kind])
+    @property
+    def record(self):
+        return KINDS[self.kind].objects.get(pk=self.id)
+
+    def follow(self, kind, field=None):
+        return read(kind, self.now[field or kind])
 
 
 def read(kind, pk):
@@ -109,6 +114,14 @@ def work(sealing=False):
         Job.objects.filter(name=queue.SEAL).delete()
     while work_once():
         pass
+
+
+def correct(person, record, step, field, value):
+    return person.take(record, "correct", step=step, field=field, value=value, reason="Misheard")
+
+
+def dues(paper):
+    return [due.words for due in paper.record.due(stored_situation())]
 
 
 def status(ref):

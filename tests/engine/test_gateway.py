@@ -8,8 +8,8 @@ from railway_ops.history import entries_of
 from tests.cast import PIN, acknowledged, ago, ask, esm, fail, later, refused, relief, sm, sm_jhn
 from tests.engine.reaching import REACH
 from workflows import clock
-from workflows.engine import gateway
-from workflows.engine.archive import load_actor, stored_situation
+from workflows.engine import gateway, replays
+from workflows.engine.archive import load_actor, newest, stored_situation, visible
 from workflows.engine.deciding import admit, begin, decide
 from workflows.engine.gateway import Request
 from workflows.engine.models import Record, Refusal, Replay
@@ -187,3 +187,45 @@ def test_any_json_in_any_field_is_a_success_or_a_refusal(kind):
             assert reply.get("message") or reply["number"]
 
     attempt()
+
+
+@pytest.mark.parametrize("other", [{"gear": "RFJ/S2"}, {"details": "Seen again"}, {"gear": "nowhere"}])
+def test_a_key_is_refused_for_any_other_request_and_loses_nothing(other):
+    memo = fail(key="one")
+    with refused("key-reused", memo.number):
+        fail(key="one", **other)
+    with refused("key-reused"):
+        sm.take(memo, "remark", text="Dark", key="one")
+    assert fail(key="one", pin="000000", version=7, details=" ", unknown=1) == memo
+    assert Record.objects.filter(kind="failure").count() == 1
+
+
+def test_a_key_kept_by_the_last_release_replays_as_it_did_and_keys_are_kept_thirty_days():
+    memo = fail(key="one")
+    Replay.objects.update(request="")
+    assert fail("RFJ/S2", key="one") == memo
+    for days, kept in ((29, 1), (31, 0)):
+        with later(days * 24 * 60):
+            replays.prune()
+        assert Replay.objects.count() == kept
+
+
+def test_a_record_can_be_refreshed_and_cleaned_and_its_state_stays_protected():
+    memo = fail()
+    record = memo.record
+    esm.take(memo, "acknowledge")
+    record.refresh_from_db()
+    record.full_clean()
+    assert record.state == "acknowledged"
+    with pytest.raises(AttributeError):
+        record.state = "closed"
+
+
+def test_a_page_of_the_newest_is_the_same_however_the_stations_share_them():
+    for place in range(7):
+        station = (sm, sm_jhn)[place % 3 == 0]
+        station.take(fail("JHN/S1" if station is sm_jhn else "RFJ/S1", by=station), "cancel", reason="Slip")
+    for actor in map(load_actor, ("officer", "sm", "pilot")):
+        every = list(visible(KINDS["failure"], actor).order_by("-pk"))
+        assert newest(KINDS["failure"], actor, 2) == every[:2]
+        assert all(newest(KINDS["failure"], actor, 2, e.pk) == every[n : n + 2] for n, e in enumerate(every, 1))

@@ -4,6 +4,7 @@ It is a set of facts. One about a record lasts until that record ends.
 
     ("permitted", disconnection)    an SM has signed to allow it
     ("untested", gear)              it has been worked on, and no SM has signed for a test since
+    ("left out", gear)              a reconnection left it out, and none has been accepted for it since
     ("not stopped", reconnection)   the Maintainer said that work goes on
     ("loose", securing)             the SM did not say that every end is clamped and padlocked
     ("rear clear", case)            an SM has signed that no train is in rear; none has entered, and no time has passed
@@ -77,7 +78,8 @@ class Event:
         """The SM signs that all its gear was tested and found right."""
         if self.name == "reconnection.accept":
             lines = self.stated["tests"]
-            passed = all(line["agrees"] for line in lines) and all(line in lines for line in full_test(self.gear))
+            agreed = all(line["agrees"] for line in lines if line["gear"] in self.gear)
+            passed = agreed and all(line in lines for line in full_test(self.gear))
         else:
             passed = self.name == "failure.close" and self.stated["tested"]
         return passed and self.signed_by_its_sm
@@ -109,9 +111,12 @@ def noting(facts, events, world):
             facts |= untested
         if event.is_a_test:
             facts -= untested
+        if event.is_a_test and name == "reconnection.accept":
+            facts -= {("left out", ref) for ref in event.gear}
         if name == "reconnection.open" and not stated["work_stopped"]:
             facts.add(("not stopped", event.number))
-        if name == "securing.open":
+        if name in ("securing.open", "securing.change"):
+            facts.discard(("loose", event.number))
             every_end = len(event.gear) == 1 or stated.get("both_ends")
             if not (stated["clamped"] and stated["padlocked"] and every_end):
                 facts.add(("loose", event.number))
@@ -123,7 +128,10 @@ def noting(facts, events, world):
             from_the_other_end = event.on_duty_at not in ("", event.station)
             if from_the_other_end or (event.relayed and event.flagged_relayed):
                 facts.add(("co-operated", event.number))
-        if name == "failure.carry_over":
+        if name == "disconnection.carry_over":
+            facts |= {("left out", ref) for ref in event.gear}
+            facts |= {permitted} if ("permitted", event.split_from) in facts else set()
+        if name.endswith(".carry_over"):
             facts |= {("signed", event.form, *fact[2:]) for fact in facts if fact[:2] == ("signed", event.split_from)}
         if event.takes_a_side and event.user in world.two_sided:
             facts.add(("signed", event.form, event.user, event.side))

@@ -40,6 +40,9 @@ FORGOTTEN = {
         ),
     ],
     "disconnection": ["overdue"],
+    "reconnection": ["remainder_id"],
+    "securing": ["because"],
+    "authority": ["defects"],
     "auto-signal": ["train", "diary", "fuses_removed", "failure_id", "disputed_cause", "attended"],
     "reset": ["counter_after"],
 }
@@ -102,7 +105,9 @@ def forget(record, world):
     record.authors = {"open": ""}
     record.signers = {user: side for user, side in record.signers.items() if user in world.two_sided}
     if record.kind == "disconnection":
-        record.minutes_allowed = record.minutes
+        record.minutes_allowed, record.split_from_id = record.minutes, None
+        # Running over its time raises a flag and refuses nothing, so here the time never runs out.
+        record.due_at = record.due_at and NOW + timedelta(days=1)
     if record.kind == "auto-signal" and record.state != "rear_clear":
         record.confirmed_at = None
     return record
@@ -167,6 +172,9 @@ class MemoryArchive:
 
     def entered_from_paper(self, kind, station, paper_number):
         raise NotImplementedError("Nobody here gives a paper form's number.")
+
+    def entries(self, number):
+        raise NotImplementedError("Nobody here corrects an entry, or runs over their time.")
 
     def actor(self, username):
         return person(username)

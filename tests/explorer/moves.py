@@ -118,6 +118,6 @@ def full_test(refs):
 
 
 def _correspondence_tests(record):
-    """One that is whole, one with a line missing, and one with a line that disagrees."""
-    *others, last = full_test(record.covers)
-    return [[*others, last], others, [*others, last | {"agrees": False}]]
+    """One that is whole, one with a line missing, and two with a line that disagrees."""
+    first, *_ = lines = list(full_test(record.covers))
+    return [lines, lines[:-1], [*lines[:-1], lines[-1] | {"agrees": False}], [first | {"agrees": False}, *lines[1:]]]

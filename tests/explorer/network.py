@@ -1,4 +1,4 @@
-"""tests/network, read straight into memory so that exploring needs no database."""
+"""tests/network and tests/outlying, read straight into memory so that exploring needs no database."""
 
 import csv
 from datetime import date
@@ -12,12 +12,14 @@ from workflows.staff.models import Role
 
 
 def _rows(table):
-    text = (Path(__file__).parents[1] / "network" / f"{table}.csv").read_text(encoding="utf-8")
-    return list(csv.DictReader(text.splitlines()))
+    files = (Path(__file__).parents[1] / folder / f"{table}.csv" for folder in ("network", "outlying"))
+    return [row for file in files if file.exists() for row in csv.DictReader(file.read_text("utf-8").splitlines())]
 
 
 def _refs(row, column):
-    return [f"{row['place']}/{name}" for name in row[column].split()]
+    return [
+        name if "-" in name.rpartition("/")[0] else f"{row['place']}/{name}" for name in row.get(column, "").split()
+    ]
 
 
 def _parts():
@@ -26,7 +28,7 @@ def _parts():
     for row in _rows("sections"):
         yield Section(row["code"], row["from"], row["to"], row["working"])
     for row in _rows("gear"):
-        same = {column: row[column] for column in ("place", "kind", "description", "crossover", "towards")}
+        same = {column: row.get(column, "") for column in ("place", "kind", "description", "crossover", "towards")}
         yield Gear(ref=_refs(row, "name")[0], signal="".join(_refs(row, "signal")), **same)
     for row in _rows("routes"):
         yield Route(

@@ -1,6 +1,7 @@
 """What must always hold, stated from the records' states and the ghost history, and from no rule or hold.
 
-Each check yields what is wrong, in words. Property 8 is about the whole graph, and is in search.py.
+Each check yields what is wrong, in words. Property 8 is about the whole graph, and is in search.py. Property 12 is
+that the others hold where a route lists gear in a section, and so is the world `outlying`.
 """
 
 from itertools import combinations
@@ -19,6 +20,7 @@ WORDS = {
     6: "No manual reset without both ends; one line clear on a section, and with the direction of traffic",
     7: "One person never signs both sides",
     8: "No record is ever stuck",
+    11: "Gear left out of a reconnection is never in service before a test of its own",
 }
 
 AT_WORK = ("allowed", "working")
@@ -52,6 +54,13 @@ def gear_that_is_out_is_shown_so(state):
     for ref in sorted(failed_or_disconnected(state)):
         if shown.status(ref) == "in_service":
             yield f"{ref} is failed or disconnected, and is shown as in service."
+
+
+def gear_left_out_stays_out(state):
+    if back := {fact[1] for fact in state.ghost if fact[0] == "left out"} - gear_in(
+        state.of("disconnection", *DISCONNECTED)
+    ):
+        yield f"{names(back)} was left out of a reconnection, and is no longer disconnected."
 
 
 def work_is_permitted(state):
@@ -150,6 +159,7 @@ def one_side_each(before, taken, after, world):
 
 
 OF_A_STATE = [
+    (11, gear_left_out_stays_out),
     (1, no_work_is_left_untested),
     (1, gear_that_is_out_is_shown_so),
     (2, work_is_permitted),

@@ -5,7 +5,8 @@ This is what shows that memory.py forgets nothing that matters, and that steppin
 
 from datetime import timedelta
 
-from tests.cast import PIN, Person
+from railway_ops.spreadsheets.network import load
+from tests.cast import OUTLYING, PIN, Person
 from tests.explorer import memory
 from tests.explorer.moves import opened_from
 from tests.explorer.stepping import Refusal
@@ -21,6 +22,7 @@ class Replay:
     def __init__(self, stepper):
         self.stepper, self.world = stepper, stepper.world
         self.now = clock.now()
+        load(OUTLYING)
         # The explorer uses a number again, and the database never does.
         self.stored_as = {}
 

@@ -9,7 +9,7 @@ from tests.explorer.memory import State
 from tests.explorer.search import explore
 from tests.explorer.stepping import Refusal, Stepper, StepperWithout
 from tests.explorer.walking import TO_THE_REAR_CLEAR, follow
-from tests.explorer.worlds import AUTOMATIC, BLOCK, CROSSOVER, TWO_ROLES, WORLDS
+from tests.explorer.worlds import AUTOMATIC, BLOCK, CABLE_CUT, CROSSOVER, HOME, OUTLYING, TWO_ROLES, WORLDS
 from workflows.engine.procedure import KINDS
 
 ALLOWED = ["disconnection.open", "disconnection.allow"]
@@ -88,6 +88,32 @@ def test_property_8_fails_if_a_train_that_has_entered_can_never_leave():
     found = violation(Stepper(world), most=None)
     assert (found.property, len(found.trace), found.trace[-1].name) == (8, 5, "line-clear.enter")
     assert not violation(Stepper(world.but(left_out=("line-clear.arrive",))), most=None)
+
+
+def test_property_11_fails_if_an_earlier_test_could_end_the_remainder(monkeypatch):
+    def end_both(notice, act):
+        for rest in act.situation.records(type(notice), (each.number for each in act.held("disconnected", on=[HOME]))):
+            vars(rest)["state"] = "offered"
+            act.cause(rest, "reconnect")
+
+    script = [*ALLOWED, "reconnection.open except=['RFJ/S1']"]
+    assert not violation(Stepper(CABLE_CUT), script, most=20)
+    follow_up = KINDS["disconnection"].follow_up
+    monkeypatch.setattr(
+        KINDS["disconnection"],
+        "follow_up",
+        lambda notice, act: (end_both if notice.has_ended else follow_up)(notice, act),
+    )
+    stepper = Stepper(CABLE_CUT)
+    state = follow(stepper, [*script, "reconnection.accept"])[-1][1]
+    assert properties.first_broken(properties.OF_A_STATE, state)[0] == 11
+
+
+def test_property_12_fails_if_a_hold_stays_at_its_own_station(monkeypatch):
+    script = ["failure.open gear=RFJ/S8", "authority.open"]
+    assert not violation(Stepper(OUTLYING), script, most=20)
+    monkeypatch.setattr("workflows.engine.act.Act.reach", lambda act: None)
+    assert violation(Stepper(OUTLYING), script, most=20).property == 4
 
 
 def test_the_trace_printed_is_the_shortest(steppers):

@@ -37,6 +37,7 @@ MAINTAINER, SM_AND_MAINTAINER = person("esm"), person("both", "RFJ")
 OTHERS = tuple(map(person, ["lapsed", "controller", "fault", "officer", "pilot"]))
 
 EAST, WEST, HOME = "RFJ/21A", "RFJ/21B", "RFJ/S1"
+SIDING = "JHN-RFJ/P9"
 SIGNAL, COUNTER = "RFJ-IMGE/A71", "RFJ-IMGE/71X"
 
 CROSSOVER = World(
@@ -85,7 +86,7 @@ TWO_MEMOS = World(
         "gear": [WEST],
         "failure.gear": [EAST, HOME],
         "also": [None, [HOME]],
-        "except": [None, [EAST], [HOME]],
+        "failure.except": [None, [EAST], [HOME]],
         "disconnection.gear": [[EAST], [HOME]],
         "securing.position": ["normal"],
     },
@@ -115,12 +116,44 @@ TWO_NOTICES = World(
     left_out=("disconnection.ask_extension",),
 )
 
+# A route from one station over a point in the section, which the other end can also fail, clamp and disconnect.
+OUTLYING = World(
+    "outlying",
+    people=(SM, person("sm.jhn", "JHN"), MAINTAINER, person("pilot")),
+    at_once={"obstruction": 1, "failure": 1, "disconnection": 1, "reconnection": 1, "securing": 1, "authority": 1},
+    answers={
+        "gear": [SIDING],
+        "failure.gear": [SIDING, "RFJ/S8"],
+        "disconnection.gear": [[SIDING]],
+        "disconnection.station": ["RFJ", "JHN"],
+        "route": ["RFJ/UP-SIDING"],
+        "obstruction.position": ["normal"],
+        "finding": ["nothing"],
+    },
+    left_out=("disconnection.ask_extension", "failure.hand_back"),
+)
+
+# One cable cut, of which part is offered back or accepted, while trains pass over the rest.
+CABLE_CUT = World(
+    "cable-cut",
+    people=(SM, SM_AND_MAINTAINER, MAINTAINER, person("pilot")),
+    at_once={"disconnection": 2, "reconnection": 2, "securing": 1, "authority": 1},
+    answers={
+        "gear": [EAST],
+        "disconnection.gear": [[EAST, HOME]],
+        "except": [None, [WEST], [HOME]],
+        "route": ["RFJ/DN-MAIN"],
+        "crank_handle": [False],
+    },
+    left_out=("disconnection.ask_extension",),
+)
+
 # Property 7 means something only where one person could sign on two sides, as in the last three.
 TWO_ROLES = World(
     "two-roles",
     people=(SM, SM_AND_MAINTAINER, MAINTAINER),
     at_once={"failure": 2, "disconnection": 1, "reconnection": 1},
-    answers={"gear": [EAST], "also": [[HOME]], "except": [None, [HOME]], "disconnection.gear": [[EAST]]},
+    answers={"gear": [EAST], "also": [[HOME]], "failure.except": [None, [HOME]], "disconnection.gear": [[EAST]]},
 )
 
 TWO_ROLES_FUSES = World(
@@ -138,4 +171,16 @@ TWO_ENDS = World(
     answers={"gear": [SIGNAL], "reset.gear": [COUNTER], "auto-signal.cause": ["both", "main"]},
 )
 
-WORLDS = (CROSSOVER, AUTOMATIC, BLOCK, TWO_MEMOS, TWO_TRAINS, TWO_NOTICES, TWO_ROLES, TWO_ROLES_FUSES, TWO_ENDS)
+WORLDS = (
+    CROSSOVER,
+    AUTOMATIC,
+    BLOCK,
+    TWO_MEMOS,
+    TWO_TRAINS,
+    TWO_NOTICES,
+    OUTLYING,
+    CABLE_CUT,
+    TWO_ROLES,
+    TWO_ROLES_FUSES,
+    TWO_ENDS,
+)

@@ -19,6 +19,7 @@ from workflows.engine.references import Reference, StationCode
 from workflows.engine.refusals import WRONG_STATE, Lead, Refused
 from workflows.engine.situation import Claim, Situation
 from workflows.engine.steps import Step, step
+from workflows.staff.models import Role
 from workflows.wording import Terms, say
 
 KINDS: dict[str, type["Procedure"]] = {}
@@ -223,6 +224,12 @@ class Procedure(Record):
         self.escalated.append(act["mark"])
         act.stated["escalation"] = escalation.words
         act.advise(*escalation.to, text=escalation.words, urgent=True, event=escalation.event)
+
+    @step(ANY_STATE, done="Its Maintainer is no longer posted here", takes={"name": Text("Their name")}, quiet=True)
+    def lose_maintainer(self, act: Act) -> None:
+        text = say("{name} is no longer a Maintainer here. Another must take up this work.", name=act["name"])
+        roles = (Role.STATION_MASTER, Role.MAINTAINER, Role.FAULT_CONTROL)
+        act.advise(*roles, text=text, urgent=True, event=say("Work has no Maintainer"))
 
     @step(ANY_STATE, done="Warning given", takes={"warning": Said(say("Warning"))})
     def warn(self, act: Act) -> None:

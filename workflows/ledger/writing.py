@@ -9,7 +9,7 @@ from typing import Any
 from django.db import transaction
 from django.db.models import F
 
-from workflows import clock, keyring
+from workflows import clock, keyring, schema
 from workflows.ledger import checkpoints
 from workflows.ledger.models import Chain, Entry
 
@@ -88,7 +88,10 @@ class Pen:
         self.flush()
         for chain in self._chains.values():
             chain.beat += 1
-            chain.save(force_update=True)
+            # A release that met a later one's tables would leave out what it does not know of.
+            row = Chain.objects.filter(schema.is_ours(), name=chain.name)
+            if not row.update(seq=chain.seq, head=chain.head, beat=chain.beat):
+                raise schema.NewerSchema
         for entry in {entry.chain: entry for entry in self._entries}.values():
             transaction.on_commit(partial(checkpoints.write, entry.chain, entry.seq, entry.digest))
 

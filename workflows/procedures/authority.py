@@ -52,7 +52,11 @@ def no_conflict(form: "Authority", act: Act) -> Objection | None:
         theirs = other.positions()
         shared = [
             *([say("signal {name}", name=name_of(form.signal))] if other.signal == form.signal else []),
-            *([form.line] if (other.station_id, other.line.casefold()) == (form.station_id, form.line.casefold()) else []),
+            *(
+                [form.line]
+                if (other.station_id, other.line.casefold()) == (form.station_id, form.line.casefold())
+                else []
+            ),
             *(
                 say("point {name}", name=name_of(ref))
                 for ref, position in form.points.items()
@@ -99,7 +103,9 @@ def points_secured(form: "Authority", act: Act) -> Objection | None:
                 numbers=numbers(held),
                 other_position=Position(position).label,
             )
-            objection = Objection(message, Lead(say("Re-crank it"), held[0].number, "change", given={"position": position}))
+            objection = Objection(
+                message, Lead(say("Re-crank it"), held[0].number, "change", given={"position": position})
+            )
         elif not held and (out := act.held(*OUT_OF_SERVICE, on=[ref])):
             objection = Objection(
                 say(
@@ -205,7 +211,9 @@ class Authority(Procedure):
             "route_set": YesNo(ROUTE_SET),
             "gate_private_number": Code("Gateman's private number", optional=True),
             "line_clear_private_number": Code("Line Clear private number", optional=True),
-            "line_verified_by": Text("Who has seen that the line is clear", optional=True, hint="A name. The panel cannot show it."),
+            "line_verified_by": Text(
+                "Who has seen that the line is clear", optional=True, hint="A name. The panel cannot show it."
+            ),
             "loco_pilot": UserName("Send it to a Loco Pilot's phone", Role.LOCO_PILOT, rare=True),
         },
         rules=[

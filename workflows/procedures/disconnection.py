@@ -332,7 +332,12 @@ class Disconnection(MayBeUnlisted):
         act.advise(Role.MAINTAINER, user=self.authors["open"], text=text, event=say("Still disconnected"))
         act.advise_other_end(text, event=say("Still disconnected"))
 
-    @step(ANY_STATE, done="Its time of allowing follows a correction", takes={"allowed_at": Moment("Allowed at")}, keeps=["allowed_at"])
+    @step(
+        ANY_STATE,
+        done="Its time of allowing follows a correction",
+        takes={"allowed_at": Moment("Allowed at")},
+        keeps=["allowed_at"],
+    )
     def follow_allowing(self, act: Act) -> None:
         self._allow_afresh(act)
 
@@ -435,7 +440,21 @@ class Disconnection(MayBeUnlisted):
 
     def leave_out(self, staying: list[str], act: Act) -> "Disconnection":
         """Move all but this gear to a notice of its own, under the same permission."""
-        inherited = ("station_id", "work", "repercussion", "minutes", "minutes_allowed", "joint_with_engineering", "allowed_at", "due_at", "called_out", "signers", "signed_by", "advised", "stations")
+        inherited = (
+            "station_id",
+            "work",
+            "repercussion",
+            "minutes",
+            "minutes_allowed",
+            "joint_with_engineering",
+            "allowed_at",
+            "due_at",
+            "called_out",
+            "signers",
+            "signed_by",
+            "advised",
+            "stations",
+        )
         rest = Disconnection(**{name: copy(getattr(self, name)) for name in inherited})
         rest.split_from_id, rest.authors = self.number, {"open": self.authors["open"]}
         rest.linked = [self.number, act.record.number]
@@ -462,7 +481,15 @@ class Disconnection(MayBeUnlisted):
         if step != "open" or not given.get("gear"):
             return {}
         failures = situation.on(situation.yard.whole(*given["gear"]), Held.DEFECTIVE)
-        work = {"work": say("Attend to the failure under {numbers}", numbers=some_of([each.number for each in failures], 20))} if failures else {}
+        work = (
+            {
+                "work": say(
+                    "Attend to the failure under {numbers}", numbers=some_of([each.number for each in failures], 20)
+                )
+            }
+            if failures
+            else {}
+        )
         return work | {"repercussion": repercussion(situation, given["gear"])}
 
     def reconnection_lead(self) -> Lead:
@@ -487,7 +514,8 @@ class Disconnection(MayBeUnlisted):
         act.advise(Role.MAINTAINER, user=self.authors["open"], text=text)
 
     def _mind_the_time(self, act: Act, in_hand_at: datetime) -> None:
-        if self.due_at and in_hand_at >= self.due_at and not self.overdue:
+        # Work that is offered back at the very minute is in time. Its timer rings at that minute, and is not.
+        if self.due_at and not self.overdue and (in_hand_at > self.due_at or act.step.name == "run_over"):
             self.overdue = True
             act.flag(Flag.OVERRUN)
             if act.now - act.at > LATE:
@@ -498,7 +526,9 @@ class Disconnection(MayBeUnlisted):
     def _tell_of_overrun(self, act: Act) -> None:
         assert self.due_at is not None
         text = say("The disconnection has run over: its time ended at {time}.", time=clock.show(self.due_at))
-        act.advise(Role.STATION_MASTER, Role.MAINTAINER, Role.SECTION_CONTROLLER, text=text, urgent=True, event=RAN_OVER)
+        act.advise(
+            Role.STATION_MASTER, Role.MAINTAINER, Role.SECTION_CONTROLLER, text=text, urgent=True, event=RAN_OVER
+        )
 
     def _keep_called_out(self, act: Act) -> None:
         """A Maintainer from elsewhere may act here until their disconnection has ended."""

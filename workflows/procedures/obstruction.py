@@ -266,7 +266,9 @@ class Obstruction(Procedure):
         if self.finding == Finding.NOT_REMOVABLE:
             words = say("Send someone to look at this point, and record what they find. It can then be restored.")
             return self.owed(STATION_MASTER, words, "depute")
-        words = say("Send someone to look at this point: the check can then be cancelled. Or restore it, if it is steady.")
+        words = say(
+            "Send someone to look at this point: the check can then be cancelled. Or restore it, if it is steady."
+        )
         return self.owed(STATION_MASTER, words, "depute", "restore")
 
     def summary(self) -> str:

@@ -6,7 +6,9 @@ from datetime import datetime, timedelta
 from workflows.engine.timing import Happening
 
 
-def first_overran(told: list[Happening], allowed_at: datetime, in_hand: Collection[str], now: datetime) -> datetime | None:
+def first_overran(
+    told: list[Happening], allowed_at: datetime, in_hand: Collection[str], now: datetime
+) -> datetime | None:
     """The first moment at which the work was in hand beyond its time. That stands still while the gear is offered."""
     minutes, since = 0, None
     for each in told:

@@ -123,7 +123,9 @@ def work_has_stopped(offer: "Reconnection", act: Act) -> Objection | None:
 @rule("work-in-progress", BOARD)
 def nobody_else_at_work(offer: "Reconnection", act: Act) -> Objection | None:
     """Gear is not tested while it is being worked on under another disconnection."""
-    if held := [holding for holding in act.held(Held.WORKED_ON, on=staying(act)) if holding.number != offer.disconnection_id]:
+    if held := [
+        holding for holding in act.held(Held.WORKED_ON, on=staying(act)) if holding.number != offer.disconnection_id
+    ]:
         message = say(
             "Work on {gear} goes on under {numbers}. It must be paused first.",
             gear=act.situation.held_gear(held),
@@ -242,7 +244,10 @@ class Reconnection(Procedure):
         signed=True,
         label="Test and accept",
         done="Tested and accepted",
-        takes={"tests": Tests("Correspondence test", hint="Does what the site reports agree with the panel?"), "except": EXCEPT},
+        takes={
+            "tests": Tests("Correspondence test", hint="Does what the site reports agree with the panel?"),
+            "except": EXCEPT,
+        },
         rules=[not_secured, site_agrees_with_panel],
         keeps=["tests"],
         stamps="accepted_at",

@@ -158,7 +158,10 @@ class Securing(Procedure):
         signed=True,
         label="Release the point",
         done="Released",
-        takes={"handle_returned": YesNo("Crank handle returned?", optional=True), "because": Prose("Why the handle stays out", optional=True)},
+        takes={
+            "handle_returned": YesNo("Crank handle returned?", optional=True),
+            "because": Prose("Why the handle stays out", optional=True),
+        },
         rules=[no_train_authorised, handle_back],
         keeps=["because"],
         stamps="released_at",

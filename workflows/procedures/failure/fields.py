@@ -3,8 +3,8 @@
 from workflows.engine import placing
 from workflows.engine.inputs import Choice, Input, Minutes, Moment, Prose, Text
 from workflows.engine.references import GearRef, Reference
-from workflows.procedures.leaving_out import SomeOfItsGear
 from workflows.procedures.failure.terms import Cause, Department, Symptom
+from workflows.procedures.leaving_out import SomeOfItsGear
 
 SYMPTOM = {"symptom": Choice("Symptom", Symptom, correctable=True), "details": Prose("Details", optional=True)}
 REASON = {"reason": Prose("Reason")}

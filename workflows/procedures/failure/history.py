@@ -4,6 +4,7 @@ import re
 
 from django.db import models
 
+from workflows import clock
 from workflows.engine import placing
 from workflows.engine.act import Act
 from workflows.engine.actor import OFFICER
@@ -13,7 +14,6 @@ from workflows.engine.procedure import Procedure
 from workflows.engine.refusals import Refused
 from workflows.engine.steps import step
 from workflows.engine.timing import Happening
-from workflows import clock
 from workflows.procedures import paper
 from workflows.procedures.failure.fields import IN_OLD_REGISTER, ON_PAPER, REASON
 from workflows.procedures.failure.terms import CANCELLED, CLOSED, UNSAFE

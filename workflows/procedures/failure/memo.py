@@ -205,7 +205,11 @@ class Failure(MayBeUnlisted, GateWorking, FinishedElsewhere):
     def call_out(self, act: Act) -> None:
         self.called_out = sorted({*self.called_out, act["maintainer"]})
         act.advise(
-            Role.MAINTAINER, user=act["maintainer"], text=say("You are called out to this failure."), urgent=True
+            Role.MAINTAINER,
+            user=act["maintainer"],
+            text=say("You are called out to this failure."),
+            urgent=True,
+            event=say("You are called out"),
         )
 
     @step(

@@ -30,7 +30,13 @@ def not_failed_yet(memo: "Failure", act: Act) -> Objection | None:
     return None
 
 
-@rule("inspect-first", "JPO 1/2020 para 1; SR 3.68(1)(iii)", on_input=True, waiver_flag=Flag.OUT_OF_ORDER, rechecks=("symptom",))
+@rule(
+    "inspect-first",
+    "JPO 1/2020 para 1; SR 3.68(1)(iii)",
+    on_input=True,
+    waiver_flag=Flag.OUT_OF_ORDER,
+    rechecks=("symptom",),
+)
 def point_inspected_first(memo: "Failure", act: Act) -> Objection | None:
     """A point with no indication is inspected for an obstruction before it is declared failed."""
     gear = act["gear"]
