@@ -19,6 +19,7 @@ from workflows.network.edition import EDITION
 
 TRUSTED_FOR = 60
 MOST_KEPT = 20_000
+OURS = "X-Railway-Ops"
 DUTIES = f"workflows_hold WHERE what IN ('{Held.ON_DUTY}', '{Held.CALLED_OUT}')"
 View = Callable[[HttpRequest], HttpResponseBase]
 
@@ -101,10 +102,12 @@ def quiet_polls(view: View) -> View:
                 return HttpResponse(status=204, headers=headers)
             known.pop(key, None)
         response = view(request)
+        # By this a page tells our answer, a 404 too, from a page that some proxy has put in its place.
+        response[OURS] = "1"
         if isinstance(response, NothingNew) and response.seen:
             if len(known) > MOST_KEPT:
                 known.clear()
-            kept = {name: response[name] for name in ("X-Reader", "Cache-Control")}
+            kept = {name: response[name] for name in (OURS, "X-Reader", "Cache-Control")}
             known[key] = response.seen, time.monotonic() + TRUSTED_FOR, kept
         return response
 
