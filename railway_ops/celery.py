@@ -1,17 +1,33 @@
-"""Celery on Redis. Redis carries only a tick: the work itself is in the database, so losing Redis loses nothing."""
+"""Celery on Redis. Redis carries only ticks: the work itself is in the database, so losing Redis loses nothing.
 
-import time
+Each queue has one task, `railway_ops.drain_QUEUE`, which beat sends every second.
+"""
 
-from celery import Celery
+import os
+import threading
+from typing import Any
+
+import django
+from celery import Celery, signals
 from django.conf import settings
-from django.db import close_old_connections
+from django.core.management import CommandError
+from django.db import close_old_connections, connection
 
-from railway_ops.jobs import work_once
+os.environ.setdefault("DJANGO_SETTINGS_MODULE", "railway_ops.settings")
+django.setup()
+
+# These load models, which Django allows only once it is set up.
+from railway_ops import installation, jobs  # noqa: E402
+from railway_ops.background import worker  # noqa: E402
+
+# A beat of the first release sends its one task, `drain`, to Celery's own default queue.
+DEFAULT_QUEUE = "celery"
+TASKS = {queue: f"railway_ops.drain_{queue}" for queue in jobs.QUEUES}
 
 app = Celery("railway_ops", broker=settings.REDIS_URL)
 app.conf.update(
-    beat_schedule={"drain": {"task": "drain", "schedule": 1.0, "options": {"expires": 5}}},
-    beat_scheduler="celery.beat:Scheduler",
+    beat_schedule={task: {"task": task, "schedule": 1.0, "options": {"queue": queue}} for queue, task in TASKS.items()},
+    beat_scheduler="railway_ops.background.ticking:Ticker",
     broker_connection_max_retries=None,
     broker_connection_retry_on_startup=True,
     broker_transport_options={
@@ -23,6 +39,8 @@ app.conf.update(
         "socket_timeout": 5,
     },
     task_ignore_result=True,
+    task_queues={queue: {"exchange": queue, "routing_key": queue} for queue in [*TASKS, DEFAULT_QUEUE]},
+    task_routes={task: {"queue": queue} for queue, task in TASKS.items()},
     worker_enable_remote_control=False,
     worker_hijack_root_logger=False,
     worker_prefetch_multiplier=1,
@@ -30,11 +48,45 @@ app.conf.update(
 
 
 def drain() -> None:
+    """Take a turn at every queue."""
     close_old_connections()
-    # Short turns, so that a worker which is asked to stop does so soon.
-    until = time.monotonic() + 5
-    while work_once() and time.monotonic() < until:
-        pass
+    worker.take_turn(jobs.QUEUES)
+
+
+def _add_task(queue: str) -> None:
+    busy = threading.Lock()
+
+    def drain_queue() -> None:
+        # In a pool of threads, a queue that is stuck must not take the threads of the others.
+        if busy.acquire(blocking=False):
+            try:
+                close_old_connections()
+                worker.take_turn([queue])
+            finally:
+                busy.release()
+
+    app.task(name=TASKS[queue])(drain_queue)
+
+
+def _need_redis(**signal: Any) -> None:
+    # Celery would otherwise look for RabbitMQ. It logs an Exception from a signal and goes on, hence SystemExit.
+    if not settings.REDIS_URL:
+        raise SystemExit("Set REDIS_URL. Without it, `serve` does the background work and Celery is not needed.")
+
+
+def _prepare(**signal: Any) -> None:
+    _need_redis()
+    try:
+        installation.prepare()
+    except CommandError as error:
+        raise SystemExit(str(error)) from None
+    # A forked process must not share its parent's connection.
+    connection.close()
 
 
 app.task(name="drain")(drain)
+for _queue in TASKS:
+    _add_task(_queue)
+signals.beat_init.connect(_need_redis)
+signals.celeryd_init.connect(_prepare)
+signals.worker_shutting_down.connect(lambda **signal: worker.stop(), weak=False)

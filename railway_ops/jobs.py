@@ -1,63 +1,74 @@
-"""What each kind of job in the outbox does. Only a worker imports this."""
+"""Fills the registry of background work, and holds the jobs that belong to no one package. Only a worker imports it."""
 
 import shutil
 import time
 from contextlib import suppress
-from functools import cache, partial
+from datetime import timedelta
+from importlib import import_module
 from typing import Any
 
+from django.conf import settings
+from filelock import FileLock
+
 from railway_ops.administration.common import uploads_folder
-from railway_ops.alerts.sending import address, deliver
-from railway_ops.circulars import sweeping
+from railway_ops.background import registry, worker
+from railway_ops.background.registry import ALERTS, BACKUPS, DOCUMENTS, job
+from railway_ops.backups import making
 from railway_ops.errands import running
-from railway_ops.errands.kinds import ERRANDS
-from railway_ops.office import mailing
 from railway_ops.printing.issuing import issue
-from workflows import clock
-from workflows.engine import gateway
+from workflows.engine import gateway, replays
 from workflows.engine.refusals import Refused
 from workflows.outbox import queue
 
+HOUR = timedelta(hours=1)
+# Importing each of these registers its jobs and errands.
+MODULES = (
+    "railway_ops.alerts.sending",
+    "railway_ops.circulars.sweeping",
+    "railway_ops.errands.kinds",
+    "railway_ops.office.mailing",
+)
+for module in MODULES:
+    import_module(module)
 
+job(queue.SEAL, queue=DOCUMENTS)(issue)
+
+
+@job(queue.TIMER, queue=ALERTS)
 def ring(number: str, step: str, set_for: str, **stated: Any) -> None:
     # A record that has moved on refuses its timer, and that is the end of it.
     with suppress(Refused):
         gateway.cause(number, step, **stated)
 
 
+@job(queue.HOUSEKEEPING, queue=DOCUMENTS, every=HOUR)
 def keep_house(day: str) -> None:
     running.clear_away()
+    replays.prune()
     for folder in uploads_folder().glob("*"):
         if time.time() - folder.stat().st_mtime > 24 * 3600:
             shutil.rmtree(folder)
 
 
-QUICK: queue.Handlers = {
-    queue.SEAL: issue,
-    queue.TIMER: ring,
-    queue.ALERT: address,
-    queue.DELIVER: deliver,
-    queue.MAIL: mailing.mail,
-}
-HANDLERS: queue.Handlers = {
-    **QUICK,
-    queue.ERRAND: partial(running.do, errands=ERRANDS, quick=QUICK),
-    queue.REMIND: sweeping.remind,
-    queue.SWEEP: sweeping.sweep,
-    queue.HOUSEKEEPING: keep_house,
-}
+@job(queue.BACKUP, queue=BACKUPS, every=HOUR)
+def back_up(day: str) -> None:
+    """Make today's backup, unless it is there."""
+    if settings.DEMO:
+        return
+    try:
+        # A large backup outlasts its lease, and a second worker would clear away the first one's draft.
+        with FileLock(settings.DATA_DIR / "daily-backup.lock"):
+            if not making.todays_path().exists():
+                making.make_todays()
+    except OSError as error:
+        raise queue.TryAgain(f"Cannot write the daily backup: {error.strerror}.") from None
 
 
-@cache
-def _begin_hour(hour: str) -> None:
-    """Once an hour in each worker. It does no harm if several do it."""
-    queue.add(queue.job(queue.HOUSEKEEPING, str(clock.today()), clock.now()))
-    sweeping.sweep_soon()
+QUEUES = registry.queues()
+HANDLERS = registry.handlers(QUEUES)
+QUICK = {name: HANDLERS[name] for name, work in registry.JOBS.items() if not work.is_long and work.queue != BACKUPS}
 
 
 def work_once() -> bool:
-    """Do one due job, and say whether there was one."""
-    if queue.show_life():
-        _begin_hour(f"{clock.now():%F %H}")
-        mailing.send_those_due()
-    return queue.run_next(HANDLERS)
+    """Do one due job, and say whether there was one. The daily backup is left to `work`, since it may take minutes."""
+    return worker.work_once([name for name in QUEUES if name != BACKUPS])

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
-from django.conf import settings
 from django.db import DatabaseError, connection
 from django.db.models import Count, Min, Sum
 from django.http import HttpRequest, HttpResponse, JsonResponse
@@ -14,6 +13,7 @@ from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metri
 from prometheus_client.registry import Collector
 
 from railway_ops.administration.common import administrators_only
+from railway_ops.alerts.channels import CHANNELS
 from railway_ops.alerts.models import Delivery
 from railway_ops.api.callers import BearerToken
 from railway_ops.backups import making
@@ -21,8 +21,8 @@ from railway_ops.desks.access import Visit
 from railway_ops.printing import certificate
 from workflows import clock
 from workflows.ledger.models import Chain
+from workflows.outbox import queue
 from workflows.outbox.models import Heartbeat, Job
-from workflows.wording import say
 
 SILENT_FOR_TOO_LONG = timedelta(minutes=1)
 RENEW_WITHIN = timedelta(days=30)
@@ -40,9 +40,11 @@ class Health(Collector):
 
     @classmethod
     def measure(cls) -> "Health":
-        due = Job.objects.filter(due__lte=clock.now()).aggregate(count=Count("pk"), oldest=Min("due"))
+        due = queue.due_jobs().aggregate(count=Count("pk"), oldest=Min("due"))
+        # A heartbeat from before the clock was put back would make a dead worker look alive.
+        beats = Heartbeat.objects.filter(at__lte=clock.now() + SILENT_FOR_TOO_LONG)
         return cls(
-            heartbeat=Heartbeat.objects.order_by("-at").values_list("at", flat=True).first(),
+            heartbeat=beats.order_by("-at").values_list("at", flat=True).first(),
             due=due["count"],
             oldest_due=due["oldest"],
             failing=Job.objects.exclude(error="").count(),
@@ -98,6 +100,6 @@ def status(request: Visit) -> HttpResponse:
         "health": Health.measure(),
         "failing": Job.objects.exclude(error="").order_by("pk")[:20],
         "backed_up": making.latest_daily(),
-        "channels": {say("Email"): settings.EMAIL_HOST, "SMS": settings.SMS_URL},
+        "channels": {name.label: channel.is_set_up() for name, channel in CHANNELS.items()},
     }
     return render(request, "desks/status.html", context)

@@ -18,6 +18,7 @@ class Delivery(models.Model):
         FAILING = "failing", "Failed, and being tried again"
         GIVEN_UP = "given_up", "Failed"
         WITHHELD = "withheld", "Not sent: no longer theirs"
+        OVERTAKEN = "overtaken", "Failed, and a later one has gone"
 
     advice = models.ForeignKey(Advice, models.PROTECT, related_name="deliveries")
     user = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
@@ -35,4 +36,4 @@ class Delivery(models.Model):
 
     @property
     def has_failed(self) -> bool:
-        return self.state in (self.State.FAILING, self.State.GIVEN_UP)
+        return self.state in (self.State.FAILING, self.State.GIVEN_UP, self.State.OVERTAKEN)

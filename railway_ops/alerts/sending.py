@@ -1,46 +1,35 @@
-"""From an advice to the people whom it is for, judged when it is sent and not when it was written."""
+"""From an advice to a delivery for each person and channel, and each delivery on its way."""
 
 import logging
+from contextlib import suppress
 from datetime import timedelta
 
-from django.conf import settings
 from django.db import transaction
-from django.db.models import Q
-from django.urls import reverse
+from django.db.models import QuerySet
 from django.utils import translation
 
 from railway_ops.alerts import channels
+from railway_ops.alerts.addressing import addressees as addressees
+from railway_ops.alerts.alert import Alert
+from railway_ops.alerts.channels.faults import NotAccepted
 from railway_ops.alerts.models import Delivery
+from railway_ops.background import registry
 from workflows import clock
-from workflows.engine.archive import load_actor
-from workflows.engine.models import Advice, Held, Hold
+from workflows.engine.models import Advice
 from workflows.ledger.writing import stir
 from workflows.outbox import queue
-from workflows.staff.models import Posting, Role, User
 
 logger = logging.getLogger(__name__)
 
 GIVE_UP_AFTER = timedelta(hours=24)
+TRIES_IF_NOT_ACCEPTED = 5
+State = Delivery.State
+UNSENT = (State.WAITING, State.FAILING)
 
 
-def addressees(advice: Advice) -> list[User]:
-    postings = Posting.objects.filter(role=advice.role, user__is_active=True).select_related("user")
-    if advice.user:
-        actor = load_actor(advice.user)
-        named = postings.filter(user__username=advice.user)[:1]
-        return [posting.user for posting in named] if actor and actor.sees(advice.record) else []
-    postings = postings.filter(Q(division__stations=advice.station) | ~Q(stations=[])).distinct()
-    users = {each.user.username: each.user for each in postings if advice.station in each.stations or not each.stations}
-    if advice.role == Role.STATION_MASTER:
-        on_duty = set(Hold.objects.filter(what=Held.ON_DUTY, station=advice.station).values_list("on", flat=True))
-        # With nobody on duty, every SM posted there is told.
-        return [users[name] for name in on_duty if name in users] or list(users.values())
-    return list(users.values())
-
-
-@transaction.atomic
+@registry.job(queue.ALERT, queue=registry.ALERTS)
 def address(number: str, advices: list[int]) -> None:
-    if not (settings.EMAIL_HOST or settings.SMS_URL):
+    if not any(channel.is_set_up() for channel in channels.CHANNELS.values()):
         return
     # Someone who holds two of the roles advised gets one message.
     wanted = {
@@ -49,35 +38,63 @@ def address(number: str, advices: list[int]) -> None:
         for user in addressees(advice)
         for channel in channels.open_to(user)
     }
-    Delivery.objects.bulk_create(wanted.values(), ignore_conflicts=True)
-    waiting = Delivery.objects.filter(advice__in=advices, state=Delivery.State.WAITING).values_list("pk", flat=True)
-    queue.add(*(queue.job(queue.DELIVER, number, clock.now(), delivery=pk) for pk in waiting))
+    with transaction.atomic():
+        # This update changes nothing: see `queue.add`.
+        same = ["advice", "user", "channel"]
+        Delivery.objects.bulk_create(wanted.values(), update_conflicts=True, unique_fields=same, update_fields=same)
+        waiting = Delivery.objects.filter(advice__in=advices, state=State.WAITING).order_by("advice", "pk")
+        queue.add(*(channels.job(queue.DELIVER, row.channel, number, delivery=row.pk) for row in waiting))
 
 
+@channels.on_each(queue.DELIVER, channel_of=lambda delivery: Delivery.objects.get(pk=delivery).channel)
 def deliver(number: str, delivery: int) -> None:
-    """It is marked as sent only after it has gone, so a crash in between sends it twice and never not at all."""
+    """One person hears of one record in order, so that a request never arrives after its own withdrawal."""
     row = Delivery.objects.select_related("user", "advice__record").get(pk=delivery)
+    if row.state not in UNSENT:
+        return
+    earlier = list(_alongside(row).filter(advice__lt=row.advice_id, state__in=UNSENT).order_by("advice"))
+    if any(each.state == State.WAITING for each in earlier):
+        raise queue.TryAgain("An earlier alert is being sent.")
+    # If an earlier one still fails, this one goes all the same: it is the newer word.
+    with suppress(queue.TryAgain):
+        for each in earlier:
+            _attempt(each)
+    _attempt(row)
+
+
+def _alongside(row: Delivery) -> QuerySet[Delivery]:
+    return Delivery.objects.filter(advice__record=row.advice.record_id, user=row.user_id, channel=row.channel)
+
+
+def _attempt(row: Delivery) -> None:
+    """It is marked as sent only after it has gone, so a crash in between sends it twice and never not at all."""
     advice, user = row.advice, row.user
-    if row.state not in (Delivery.State.WAITING, Delivery.State.FAILING):
+    if row.attempts and _alongside(row).filter(advice__gt=advice.pk, state=State.SENT).exists():
+        _log(row, State.OVERTAKEN, row.error)
         return
     if user not in addressees(advice) or row.channel not in channels.open_to(user):
-        _log(row, Delivery.State.WITHHELD)
+        _log(row, State.WITHHELD)
         return
-    link = settings.PUBLIC_URL and settings.PUBLIC_URL + reverse("record", args=[number])
     row.attempts += 1
     try:
         with translation.override(user.language):
-            subject = f"{number} {advice.record.about}"
-            channels.send(
-                user, row.channel, str(row.pk), subject, f"{advice.text} ({clock.show(advice.sent_at)})", link
-            )
-    except queue.TryAgain as error:
-        is_old = clock.now() - advice.sent_at > GIVE_UP_AFTER
-        _log(row, Delivery.State.GIVEN_UP if is_old else Delivery.State.FAILING, str(error))
-        if not is_old:
+            channels.send_alert(user, row.channel, Alert.of(advice, str(row.pk)))
+    except Exception as error:
+        is_final = _is_final(row, error)
+        words = str(error) if isinstance(error, queue.TryAgain) else type(error).__name__
+        _log(row, State.GIVEN_UP if is_final else State.FAILING, words)
+        if not is_final:
             raise
     else:
-        _log(row, Delivery.State.SENT)
+        _log(row, State.SENT)
+
+
+def _is_final(row: Delivery, error: Exception) -> bool:
+    return (
+        isinstance(error, queue.GiveUp)
+        or (isinstance(error, NotAccepted) and row.attempts >= TRIES_IF_NOT_ACCEPTED)
+        or clock.now() - row.advice.sent_at > GIVE_UP_AFTER
+    )
 
 
 def _log(row: Delivery, state: str, error: str = "") -> None:

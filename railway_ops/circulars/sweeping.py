@@ -2,10 +2,11 @@
 
 from datetime import timedelta
 
-from django.db.models import Q
 from django.utils import translation
 
 from railway_ops.alerts import channels
+from railway_ops.alerts.alert import Alert
+from railway_ops.background import registry
 from railway_ops.circulars.compliance import survey
 from railway_ops.circulars.shipped import in_words
 from railway_ops.office.scope import Scope
@@ -26,6 +27,7 @@ def sweep_soon() -> None:
     queue.add(queue.job(queue.SWEEP, "circulars", clock.now()))
 
 
+@registry.job(queue.SWEEP, queue=registry.DOCUMENTS, every=timedelta(hours=1))
 def sweep(subject: str) -> None:
     today = clock.today()
     for division in Division.objects.all():
@@ -40,7 +42,8 @@ def sweep(subject: str) -> None:
 
 def _escalate(adoption: Adoption, stations: list[str]) -> None:
     today, chain = clock.today(), division_chain(adoption.division_id)
-    due = Adoption.objects.filter(Q(escalated_on=None) | Q(escalated_on__lte=today - AGAIN_AFTER), pk=adoption.pk)
+    this_week = (today - AGAIN_AFTER + timedelta(days=1), today)
+    due = Adoption.objects.filter(pk=adoption.pk).exclude(escalated_on__range=this_week)
     if not due.exists():
         return
     with writing(chain) as pen:
@@ -50,15 +53,14 @@ def _escalate(adoption: Adoption, stations: list[str]) -> None:
         postings = Posting.objects.filter(division=adoption.division_id, role__in=ANSWERABLE).select_related("user")
         queue.add(
             *(
-                queue.job(
-                    queue.REMIND, user.username, clock.now(), adoption=adoption.pk, channel=channel, on=str(today)
-                )
+                channels.job(queue.REMIND, channel, user.username, adoption=adoption.pk, channel=channel, on=str(today))
                 for user in {posting.user for posting in postings}
                 for channel in channels.open_to(user)
             )
         )
 
 
+@channels.on_each(queue.REMIND, channel_of=lambda channel, **details: channel)
 def remind(username: str, adoption: int, channel: str, on: str) -> None:
     """Judged when it is sent, so that nobody hears of stations that are no longer theirs."""
     user, actor = User.objects.get(username=username), load_actor(username)
@@ -75,6 +77,13 @@ def remind(username: str, adoption: int, channel: str, on: str) -> None:
             stations=listed(stations),
         )
         with translation.override(user.language):
-            channels.send(
-                user, channel, f"{adoption}-{on}-{user.pk}", str(in_words(terms.circular.title)), str(text), ""
+            alert = Alert(
+                id=f"{adoption}-{on}-{user.pk}",
+                event=str(say("Overdue")),
+                gear=str(in_words(terms.circular.title)),
+                station=", ".join(stations),
+                number=terms.circular_id,
+                time=clock.show(clock.now()),
+                text=f"{in_words(terms.circular.title)}: {text}",
             )
+            channels.send_alert(user, channel, alert)

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from django.db.models import F, Q, QuerySet
 
+from railway_ops.alerts.addressing import on_the_job
 from railway_ops.alerts.models import Delivery
 from workflows import clock
 from workflows.engine.actor import Actor
@@ -32,13 +33,14 @@ class Sending(NamedTuple):
     name: str
     phone: str
     delivery: Delivery
+    username: str = ""
 
 
 def advices(query: QuerySet[Advice], records: Iterable[Record] = ()) -> list[Advice]:
     """Each with its `sendings`, from one query. Their records are read with them, unless they are given."""
     known = {record.pk: record for record in records}
     joined = {name: F(f"deliveries__{name}") for name in ("channel", "state", "error")}
-    joined |= {name: F(f"deliveries__user__{name}") for name in ("name", "phone")}
+    joined |= {name: F(f"deliveries__user__{name}") for name in ("name", "phone", "username")}
     found: dict[int, Any] = {}
     rows: Iterable[Any] = (query if known else query.select_related("record")).annotate(**joined).order_by("pk")
     for row in rows:
@@ -46,7 +48,7 @@ def advices(query: QuerySet[Advice], records: Iterable[Record] = ()) -> list[Adv
         advice.record, advice.sendings = known.get(row.record_id) or advice.record, getattr(advice, "sendings", [])
         if row.channel:
             delivery = Delivery(channel=row.channel, state=row.state, error=row.error)
-            advice.sendings.append(Sending(advice, row.name, row.phone, delivery))
+            advice.sendings.append(Sending(advice, row.name, row.phone, delivery, row.username))
     return list(found.values())
 
 
@@ -59,14 +61,21 @@ def still_unread(actor: Actor) -> list[Advice]:
     return [advice for advice in advices(recent) if not actor.sight.isdisjoint(advice.record.stations)]
 
 
+def _worth_a_call(advice: Advice) -> list[Sending]:
+    """Those that failed. Once a Maintainer is on the job, nobody is sent to ring one who is not."""
+    sendings: list[Sending] = vars(advice)["sendings"]
+    failed = [each for each in sendings if each.delivery.has_failed]
+    if failed and not advice.user and (at_work := on_the_job(advice) & {each.username for each in sendings}):
+        return [each for each in failed if each.username in at_work]
+    return failed
+
+
 def troubles(sent: Iterable[Advice], actor: Actor, situation: StoredSituation) -> dict[str, object]:
     unmanned = {}
     failed: dict[tuple[int, str, str], Sending] = {}
     for advice in (each for each in sent if each.read_at is None):
         record, code = advice.record, advice.station
-        failed |= {
-            (record.pk, e.name, e.delivery.channel): e for e in vars(advice)["sendings"] if e.delivery.has_failed
-        }
+        failed |= {(record.pk, each.username, each.delivery.channel): each for each in _worth_a_call(advice)}
         if advice.role != Role.STATION_MASTER or advice.user or situation.at(code, Held.ON_DUTY):
             continue
         if code not in record.rung or clock.parse(record.rung[code]) < advice.sent_at:

@@ -1,6 +1,5 @@
 """What each kind of errand does. Only a worker imports this."""
 
-from collections.abc import Callable
 from dataclasses import asdict
 from datetime import date
 
@@ -8,6 +7,8 @@ from django.http import Http404
 from django.utils import translation
 
 from railway_ops.administration.common import uploaded
+from railway_ops.background.registry import ERRANDS as ERRANDS
+from railway_ops.background.registry import errand
 from railway_ops.circulars import papers as circulars
 from railway_ops.circulars.compliance import survey
 from railway_ops.circulars.views import READERS, at_station
@@ -36,6 +37,7 @@ def _scope(run: Run, division: str) -> Scope:
         raise BadFiles("These stations are no longer yours.") from None
 
 
+@errand("register")
 def register(run: Run, kind: str, form: str, given: dict[str, str]) -> None:
     found, name = Register(kind, run.actor.sight, given), f"{kind}-register-{clock.today()}"
     if not found.filters.is_valid():
@@ -60,6 +62,7 @@ def in_hindi(words: str) -> str:
         return str(words)
 
 
+@errand("morning")
 def morning(run: Run, division: str, day: str, then_mail: bool = False) -> None:
     position = Position(_scope(run, division), date.fromisoformat(day))
     run.print(position.paper(), f"morning-position-{day}")
@@ -68,11 +71,13 @@ def morning(run: Run, division: str, day: str, then_mail: bool = False) -> None:
         mailing.queue_mail(run.errand, division)
 
 
+@errand("statement")
 def statement(run: Run, division: str, month: str) -> None:
     found = Statement(_scope(run, division), date.fromisoformat(month))
     run.print(found.paper(), f"statement-{month[:7]}{'' if found.seal else '-draft'}")
 
 
+@errand("certificate")
 def certificate(run: Run, station: str, circular: str) -> None:
     try:
         works = survey(at_station(Scope.of(run.actor, READERS, None), station))
@@ -84,6 +89,7 @@ def certificate(run: Run, station: str, circular: str) -> None:
     run.print(circulars.certificate(work), f"certificate-{station}-{circular}")
 
 
+@errand("old_register")
 def load_old_register(run: Run, upload: str, mapping: dict[str, str], dry_run: bool) -> None:
     user = User.objects.filter(username=run.errand.user, is_active=True, is_administrator=True).first()
     if user is None:
@@ -93,11 +99,4 @@ def load_old_register(run: Run, upload: str, mapping: dict[str, str], dry_run: b
     run.outcome = asdict(report) | {"warnings": report.warnings[:200], "headings": HEADINGS}
 
 
-ERRANDS: dict[str, Callable[..., None]] = {
-    "register": register,
-    "morning": morning,
-    "statement": statement,
-    "certificate": certificate,
-    "evidence": pack,
-    "old_register": load_old_register,
-}
+errand("evidence")(pack)

@@ -11,6 +11,7 @@ from django.core.files import File
 from django.core.files.storage import default_storage
 from django.utils import translation
 
+from railway_ops.background import registry, worker
 from railway_ops.errands.models import Errand
 from railway_ops.printing import papers
 from railway_ops.printing.sealing import CannotSeal
@@ -37,15 +38,17 @@ class Run:
         self.outcome: dict[str, Any] = {}
 
     def counting(self, items: Iterable[T], total: int) -> Iterator[T]:
-        """Show progress. Meanwhile timers, alerts and forms take their turn, since there may be only this worker."""
+        """Show progress. Meanwhile the forms to be sealed take their turn, since there may be only this worker."""
         last = 0.0
         for done, item in enumerate(items):
+            if worker.is_stopping():
+                raise queue.Stopped
             if time.monotonic() - last > 0.5:
                 Errand.objects.filter(pk=self.errand.pk).update(done=done, total=total)
                 queue.hold_on(queue.ERRAND, self.errand.token)
                 queue.show_life()
                 until = time.monotonic() + 2
-                while queue.run_next(self._quick) and time.monotonic() < until:
+                while queue.run_next(self._quick) and time.monotonic() < until and not worker.is_stopping():
                     pass
                 last = time.monotonic()
             yield item
@@ -55,7 +58,12 @@ class Run:
         self.filename = f"{name}.pdf"
 
 
-def do(token: str, errands: Mapping[str, Callable[..., None]], quick: queue.Handlers) -> None:
+@registry.job(queue.ERRAND, queue=registry.DOCUMENTS, is_long=True)
+def do_registered(token: str, quick: queue.Handlers) -> None:
+    do(token, registry.ERRANDS, quick)
+
+
+def do(token: str, errands: Mapping[str, Callable[..., object]], quick: queue.Handlers) -> None:
     unfinished = Errand.objects.filter(token=token, finished_at=None)
     if (errand := unfinished.first()) is None:
         return

@@ -5,10 +5,12 @@ from datetime import date, timedelta
 from django.conf import settings
 from django.core.files.storage import default_storage
 from django.db import transaction
-from django.db.models import Q, QuerySet
+from django.db.models import QuerySet
 from django.utils import translation
 
 from railway_ops.alerts import channels
+from railway_ops.alerts.models import Delivery
+from railway_ops.background import registry
 from railway_ops.errands.models import Errand
 from workflows import clock
 from workflows.network.models import Division
@@ -22,9 +24,15 @@ def _readers(division: str) -> QuerySet[User]:
     return User.objects.filter(is_active=True, **whole_division).exclude(email="").distinct()
 
 
+@registry.job(queue.MORNING, queue=registry.ALERTS, every=timedelta(minutes=1))
+def look_at_the_hour(day: str) -> None:
+    send_those_due()
+
+
 def send_those_due() -> None:
     now = clock.now()
-    due = Division.objects.filter(Q(morning_sent=None) | Q(morning_sent__lt=now.date()), morning_hour__lte=now.hour)
+    # A mark in the future, left by a clock that has since been put back, holds nothing up.
+    due = Division.objects.filter(morning_hour__lte=now.hour).exclude(morning_sent=now.date())
     for code in list(due.values_list("code", flat=True)) if settings.EMAIL_HOST else ():
         with transaction.atomic():
             # Only one worker's update finds it still due.
@@ -37,6 +45,7 @@ def queue_mail(errand: Errand, division: str) -> None:
     queue.add(*(queue.job(queue.MAIL, errand.token, clock.now(), user=user.username) for user in _readers(division)))
 
 
+@registry.job(queue.MAIL, queue=Delivery.Channel.EMAIL.value)
 def mail(token: str, user: str) -> None:
     errand = Errand.objects.get(token=token)
     division, day = errand.given["division"], date.fromisoformat(errand.given["day"])

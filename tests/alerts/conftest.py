@@ -14,6 +14,11 @@ from tests.services import free_port
 class Mailbox:
     def __init__(self):
         self.port, self.messages, self.answer = free_port(), [], "250 OK"
+        self.answer_to_address = "250 OK"
+
+    async def handle_RCPT(self, server, session, envelope, address, options):
+        envelope.rcpt_tos.append(address)
+        return self.answer_to_address
 
     async def handle_DATA(self, server, session, envelope):
         if self.answer == "250 OK":
@@ -41,9 +46,10 @@ class Gateway(BaseHTTPRequestHandler):
     def do_POST(self):
         body = self.rfile.read(int(self.headers.get("Content-Length", 0))).decode()
         self.server.requests.append((self.command, self.path, self.headers, body))
-        self.send_response(self.server.status)
+        self.send_response(400 if self.server.refuses and self.server.refuses in body else self.server.status)
         self.send_header("Location", "/elsewhere")
         self.end_headers()
+        self.wfile.write(self.server.reply)
 
     do_GET = do_POST
 
@@ -55,7 +61,7 @@ class Gateway(BaseHTTPRequestHandler):
 def gateway(settings, monkeypatch):
     monkeypatch.setenv("no_proxy", "127.0.0.1")
     with ThreadingHTTPServer(("127.0.0.1", 0), Gateway) as server:
-        server.requests, server.status = [], 200
+        server.requests, server.status, server.reply, server.refuses = [], 200, b"", None
         threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
         settings.SMS_URL = f"http://127.0.0.1:{server.server_port}/send?key=SECRET"
         settings.SMS_BODY = '{"to": "$to", "message": "$text", "dlt": "$template_id"}'

@@ -35,7 +35,7 @@ def test_one_alert_follows_a_commit_and_none_a_rollback(tmp_path, mail):
         _, memo = sm.post("failure", {"gear": "RFJ/S1", "symptom": "blank"})
         eventually(lambda: len(mail.messages) >= 2 and metric(officer, "jobs_due") == 0)
         assert metric(officer, "worker_heartbeat_timestamp_seconds") > 0
-    assert [each.partition(" | ")[0] for each in mail.to("esm")] == [f"{memo['number']} Signal S1"]
+    assert [f"Signal S1, {memo['number']} | " in each for each in mail.to("esm")] == [True]
     logged = [json.loads(line) for line in installation.log("web").read_text().splitlines()]
     assert {"record": memo["number"], "step": "open", "user": "sm"}.items() <= next(
         line for line in logged if line.get("record") == memo["number"]

@@ -1,4 +1,5 @@
 import json
+import re
 from datetime import timedelta
 from urllib.parse import parse_qs, urlsplit
 
@@ -24,7 +25,7 @@ def test_a_memo_goes_once_by_email_and_sms_to_those_advised(mail, gateway, setti
     work()
     work()
     assert sorted(each["To"] for each in mail.messages) == ["controller@example.org", "esm@example.org"]
-    assert mail.to("esm")[0].startswith(f"{memo.number} Signal S1 | Failed: Blank.")
+    assert re.search(f" - Signal S1, {memo.number} \\| .*Failed: Blank", mail.to("esm")[0], re.S)
     assert f"https://ops.example.org{memo.page}" in mail.to("esm")[0]
     ((method, _, headers, body),) = gateway.requests
     assert (method, headers["X-Key"], json.loads(body)["to"], json.loads(body)["dlt"]) == (
@@ -79,7 +80,7 @@ def test_a_refused_email_is_given_up_after_a_day(mail):
     with later(24 * 60 + 1):
         work()
     assert set(Delivery.objects.values_list("state", "error")) == {("given_up", "SMTP 451")}
-    assert not Job.objects.filter(name="deliver").exists()
+    assert not Job.objects.filter(name__startswith="deliver").exists()
 
 
 @pytest.mark.parametrize("addressed_already", [False, True])
@@ -111,6 +112,6 @@ def test_an_alert_is_in_its_readers_language(mail, gateway, settings):
     User.objects.filter(username="esm").update(language="hi")
     memo = fail(symptom="blank")
     work()
-    assert mail.to("esm")[0].startswith(f"{memo.number} सिगनल S1 | विफल: बुझा हुआ।")
+    assert re.search(f" - सिगनल S1, {memo.number} \\| .*विफल: बुझा हुआ।", mail.to("esm")[0], re.S)
     assert "Failed: Blank." in mail.to("controller")[0]
     assert json.loads(gateway.requests[0][3])["dlt"] == "1108"

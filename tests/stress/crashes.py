@@ -6,6 +6,8 @@ import time
 
 import redis
 
+from railway_ops.background.ticking import MOST_WAITING
+
 FORMS = "railway_ops_document"
 
 
@@ -50,9 +52,10 @@ def kill_redis_behind_a_busy_worker(load):
     seals_again(load)
     with site.connect() as database, database.transaction(), redis.Redis.from_url(site.redis.url) as client:
         database.execute("LOCK TABLE workflows_heartbeat")
-        client.delete("celery")
-        load.until(lambda: client.llen("celery") >= 3)
-        noticed = _logs(site, "worker", "Connection to broker lost")
+        client.delete("documents")
+        load.until(lambda: client.llen("documents") >= MOST_WAITING)
+        # `work` is two Celery workers, which write to one log.
+        noticed = _logs(site, "worker", "Connection to broker lost", times=2)
         site.redis.stop()
     with load.eased():
         load.until(noticed)
@@ -71,10 +74,10 @@ def hang_redis(load):
     _bring_redis_back(load)
 
 
-def _logs(site, name, words):
+def _logs(site, name, words, times=1):
     """A question: has that process logged these words since now?"""
     before = site.log(name).read_text().count(words)
-    return lambda: site.log(name).read_text().count(words) > before
+    return lambda: site.log(name).read_text().count(words) >= before + times
 
 
 def _bring_redis_back(load):

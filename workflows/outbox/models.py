@@ -18,7 +18,7 @@ class Job(models.Model):
 
 
 class Heartbeat(models.Model):
-    """When a worker on each machine last looked at the outbox."""
+    """When each worker, named by its machine and its queues, last looked at the outbox."""
 
     machine = models.CharField(primary_key=True, max_length=100)
     at = models.DateTimeField()

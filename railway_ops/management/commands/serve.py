@@ -1,11 +1,6 @@
 import gc
-import os
 import signal
-import subprocess
-import sys
-import threading
 from argparse import ArgumentParser
-from contextlib import suppress
 from types import FrameType
 from typing import Any
 
@@ -15,8 +10,10 @@ from django.core.wsgi import get_wsgi_application
 from django.urls import get_resolver
 from waitress.server import create_server
 
-from railway_ops.backups import making
+from railway_ops.background.supervisor import Supervisor
 from railway_ops.installation import PreparedCommand
+from workflows import clock
+from workflows.outbox import queue
 
 LARGEST_REQUEST = 25 * 1024 * 1024
 
@@ -53,8 +50,6 @@ class Command(PreparedCommand):
         try:
             if not settings.REDIS_URL:
                 worker.start()
-            if not (settings.REDIS_URL or settings.DEMO):
-                threading.Thread(target=worker.back_up_daily, daemon=True).start()
             self.announce(address)
             self.stdout.flush()
             server.run()
@@ -78,33 +73,12 @@ def _interrupt(number: int, frame: FrameType | None) -> None:
     raise KeyboardInterrupt
 
 
-class Worker(threading.Thread):
-    """Keeps one `work` process running. Apart, a crash in making a PDF cannot stop a memo being filed."""
+class Worker(Supervisor):
+    """The background work, in a child process: a crash in making a PDF then cannot stop a memo being filed."""
 
     def __init__(self, address: str) -> None:
-        super().__init__(daemon=True)
-        self._environment = os.environ | {"RAILWAY_OPS_URL": address, "PYTHONPATH": os.pathsep.join(sys.path)}
-        self._stopping = threading.Event()
-        self._child: subprocess.Popen[bytes] | None = None
-
-    def run(self) -> None:
-        command = [sys.executable, "-m", "railway_ops", "work", "--parent", str(os.getpid())]
-        while not self._stopping.is_set():
-            self._child = subprocess.Popen(command, env=self._environment)
-            self._child.wait()
-            self._stopping.wait(1)
+        super().__init__(RAILWAY_OPS_URL=address)
 
     def back_up_daily(self) -> None:
-        """In a process of its own, so that neither pages nor timers wait for it."""
-        wait = 10
-        while not self._stopping.wait(wait):
-            wait = 600
-            with suppress(OSError):
-                if not making.todays_path().exists():
-                    subprocess.run([sys.executable, "-m", "railway_ops", "backup", "--daily"], env=self._environment)
-
-    def stop(self) -> None:
-        self._stopping.set()
-        if self._child:
-            self._child.terminate()
-            self.join(5)
+        """Ask the worker for today's backup now. It also makes one each day unasked."""
+        queue.add(queue.job(queue.BACKUP, str(clock.today()), clock.now()))

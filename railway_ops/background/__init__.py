@@ -1,0 +1,1 @@
+"""Background work: the one registry of what each job in the outbox does, and the worker that does it."""

@@ -1,0 +1,66 @@
+"""Working through the outbox: a job at a time, a short turn for Celery, or a thread for each queue."""
+
+import logging
+import mmap
+import threading
+import time
+from collections.abc import Collection
+
+from django.db import DatabaseError, connection
+
+from railway_ops.background import registry
+from workflows.outbox import queue
+
+logger = logging.getLogger(__name__)
+
+# All in seconds.
+TURN, IDLE, GRACE = 5, 0.2, 2
+
+# One byte of shared memory, so that the processes which Celery forks see it too.
+_stopping = mmap.mmap(-1, 1)
+
+
+def stop() -> None:
+    _stopping[0] = 1
+
+
+def is_stopping() -> bool:
+    return bool(_stopping[0])
+
+
+def work_once(queues: Collection[str]) -> bool:
+    """Do one due job from these queues, and say whether there was one."""
+    queue.show_life(" ".join(queues), registry.periods(queues))
+    return queue.run_next(registry.handlers(queues))
+
+
+def take_turn(queues: Collection[str]) -> None:
+    until = time.monotonic() + TURN
+    while not is_stopping() and work_once(queues) and time.monotonic() < until:
+        pass
+
+
+def work_until_stopped(queues: Collection[str]) -> None:
+    """A job that is still in hand soon after `stop` is left for the next worker to begin again at once."""
+    threads = [threading.Thread(target=_serve, args=[name], name=name, daemon=True) for name in queues]
+    for thread in threads:
+        thread.start()
+    while not is_stopping() and all(thread.is_alive() for thread in threads):
+        time.sleep(IDLE)
+    # If a thread has died, the whole process ends, and whatever started it starts another.
+    stop()
+    until = time.monotonic() + GRACE
+    for thread in threads:
+        thread.join(max(0, until - time.monotonic()))
+    queue.hand_back()
+
+
+def _serve(name: str) -> None:
+    while not is_stopping():
+        try:
+            if not work_once([name]):
+                time.sleep(IDLE)
+        except DatabaseError:
+            logger.exception("The outbox could not be read")
+            connection.close()
+            time.sleep(2)
