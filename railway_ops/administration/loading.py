@@ -9,6 +9,7 @@ from django.shortcuts import get_object_or_404, render
 
 from railway_ops.administration.common import administrators_only, keep_uploads, uploaded
 from railway_ops.administration.differences import difference
+from railway_ops.administration.receipts import safe_to_repeat, show_saved
 from railway_ops.desks.access import Visit
 from railway_ops.errands.models import Errand
 from railway_ops.errands.views import send
@@ -42,6 +43,7 @@ def _preview(report: network.Report) -> list[Table]:
 
 
 @administrators_only
+@safe_to_repeat
 def network_page(request: Visit) -> HttpResponse:
     context: dict[str, Any] = {"is_empty": not Station.objects.exists()}
     if request.method == "POST":
@@ -51,7 +53,7 @@ def network_page(request: Visit) -> HttpResponse:
             report = network.load(path, dry_run=True, by=request.user)
             shown = digest([report.changes, list(report.before.values())])
             if request.POST.get("shown") == shown:
-                return render(request, "administration/loaded.html", {"report": network.load(path, by=request.user)})
+                return show_saved(request, network.load(path, by=request.user))
             context |= {"report": report, "tables": _preview(report), "upload": note, "shown": shown}
         except BadFiles as error:
             context["problems"] = error.problems

@@ -1,21 +1,33 @@
 """Reading one row's cells as codes, choices, numbers and dates."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import date
 
 from django.db import models
 
 from railway_ops.spreadsheets.moments import could_be_month_first, read_date
+from railway_ops.spreadsheets.values import ERROR, NO_VALUE
 from workflows.wording import listed, quoted, sentence
 
 NOTHING = {"-", "--", "–", "—", "n/a", "n.a.", "na", "nan", "nil", "none", "null", "\\n"}
 LIKE_A_FORMULA = re.compile(r"'*\s*[=+\-@]")
+# Not "do" alone, which is a station's code.
+DITTO = re.compile(r"""(?i)-+ ?(do|वही) ?-*|do ?-+|ditto|(same )?as above|["“”〃]|''|,,""")
+# Control characters, and what Hindi and accents become when a file is saved or opened in the wrong encoding.
+DAMAGED = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\ufffd]|(?<!\S)\?\?\?|à[¤¥]|â€|[ÂÃ][¡-¿]")
 
 
 def slug(text: str) -> str:
     """'Competency Until ' and 'competency_until' are the same."""
     return re.sub(r"[\W_]+", "", text.casefold())
+
+
+def joined(parts: Iterable[str], gap: str = " ") -> str:
+    """Several cells as one. An error in any of them is an error in the whole."""
+    filled = [part for part in parts if part and part.casefold() not in NOTHING]
+    return next(filter(ERROR.fullmatch, filled), gap.join(filled))
 
 
 @dataclass
@@ -26,6 +38,9 @@ class Row:
     cells: dict[str, str]
     problems: dict[str, str] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
+    # The columns that are merged with the row above; and all that take anything from it, if only by a ditto mark.
+    carried: set[str] = field(default_factory=set)
+    borrowed: set[str] = field(default_factory=set)
 
     def reject(self, column: str, cause: str) -> None:
         self.problems.setdefault(column, f"{self.where}, {column}: {cause}" if self.where else cause)
@@ -41,9 +56,11 @@ class Row:
             self.reject(column, "it is empty.")
         elif len(text) > limit:
             self.reject(column, f"it is longer than {limit} characters.")
-        elif re.search(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\ufffd]|(?<!\S)\?\?\?|à[¤¥]", text):
+        elif DAMAGED.search(text):
             self.reject(column, f"{quoted(text)} was damaged in saving. Save the original as CSV UTF-8 or XLSX.")
-        elif re.fullmatch(r"#(N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!)", text):
+        elif text == NO_VALUE:
+            self.reject(column, "its formula has no saved result. Type the value, or save it from Excel as XLSX.")
+        elif ERROR.fullmatch(text):
             self.reject(column, f"{text} is a spreadsheet's error, not a value.")
         else:
             return text

@@ -11,6 +11,7 @@ from django.db import transaction
 from railway_ops.circulars import shipped
 from railway_ops.spreadsheets.cells import Row
 from railway_ops.spreadsheets.layout import GEAR, ROUTES, SECTIONS, STATIONS, Layout, P, Part
+from railway_ops.spreadsheets.losses import losses
 from railway_ops.spreadsheets.reading import BadFiles, Reading, Sheet
 from railway_ops.spreadsheets.staff import STAFF, Person, read_people, stored_people
 from workflows import clock
@@ -30,6 +31,8 @@ class Report:
     passwords: dict[str, str] = field(default_factory=dict)
     changes: dict[str, dict[str, Any]] = field(default_factory=dict)
     before: dict[tuple[str, str], Any] = field(default_factory=dict)
+    # The changes after which some rule will no longer see a failure.
+    losses: list[str] = field(default_factory=list)
 
     def differs(self, table: Sheet, key: str, before: object, after: object) -> bool:
         outcome = "new" if before is None else "same" if before == after else "changed"
@@ -75,6 +78,7 @@ def _take(reading: Reading, dry_run: bool, by: User | None) -> Report:
         _changed(report, GEAR, Gear, gear),
         _changed(report, ROUTES, Route, routes),
     ]
+    report.losses = list(losses(report.changes, report.before))
     before = {username: person.describe() for username, person in stored_people().items()}
     staff = [each for name, each in people.items() if report.differs(STAFF, name, before.get(name), each.describe())]
     if report.changes and not dry_run:

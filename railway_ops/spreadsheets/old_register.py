@@ -1,10 +1,8 @@
 """`load_register`: past failures come in as ended, unsigned memos. A row that is here already is left alone."""
 
-import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
-from datetime import datetime, timedelta
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -13,10 +11,13 @@ from django.conf import settings
 from django.db.models import Max
 from filelock import FileLock
 
-from railway_ops.registers.layouts import CAUSES, DEPARTMENTS, SYMPTOMS, gear_names
+from railway_ops.registers.layouts import CAUSES, DEPARTMENTS, SYMPTOMS
 from railway_ops.spreadsheets import old_rows
 from railway_ops.spreadsheets.cells import slug
-from railway_ops.spreadsheets.old_rows import CAUSE, DEPARTMENT, NATURE, REMARKS, TRAINS, OldRow
+from railway_ops.spreadsheets.detentions import count_trains
+from railway_ops.spreadsheets.old_rows import OldRow
+from railway_ops.spreadsheets.old_sheet import CAUSE, DEPARTMENT, NATURE, REMARKS, TRAINS
+from railway_ops.spreadsheets.twins import GearNames, Key, Stored, without_doubles
 from workflows import clock
 from workflows.engine import bulk, placing
 from workflows.engine.act import Act
@@ -25,7 +26,7 @@ from workflows.engine.archive import stored_situation
 from workflows.engine.models import Record
 from workflows.ledger.writing import INSTALLATION, writing
 from workflows.network.models import UNLISTED
-from workflows.network.yard import StoredYard, Yard
+from workflows.network.yard import StoredYard
 from workflows.procedures.failure import Cause, Failure, Symptom
 from workflows.wording import say
 
@@ -59,17 +60,20 @@ def load(
     """Nothing is written unless every row is good. They are then written in batches, so that memos need not wait."""
     rows, warnings = old_rows.read(path, mapping)
     report, yard = Report(warnings=warnings), StoredYard()
+    if not rows:
+        return report
     yard.survey(*{each.station for each in rows})
+    names = GearNames(yard)
     with FileLock(settings.DATA_DIR / "import.lock"):
-        new = list(_not_here_yet(rows, report))
+        new = list(_not_here_yet(rows, names, report))
         report.new = len(new)
-        report.unknown_gear = sum(_gear(each, yard) is None for each in new)
+        report.unknown_gear = sum(names.refs(each.station, each.gear) is None for each in new)
         report.unknown_duration = sum(each.rectified_at is None for each in new)
         report.sample = list(map(_as_read, new[:5]))
         if new and not dry_run:
             with writing() as pen:
                 pen.minute(INSTALLATION, "old register", "load", {path.name: len(new)}, by.user, by.name)
-            acts = _acts(counting(new, len(new)), yard, by)
+            acts = _acts(counting(new, len(new)), names, by)
             while batch := list(islice(acts, BATCH)):
                 bulk.write(batch)
     return report
@@ -81,65 +85,36 @@ def _as_read(old: OldRow) -> list[str]:
     return [old.station, old.gear, *times, *texts, "" if old.minutes is None else str(old.minutes), old.texts[REMARKS]]
 
 
-def _key(station: str, at: datetime, gear: str) -> tuple[object, ...]:
-    return station, int(at.timestamp()) // 60, slug(gear)
-
-
-def _not_here_yet(rows: list[OldRow], report: Report) -> Iterator[OldRow]:
-    """A failure is known by its station, gear and minute. Two such rows are two failures, as one memo is one."""
-    times = [each.failed_at for each in rows]
-    span = min(times) - timedelta(minutes=1), max(times) + timedelta(minutes=1)
-    memos = Failure.objects.filter(kind=Failure.KIND, station__in={e.station for e in rows}, began_at__range=span)
-    stored = defaultdict(list)
-    fields = ("number", "rectified_at", "began_at", "station", "covers", "gear_text", "as_written")
-    for number, rectified_at, at, station, *gear in memos.order_by("-pk").values_list(*fields).iterator():
-        stored[_key(station, at, gear_names(station, *gear))].append((number, rectified_at))
-    seen: dict[tuple[object, ...], OldRow] = {}
-    for each in sorted(rows, key=lambda each: each.failed_at):
-        if twins := stored[key := _key(each.station, each.failed_at, each.gear)]:
-            number, rectified_at = twins.pop()
+def _not_here_yet(rows: list[OldRow], names: GearNames, report: Report) -> Iterator[OldRow]:
+    stored = Stored(rows, names)
+    seen: dict[Key, OldRow] = {}
+    for each in list(without_doubles(rows, names, report.warnings)):
+        if twin := stored.take(each):
             report.already += 1
-            if each.rectified_at and (not rectified_at or clock.show(rectified_at) != clock.show(each.rectified_at)):
-                report.warnings.append(f"{each.row.where}: {number} has another time of rectification, and keeps it.")
+            if each.rectified_at and clock.show(each.rectified_at) not in twin.rectified:
+                report.warnings.append(
+                    f"{each.row.where}: {twin.number} has another time of rectification, and keeps it."
+                )
             continue
-        if (first := seen.setdefault(key, each)) is not each and first.texts == each.texts:
+        first = seen.setdefault(names.keys(each.station, each.failed_at, each.gear)[-1], each)
+        if first is not each and first.texts == each.texts:
             report.warnings.append(f"{each.row.where} reads like {first.row.where}. Each is taken as a failure.")
         yield each
-
-
-def _spelt(name: str) -> str:
-    """S-5 and s 5 are S5. Other marks may tell two gears apart, as O from O'."""
-    return re.sub(r"(?<=[A-Z])[- ](?=\d)", "", name.upper())
-
-
-def _gear(old: OldRow, yard: Yard) -> list[str] | None:
-    """The listed gear that a cell names, if all of it is listed."""
-
-    def find(name: str) -> str | None:
-        for place in yard.places_seen_by(old.station):
-            for gear in yard.gear_in(place):
-                names = (gear.name, gear.ref, str(gear), gear.crossover)
-                if _spelt(name) in (_spelt(each) for each in names if each):
-                    return gear.ref
-        return None
-
-    refs = [find(old.gear)] if find(old.gear) else [find(name.strip()) for name in re.split("[,;]", old.gear)]
-    return list(filter(None, refs)) if all(refs) else None
 
 
 def _term(text: str, words: Mapping[str, str]) -> str:
     return next((value for value, label in words.items() if slug(text) in (slug(value), slug(label))), "")
 
 
-def _acts(rows: Iterable[OldRow], yard: Yard, by: Actor) -> Iterator[Act]:
+def _acts(rows: Iterable[OldRow], names: GearNames, by: Actor) -> Iterator[Act]:
     series = Record.objects.filter(kind=Failure.KIND, imported=True).values_list("station", "year")
     serials = defaultdict(int, {(station, year): last for station, year, last in series.annotate(Max("serial"))})
     for old in rows:
         memo, year = _memo(old), old.failed_at.year
         serials[old.station, year] += 1
         memo.year, memo.serial = year, serials[old.station, year]
-        act = Act(memo, Failure.steps["bring_in"], by, stored_situation(yard), clock.now(), stated=_stated(old))
-        act.at, refs = old.failed_at, _gear(old, yard)
+        act = Act(memo, Failure.steps["bring_in"], by, stored_situation(names.yard), clock.now(), stated=_stated(old))
+        act.at, refs = old.failed_at, names.refs(old.station, old.gear)
         memo.gear, *memo.also = refs or [f"{old.station}/{UNLISTED}"]
         memo.gear_text = "" if refs else old.gear[:200]
         placing.cover(memo, act.situation, [memo.gear, *memo.also], memo.gear_text or say("Gear not given"))
@@ -147,19 +122,12 @@ def _acts(rows: Iterable[OldRow], yard: Yard, by: Actor) -> Iterator[Act]:
         yield act
 
 
-def _count_of(trains: str) -> int:
-    """The cell may hold how many there were, or the trains themselves."""
-    if how_many := re.fullmatch(r"(?i)(\d\d?)( trains?)?", trains):
-        return int(how_many[1])
-    return sum(bool(each.strip()) for each in re.split(r"[,;/&]| and |(?<=\d{4}) (?=\d{4})", trains))
-
-
 def _memo(old: OldRow) -> Failure:
     texts, written = old.texts, {"gear": old.gear}
     cause = _term(texts[CAUSE], CAUSES)
     department = _term(texts[DEPARTMENT], DEPARTMENTS) or ALSO_CALLED.get(slug(texts[DEPARTMENT]), "")
     written |= {name.lower(): texts[name] for name, ours in ((CAUSE, cause), (DEPARTMENT, department)) if not ours}
-    trains = _count_of(texts[TRAINS]) or int(bool(old.minutes))
+    trains = count_trains(texts[TRAINS]) or int(bool(old.minutes))
     detained = bool(texts[TRAINS] or old.minutes)
     return Failure(
         imported=True,

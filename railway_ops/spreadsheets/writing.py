@@ -3,6 +3,7 @@
 import csv
 import io
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from datetime import date, datetime
 from itertools import chain
 from typing import IO
@@ -15,6 +16,12 @@ from workflows import clock
 
 # Without it, Excel reads Hindi as Windows-1252.
 BYTE_ORDER_MARK = "\ufeff"
+TIME_ZONE = "Time zone"
+
+
+def _with_time_zone(table: Table) -> Table:
+    """In a last column, since a line above the headings or a word after each time would trip a program reading it."""
+    return replace(table, headings=[*table.headings, TIME_ZONE], rows=([*row, "IST"] for row in table.rows))
 
 
 def _csv_text(cell: object) -> str:
@@ -29,6 +36,7 @@ def _csv_text(cell: object) -> str:
 
 
 def csv_lines(table: Table) -> Iterator[str]:
+    table = _with_time_zone(table)
     for row in chain([table.headings], table.rows):
         csv.writer(line := io.StringIO()).writerow(map(_csv_text, row))
         yield line.getvalue()
@@ -64,7 +72,7 @@ def write_workbook(tables: Iterable[Table], file: IO[bytes]) -> None:
 
 
 def write_xlsx(table: Table, file: IO[bytes]) -> None:
-    write_workbook([table], file)
+    write_workbook([_with_time_zone(table)], file)
 
 
 WRITERS = {"xlsx": write_xlsx, "csv": write_csv}

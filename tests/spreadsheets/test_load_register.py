@@ -34,15 +34,6 @@ def load(tmp_path, text, *words):
         return str(error)
 
 
-@pytest.fixture
-def bhabua(tmp_path):
-    (tmp_path / "stations.csv").write_text("code,name,division\nBBU,Bhabua Road,DDU\nDGO,Durgauti,DDU\nPSE,Pusauli,DDU")
-    (tmp_path / "gear.csv").write_text(
-        "place,name,kind,crossover\nBBU,103,point,\nBBU,S1,signal,\nDGO,101A,point,101\nDGO,101B,point,101"
-    )
-    network.load(tmp_path)
-
-
 def test_the_sample_comes_in_ended_and_unsigned_and_only_once(bhabua):
     assert "5 new, 0 here already" in command("load_register", SAMPLE)
     assert "0 new, 5 here already" in command("load_register", SAMPLE)

@@ -25,6 +25,8 @@ class Command(PreparedCommand):
             self.stderr.write(warning)
         for table, tally in report.tallies.items():
             self.stdout.write(f"{table}: {tally['new']} new, {tally['changed']} changed, {tally['same']} unchanged")
+        for loss in report.losses:
+            self.stdout.write(f"CHECK: {loss}", self.style.WARNING)
         if dry_run:
             self.stdout.write("This was a dry run, and nothing was changed.")
         elif report.passwords:
