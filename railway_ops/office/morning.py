@@ -5,7 +5,10 @@ from datetime import date, datetime, timedelta
 from functools import cached_property
 from typing import Any
 
-from railway_ops.history import histories
+from workflows.engine.timing import Happening
+
+from railway_ops.history import stories
+from railway_ops.office.reconciliation import as_signed_for, still_agrees
 from railway_ops.office.scope import Scope
 from railway_ops.registers.counting import minutes_detained, trains_detained
 from railway_ops.registers.register import columns_of, rows_of
@@ -13,7 +16,6 @@ from railway_ops.tables import Duration, Link, Paper, Row, Table
 from workflows import clock
 from workflows.engine.archive import UNINDEXED_STATION, StoredArchive, open_during
 from workflows.engine.endorsements import Endorsement
-from workflows.engine.flags import Flag
 from workflows.engine.models import Record
 from workflows.engine.procedure import KINDS, Procedure
 from workflows.procedures.direction import Direction
@@ -42,7 +44,7 @@ class Position:
         records = sorted(StoredArchive().of_any_kind(list(wanted)), key=lambda each: (each.began_at, each.pk))
         self.still_open = [each for each in records if each.HANDED_OVER and not each.has_ended]
         self.in_play = [
-            each for each in records if each.began_at < self.end and (each.ended_at or self.end) >= self.start
+            each for each in records if each.began_at < self.end and (each.finished_at or self.end) >= self.start
         ]
         self.notices = [each for each in self.in_play if isinstance(each, Disconnection)]
         begun = [each for each in self.in_play if self._that_day(each.began_at)]
@@ -53,38 +55,40 @@ class Position:
         return moment is not None and self.start <= moment < self.end
 
     def _ran_over(self, notice: Disconnection) -> bool:
-        """On the day when that was noticed, and on each later day until it ended."""
-        lines = self._stories.get(notice.number, [])
-        flagged = (line.recorded for line in lines if Flag.OVERRUN in line.entry["changes"].get("flags", ()))
-        return next(flagged, self.end) < self.end
+        """On the day when its time ran out, and on each later day until it ended."""
+        since = notice.overran_at(self._stories[notice.number], clock.now())
+        return since is not None and since < self.end
 
     @cached_property
-    def _stories(self) -> dict[str, Any]:
-        return histories(each for each in self.in_play if each.detentions or Flag.OVERRUN in each.flags)
+    def _stories(self) -> dict[str, list[Happening]]:
+        return stories(each for each in self.in_play if each.detentions or isinstance(each, Disconnection))
 
     @cached_property
     def detentions(self) -> list[tuple[Procedure, dict[str, Any]]]:
         """Each belongs to the day that it was recorded for; one added to an ended record, to the day of its end."""
         found = []
         for record in (each for each in self.in_play if each.detentions and each.state != "cancelled"):
-            times = [record.began_at] if record.imported else []
-            times += [line.at for line in self._stories[record.number] if line.step.name == "detention"]
-            for detention, at in zip(record.detentions, times[-len(record.detentions) :], strict=True):
-                if self._that_day(min(at, record.ended_at or at)):
+            entered = [each.at for each in self._stories[record.number] if each.step == "detention"]
+            # An old register's come first, and have no times of their own.
+            times = [record.began_at] * (len(record.detentions) - len(entered)) + entered
+            for detention, at in zip(record.detentions, times, strict=True):
+                if self._that_day(min(at, record.finished_at or at)):
                     found.append((record, detention))
         return found
 
     @cached_property
     def figures(self) -> dict[str, int]:
-        notices = self.notices
+        # What is left after a part reconnection carries on the same work, and is not asked for or allowed again.
+        notices = [each for each in self.notices if not each.split_from_id]
+        overrun = {each.number: each.split_from_id for each in self.notices if self._ran_over(each)}
         return {
             say("Failures"): len(self.failures),
             say("Incidences"): len(self.incidences),
             say("Still open"): len(self.still_open),
             say("Disconnections asked"): sum(self._that_day(each.began_at) for each in notices),
             say("Allowed"): sum(self._that_day(each.allowed_at) for each in notices),
-            say("Refused"): sum(each.state == REFUSED and self._that_day(each.ended_at) for each in notices),
-            say("Overrun"): sum(map(self._ran_over, notices)),
+            say("Refused"): sum(each.state == REFUSED and self._that_day(each.finished_at) for each in notices),
+            say("Overrun"): sum(parent not in overrun for parent in overrun.values()),
             say("Trains detained"): trains_detained(each for _, each in self.detentions),
             say("Detention minutes"): minutes_detained(each for _, each in self.detentions),
         }
@@ -133,13 +137,7 @@ class Position:
 
     def to_reconcile(self) -> dict[str, list[str | None]]:
         """Each disconnection as it stood when the day ended, so that later work on it changes nothing here."""
-        return {
-            notice.number: [
-                clock.iso(moment) if moment and moment < self.end else None
-                for moment in (notice.began_at, notice.allowed_at, notice.reconnected_at or notice.ended_at)
-            ]
-            for notice in self.notices
-        }
+        return {notice.number: as_signed_for(notice, notice.finished_at, self.day) for notice in self.notices}
 
     @cached_property
     def signatures(self) -> list[Endorsement]:
@@ -149,13 +147,22 @@ class Position:
 
     def standing(self, division: str) -> list[Endorsement]:
         """The signatures on this division's disconnections as they now read."""
+        return self._standing.get(division, [])
+
+    @cached_property
+    def _standing(self) -> dict[str, list[Endorsement]]:
+        return {each.code: self._standing_in(each.code) for each in self.scope.divisions}
+
+    def _standing_in(self, division: str) -> list[Endorsement]:
         own = {code for code, station in self.scope.stations.items() if station.division_id == division}
 
         def theirs(notices: dict[str, Any]) -> dict[str, Any]:
             return {number: times for number, times in notices.items() if number.partition("/")[0] in own}
 
         now = theirs(self.to_reconcile())
-        return [each for each in self.signatures if each.place == division and theirs(each.details) == now]
+        return [
+            each for each in self.signatures if each.place == division and still_agrees(each, theirs(each.details), now)
+        ]
 
     def paper(self) -> Paper:
         summary = Table("", list(self.figures), [list(self.figures.values())])
