@@ -1,4 +1,4 @@
-"""An old register's trains detained and their minutes: each cell may hold one figure or a list."""
+"""An old register's minutes of detention: the cell may hold one figure or a list."""
 
 import re
 
@@ -7,16 +7,6 @@ from workflows.wording import quoted
 
 UNIT = re.compile(r"(?i) ?(?:(?<=[\d ])(minutes?|mins?|m)\b\.?|['’])")
 HOURS_AND_MINUTES = re.compile(r"(\d{1,3}):([0-5]\d)(?::00)?")
-
-
-def count_trains(trains: str) -> int:
-    """The cell may hold how many there were, or the trains themselves."""
-    if how_many := re.fullmatch(r"(?i)(\d\d?)( trains?)?", trains):
-        return int(how_many[1])
-    # One train's number, in a column that a spreadsheet shows in thousands.
-    if re.fullmatch(r"\d\d?,\d{3}", trains):
-        return 1
-    return sum(bool(each.strip()) for each in re.split(r"[,;/&+]| and |(?<=\d{4}) (?=\d{4})", trains))
 
 
 def read_minutes(row: Row, column: str, trains: int) -> int | None:

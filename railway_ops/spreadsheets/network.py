@@ -8,6 +8,7 @@ from typing import Any
 
 from django.db import transaction
 
+from railway_ops.administration.leaving import seeing_off
 from railway_ops.circulars import shipped
 from railway_ops.spreadsheets.cells import Row
 from railway_ops.spreadsheets.layout import GEAR, ROUTES, SECTIONS, STATIONS, Layout, P, Part
@@ -143,6 +144,7 @@ def _write(parts: list[list[Any]], staff: list[Person], report: Report, by: User
         model = type(batch[0])
         key, *others = _columns(batch[0])
         model.objects.bulk_create(batch, update_conflicts=True, unique_fields=[key], update_fields=others)
-    for person in staff:
-        person.save()
     pen.save()
+    with seeing_off([person.user.username for person in staff], by):
+        for person in staff:
+            person.save()

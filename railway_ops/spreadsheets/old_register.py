@@ -14,7 +14,6 @@ from filelock import FileLock
 from railway_ops.registers.layouts import CAUSES, DEPARTMENTS, SYMPTOMS
 from railway_ops.spreadsheets import old_rows
 from railway_ops.spreadsheets.cells import slug
-from railway_ops.spreadsheets.detentions import count_trains
 from railway_ops.spreadsheets.old_rows import OldRow
 from railway_ops.spreadsheets.old_sheet import CAUSE, DEPARTMENT, NATURE, REMARKS, TRAINS
 from railway_ops.spreadsheets.twins import GearNames, Key, Stored, without_doubles
@@ -28,6 +27,7 @@ from workflows.ledger.writing import INSTALLATION, writing
 from workflows.network.models import UNLISTED
 from workflows.network.yard import StoredYard
 from workflows.procedures.failure import Cause, Failure, Symptom
+from workflows.procedures.failure.history import count_trains
 from workflows.wording import say
 
 BATCH = 250
@@ -91,7 +91,9 @@ def _not_here_yet(rows: list[OldRow], names: GearNames, report: Report) -> Itera
     for each in list(without_doubles(rows, names, report.warnings)):
         if twin := stored.take(each):
             report.already += 1
-            if each.rectified_at and clock.show(each.rectified_at) not in twin.rectified:
+            if twin.is_cancelled and not each.cancelled:
+                report.warnings.append(f"{each.row.where}: {twin.number} was voided or cancelled, and stays so.")
+            elif each.rectified_at and clock.show(each.rectified_at) not in twin.rectified:
                 report.warnings.append(
                     f"{each.row.where}: {twin.number} has another time of rectification, and keeps it."
                 )

@@ -30,6 +30,7 @@ from railway_ops.spreadsheets.reading import BadFiles
 from railway_ops.spreadsheets.writing import TIME_ZONE
 from workflows import clock
 from workflows.network.models import Station
+from workflows.procedures.failure.history import count_trains
 from workflows.wording import listed, quoted
 
 __all__ = ["HEADINGS", "OldRow", "Reader", "read"]
@@ -115,6 +116,8 @@ class Reader:
         failed_at = failed if isinstance(failed, datetime) else clock.midnight(failed or date(2000, 1, 1))
         later = {name: self._later(row, name, failed) for name in (RECTIFIED, *TIMES)}
         texts = {name: row.text(name, limit, lines=name in (NATURE, REMARKS)) for name, limit in LIMITS.items()}
+        # One train's number, in a column that is shown in thousands.
+        texts[TRAINS] = re.sub(r"^(\d\d),(\d{3})$", r"\1\2", texts[TRAINS])
         row.matching(TIME_ZONE, "(?i)IST", "IST, and times are read as IST unless each says otherwise", required=False)
         if MINUTES in row.carried and not _goes_on(row):
             row.warn("its minutes of detention are merged with the row above, and count for both.")
@@ -126,7 +129,7 @@ class Reader:
             later[RECTIFIED],
             {column: later[name] for name, column in TIMES.items()},
             texts,
-            detentions.read_minutes(row, MINUTES, detentions.count_trains(texts[TRAINS])),
+            detentions.read_minutes(row, MINUTES, count_trains(texts[TRAINS])),
             cancelled=slug(row.text("State")) == "cancelled",
             counted=row.yes_no("Counted", default=True),
         )

@@ -71,6 +71,9 @@ def read_people(rows: list[Row], layout: Layout) -> dict[str, Person]:
             row.reject("name", f"an earlier row gives {username} the name {quoted(person.user.name)}.")
         if row.yes_no("active", default=person.user.is_active) != person.user.is_active:
             row.reject("active", f"an earlier row says otherwise of {username}.")
+        if "role" not in row.cells:
+            # Only the staff form gives such a row: someone with no posting, as an administrator may be.
+            continue
         posting = _read_posting(row, layout, before)
         if posting.division_id not in divisions:
             row.reject("division", f"no station is in the division {quoted(posting.division_id)}.")

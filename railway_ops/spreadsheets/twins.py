@@ -16,8 +16,10 @@ from workflows.ledger.models import Entry
 from workflows.ledger.writing import station_chain
 from workflows.network.yard import Yard
 from workflows.procedures.failure import Failure
+from workflows.procedures.failure.terms import CANCELLED
 
 Key = tuple[str, int, str | frozenset[str]]
+Span = tuple[datetime, datetime]
 
 
 def _spelt(name: str) -> str:
@@ -62,6 +64,7 @@ class Twin:
     number: str
     # When it was rectified, to the minute: as it stands now, and as it was imported.
     rectified: set[str] = field(default_factory=set)
+    is_cancelled: bool = False
     is_taken: bool = False
 
 
@@ -71,23 +74,34 @@ class Stored:
     def __init__(self, rows: list[OldRow], names: GearNames) -> None:
         self.names = names
         self.twins: dict[Key, list[Twin]] = defaultdict(list)
+        self.by_number: dict[str, Twin] = {}
         stations, times = {each.station for each in rows}, [each.failed_at for each in rows]
         span = clock.midnight(min(times).date()), max(times) + timedelta(minutes=1)
-        memos = Failure.objects.filter(kind=Failure.KIND, station__in=stations, began_at__range=span)
-        known = {}
-        fields = ("number", "rectified_at", "began_at", "station", "covers", "gear_text", "as_written")
-        for number, rectified_at, at, station, covers, gear_text, written in memos.order_by("pk").values_list(*fields):
-            known[number] = Twin(number, {clock.show(rectified_at)} if rectified_at else set())
-            for text in {gear_names(station, covers, gear_text, each) for each in (written, {})}:
-                self._file(known[number], station, at, text)
-        # An officer may have corrected a row since. The ledger still has it as the file gave it.
+        # These first, so that a row finds the memo that it made before another that was corrected to its time.
+        self._file_as_imported(stations, span)
+        self._file_as_they_stand(stations, span)
+
+    def _file_as_imported(self, stations: set[str], span: Span) -> None:
+        """An officer may have corrected a row since. The ledger still has it as the file gave it."""
         chains = {station_chain(station): station for station in stations}
-        imports = Entry.objects.filter(chain__in=chains, at__range=span, body__contains='"step":"bring_in"')
-        for entry in imports.iterator():
-            stated, twin = entry.content["stated"], known.setdefault(entry.subject, Twin(entry.subject))
-            if "rectified_at" in stated:
-                twin.rectified.add(clock.show(datetime.fromisoformat(stated["rectified_at"])))
-            self._file(twin, chains[entry.chain], entry.at, stated.get("gear", ""))
+        entries = Entry.objects.filter(chain__in=chains, at__range=span, body__contains="bring_in").order_by("pk")
+        for entry in (each for each in entries.iterator() if each.content["step"] == "bring_in"):
+            stated, twin = entry.content["stated"], self.by_number.setdefault(entry.subject, Twin(entry.subject))
+            if stated.get("rectified_at"):
+                twin.rectified.add(clock.show(clock.parse(stated["rectified_at"])))
+            self._file(twin, chains[entry.chain], entry.at, stated.get("gear") or "")
+
+    def _file_as_they_stand(self, stations: set[str], span: Span) -> None:
+        memos = Failure.objects.filter(kind=Failure.KIND, station__in=stations, began_at__range=span).order_by("pk")
+        fields = ("number", "state", "rectified_at", "began_at", "station", "covers", "gear_text", "as_written")
+        for memo in memos.values_list(*fields, named=True).iterator():
+            twin = self.by_number.setdefault(memo.number, Twin(memo.number))
+            twin.is_cancelled = memo.state == CANCELLED
+            if memo.rectified_at:
+                twin.rectified.add(clock.show(memo.rectified_at))
+            # Under the register's own words, and under the gear that they have been linked to.
+            for text in {gear_names(memo.station, memo.covers, memo.gear_text, each) for each in (memo.as_written, {})}:
+                self._file(twin, memo.station, memo.began_at, text)
 
     def _file(self, twin: Twin, station: str, at: datetime, gear: str) -> None:
         for key in self.names.keys(station, at, gear):

@@ -5,7 +5,8 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 
 from railway_ops.administration.common import uploads_folder
 from railway_ops.spreadsheets import network
-from tests.cast import fail, officer
+from tests.cast import fail, officer, read
+from tests.engine.test_corrections import correct
 from tests.office.history import sheet
 from tests.spreadsheets.test_load_register import SAMPLE, command, load
 from workflows.network.models import Route
@@ -47,6 +48,21 @@ def test_a_memo_made_here_is_not_imported_beside_itself(tmp_path):
 def test_a_row_that_was_once_stored_without_its_ditto_gear_is_here_already(tmp_path):
     load(tmp_path, f"{FAILURES}BBU,S1,13/04/2025 10:00\nBBU,,14/04/2025 10:00")
     assert "0 new, 2 here" in load(tmp_path, f"{FAILURES}BBU,S1,13/04/2025 10:00\nBBU,-do-,14/04/2025 10:00")
+
+
+def test_loading_again_neither_brings_back_a_voided_row_nor_doubles_a_corrected_one(tmp_path):
+    text = (
+        f"{FAILURES}RFJ,S1,13/04/2025 10:00\nRFJ,S1,14/04/2025 10:00\nRFJ,S1,15/04/2025 10:00\nRFJ,S1,16/04/2025 10:00"
+    )
+    load(tmp_path, text)
+    _, onto_the_first, far_away, wrong = (read("failure", memo.pk) for memo in Failure.objects.order_by("pk"))
+    correct(officer, onto_the_first, "open", "at", "2025-04-13T10:00")
+    correct(officer, far_away, "open", "at", "2024-04-15T10:00")
+    officer.take(wrong, "void", reason="It was an incidence")
+    said = load(tmp_path, text)
+    assert ("0 new, 4 here already" in said, f"{wrong.number} was voided" in said) == (True, True)
+    assert "0 new, 1 here already" in load(tmp_path, f"{FAILURES}RFJ,S1,15/04/2024 10:00")
+    assert wrong.now.state == "cancelled"
 
 
 def test_an_export_says_that_its_times_are_ist_and_no_other_zone_loads(tmp_path):
