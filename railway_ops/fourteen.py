@@ -10,7 +10,7 @@ from workflows.engine.flags import Flag
 from workflows.engine.snapshots import fold
 from workflows.procedures import disconnection, reset
 from workflows.procedures.auto_signal import AutoSignal, terms
-from workflows.procedures.failure.terms import ACKNOWLEDGED, CLOSED, ISSUED, OPEN, RECTIFIED
+from workflows.procedures.failure.terms import ACKNOWLEDGED, CLOSED, OPEN, RECTIFIED
 from workflows.wording import say
 
 __all__ = ["Row", "family_of", "fourteen_steps"]
@@ -140,10 +140,18 @@ class _Story:
         return any(not notice["ended_at"] for notice in self.notices)
 
     @property
+    def maintainer_reached(self) -> bool:
+        return self.memo.get("state") in (ACKNOWLEDGED, RECTIFIED, CLOSED) or bool(self.memo.get("attended"))
+
+    @property
+    def is_rectified(self) -> bool:
+        return self.memo.get("state") in (RECTIFIED, CLOSED)
+
+    @property
     def controller_told(self) -> bool:
         """Of the rectification that stands: one that was sent back needs telling again."""
-        stands = self.memo.get("state") in (RECTIFIED, CLOSED)
-        return stands and self.taken(12, "failure")[-1:] == ["advise_control"]
+        taken = [line.step.name for line in self.rows[11].lines if line.entry["subject"] == self.memo.get("number")]
+        return self.is_rectified and taken[-1:] == ["advise_control"]
 
     def proved(self) -> dict[int, bool]:
         causes = [line.entry["changes"].get("state") for line in self.rows[1].lines if line.step.name != "cancel"]
@@ -154,7 +162,7 @@ class _Story:
             3: "train_passed" in self.taken(3),
             4: "train_passed" in self.taken(4) and (self.state == terms.CLEARED or "apply" in self.taken(4, "reset")),
             5: self.declared,
-            6: self.memo.get("state") in (ACKNOWLEDGED, RECTIFIED, CLOSED),
+            6: self.maintainer_reached,
             7: bool(self.notices),
             8: "remove_fuses" in self.taken(8),
             9: "request_reset" in self.taken(9) and bool(was_reset),
@@ -172,8 +180,7 @@ class _Story:
         lean_work = not self.has_ended and self.cause in ONE_SECTION
         fuses = fails and self.needs_fuses_out
         # A disconnection is taken "wherever required". Once it is rectified, the memo says whether one was.
-        rectified = self.memo.get("state") in (RECTIFIED, CLOSED)
-        disconnects = Flag.NO_DISCONNECTION in self.memo["flags"] if rectified else fails or lean_work
+        disconnects = Flag.NO_DISCONNECTION in self.memo["flags"] if self.is_rectified else fails or lean_work
         return {
             1: False,  # The SM may have seen it on the panel, with no report.
             2: not cancelled,
@@ -199,7 +206,7 @@ class _Story:
         if self.state == terms.RESET_REQUESTED:
             return 10 if self.case["reset_result"] == reset.CLEARED else 9
         if self.state == terms.FAILED:
-            if self.memo.get("state") == ISSUED:
+            if not self.maintainer_reached:
                 return 6
             if not self.notices:
                 return 7

@@ -22,6 +22,7 @@ from workflows.procedures.auto_signal import AutoSignal
 from workflows.procedures.failure import Failure
 from workflows.procedures.inspection import Inspection
 from workflows.procedures.inspection.terms import answered
+from workflows.procedures.reconnection import Reconnection
 
 
 def compose(entries: list[Entry], related: list[list[Entry]], outsider: bool, **more: Any) -> str:
@@ -58,7 +59,12 @@ def _composed(entries: list[Entry], related: list[list[Entry]], outsider: bool, 
     }
     if kind is Failure:
         # Its securings, authorities and reconnection name it, and it does not name them.
-        context["linked"] = list(dict.fromkeys([*record["linked"], *naming(record["number"], record["covers"])]))
+        ever_covered = {ref for entry in entries for ref in entry.content["changes"].get("covers", ())}
+        context["linked"] = list(dict.fromkeys([*record["linked"], *naming(record["number"], ever_covered)]))
+        context["ever_had_a_gate"] = any(entry.content["changes"].get("has_gate") for entry in entries)
+    if kind is Reconnection:
+        moves = (line for line in lines if "except" in line.facts)
+        context["left_out"] = [(line.facts["except"].text, line.entry["changes"]["remainder"]) for line in moves]
     if kind is Inspection and record.get("questions"):
         context["answered"] = list(answered(record["questions"], record["observed"]["answers"]))
     if kind is AutoSignal:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from datetime import datetime
 from typing import Any
 
 from railway_ops.registers import lookups
@@ -56,6 +57,16 @@ def _department(department: str, cause: str, imported: bool, written: Mapping[st
 def _cooperated(signed_by: Mapping[str, str], caller: str | None) -> str | None:
     """When it came by phone, the signature is that of the SM who took the call."""
     return say("{name}, by phone", name=caller) if caller else signed_by.get("cooperate")
+
+
+def _positions(last: str, in_turn: list[str] | None) -> str:
+    return joined((Position(each).label for each in in_turn or [last]), ", ")
+
+
+def _handle_back(taken: bool, still_out: bool, returned_at: datetime | None, released_at: datetime | None) -> object:
+    if still_out:
+        return say("Still out")
+    return (returned_at or released_at) if taken else None
 
 
 LAYOUTS: dict[str, tuple[Column, ...]] = {
@@ -115,16 +126,20 @@ LAYOUTS: dict[str, tuple[Column, ...]] = {
         plain(say("Accepted"), "accepted_at"),
         signer(MAINTAINER, "open"),
         signer(SM, "accept", "reject"),
+        link(say("Rest moved to"), "remainder"),
     ),
     "securing": (
         about(say("Point")),
-        term(say("Set to"), "position", Position),
+        Column(say("Set to"), ("position",), _positions, looks_up=lookups.cranked_to),
         yes_no(say("Crank handle"), "crank_handle"),
         plain(say("Secured by"), "by"),
         plain(say("Secured"), "began_at"),
         signer(SM, "open"),
         plain(say("Released"), "released_at"),
         signer(say("Released by"), "release"),
+        Column(
+            say("Handle returned"), ("crank_handle", "handle_out", "handle_returned_at", "released_at"), _handle_back
+        ),
     ),
     "authority": (
         plain(say("Train"), "train"),
@@ -133,6 +148,7 @@ LAYOUTS: dict[str, tuple[Column, ...]] = {
         signer(SM, "open"),
         signer(say("Loco Pilot"), "receive"),
         plain(say("Passed"), "passed_at"),
+        plain(say("Line seen clear by"), "line_verified_by", to_read=False),
     ),
     "report": (
         about(say("Signal")),

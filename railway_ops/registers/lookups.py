@@ -22,3 +22,12 @@ def cooperated_by_phone(numbers: list[str]) -> dict[str, str]:
     told = stories(reset for reset in resets if Flag.RELAYED in reset.flags)
     given = ((number, each.stated) for number, story in told.items() for each in story if each.step == "cooperate")
     return {number: stated.get("relayed_from", "") for number, stated in given}
+
+
+def cranked_to(numbers: list[str]) -> dict[str, list[str]]:
+    """For each point that was re-cranked, its positions in turn."""
+    told = stories(Record.objects.filter(number__in=numbers, authors__has_key="change"))
+    return {
+        number: [each.stated["position"] for each in story if "position" in each.stated]
+        for number, story in told.items()
+    }

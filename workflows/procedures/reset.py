@@ -223,7 +223,9 @@ class Reset(Procedure):
 
     @step([REQUESTED, AGREED], to=DECLINED, by=OTHER_SM, label="Decline", done="Declined", takes=REASON)
     def decline(self, act: Act) -> None:
-        act.advise_other_end(say("Do not reset. Declined: {reason}", reason=act["reason"]), urgent=True)
+        act.advise_other_end(
+            say("Do not reset. Declined: {reason}", reason=act["reason"]), urgent=True, event=say("Do not reset")
+        )
 
     @step([REQUESTED, AGREED], to=CANCELLED, by=STATION_MASTER, label="Cancel", done="Cancelled", takes=REASON)
     def cancel(self, act: Act) -> None:

@@ -52,7 +52,8 @@ from workflows.staff.models import Role
 from workflows.wording import joined, lowered, say
 
 CAUSE = Choice("Why it is at ON, by the panel", Why)
-NOT_CLEAR, STILL_AT_ON = say("Section no longer clear"), say("Signal still at ON")
+NOT_CLEAR, TRAIN_ENTERED = say("Leave the fuses out"), say("Do not put the fuses back")
+STILL_AT_ON = say("Signal still at ON")
 
 
 def another_cause(act: Act) -> None:
@@ -259,7 +260,7 @@ class AutoSignal(Procedure):
     def confirm_no_train(self, act: Act) -> None:  # 11
         """No train is in the section in rear of this signal."""
         self.confirmed_at = act.at
-        act.overtakes.append(self.steps["train_entered"].done)
+        act.overtakes.append(TRAIN_ENTERED)
         act.advise(Role.MAINTAINER, text=self.fuses_may_go_back())
         act.advise_other_end(say("The fuses are about to go back. Say at once if a train enters."))
 
@@ -267,7 +268,8 @@ class AutoSignal(Procedure):
         REAR_CLEAR, to=SECTION_CLEAR, by=[STATION_MASTER, OTHER_SM], label="A train has entered", done="Train entered"
     )
     def train_entered(self, act: Act) -> None:  # 11
-        act.advise(Role.MAINTAINER, text=say("A train has entered. Do not put the fuses back."), urgent=True)
+        text = say("A train has entered. Do not put the fuses back.")
+        act.advise(Role.MAINTAINER, text=text, urgent=True, event=TRAIN_ENTERED)
         act.advise_other_end(say("A train has entered, so the fuses stay out."), urgent=True)
 
     @step(

@@ -95,7 +95,8 @@ def _disconnection(case: "AutoSignal", situation: Situation, words: str) -> Due:
 
 def _attendance(case: "AutoSignal", situation: Situation) -> Iterator[Due]:
     memos = situation.on(case.covers, Held.DEFECTIVE)
-    if memos and memos[0].state == failure.ISSUED:
+    issued = (memo.number for memo in memos if memo.state == failure.ISSUED)
+    if any(not memo.attended for memo in situation.records(failure.Failure, issued)):
         yield case.waiting(MAINTAINER, say("Acknowledge the failure memo."), memos[0].number)
     elif case.needs_fuses_out and situation.on(case.covers, Held.WORKED_ON):
         yield case.owed(MAINTAINER, say("Take out the fuses of the yellow, double yellow and green."), "remove_fuses")

@@ -9,7 +9,7 @@ from workflows.engine.act import Act
 from workflows.engine.deciding import follows
 from workflows.engine.flags import Flag
 from workflows.engine.situation import OUT_OF_SERVICE
-from workflows.engine.snapshots import columns, difference
+from workflows.engine.snapshots import plain
 from workflows.network.models import AUTOMATIC_SIGNALS
 from workflows.procedures import disconnection, failure
 from workflows.staff.models import Role
@@ -39,18 +39,16 @@ def _lines_left_with_no_signal(act: Act) -> Iterator[tuple[str, str]]:
 
 def _warn(act: Act, section: str, towards: str) -> None:
     """The warning goes on the record that the person acted on: a case, and not the memo that it issues."""
-    record = act.first.record
-    latest = next(each for each in reversed(act.trail) if each.record is record)
-    before = columns(record)
-    latest.flag(Flag.PROLONGED_FAILURE)
+    act.cause(act.first.record, "warn", flag=Flag.PROLONGED_FAILURE.value)
+    warning, event = act.trail[-1], say("Every signal one way is out")
     text = say(
         "Every automatic signal of {section} towards {towards} is out of service. GR 9.12 on prolonged failures "
         "may apply, and Railway Ops does not cover that working.",
         section=section,
         towards=towards,
     )
-    latest.advise(Role.OFFICER, Role.SECTION_CONTROLLER, text=text, urgent=True)
+    warning.advise(Role.OFFICER, Role.SECTION_CONTROLLER, text=text, urgent=True, event=event)
     for end in act.yard.ends_of(section):
-        latest.advise(Role.STATION_MASTER, station=end, text=text, urgent=True)
-    # The step's changes were noted before its followers ran, and its entry must hold these too.
-    latest.changes |= difference(before, columns(record))
+        warning.advise(Role.STATION_MASTER, station=end, text=text, urgent=True, event=event)
+    # The warning's changes were noted before these advices, and its entry must say who has been advised.
+    warning.changes["advised"] = plain(warning.record.advised)
