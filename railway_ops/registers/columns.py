@@ -28,11 +28,11 @@ class Column:
     looks_up: Callable[[list[str]], Mapping[str, Any]] | None = None
 
 
-def plain(heading: str, field: str, **where: bool) -> Column:
+def plain(heading: str, field: str, **where: Any) -> Column:
     return Column(heading, (field,), _itself, **where)
 
 
-def minutes(heading: str, field: str, **where: bool) -> Column:
+def minutes(heading: str, field: str, **where: Any) -> Column:
     return Column(heading, (field,), lambda value: None if value is None else Duration(value), **where)
 
 
@@ -44,7 +44,7 @@ def term(heading: str, field: str, terms: type[Terms]) -> Column:
     return Column(heading, (field,), labels(terms).get)
 
 
-def yes_no(heading: str, field: str, **where: bool) -> Column:
+def yes_no(heading: str, field: str, **where: Any) -> Column:
     answers = {True: say("Yes"), False: say("No")}
     return Column(heading, (field,), answers.get, **where)
 
