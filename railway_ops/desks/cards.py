@@ -111,7 +111,7 @@ def _closed_and_not_passed_on(stations: Collection[str]) -> list[str]:
 
 def _for_fault_control(record: Procedure) -> list[Due]:
     """Fault Control watches every call and rectification, though no procedure waits for it."""
-    if isinstance(record, Failure) and record.state == ISSUED:
+    if isinstance(record, Failure) and record.state == ISSUED and not record.attended:
         return [record.owed(FAULT_CONTROL, say("Not acknowledged yet."), "call_out")]
     if isinstance(record, Failure) and record.state in (RECTIFIED, CLOSED) and "advise_control" not in record.authors:
         return [record.owed(FAULT_CONTROL, say("Tell the Controller (JPO 02/2024 step 12)."), "advise_control")]

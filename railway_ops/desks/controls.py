@@ -1,5 +1,6 @@
 """Between a step's inputs and an HTML form, both ways."""
 
+import copy
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -15,6 +16,7 @@ from workflows.engine.placing import as_stated
 from workflows.engine.references import GearRef, UserName
 from workflows.engine.situation import Status
 from workflows.network.models import UNLISTED, GearKind, Route, name_of
+from workflows.network.yard import natural
 from workflows.procedures.authority import is_barred
 from workflows.procedures.duty import to_hand_over
 from workflows.procedures.inspection.terms import Ticks
@@ -22,7 +24,7 @@ from workflows.procedures.reconnection import Reconnection, line_name
 from workflows.staff.models import Posting
 from workflows.wording import say, sentence
 
-TEST_LINE = "test:"
+TEST_LINE, UNTESTED = "test:", "untested"
 
 
 @dataclass
@@ -58,6 +60,12 @@ class Control:
         return isinstance(self.input, Several)
 
 
+def required(each: Input) -> Input:
+    each = copy.copy(each)
+    each.required = True
+    return each
+
+
 def read(takes: Mapping[str, Input], typed: QueryDict) -> dict[str, Any]:
     """What was typed, as the JSON that the API would have been sent."""
     data: dict[str, Any] = {}
@@ -66,7 +74,11 @@ def read(takes: Mapping[str, Input], typed: QueryDict) -> dict[str, Any]:
             lines = (
                 (*key.removeprefix(TEST_LINE).rpartition(":"), typed[key]) for key in typed if key.startswith(TEST_LINE)
             )
-            data[name] = [{"gear": gear, "position": way, "agrees": answer == "yes"} for gear, _, way, answer in lines]
+            data[name] = [
+                {"gear": gear, "position": way, "agrees": answer == "yes"}
+                for gear, _, way, answer in lines
+                if answer != UNTESTED
+            ]
         elif isinstance(each, Several):
             data[name] = typed.getlist(name)
         else:
@@ -87,9 +99,12 @@ def build(name: str, each: Input, typed: QueryDict, errors: list[str], act: Act,
         control.template = "controls/gear.html"
     elif each.control == "tests":
         assert isinstance(act.record, Reconnection)
+        # Each line knows its box under `except`, which the page ticks when the line does not agree.
+        boxes = {as_stated(ref): as_stated(ends[0]) for ends in _to_leave_out(act) for ref in ends}
         for gear, position in act.record.lines_to_test(act.yard):
             key = f"{TEST_LINE}{gear}:{position or ''}"
-            control.lines.append({"name": key, "label": line_name(gear, position), "value": typed.get(key) or ""})
+            line = {"name": key, "label": line_name(gear, position), "gear": boxes.get(gear, "")}
+            control.lines.append(line | {"value": typed.get(key) or ""})
     elif (options := _options(each, act, station)) is not None:
         if not options:
             return None
@@ -99,7 +114,7 @@ def build(name: str, each: Input, typed: QueryDict, errors: list[str], act: Act,
 
 
 def _options(each: Input, act: Act, station: str) -> list[Option] | None:
-    situation, record = act.situation, act.record
+    situation = act.situation
     match each:
         case Choice() | Ticks():
             return [Option(value, label) for value, label in each.options.items()]
@@ -121,10 +136,7 @@ def _options(each: Input, act: Act, station: str) -> list[Option] | None:
         case "route":
             return [Option(route.ref, str(route)) for route in _barred(act, station)]
         case "own_gear":
-            # The two ends of a crossover go together, so one gear alone leaves nothing to choose.
-            if len(situation.yard.whole(record.covers[0])) == len(record.covers):
-                return []
-            return [Option(as_stated(ref), sentence(situation.named([ref]))) for ref in record.covers]
+            return [Option(as_stated(ends[0]), sentence(situation.named(ends))) for ends in _to_leave_out(act)]
         case "several":
             items = StoredArchive().of_any_kind([item.number for item in to_hand_over(situation, station)])
             return [
@@ -132,6 +144,12 @@ def _options(each: Input, act: Act, station: str) -> list[Option] | None:
                 for item in sorted(items, key=lambda item: item.began_at)
             ]
     return None
+
+
+def _to_leave_out(act: Act) -> list[list[str]]:
+    """The record's gear, with a crossover's ends together. One gear alone leaves nothing to choose."""
+    wholes = {frozenset(ends): ends for ends in map(act.yard.whole, act.record.covers[::-1])}
+    return sorted(wholes.values(), key=lambda ends: natural(ends[0])) if len(wholes) > 1 else []
 
 
 def _barred(act: Act, station: str) -> list[Route]:

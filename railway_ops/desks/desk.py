@@ -26,7 +26,7 @@ from workflows.staff.models import Role, User
 from workflows.wording import listed, say, sentence
 
 Context = dict[str, Any]
-# More signals, routes or gear than this, as after a cable cut, are shown in short.
+# More signals, routes, gear or records with others than this, as after a cable cut, are shown in short.
 MANY = 12
 
 
@@ -54,6 +54,7 @@ def desk(request: Visit) -> HttpResponse:
 def _sorted_out(found: list[cards.Card]) -> Context:
     advised = [card for card in found if card.advices and not card.mine]
     return {
+        "many": MANY,
         "alerts": [card for card in advised if card.urgent],
         "waiting": [card for card in found if card.mine],
         "more_to_read": sum(len(card.advices) for card in found) >= cards.MOST_ADVICES,
@@ -71,7 +72,6 @@ def _station_master(actor: Actor, found: list[cards.Card], situation: StoredSitu
         return _sorted_out(found) | {"stations": stations}
     return _sorted_out(found) | {
         "station": situation.yard.station(code),
-        "many": MANY,
         "out_of_use": out_of_use(situation, code),
         "barred": [route for route in situation.yard.routes_at(code) if is_barred(situation, route)],
         "sections": situation.yard.sections_at(code),
@@ -85,12 +85,13 @@ def out_of_use(situation: StoredSituation, station: str) -> list[Context]:
     held = situation.at(station, *OUT_OF_SERVICE).by_gear
     refs = sorted((ref for ref in held if station in situation.yard.seeing(ref)), key=natural)
     alike: dict[object, list[str]] = {}
+    by_record = len({holding.number for ref in refs for holding in held[ref]}) <= MANY
     for ref in refs:
-        way = (situation.status(ref), situation.secured(ref), *(holding.number for holding in held[ref]))
+        way = (situation.status(ref), situation.secured(ref), *(each.number for each in held[ref] if by_record))
         alike.setdefault(way if len(refs) > MANY and not is_unlisted(ref) else ref, []).append(ref)
     kept = set(situation.signals_at_on(station))
     return [
-        _row(situation, group, situation.of_any_kind(each.number for each in held[group[0]]), kept)
+        _row(situation, group, situation.of_any_kind(each.number for ref in group for each in held[ref]), kept)
         for group in alike.values()
     ]
 

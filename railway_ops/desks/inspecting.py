@@ -1,6 +1,5 @@
 """The Maintainer's form for one check: only its own questions, made for a phone."""
 
-import copy
 from collections.abc import Mapping
 from typing import Any
 
@@ -10,7 +9,7 @@ from railway_ops.desks import controls
 from railway_ops.desks.access import Visit
 from railway_ops.desks.opening import OpeningPage
 from workflows.engine import gateway
-from workflows.engine.inputs import Input, YesNo
+from workflows.engine.inputs import YesNo
 from workflows.engine.references import GearRef
 from workflows.engine.refusals import Refused
 from workflows.procedures.inspection import CHECKS, Inspection
@@ -20,12 +19,6 @@ from workflows.wording import joined, say, sentence
 CHOSEN = ("check", "gear", "section", "circular")
 
 
-def _required(each: Input) -> Input:
-    each = copy.copy(each)
-    each.required = True
-    return each
-
-
 class InspectionPage(OpeningPage):
     def __init__(self, request: Visit) -> None:
         super().__init__(request, Inspection)
@@ -33,9 +26,11 @@ class InspectionPage(OpeningPage):
         if not (self.check and self.station):
             return
         takes, yard = self.takes, self.situation.yard
-        asked = {name: _required(takes[name]) for name in self.check.needs} | {n: takes[n] for n in self.check.may_have}
+        asked = {name: controls.required(takes[name]) for name in self.check.needs} | {
+            n: takes[n] for n in self.check.may_have
+        }
         if "removed" in asked:
-            asked["removed"] = _required(asked["removed"])
+            asked["removed"] = controls.required(asked["removed"])
         if self.check.gear:
             asked["gear"] = GearRef("Gear", *self.check.gear)
         gear = yard.gear(self.typed.get("gear") or "")

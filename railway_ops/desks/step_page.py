@@ -40,7 +40,7 @@ class InDoubt(Exception):
 class StepPage:
     template = "records/step.html"
     # Optional inputs that this page does not call optional.
-    expected: tuple[str, ...] = ("vacant", "counter_before", "verified_by", "reported_by")
+    expected: tuple[str, ...] = ("vacant", "counter_before", "verified_by", "reported_by", "handle_returned")
 
     def __init__(self, request: Visit, record: Procedure, step: Step, situation: StoredSituation) -> None:
         self.request, self.record, self.step, self.situation = request, record, step, situation

@@ -2,17 +2,19 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from django.http import Http404, HttpResponse
 from django.shortcuts import render
 
 from railway_ops.desks import controls, guests
 from railway_ops.desks.access import Visit, find, signed_in
+from railway_ops.desks.foresight import prompt
 from railway_ops.desks.step_page import StepPage
 from railway_ops.history import Line, entries_of, history
+from workflows import clock
 from workflows.engine.actor import OFFICER, is_outsider
-from workflows.engine.corrections import correctable
+from workflows.engine.corrections import author_of, correctable
 from workflows.engine.inputs import Input
 from workflows.wording import say
 
@@ -32,11 +34,12 @@ class CorrectionPage(StepPage):
         wanted = (self.typed.get("step"), self.typed.get("field"))
         chosen = next((each for each in choices if (each.line.step.name, each.field) == wanted), None)
         if chosen is None:
-            context = {"record": self.record, "choices": choices, "guest": self.guest}
+            context: dict[str, Any] = {"record": self.record, "choices": choices, "guest": self.guest}
+            context |= self._if_in_error()
             return render(self.request, "records/correct.html", context)
         if self.guest:
             # Only its author may correct an entry, so it is known who the guest must be.
-            author = self.record.authors[chosen.line.step.name]
+            author = author_of(self.record, chosen.line.step) or ""
             self.typed.setdefault("signer", author)
             self.act.actor = replace(self.act.actor, user=author)
         self.title = say("Correct “{done}”", done=chosen.line.step.done)
@@ -58,19 +61,28 @@ class CorrectionPage(StepPage):
     def folds(self, control: controls.Control) -> bool:
         return False
 
+    def _if_in_error(self) -> dict[str, Any]:
+        """The way out for the wrong gear: with its buttons for whoever can take it, and in words for anyone else."""
+        actor = self.request.actor
+        due = None if is_outsider(actor, self.record) else self.record.if_in_error(self.situation)
+        if due and due.party.role_of(actor, self.record) and not self.guest:
+            return {"due": prompt(due, actor, self.situation)}
+        return {"anothers": due}
+
     def _correctable(self) -> Iterator[Correctable]:
         actor, record = self.request.actor, self.record
         lines = history(type(record), entries_of(record.number), is_outsider(actor, record))
         authors = set(guests.maintainers_at(self.situation, self.station)) if self.guest else {actor.user}
         corrects_any = not self.guest and OFFICER.role_of(actor, record)
         for step, line in {line.step.name: line for line in lines}.items():
-            if step not in record.authors or not (record.authors[step] in authors or corrects_any):
+            author = author_of(record, line.step) if step in record.steps else None
+            if author is None or not (author in authors or corrects_any):
                 continue
             for field, each in correctable(line.step).items():
                 if fact := line.facts.get(field):
                     yield Correctable(line, field, each, [fact.text, *fact.corrections][-1])
                 elif field == "at":
-                    yield Correctable(line, field, each, each.show(line.entry["at"]))
+                    yield Correctable(line, field, each, clock.show(line.at))
                 elif field in line.step.keeps:
                     yield Correctable(line, field, each, say("(left empty)"))
 

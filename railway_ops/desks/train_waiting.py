@@ -13,7 +13,7 @@ from railway_ops.desks.opening import OpeningPage
 from workflows.engine import gateway
 from workflows.engine.deciding import foresee
 from workflows.engine.gateway import Request
-from workflows.engine.inputs import Input, Prose, Text, YesNo
+from workflows.engine.inputs import Input, Prose, Text, YesNo, is_blank
 from workflows.engine.models import Held
 from workflows.engine.refusals import STALE, Refused
 from workflows.engine.situation import Holding, Status
@@ -34,6 +34,8 @@ class Point:
     crossover: bool
     suspect_under: Holding | None
     to_secure: bool
+    # The securing that holds it the other way, under which it is re-cranked.
+    secured_under: str = ""
 
 
 class TrainPage(OpeningPage):
@@ -50,7 +52,14 @@ class TrainPage(OpeningPage):
     @property
     def plan(self) -> str:
         """What the page showed. If the points have changed since, the signature would be for something else."""
-        return " ".join(f"{each.ref}:{bool(each.suspect_under):d}{each.to_secure:d}" for each in self.points)
+        return " ".join(
+            f"{each.ref}:{bool(each.suspect_under):d}{each.to_secure:d}{each.secured_under}" for each in self.points
+        )
+
+    @property
+    def needs_line_verified(self) -> bool:
+        """The API takes an authority without the name, and flags it. A page can simply ask."""
+        return isinstance(self.record, Authority) and self.record.detection_lost
 
     def _points(self) -> Iterator[Point]:
         situation, seen = self.situation, set()
@@ -58,9 +67,10 @@ class TrainPage(OpeningPage):
         for ref, position in route.points.items() if route and route.station_id == self.station else ():
             ends, status = situation.yard.whole(ref), situation.status(ref)
             check = situation.on([ref], Held.SUSPECT)[0] if status == Status.SUSPECT else None
-            to_secure = status != Status.IN_SERVICE and not situation.secured(ref)
+            to_secure = status != Status.IN_SERVICE and situation.secured(ref) != position
+            under = next((each.number for each in situation.on([ref], Held.SECURED) if to_secure), "")
             if ref not in seen and (check or to_secure):
-                yield Point(ref, situation.named(ends), position, len(ends) > 1, check, to_secure)
+                yield Point(ref, situation.named(ends), position, len(ends) > 1, check, to_secure, under)
             seen.update(ends)
 
     def _asked_for_points(self) -> dict[str, Input]:
@@ -88,6 +98,8 @@ class TrainPage(OpeningPage):
         return super().submit()
 
     def requests(self, data: dict[str, Any]) -> list[Request]:
+        if self.needs_line_verified and is_blank(data["line_verified_by"]):
+            raise Refused.invalid(line_verified_by=say("This is required."))
         requests = []
         for point in self.points:
             if point.suspect_under:
@@ -96,9 +108,9 @@ class TrainPage(OpeningPage):
                 answers = dict.fromkeys(("clamped", "padlocked", "both_ends"), data[f"secured:{point.ref}"])
                 if not point.crossover:
                     del answers["both_ends"]
-                requests.append(
-                    Request(Securing.KIND, "open", data | answers | {"gear": point.ref, "position": point.position})
-                )
+                stated = data | answers | {"gear": point.ref, "position": point.position}
+                step = "change" if point.secured_under else "open"
+                requests.append(Request(Securing.KIND, step, stated, point.secured_under or None))
         # The statement stands in full above the PIN, so signing is what makes it.
         return [*requests, Request(Authority.KIND, "open", data | {"route_set": True})]
 
@@ -111,6 +123,8 @@ class TrainPage(OpeningPage):
         return list(filter(None, [gateway.rehearse(self.request.actor.user, *self.requests(best))]))
 
     def fields(self, errors: Mapping[str, list[str]], objecting: set[str]) -> list[controls.Control]:
+        if self.needs_line_verified:
+            self.takes = {**self.takes, "line_verified_by": controls.required(self.takes["line_verified_by"])}
         foreseen = foresee(self.act) if self.record.station_id else []
         return super().fields(errors, objecting | {refusal.rule for refusal in foreseen})
 

@@ -57,7 +57,7 @@
   }
 
   // A box that a script ticks fires no event of its own, and the draft must hear of it.
-  const changed = () => form.dispatchEvent(new Event("input"));
+  const changed = () => form.dispatchEvent(new Event("input", { bubbles: true }));
 
   // Names that start with what is typed come before those that only contain it.
   function filter(search) {
@@ -72,6 +72,12 @@
       chip.classList.toggle("first-match", chip === best);
     }
     for (const group of all(".gear-group", field)) group.hidden = !group.querySelector(".chip:not([hidden])");
+  }
+
+  // Gear with a line that does not agree, or was not tested, cannot return with the rest.
+  function leaveOut(gear) {
+    const box = all("[name=except]").find((box) => box.value === gear);
+    if (box) box.checked = all(".test").some((line) => line.dataset.gear === gear && line.querySelector(':checked:not([value="yes"])'));
   }
 
   // At a junction the page holds only some of the gear, and the server finds the rest. What is ticked stays.
@@ -98,6 +104,7 @@
   form.addEventListener("input", function (event) {
     const input = event.target;
     if (input.matches("[data-filter]")) filter(input);
+    if (input.closest(".test")) leaveOut(input.closest(".test").dataset.gear);
     if (input.matches("[data-filter][name]")) {
       clearTimeout(input.pause);
       input.pause = setTimeout(lookUp, 250, input);
@@ -135,6 +142,7 @@
       return;
     } else if (input.type === "radio" || input.type === "checkbox") {
       input.checked = true;
+      if (input.closest(".test")) leaveOut(input.closest(".test").dataset.gear);
     }
     changed();
     if (!(match && match.type === "checkbox")) focusAfter(input.closest(".test, .item") || field);
@@ -155,9 +163,11 @@
     const probe = new XMLHttpRequest();
     probe.open("GET", document.body.dataset.health + "?" + Date.now());
     probe.timeout = 8000;
+    probe.responseType = "json";
     probe.onloadend = function () {
       form.removeAttribute("aria-busy");
-      unsent.hidden = probe.status === 200;
+      // A proxy may answer 200 with a page of its own.
+      unsent.hidden = Boolean(probe.response) && probe.response.status === "ok";
       if (unsent.hidden) return HTMLFormElement.prototype.submit.call(form);
       if (form.elements.pin) form.elements.pin.value = "";
       form.querySelector("[data-signing]").hidden = false;

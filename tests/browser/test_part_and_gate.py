@@ -1,0 +1,133 @@
+"""The steps by which nobody has to sign what is not so."""
+
+from datetime import timedelta
+
+from playwright.sync_api import expect
+
+from tests.servers import Installation
+from workflows import clock
+
+
+def report(sm, *choices):
+    sm.page.goto("/new/failure")
+    sm.choose(*choices)
+    sm.sign()
+    return sm.page.url
+
+
+def test_gear_that_fails_its_test_stays_out_and_the_rest_returns(enter):
+    sm, esm = enter("sm.bbu"), enter("esm.bbu", phone=True)
+    esm.page.goto("/new/disconnection?station=BBU&gear=BBU/101A&gear=BBU/104&gear=BBU/1T&gear=BBU/2XT")
+    esm.answer(work="Joint the cut cable", minutes="60")
+    esm.sign()
+    notice = esm.page.url
+    sm.page.goto(notice + "/allow")
+    sm.sign()
+    esm.click("Start work")
+    esm.send()
+    esm.click("Offer reconnection")
+    esm.answer(work_done="Jointed", work_stopped=True)
+    esm.choose("Axle counter 2XT")
+    esm.looks_right("offer-part")
+    esm.sign()
+
+    sm.desk()
+    sm.click("Test and accept")
+    sm.answer(**{f"test:BBU/104:{way}": True for way in ("normal", "reverse")})
+    sm.answer(**{"test:BBU/1T:": True, "test:BBU/101A:normal": True, "test:BBU/101B:normal": False})
+    for end in "AB":
+        sm.page.check(f"[name='test:BBU/101{end}:reverse'][value=untested]")
+    expect(sm.page.locator("[data-summary] dd").last).to_have_text("Point 101A and point 101B")
+    sm.looks_right("accept-part")
+    sm.sign()
+    sm.sees("Tested and accepted", "101B Normal does not agree")
+    assert "101A Reverse" not in sm.page.inner_text("main")
+    sm.looks_right("accepted-part")
+    sm.desk()
+    out = sm.page.locator(".gear b:first-child").all_inner_texts()
+    assert out == ["Axle counter 2XT", "Point 101A", "Point 101B", "Signal S10"]
+
+
+def test_a_point_is_recranked_for_the_next_train_and_its_handle_stays_on_the_desk(enter):
+    sm = enter("sm.bbu")
+    report(sm, "103", "Damaged")
+    report(sm, "1T", "Shows occupied")
+    sm.desk()
+    sm.click("S1 to Down Loop")
+    expect(sm.page.locator("[name=line_verified_by]")).to_have_count(0)
+    sm.answer(train="13305", crank_handle=True, by="Pointsman on duty", **{"secured:BBU/103": True})
+    sm.sign()
+    sm.page.goto(sm.page.url.replace("/print", "/train_passed"))
+    sm.send()
+
+    sm.desk()
+    sm.click("S1 to Down Main")
+    sm.sees("track circuit 1T is defective", "re-cranked to Normal")
+    expect(sm.page.locator("[name=line_verified_by]")).to_have_attribute("required", "")
+    sm.answer(train="12301", by="Pointsman on duty", line_verified_by="Porter on duty", **{"secured:BBU/103": True})
+    sm.looks_right("authority-defects")
+    sm.sign()
+    sm.page.goto(sm.page.url.replace("/print", "/train_passed"))
+    sm.send()
+    sm.sees("Porter on duty")
+
+    sm.desk()
+    sm.click("Release the point")
+    sm.answer(handle_returned=False)
+    sm.sign()
+    sm.answer(because="Needed for point 104")
+    sm.looks_right("release-handle-out")
+    sm.sign()
+    sm.sees("Re-cranked and secured")
+    relief = enter("relief", phone=True)
+    relief.click("Take over Bhabua Road")
+    expect(relief.page.locator(".item", has_text="/CH/")).to_contain_text("still out")
+    sm.desk()
+    sm.looks_right("desk-handle-out")
+    sm.click("The crank handle is back")
+    sm.send()
+    sm.desk()
+    expect(sm.page.locator("main")).not_to_contain_text("/CH/")
+
+
+def test_a_train_is_worked_past_a_failed_gate(enter):
+    sm = enter("sm.bbu", phone=True)
+    report(sm, "LC12", "Damaged")
+    sm.click("The gate is closed")
+    sm.choose("Chains and padlocks")
+    sm.answer(private_number="41", train="12301")
+    sm.page.click(".more summary")
+    sm.answer(at=clock.iso(clock.now() - timedelta(days=365))[:16])
+    sm.send()
+    sm.sees("before the record's opening")
+    sm.answer(at="")
+    sm.looks_right("gate-closed")
+    sm.send()
+    sm.looks_right("gate-memo")
+    sm.click("Caution order given")
+    expect(sm.page.locator("[name=train]")).to_have_value("12301")
+    sm.send()
+    expect(sm.page.locator("main")).not_to_contain_text("needs both")
+
+
+def test_an_officer_corrects_an_imported_row_and_voids_it(enter, tmp_path):
+    rows = "Station,Gear,Failed at,Rectified at,Nature\nBBU,103,05-01-2024 10:00,05-01-2024 11:00,Lock slide\n"
+    (tmp_path / "old.csv").write_text(rows)
+    Installation(tmp_path / "data" / "demo", services=False).run("load_register", tmp_path / "old.csv")
+    officer = enter("officer")
+    officer.page.goto("/records/BBU/OLD/2024/0001")
+    officer.click("Correct an entry")
+    officer.looks_right("correct-imported")
+    officer.page.click("a[href$='field=at']")
+    officer.answer(value="2024-01-05T09:30", reason="Misread")
+    officer.sign()
+    officer.sees("over a day ago")
+    officer.looks_right("doubt")
+    officer.choose("I have checked, and the time is right")
+    officer.sign()
+    officer.sees("05-01-2024 09:30")
+    officer.click("Void this imported row")
+    officer.answer(reason="Entered twice")
+    officer.sign()
+    officer.sees("Voided")
+    officer.looks_right("voided")
