@@ -13,8 +13,9 @@ from workflows.engine.act import Act
 from workflows.engine.archive import StoredArchive
 from workflows.engine.inputs import Choice, Input, Several
 from workflows.engine.placing import as_stated
+from workflows.engine.procedure import Procedure
 from workflows.engine.references import GearRef, UserName
-from workflows.engine.situation import Status
+from workflows.engine.situation import Situation, Status
 from workflows.network.models import UNLISTED, GearKind, Route, name_of
 from workflows.network.yard import natural
 from workflows.procedures.authority import is_barred
@@ -22,7 +23,7 @@ from workflows.procedures.duty import to_hand_over
 from workflows.procedures.inspection.terms import Ticks
 from workflows.procedures.reconnection import Reconnection, line_name
 from workflows.staff.models import Posting
-from workflows.wording import say, sentence
+from workflows.wording import joined, say, sentence
 
 TEST_LINE, UNTESTED = "test:", "untested"
 
@@ -140,10 +141,15 @@ def _options(each: Input, act: Act, station: str) -> list[Option] | None:
         case "several":
             items = StoredArchive().of_any_kind([item.number for item in to_hand_over(situation, station)])
             return [
-                Option(item.number, f"{item.about}: {item.state_words}", item.summary(), item.TITLE)
+                Option(item.number, f"{item.about}: {item.state_words}", _open_item(item, situation), item.TITLE)
                 for item in sorted(items, key=lambda item: item.began_at)
             ]
     return None
+
+
+def _open_item(item: Procedure, situation: Situation) -> str:
+    """One that has ended is handed over only for what is still due on it."""
+    return joined(due.words for due in item.due(situation)) if item.has_ended else item.summary()
 
 
 def _to_leave_out(act: Act) -> list[list[str]]:

@@ -99,6 +99,9 @@ class StepPage:
             user = self.typed.get("signer") or ""
             if user not in guests.maintainers_at(self.situation, self.station):
                 raise Refused.invalid(signer=say("Choose your name."))
+        if data.get("except"):
+            # One box stands for both ends of a crossover, and the entry should name both.
+            data["except"] = self.situation.yard.whole(*data["except"])
         requests = self.requests(data)
         if self.times and not self.is_sure and (questions := self._doubts(user, requests)):
             raise InDoubt(*questions)

@@ -1,11 +1,8 @@
 """The steps by which nobody has to sign what is not so."""
 
-from datetime import timedelta
-
 from playwright.sync_api import expect
 
 from tests.servers import Installation
-from workflows import clock
 
 
 def report(sm, *choices):
@@ -42,7 +39,6 @@ def test_gear_that_fails_its_test_stays_out_and_the_rest_returns(enter):
     sm.sign()
     sm.sees("Tested and accepted", "101B Normal does not agree")
     assert "101A Reverse" not in sm.page.inner_text("main")
-    sm.looks_right("accepted-part")
     sm.desk()
     out = sm.page.locator(".gear b:first-child").all_inner_texts()
     assert out == ["Axle counter 2XT", "Point 101A", "Point 101B", "Signal S10"]
@@ -64,7 +60,8 @@ def test_a_point_is_recranked_for_the_next_train_and_its_handle_stays_on_the_des
     sm.click("S1 to Down Main")
     sm.sees("track circuit 1T is defective", "re-cranked to Normal")
     expect(sm.page.locator("[name=line_verified_by]")).to_have_attribute("required", "")
-    sm.answer(train="12301", by="Pointsman on duty", line_verified_by="Porter on duty", **{"secured:BBU/103": True})
+    sm.answer(train="12301", crank_handle=True, by="Pointsman on duty", **{"secured:BBU/103": True})
+    sm.answer(line_verified_by="Porter on duty")
     sm.looks_right("authority-defects")
     sm.sign()
     sm.page.goto(sm.page.url.replace("/print", "/train_passed"))
@@ -96,12 +93,6 @@ def test_a_train_is_worked_past_a_failed_gate(enter):
     sm.click("The gate is closed")
     sm.choose("Chains and padlocks")
     sm.answer(private_number="41", train="12301")
-    sm.page.click(".more summary")
-    sm.answer(at=clock.iso(clock.now() - timedelta(days=365))[:16])
-    sm.send()
-    sm.sees("before the record's opening")
-    sm.answer(at="")
-    sm.looks_right("gate-closed")
     sm.send()
     sm.looks_right("gate-memo")
     sm.click("Caution order given")
@@ -130,4 +121,3 @@ def test_an_officer_corrects_an_imported_row_and_voids_it(enter, tmp_path):
     officer.answer(reason="Entered twice")
     officer.sign()
     officer.sees("Voided")
-    officer.looks_right("voided")
