@@ -16,7 +16,7 @@ def verify_copy(request: HttpRequest, token: str) -> HttpResponse:
     context: dict[str, Any]
     if document := Document.objects.select_related("record").filter(token=token).first():
         record, sha256 = document.record, document.sha256
-        later = (record.version, documents.extent_of(family_of(record))) != (document.version, document.extent)
+        later = (record.version, documents.extent_now(record, family_of(record))) != (document.version, document.extent)
         context = {"document": document, "sealed_at": document.issued_at, "later": later}
     elif paper := Errand.objects.filter(token=token).exclude(sha256="").first():
         sha256, context = paper.sha256, {"sealed_at": paper.finished_at}

@@ -27,7 +27,7 @@ def extent_now(record: Record, family: Iterable[Record]) -> int:
 
 
 def current(record: Record, actor: Actor) -> Document | None:
-    edition = {"version": record.version, "extent": extent_of(family_of(record))}
+    edition = {"version": record.version, "extent": extent_now(record, family_of(record))}
     return Document.objects.filter(record=record.pk, for_outsider=is_outsider(actor, record), **edition).first()
 
 

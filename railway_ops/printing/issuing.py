@@ -10,7 +10,7 @@ from django.core.files.storage import default_storage
 from railway_ops.fourteen import family_of
 from railway_ops.history import entries_of
 from railway_ops.printing.composing import compose, qr_code
-from railway_ops.printing.documents import extent_of
+from railway_ops.printing.documents import extent_now
 from railway_ops.printing.models import Document
 from railway_ops.printing.sealing import proof, seal, typeset, verify_address
 from workflows import clock
@@ -23,7 +23,7 @@ def issue(number: str, version: int, for_outsider: bool = False) -> None:
     """Seal the form of a record as it stood at this version, unless that is done already."""
     record = Record.objects.get(number=number)
     family = family_of(record)
-    edition = {"record": record, "version": version, "extent": extent_of(family), "for_outsider": for_outsider}
+    edition = {"record": record, "version": version, "extent": extent_now(record, family), "for_outsider": for_outsider}
     if Document.objects.filter(**edition).exists():
         return
     entries = _entries_up_to(number, version)

@@ -1,8 +1,6 @@
-"""From HTML to a sealed PDF: PDF/A by WeasyPrint, with what proves it attached, and PAdES by pyHanko."""
+"""What proves a form, and its seal: PAdES, by pyHanko."""
 
 import io
-import json
-from collections.abc import Mapping
 from functools import cache
 from typing import Any
 
@@ -16,18 +14,14 @@ from pyhanko.sign.signers.functions import sign_pdf
 from pyhanko.sign.signers.pdf_cms import SimpleSigner
 from pyhanko.sign.signers.pdf_signer import PdfSignatureMetadata
 from pyhanko_certvalidator.registry import SimpleCertificateStore
-from weasyprint import CSS, HTML, Attachment
-from weasyprint.text.fonts import FontConfiguration
-from weasyprint.urls import URLFetcher
 
 from railway_ops.printing import certificate
+from railway_ops.printing.typesetting import CannotSeal, typeset
 from workflows.ledger import trust
 from workflows.ledger.checking import is_genuine
 from workflows.ledger.models import Entry
 
-
-class CannotSeal(Exception):
-    pass
+__all__ = ["CannotSeal", "proof", "seal", "typeset", "verify_address"]
 
 
 def verify_address(token: str) -> str:
@@ -42,27 +36,6 @@ def proof(entries: list[Entry]) -> dict[str, Any]:
     keys = {"keys.json": trust.vouchers(trust.about_certificate(_signer().signing_cert.dump()))}
     signed = [{"body": entry.body, "signature": entry.signature} for entry in entries]
     return {"entries.json": signed} | keys if signed else keys
-
-
-@cache
-def _house_style() -> tuple[Any, Any]:
-    """Loaded once. WeasyPrint's objects must stay in one thread, and a worker has only one."""
-    fonts, folder = FontConfiguration(), settings.PACKAGE_DIR / "static"
-    return fonts, [CSS(filename=folder / name, font_config=fonts) for name in ("fonts.css", "print.css")]
-
-
-def typeset(html: str, attached: Mapping[str, Any]) -> bytes:
-    fonts, stylesheets = _house_style()
-    attachments = [
-        Attachment(string=json.dumps(content, indent=1), name=name, relationship="Source")
-        for name, content in attached.items()
-    ]
-    # The page itself may fetch nothing: not a file, and not an address.
-    page = HTML(string=html, url_fetcher=URLFetcher(allowed_protocols=()))
-    pdf: bytes = page.write_pdf(
-        stylesheets=stylesheets, font_config=fonts, pdf_variant="pdf/a-3b", attachments=attachments
-    )
-    return pdf
 
 
 def _signer() -> Any:
