@@ -27,7 +27,7 @@ def restore(source: Path) -> None:
     """It deletes no file. If it is cut short the installation is still empty, and it can be run again."""
     with zipfile.ZipFile(source) as archive:
         about = json.loads(archive.read("backup.json"))
-        executor, migrations = MigrationExecutor(connection), [(app, name) for app, name in about["migrations"]]
+        executor, migrations = MigrationExecutor(connection), tables.of_saved_apps(about["migrations"])
         if about["v"] > FORMAT or not set(migrations) <= set(executor.loader.graph.nodes):
             raise CannotRestore("It was made by a later release. Install that first.")
         if damaged := archive.testzip():
@@ -41,8 +41,8 @@ def restore(source: Path) -> None:
             )
         (settings.DATA_DIR / "restoring").touch()
         # The tables are made as they were then. Later migrations run on the restored rows.
-        if not (applied := set(executor.loader.applied_migrations)) <= set(migrations):
-            tables.drop_all(sorted(applied.intersection(executor.loader.graph.nodes)))
+        if not set(applied := tables.of_saved_apps(executor.loader.applied_migrations)) <= set(migrations):
+            tables.drop_all(applied)
         MigrationExecutor(connection).migrate(list(dict(migrations).items()))
         models = tables.tables_at(migrations)
         with transaction.atomic(), connection.cursor() as cursor:

@@ -20,8 +20,13 @@ PAGE = 2000
 Node = tuple[str, str]
 
 
+def of_saved_apps(migrations: Iterable[Node]) -> list[Node]:
+    """The other apps' tables are not in a backup, so it does not matter which version of them was installed."""
+    return sorted((app, name) for app, name in migrations if app in APPS)
+
+
 def tables_at(migrations: list[Node]) -> list[type[models.Model]]:
-    apps = MigrationLoader(connection).project_state(migrations).apps
+    apps = MigrationLoader(connection).project_state(of_saved_apps(migrations)).apps
     return [model for model in apps.get_models() if model._meta.app_label in APPS and model.__name__ != "Edition"]
 
 
@@ -79,7 +84,7 @@ def fill(table: type[models.Model], names: list[str], lines: Iterable[bytes]) ->
 def drop_all(applied: list[Node]) -> None:
     """Undo these migrations on an empty installation, whether or not they can be run backwards."""
     made = MigrationLoader(connection).project_state(applied).apps.get_models(include_auto_created=True)
-    names = [model._meta.db_table for model in made]
+    names = [model._meta.db_table for model in made if model._meta.app_label in APPS]
     with connection.schema_editor() as editor, connection.cursor() as cursor:
         if connection.vendor == "postgresql":
             triggers = "pg_trigger WHERE NOT tgisinternal AND tgrelid::regclass::text = ANY(%s)"
@@ -89,4 +94,4 @@ def drop_all(applied: list[Node]) -> None:
         # On SQLite the index for search is a table, and has no model.
         for name in {*names, "mention_index"}.intersection(connection.introspection.table_names()):
             editor.execute(editor.sql_delete_table % {"table": editor.quote_name(name)})
-        MigrationRecorder(connection).flush()
+        MigrationRecorder(connection).migration_qs.filter(app__in=APPS).delete()
