@@ -13,11 +13,12 @@ from django_otp.plugins.otp_totp.models import TOTPDevice
 
 from railway_ops.administration import accounts
 from railway_ops.administration.common import administrators_only
+from railway_ops.administration.receipts import safe_to_repeat, show_saved
 from railway_ops.desks.access import Visit
 from railway_ops.fields import DayField
 from railway_ops.office.signing import digest
 from railway_ops.spreadsheets.cells import Row
-from railway_ops.spreadsheets.network import load_rows
+from railway_ops.spreadsheets.network import Report, load_rows
 from railway_ops.spreadsheets.reading import BadFiles
 from railway_ops.spreadsheets.staff import STAFF
 from railway_ops.spreadsheets.template import as_cell
@@ -95,8 +96,7 @@ def _act(request: Visit, user: User, action: str) -> HttpResponse:
     elif request.POST.get("shown", digest(user.password)) != digest(user.password):
         messages.error(request, say("This has changed since you opened the page. Read it again."))
     elif action == "reset_password":
-        passwords = {user.username: accounts.reset_password(user, by)}
-        return render(request, "administration/loaded.html", {"report": {"passwords": passwords}})
+        return show_saved(request, Report(passwords={user.username: accounts.reset_password(user, by)}))
     elif action in ("activate", "deactivate"):
         accounts.set_active(user, action == "activate", by)
         messages.success(request, say("Saved."))
@@ -107,6 +107,7 @@ def _act(request: Visit, user: User, action: str) -> HttpResponse:
 
 
 @administrators_only
+@safe_to_repeat
 def person(request: Visit, username: str = "") -> HttpResponse:
     user = get_object_or_404(User, username=username) if username else None
     if user and (action := request.POST.get("action")):
@@ -133,7 +134,7 @@ def person(request: Visit, username: str = "") -> HttpResponse:
             posts[-1].add_error("role", say("This is required."))
         else:
             try:
-                return render(request, "administration/loaded.html", {"report": load_rows(STAFF, rows, request.user)})
+                return show_saved(request, load_rows(STAFF, rows, request.user))
             except BadFiles:
                 fields = PersonForm.base_fields | PostingForm.base_fields
                 faults = [f"{fields[name].label!s}: {cause}" for row in rows for name, cause in row.problems.items()]

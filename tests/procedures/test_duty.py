@@ -2,7 +2,7 @@ import re
 
 import pytest
 
-from tests.cast import PIN, ask, esm, fail, inspected, offer, refused, relief, sm, sm_gaya, sm_imge, working
+from tests.cast import PIN, ask, esm, fail, inspected, offer, refused, relief, secure, sm, sm_gaya, sm_imge, working
 from workflows.engine.archive import load_actor
 from workflows.engine.gateway import Request, submit
 from workflows.engine.inputs import LONGEST_LIST
@@ -74,3 +74,13 @@ def test_duty_is_taken_over_with_more_open_items_than_any_other_list_may_hold():
 def test_a_list_of_items_past_the_limit_is_refused():
     with refused("invalid", "at most 10000"):
         relief.open("duty", station="RFJ", seen=["RFJ/FM/2025/0001"] * (MOST_ITEMS + 1))
+
+
+def test_a_released_point_is_handed_over_until_its_crank_handle_is_back():
+    point = secure(crank_handle=True)
+    sm.take(point, "release", handle_returned=False, because="The Maintainer is using it")
+    with refused("unseen-items", point.number):
+        relief.open("duty", station="RFJ")
+    assert relief.take_over().seen == [point.number]
+    relief.take(point, "return_handle")
+    assert sm.take_over().seen == []

@@ -37,7 +37,9 @@ class OpenItems(Several):
 
 
 def to_hand_over(situation: Situation, station: str) -> list[Holding]:
-    return [holding for holding in situation.at(station, Held.OPEN) if KINDS[holding.kind].HANDED_OVER]
+    """One for each record that is open, or has ended with something still owed."""
+    held = situation.at(station, Held.OPEN, Held.OUTSTANDING)
+    return list({holding.number: holding for holding in held if KINDS[holding.kind].HANDED_OVER}.values())
 
 
 @rule("unseen-items", on_input=True)
@@ -114,7 +116,7 @@ class Duty(Procedure):
             text = say("{name} has relieved you at {station}.", name=act.actor.name, station=self.station_id)
             act.advise(Role.STATION_MASTER, user=self.authors["open"], text=text)
 
-    @step(ON_DUTY, to=ENDED, done="Duty ended: its holder is no longer an SM here", stamps="left_at")
+    @step(ON_DUTY, to=ENDED, done="SM removed from duty", stamps="left_at")
     def lapse(self, act: Act) -> None:
         words = [
             say("{name} is no longer an SM at {station}, and is off duty.", name=self.holder, station=self.station_id)
@@ -123,7 +125,8 @@ class Duty(Procedure):
             words.append(
                 say("Open items: {count}, among them {numbers}.", count=len(items), numbers=numbers(items[:10]))
             )
-        act.advise(Role.STATION_MASTER, Role.SECTION_CONTROLLER, Role.OFFICER, text=joined(words), urgent=True)
+        told = (Role.STATION_MASTER, Role.SECTION_CONTROLLER, Role.OFFICER)
+        act.advise(*told, text=joined(words), urgent=True)
 
     def locate(self, act: Act) -> None:
         station = act.yard.station(act["station"])
