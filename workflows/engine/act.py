@@ -10,6 +10,7 @@ from workflows.engine import timing
 from workflows.engine.actor import Actor, Party
 from workflows.engine.flags import Flag
 from workflows.engine.models import Advice, Held
+from workflows.engine.rules import Rule
 from workflows.engine.situation import Holding, P, Situation
 from workflows.engine.snapshots import difference, snapshot
 from workflows.engine.steps import Step
@@ -67,7 +68,9 @@ class Act:
             self.at = max(self.at, self.record.last_at)
 
     def __getitem__(self, name: str) -> Any:
-        """A stated value, or None if it was left out."""
+        """A stated value, or None if it was left out. A name that no step of the kind takes is a misspelling."""
+        if name not in self.stated and name not in self.record.input_names and name not in self.step.takes:
+            raise KeyError(f"No step of a {self.record.KIND} takes {name!r}.")
         return self.stated.get(name)
 
     @property
@@ -144,12 +147,22 @@ class Act:
     def timer(self, step: str, due: datetime, **stated: str) -> None:
         self.timers.append((step, due, stated))
 
-    def cause(self, record: P, step: str, *, at: datetime | None = None, **stated: Any) -> P:
-        """Take a step on another record, with an entry of its own. This step's rules stand for that one's."""
+    def obey(self, excused: Collection[Rule] = ()) -> None:
+        """Hold the act against its step's rules. Raises Refused."""
+        for each in self.step.all_rules:
+            if each not in excused and (refusal := each.refusal(self)):
+                if not (each.waiver_flag and self.stated.get("because")):
+                    raise refusal
+                self.flags_due.append(each.waiver_flag)
+
+    def cause(
+        self, record: P, step: str, *, at: datetime | None = None, excused: Collection[Rule] = (), **stated: Any
+    ) -> P:
+        """Take a step on another record, with an entry of its own. It is held to its rules, but for those `excused`."""
         caused = Act(record, record.steps[step], self.actor, self.situation, self.now, self.party, self.role)
         caused.stated = {name: value for name, value in stated.items() if value is not None}
         if self.relayed and caused.step.relayable:
-            caused.stated["relayed_from"] = self["relayed_from"]
+            caused.relayed, caused.stated["relayed_from"] = True, self["relayed_from"]
             caused.flags_due.append(Flag.RELAYED)
         caused.caused_by, caused.trail = self, self.trail
         if caused.step.opens:
@@ -158,6 +171,7 @@ class Act:
             caused.at = at or max(self.at, min(record.began_at, caused.at))
         if caused.step.opens and not record.stations:
             record.locate(caused)
+        caused.obey(excused)
         caused.perform()
         return record
 

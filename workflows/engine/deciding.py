@@ -11,7 +11,8 @@ from workflows.engine.actor import STATION_MASTER, Actor
 from workflows.engine.inputs import Inputs, is_blank
 from workflows.engine.procedure import Procedure
 from workflows.engine.refusals import STALE, WRONG_ROLE, WRONG_STATE, Refused
-from workflows.engine.rules import Objection, Rule, rule
+from workflows.engine.rules import Rule
+from workflows.engine.rules import one_side_each as one_side_each
 from workflows.engine.situation import Situation
 from workflows.engine.steps import Step
 from workflows.wording import joined, listed, say
@@ -32,23 +33,8 @@ def follows(kind: type[Procedure], *states: str) -> Callable[[Follower], Followe
     return register
 
 
-@rule("same-person")
-def one_side_each(record: Procedure, act: Act) -> Objection | None:
-    """Nobody signs both sides of a record."""
-    side = record.sides(act.situation).get(act.actor.user)
-    if side and act.party and side != act.party.name:
-        return Objection(
-            say(
-                "You have acted on this record as {side}. Someone else must act as {party}.",
-                side=say(side),
-                party=act.party.name,
-            )
-        )
-    return None
-
-
 def rules_of(step: Step) -> list[Rule]:
-    return [one_side_each, *step.rules] if step.binds else list(step.rules)
+    return step.all_rules
 
 
 def begin(
@@ -86,11 +72,7 @@ def admit(act: Act, data: Mapping[str, Any]) -> None:
 
 def decide(act: Act) -> list[Act]:
     """Hold an admitted act against its rules and perform it, with all that follows from it."""
-    for each in rules_of(act.step):
-        if refusal := each.refusal(act):
-            if not (each.waiver_flag and act["because"]):
-                raise refusal
-            act.flags_due.append(each.waiver_flag)
+    act.obey()
     act.perform()
     for done in act.trail:  # It grows as followers cause steps.
         done.record.follow_up(done)

@@ -10,22 +10,16 @@ from workflows.engine.procedure import Procedure
 from workflows.engine.situation import Situation
 from workflows.engine.snapshots import columns
 
-BOOKKEEPING = {
-    "year",
-    "serial",
-    "stations",
-    "shown_to",
-    "authors",
-    "signers",
-    "signed_by",
-    "imported",
-    "advised",
-    "last_at",
-    "rung",
-    "about_words",
-    "escalated",
-    "rounds",
-}
+EVERY_RECORDS = (
+    *("kind", "station", "number", "state", "version", "flags", "about", "covers", "linked", "detentions"),
+    *("attachments", "paper_number", "began_at", "opened_at", "ended_at"),
+)
+
+
+def api_fields(kind: type[Procedure]) -> list[str]:
+    """A kind that lists none gives all of its own columns."""
+    own = (each.name for each in kind._meta.local_concrete_fields if not each.primary_key)
+    return [*EVERY_RECORDS, *(own if kind.API_FIELDS is None else kind.API_FIELDS)]
 
 
 def links(kind: type[Procedure]) -> list[str]:
@@ -39,9 +33,9 @@ def portraits(records: list[Procedure], actor: Actor, situation: Situation, now:
     ids = dict(Record.objects.filter(number__in=numbers).values_list("number", "id"))
     found = []
     for record in records:
-        own = (each for each in columns(record).items() if each[0] not in BOOKKEEPING)
-        shown = {record.API_NAMES.get(name, name): value for name, value in own}
-        shown |= {name: ids.get(shown[name]) for name in links(type(record))}
+        stored = columns(record)
+        shown = {record.API_NAMES.get(name, name): stored[name] for name in api_fields(type(record))}
+        shown |= {name: ids.get(shown[name]) for name in links(type(record)) if name in shown}
         if is_outsider(actor, record):
             shown = record.for_outsider(shown)
         steps = [act.step.name for act in open_to(record, actor, situation, now) if not act.step.takes_a_file]

@@ -78,7 +78,10 @@ class Procedure(Record):
     OUTSIDE_COLUMNS: ClassVar[tuple[str, ...]] = ()
     OUTSIDE_FLAGS: ClassVar[tuple[str, ...]] = ()
     OUTSIDE_STEPS: ClassVar[Mapping[str, tuple[str, ...]]] = {}
+    # The kind's own columns that the API gives, beside those of every record.
+    API_FIELDS: ClassVar[tuple[str, ...] | None] = None
     steps: ClassVar[dict[str, Step]]
+    input_names: ClassVar[frozenset[str]]
     # A template that is given a kind would otherwise make a new record of it at each mention.
     do_not_call_in_templates = True
 
@@ -92,6 +95,7 @@ class Procedure(Record):
         members = (member for base in cls.__mro__ for member in vars(base).values())
         declared = (getattr(member, "step", None) for member in members if callable(member))
         cls.steps = {each.name: each for each in declared if isinstance(each, Step)}
+        cls.input_names = frozenset(name for each in cls.steps.values() for name in each.inputs(each.relayable))
         if "KIND" in vars(cls):
             KINDS[cls.KIND] = cls
             cls.TITLE, cls.REGISTER = say(cls.TITLE), say(cls.REGISTER)

@@ -1,8 +1,9 @@
 """A rule: one reason, with its citation, for which a step may be refused."""
 
 import inspect
-from collections.abc import Callable
-from dataclasses import dataclass
+import warnings
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 from workflows.engine.refusals import Lead, Refused
@@ -10,6 +11,7 @@ from workflows.wording import joined, say
 
 if TYPE_CHECKING:
     from workflows.engine.act import Act
+    from workflows.engine.procedure import Procedure
 
 OURS = "Railway Ops' own rule"
 
@@ -45,11 +47,23 @@ class Rule:
         message = joined([objection.message, objection.way_out])
         return Refused(self.code, message, self.source, lead=objection.lead, rule=self.id, way_out=objection.way_out)
 
+    def asked_early(self, of: Callable[["Act"], Iterable[Any]], *, id: str, words: str) -> "Rule":
+        """This rule of a step that another causes, asked of the records that it will be caused on.
+
+        The caused step is held to it in any case. Listed on the step that causes it, a page can also foresee it.
+        """
+
+        def test(record: Any, act: "Act") -> Objection | None:
+            return next(filter(None, (self.test(each, act) for each in of(act))), None)
+
+        return replace(self, id=id, words=say(words), test=test)
+
 
 def rule(
     code: str,
     source: str = OURS,
     *,
+    id: str = "",
     on_input: bool = False,
     waiver_flag: str = "",
     answered_by: str = "",
@@ -57,6 +71,7 @@ def rule(
 ) -> Callable[[Test], Rule]:
     """Declare a rule. Its docstring states it in plain words.
 
+    `id` is kept in stored refusals and in the rulebook's addresses, so it never changes once released.
     A rule that is not `on_input` is also asked before anything is typed, so that a page can show it early.
     One with a `waiver_flag` yields to `because`, and the record is flagged.
     `answered_by` names an input that a page asks for only when this rule objects.
@@ -64,9 +79,10 @@ def rule(
     """
 
     def declare(test: Test) -> Rule:
-        name = f"{test.__module__.removesuffix('.rules').rpartition('.')[2]}.{test.__name__}"
+        if not id:
+            warnings.warn(f"Give the rule {test.__name__} an id.", DeprecationWarning, stacklevel=2)
         return Rule(
-            name,
+            id or f"{test.__module__.removesuffix('.rules').rpartition('.')[2]}.{test.__name__}",
             code,
             say(source),
             say(" ".join((inspect.getdoc(test) or "").split())),
@@ -78,3 +94,18 @@ def rule(
         )
 
     return declare
+
+
+@rule("same-person", id="deciding.one_side_each")
+def one_side_each(record: "Procedure", act: "Act") -> Objection | None:
+    """Nobody signs both sides of a record."""
+    side = record.sides(act.situation).get(act.actor.user)
+    if side and act.party and side != act.party.name:
+        return Objection(
+            say(
+                "You have acted on this record as {side}. Someone else must act as {party}.",
+                side=say(side),
+                party=act.party.name,
+            )
+        )
+    return None

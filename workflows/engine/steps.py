@@ -10,7 +10,7 @@ from django_fsm import ANY_STATE, RETURN_VALUE, transition
 from workflows.engine.actor import Party
 from workflows.engine.inputs import Code, Input, Moment, Text, Upload
 from workflows.engine.models import NEW
-from workflows.engine.rules import Rule
+from workflows.engine.rules import Rule, one_side_each
 from workflows.staff.models import Role
 from workflows.wording import say
 
@@ -38,6 +38,12 @@ class Step:
     quiet: bool
     settles: Callable[[Any], None] | None
     backdated: bool = False
+    cites: str = ""
+
+    @property
+    def all_rules(self) -> list[Rule]:
+        """In the order that they are asked."""
+        return [one_side_each, *self.rules] if self.binds else list(self.rules)
 
     @property
     def opens(self) -> bool:
@@ -72,6 +78,7 @@ def step(
     by: Party | Sequence[Party] = (),
     label: str = "",
     done: str,
+    cites: str = "",
     signed: bool = False,
     relayable: bool = False,
     takes: Mapping[str, Input] | None = None,
@@ -89,6 +96,7 @@ def step(
     to:      a state; several, of which the method returns one; or one for each source that moves.
     by:      who takes it. With nobody, only another step or a timer can cause it.
     label:   its button. `done` is its line in the history.
+    cites:   the paragraph that orders it, or OURS.
     keeps:   the inputs that go into columns of the same name. `stamps` names the column for its time.
     binds:   it ties the person to one side of the record, as opening and signing always do.
     quiet:   it leaves the version alone, so that it makes nobody's page stale.
@@ -127,6 +135,7 @@ def step(
             quiet=quiet,
             settles=settles,
             backdated=backdated,
+            cites=say(cites),
         )
         wrapped: Any = method
         for state in sources:

@@ -14,7 +14,7 @@ from workflows.engine.models import NEW, Held
 from workflows.engine.procedure import Due, Procedure
 from workflows.engine.references import RouteRef, UserName
 from workflows.engine.refusals import Lead
-from workflows.engine.rules import Objection, rule
+from workflows.engine.rules import OURS, Objection, rule
 from workflows.engine.situation import OUT_OF_SERVICE, Claim, Situation, Status, numbers
 from workflows.engine.steps import step
 from workflows.network.models import GearKind, Position, Route, Working, name_of
@@ -33,7 +33,7 @@ ROUTE_SET = say(
 NOT_READY = Objection(say("The route is not ready. Do not move, and speak to the Station Master."))
 
 
-@rule("signal-in-service")
+@rule("signal-in-service", id="authority.has_a_defect")
 def has_a_defect(form: "Authority", act: Act) -> Objection | None:
     """An authority is given only where a recorded defect stops the signal from being taken OFF."""
     route = act.yard.route(form.route)
@@ -45,7 +45,7 @@ def has_a_defect(form: "Authority", act: Act) -> Objection | None:
     return None
 
 
-@rule("train-authorised")
+@rule("train-authorised", id="authority.no_conflict")
 def no_conflict(form: "Authority", act: Act) -> Objection | None:
     """Two authorities never share a signal, a line or a point end, or need a crossover both ways."""
     for other in open_authorities(act.situation, form.station_id):
@@ -74,7 +74,7 @@ def no_conflict(form: "Authority", act: Act) -> Objection | None:
     return None
 
 
-@rule("inspect-first", "JPO 1/2020 para 1; SR 3.68(1)(iii)")
+@rule("inspect-first", "JPO 1/2020 para 1; SR 3.68(1)(iii)", id="authority.no_point_suspect")
 def no_point_suspect(form: "Authority", act: Act) -> Objection | None:
     """No train is sent over a point whose obstruction check is unfinished."""
     suspect = [ref for ref in form.points if act.situation.status(ref) == Status.SUSPECT]
@@ -90,7 +90,7 @@ def no_point_suspect(form: "Authority", act: Act) -> Objection | None:
     return Objection(message, Lead.to(held[0].number))
 
 
-@rule("secure-first", "GR 3.77; JPO 04/2009 para 3")
+@rule("secure-first", "GR 3.77; JPO 04/2009 para 3", id="authority.points_secured")
 def points_secured(form: "Authority", act: Act) -> Objection | None:
     """Each point of the route that is not in service is secured, and none is secured the other way."""
     for ref, position in form.points.items():
@@ -127,7 +127,7 @@ def points_secured(form: "Authority", act: Act) -> Objection | None:
     return None
 
 
-@rule("secure-first", "GR 3.68 to 3.70", on_input=True)
+@rule("secure-first", "GR 3.68 to 3.70", id="authority.route_is_set", on_input=True)
 def route_is_set(form: "Authority", act: Act) -> Objection | None:
     """The SM states that the route is set, its gates closed and its line clear."""
     if not act["route_set"]:
@@ -135,7 +135,7 @@ def route_is_set(form: "Authority", act: Act) -> Objection | None:
     return None
 
 
-@rule("gate-first", answered_by="gate_private_number")
+@rule("gate-first", id="authority.gates_closed", answered_by="gate_private_number")
 def gates_closed(form: "Authority", act: Act) -> Objection | None:
     """For a gate that is out of service, the gateman's private number shows that it is closed."""
     if (held := act.held(*OUT_OF_SERVICE, on=form.gates)) and not act["gate_private_number"]:
@@ -146,7 +146,7 @@ def gates_closed(form: "Authority", act: Act) -> Objection | None:
     return None
 
 
-@rule("line-clear-first", "GR 3.70", answered_by="line_clear_private_number")
+@rule("line-clear-first", "GR 3.70", id="authority.line_clear_obtained", answered_by="line_clear_private_number")
 def line_clear_obtained(form: "Authority", act: Act) -> Objection | None:
     """A train is sent into a section that is not automatic only once Line Clear is obtained."""
     if form.section and not form.automatic and not act["line_clear_private_number"]:
@@ -155,7 +155,7 @@ def line_clear_obtained(form: "Authority", act: Act) -> Objection | None:
     return None
 
 
-@rule("retrieve-first", answered_by="retrieved")
+@rule("retrieve-first", id="authority.taken_back", answered_by="retrieved")
 def taken_back(form: "Authority", act: Act) -> Objection | None:
     """An authority that the Loco Pilot holds is not cancelled behind their back."""
     if form.state == RECEIVED and not act["retrieved"]:
@@ -177,6 +177,11 @@ class Authority(Procedure):
         *("section", "automatic", "line_clear_private_number", "first_written"),
     )
     OUTSIDE_STEPS = {"open": ("route", "train"), "receive": (), "hand_over": ("to",), "train_passed": (), "cancel": ()}
+    API_FIELDS = (
+        *("route", "train", "loco_pilot", "gate_private_number", "line_clear_private_number", "signal"),
+        *("signal_words", "line", "line_number", "points", "far_ends", "gates", "section", "automatic", "defects"),
+        *("line_verified_by", "first_written", "passed_at"),
+    )
 
     route = models.CharField(max_length=62)
     train = models.CharField(max_length=40)
@@ -205,6 +210,7 @@ class Authority(Procedure):
         signed=True,
         label="Issue the authority",
         done="Authority issued",
+        cites="GR 3.68(1)(c); SR 3.68(1)(ii)",
         takes={
             "route": RouteRef("Route"),
             "train": Code("Train"),
@@ -249,6 +255,7 @@ class Authority(Procedure):
         signed=True,
         label="Receive the authority",
         done="Received",
+        cites="SR 3.68(1)(ii)",
         rules=[no_point_suspect, points_secured],
     )
     def receive(self, act: Act) -> None:
@@ -261,13 +268,22 @@ class Authority(Procedure):
         by=STATION_MASTER,
         label="Paper copy handed over",
         done="Handed over",
+        cites="SR 3.68(1)(ii)",
         takes={"to": Text("Handed to")},
         rules=[no_point_suspect, points_secured],
     )
     def hand_over(self, act: Act) -> None:
         pass
 
-    @step(OPEN, to=PASSED, by=STATION_MASTER, label="The train has passed", done="Train passed", stamps="passed_at")
+    @step(
+        OPEN,
+        to=PASSED,
+        by=STATION_MASTER,
+        label="The train has passed",
+        done="Train passed",
+        cites=OURS,
+        stamps="passed_at",
+    )
     def train_passed(self, act: Act) -> None:
         if self.state == ISSUED:
             act.flag(Flag.NOT_RECEIVED)
@@ -279,6 +295,7 @@ class Authority(Procedure):
         signed=True,
         label="Cancel the authority",
         done="Cancelled",
+        cites=OURS,
         takes={"reason": Prose("Reason"), "retrieved": YesNo("Taken back from the Loco Pilot?", optional=True)},
         rules=[taken_back],
     )

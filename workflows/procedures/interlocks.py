@@ -6,11 +6,11 @@ from workflows.engine.procedure import Procedure
 from workflows.engine.refusals import Lead
 from workflows.engine.rules import Objection, rule
 from workflows.engine.situation import Holding, numbers
-from workflows.procedures.leaving_out import staying
+from workflows.procedures.leaving_out import staying, unless_left_out
 from workflows.wording import say
 
 
-@rule("train-authorised")
+@rule("train-authorised", id="interlocks.no_train_authorised")
 def no_train_authorised(record: Procedure, act: Act) -> Objection | None:
     """A point is left as it is while a train holds an authority to pass over it."""
     if held := act.held(Held.AUTHORISED):
@@ -23,10 +23,11 @@ def no_train_authorised(record: Procedure, act: Act) -> Objection | None:
     return None
 
 
-@rule("still-secured")
+@rule("still-secured", id="interlocks.not_secured")
 def not_secured(record: Procedure, act: Act) -> Objection | None:
     """A point is not worked on or tested while it is secured for trains."""
-    return still_secured(act, act.held(Held.SECURED, on=staying(act)))
+    held = act.held(Held.SECURED, on=staying(act))
+    return unless_left_out(act, held, still_secured(act, held))
 
 
 def still_secured(act: Act, held: list[Holding]) -> Objection | None:

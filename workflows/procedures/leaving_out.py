@@ -1,5 +1,6 @@
 """`except`: a step may leave out some of its record's gear, which then moves to a record of its own."""
 
+from dataclasses import replace
 from typing import Any
 
 from django.core.exceptions import ValidationError
@@ -7,6 +8,8 @@ from django.core.exceptions import ValidationError
 from workflows.engine import placing
 from workflows.engine.act import Act
 from workflows.engine.references import GearList
+from workflows.engine.rules import Objection
+from workflows.engine.situation import Holding
 from workflows.wording import say
 
 
@@ -28,3 +31,10 @@ def staying(act: Act) -> list[str]:
     """The gear that this step leaves on its record, which is all that its rules look at."""
     leaving = set(act.yard.whole(*act.stated.get("except", ())))
     return [ref for ref in act.record.covers if placing.as_stated(ref) not in leaving]
+
+
+def unless_left_out(act: Act, held: list[Holding], objection: Objection | None) -> Objection | None:
+    """Where a rule objects to only some of the gear, leaving that out is a way on for the rest."""
+    if objection and "except" in act.step.takes and set(act.record.covers) - {holding.on for holding in held}:
+        return replace(objection, way_out=say("Or leave that gear out: it stays out of use under a new number."))
+    return objection

@@ -15,7 +15,7 @@ from workflows.engine.models import NEW, Held
 from workflows.engine.procedure import Due, Procedure, Via, link_to_record
 from workflows.engine.references import GearRef
 from workflows.engine.refusals import Lead
-from workflows.engine.rules import Objection, rule
+from workflows.engine.rules import OURS, Objection, rule
 from workflows.engine.situation import Claim, Situation, numbers
 from workflows.engine.steps import step
 from workflows.network.models import GearKind, Position
@@ -40,7 +40,7 @@ class Finding(Terms):
     NOTHING = "nothing", say("Nothing found")
 
 
-@rule("already-open")
+@rule("already-open", id="obstruction.not_reported_yet")
 def not_reported_yet(point: "Obstruction", act: Act) -> Objection | None:
     """A point has one obstruction check at a time, and none once it has been declared failed."""
     if held := act.held(Held.SUSPECT, Held.DEFECTIVE):
@@ -51,7 +51,7 @@ def not_reported_yet(point: "Obstruction", act: Act) -> Objection | None:
     return None
 
 
-@rule("already-open")
+@rule("already-open", id="obstruction.no_failure_open")
 def no_failure_open(point: "Obstruction", act: Act) -> Objection | None:
     """A point under a failure memo returns to service only when that memo is closed."""
     if held := act.held(Held.DEFECTIVE):
@@ -65,7 +65,12 @@ def no_failure_open(point: "Obstruction", act: Act) -> Objection | None:
     return None
 
 
-@rule("inspect-first", "JPO 1/2020 para 1; SR 3.68(1)(iii)", waiver_flag=Flag.OUT_OF_ORDER)
+@rule(
+    "inspect-first",
+    "JPO 1/2020 para 1; SR 3.68(1)(iii)",
+    id="obstruction.inspected_first",
+    waiver_flag=Flag.OUT_OF_ORDER,
+)
 def inspected_first(point: "Obstruction", act: Act) -> Objection | None:
     """Someone looks in the point for an obstruction before it is restored or declared failed."""
     if point.state == INSPECTED:
@@ -77,7 +82,7 @@ def inspected_first(point: "Obstruction", act: Act) -> Objection | None:
     )
 
 
-@rule("not-steady", "JPO 04/2009 para 1")
+@rule("not-steady", "JPO 04/2009 para 1", id="obstruction.nothing_left_in_it")
 def nothing_left_in_it(point: "Obstruction", act: Act) -> Objection | None:
     """A point with an obstruction still in it does not return to normal working."""
     if point.finding == Finding.NOT_REMOVABLE:
@@ -89,7 +94,7 @@ def nothing_left_in_it(point: "Obstruction", act: Act) -> Objection | None:
     return None
 
 
-@rule("not-steady", "JPO 04/2009 para 1", on_input=True)
+@rule("not-steady", "JPO 04/2009 para 1", id="obstruction.indication_steady", on_input=True)
 def indication_steady(point: "Obstruction", act: Act) -> Objection | None:
     """Normal working resumes only if the indication has become steady; otherwise the point is defective."""
     if not act["steady"]:
@@ -127,6 +132,10 @@ class Obstruction(Procedure):
         ),
     )
     CHOSEN_FIRST = "gear"
+    API_FIELDS = (
+        *("gear", "position", "details", "name", "designation", "finding", "what", "anything_removed"),
+        *("restored_at", "failure"),
+    )
 
     gear = models.CharField(max_length=62)
     position = models.CharField(max_length=10, choices=Position)
@@ -145,6 +154,7 @@ class Obstruction(Procedure):
         by=STATION_MASTER,
         label="Start the obstruction check",
         done="Indication flashing",
+        cites="JPO 1/2020 para 1; JPO 04/2009 para 1",
         takes={
             "gear": GearRef("Point", GearKind.POINT),
             "position": Choice(
@@ -166,6 +176,7 @@ class Obstruction(Procedure):
         by=STATION_MASTER,
         label="Send someone to look",
         done="Sent to inspect",
+        cites="JPO 1/2020 para 1; SR 3.68(1)(iii)",
         takes={"name": Text("Who is going"), "designation": Choice("Their post", Deputy)},
         keeps=["name", "designation"],
     )
@@ -178,6 +189,7 @@ class Obstruction(Procedure):
         by=STATION_MASTER,
         label="Record what was found",
         done="Inspected",
+        cites="JPO 1/2020 paras 1 and 2",
         takes={
             "finding": Choice("Finding", Finding),
             "what": Prose("What was in the point", optional=True),
@@ -195,6 +207,7 @@ class Obstruction(Procedure):
         signed=True,
         label="Restore normal working",
         done="Normal working restored",
+        cites="JPO 1/2020 para 4",
         takes={"steady": YesNo("Is the indication steady now?"), "because": BECAUSE},
         rules=[no_failure_open, inspected_first, nothing_left_in_it, indication_steady],
         stamps="restored_at",
@@ -215,6 +228,7 @@ class Obstruction(Procedure):
         signed=True,
         label="Declare the point failed",
         done="Declared failed",
+        cites="JPO 04/2009 paras 1 and 2",
         takes={"because": BECAUSE},
         rules=[inspected_first],
     )
@@ -230,6 +244,7 @@ class Obstruction(Procedure):
         signed=True,
         label="Cancel: opened in error",
         done="Cancelled",
+        cites=OURS,
         takes={"reason": Prose("Reason")},
         rules=[nothing_left_in_it],
     )

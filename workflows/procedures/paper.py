@@ -13,7 +13,7 @@ from workflows.engine.inputs import Code, Input, Moment, Text, Upload
 from workflows.engine.models import NEW
 from workflows.engine.procedure import Procedure
 from workflows.engine.refusals import Lead, Refused
-from workflows.engine.rules import Objection, rule
+from workflows.engine.rules import OURS, Objection, rule
 from workflows.engine.steps import Method, step
 from workflows.wording import say
 
@@ -26,7 +26,7 @@ class PaperNumber(Code):
 BEGUN_ON = PaperNumber("Paper form's number", rare=True, hint="If it was begun on paper, give its real time too.")
 
 
-@rule("already-entered", on_input=True, rechecks=("paper_number",))
+@rule("already-entered", id="paper.not_entered_yet", on_input=True, rechecks=("paper_number",))
 def not_entered_yet(record: Procedure, act: Act) -> Objection | None:
     """A paper memo is entered once."""
     paper = act["paper_number"]
@@ -59,6 +59,7 @@ def entry(*, to: str, label: str, takes: Mapping[str, Input]) -> Callable[[Metho
         signed=True,
         label=label,
         done="Entered from paper",
+        cites=OURS,
         takes={
             "paper_number": PaperNumber("Paper form's number"),
             **takes,

@@ -22,8 +22,9 @@ from workflows.engine.steps import step
 from workflows.network.models import GearKind, Position, is_unlisted, name_of, place_of
 from workflows.network.yard import Yard
 from workflows.procedures.disconnection import IN_HAND, Disconnection, certificate_in_force
+from workflows.procedures.disconnection.splitting import leave_out
 from workflows.procedures.interlocks import not_secured
-from workflows.procedures.leaving_out import SomeOfItsGear, staying
+from workflows.procedures.leaving_out import SomeOfItsGear, staying, unless_left_out
 from workflows.staff.models import Role
 from workflows.wording import Terms, joined, listed, say, sentence
 
@@ -92,7 +93,7 @@ class Tests(Input):
         return super().schema() | {"maxItems": 2 * LONGEST_LIST, "items": line}
 
 
-@rule(WRONG_STATE)
+@rule(WRONG_STATE, id="reconnection.disconnection_in_hand")
 def disconnection_in_hand(offer: "Reconnection", act: Act) -> Objection | None:
     """Only a disconnection that is allowed, being worked on or paused can be offered back."""
     notice = offer.notice(act.situation)
@@ -106,7 +107,7 @@ def disconnection_in_hand(offer: "Reconnection", act: Act) -> Objection | None:
     return None
 
 
-@rule("work-not-stopped", BOARD, on_input=True)
+@rule("work-not-stopped", BOARD, id="reconnection.work_has_stopped", on_input=True)
 def work_has_stopped(offer: "Reconnection", act: Act) -> Objection | None:
     """All work stops before gear is offered for its test."""
     if not act["work_stopped"]:
@@ -120,7 +121,7 @@ def work_has_stopped(offer: "Reconnection", act: Act) -> Objection | None:
     return None
 
 
-@rule("work-in-progress", BOARD)
+@rule("work-in-progress", BOARD, id="reconnection.nobody_else_at_work")
 def nobody_else_at_work(offer: "Reconnection", act: Act) -> Objection | None:
     """Gear is not tested while it is being worked on under another disconnection."""
     if held := [
@@ -131,11 +132,11 @@ def nobody_else_at_work(offer: "Reconnection", act: Act) -> Objection | None:
             gear=act.situation.held_gear(held),
             numbers=numbers(held),
         )
-        return Objection(message, Lead.to(held[0].number))
+        return unless_left_out(act, held, Objection(message, Lead.to(held[0].number)))
     return None
 
 
-@rule("fuses-still-out", "JPO 02/2024 steps 11 and 13")
+@rule("fuses-still-out", "JPO 02/2024 steps 11 and 13", id="reconnection.fuses_back")
 def fuses_back(offer: "Reconnection", act: Act) -> Objection | None:
     """An automatic signal is offered back only once the fuses of its OFF aspects are in again."""
     if held := act.held(Held.FUSES_OUT, on=staying(act)):
@@ -144,11 +145,11 @@ def fuses_back(offer: "Reconnection", act: Act) -> Objection | None:
             gear=act.situation.held_gear(held),
             numbers=numbers(held),
         )
-        return Objection(message, Lead.to(held[0].number))
+        return unless_left_out(act, held, Objection(message, Lead.to(held[0].number)))
     return None
 
 
-@rule("track-safe-first", answered_by="track_safe_certificate")
+@rule("track-safe-first", id="reconnection.track_certified", answered_by="track_safe_certificate")
 def track_certified(offer: "Reconnection", act: Act) -> Objection | None:
     """After joint work, Engineering certifies the track as safe before the gear is offered back."""
     if offer.notice(act.situation).joint_with_engineering and not act["track_safe_certificate"]:
@@ -163,7 +164,12 @@ def track_certified(offer: "Reconnection", act: Act) -> Objection | None:
     return None
 
 
-@rule("test-first", f"{BOARD}; each end in each position is our own rule", on_input=True)
+@rule(
+    "test-first",
+    f"{BOARD}; each end in each position is our own rule",
+    id="reconnection.site_agrees_with_panel",
+    on_input=True,
+)
 def site_agrees_with_panel(offer: "Reconnection", act: Act) -> Objection | None:
     """Each gear is tested, site against panel, and each end of a point in both positions."""
     returning = set(map(placing.as_stated, staying(act)))
@@ -192,6 +198,10 @@ class Reconnection(Procedure):
     ENDINGS = (ACCEPTED, REJECTED)
     ALERTS = True
     CHOSEN_FIRST = "disconnection"
+    API_FIELDS = (
+        *("disconnection", "remainder", "work_done", "work_stopped", "track_safe_certificate", "tests", "reason"),
+        *("accepted_at", "first_trains_due"),
+    )
 
     disconnection = link_to_record("The first half of the form")
     remainder = link_to_record("The notice to which gear that was left out last moved")
@@ -210,6 +220,7 @@ class Reconnection(Procedure):
         signed=True,
         label="Offer reconnection",
         done="Reconnection offered",
+        cites="Railway Board letter of 16.06.2023, para 2.3; JPO 02/2024 step 13",
         takes={
             "disconnection": RecordId("Disconnection", Disconnection.KIND),
             "work_done": Prose("Work done"),
@@ -244,6 +255,7 @@ class Reconnection(Procedure):
         signed=True,
         label="Test and accept",
         done="Tested and accepted",
+        cites="Railway Board letter of 16.06.2023, para 2.3; JPO 02/2024 step 13",
         takes={
             "tests": Tests("Correspondence test", hint="Does what the site reports agree with the panel?"),
             "except": EXCEPT,
@@ -268,6 +280,7 @@ class Reconnection(Procedure):
         signed=True,
         label="Reject",
         done="Reconnection rejected",
+        cites=BOARD,
         takes={"reason": Prose("What did not agree")},
         keeps=["reason"],
     )
@@ -283,6 +296,7 @@ class Reconnection(Procedure):
         by=STATION_MASTER,
         label="Record a first train",
         done="First train",
+        cites=BOARD,
         takes={"direction": Choice("Direction", Way), "train": Code("Train")},
     )
     def first_train(self, act: Act) -> None:
@@ -302,7 +316,7 @@ class Reconnection(Procedure):
     def _move_out_the_rest(self, act: Act) -> None:
         if act["except"]:
             notice = self.notice(act.situation)
-            self.remainder_id = notice.leave_out(staying(act), act).number
+            self.remainder_id = leave_out(notice, staying(act), act).number
             self.covers, self.about = list(notice.covers), notice.about
             act.link(self.remainder_id)
 

@@ -14,7 +14,7 @@ from workflows.engine.models import NEW, Held
 from workflows.engine.procedure import Due, Procedure
 from workflows.engine.references import GearRef
 from workflows.engine.refusals import Lead
-from workflows.engine.rules import Objection, rule
+from workflows.engine.rules import OURS, Objection, rule
 from workflows.engine.situation import OUT_OF_SERVICE, Claim, Situation, Status, numbers
 from workflows.engine.steps import step
 from workflows.network.models import GearKind, Position
@@ -24,7 +24,7 @@ from workflows.wording import joined, say
 SECURED, RELEASED = "secured", "released"
 
 
-@rule("already-open")
+@rule("already-open", id="securing.not_secured_yet")
 def not_secured_yet(point: "Securing", act: Act) -> Objection | None:
     """A point is secured one way at a time."""
     if held := act.held(Held.SECURED):
@@ -38,7 +38,7 @@ def not_secured_yet(point: "Securing", act: Act) -> Objection | None:
     return None
 
 
-@rule("work-in-progress", "JPO 04/2009 para 3, and the Bhabua case behind it")
+@rule("work-in-progress", "JPO 04/2009 para 3, and the Bhabua case behind it", id="securing.nobody_at_work")
 def nobody_at_work(point: "Securing", act: Act) -> Objection | None:
     """A point is not secured for trains while it is being worked on."""
     if held := act.held(Held.WORKED_ON):
@@ -51,7 +51,7 @@ def nobody_at_work(point: "Securing", act: Act) -> Objection | None:
     return None
 
 
-@rule("train-authorised", on_input=True)
+@rule("train-authorised", id="securing.as_authorised", on_input=True)
 def as_authorised(point: "Securing", act: Act) -> Objection | None:
     """A point is not secured against a train that holds an authority over it."""
     if held := [holding for holding in act.held(Held.AUTHORISED) if holding.detail != act["position"]]:
@@ -65,7 +65,7 @@ def as_authorised(point: "Securing", act: Act) -> Objection | None:
     return None
 
 
-@rule("secure-first", "JPO 04/2009 paras 1 and 3", on_input=True)
+@rule("secure-first", "JPO 04/2009 paras 1 and 3", id="securing.clamped_and_padlocked", on_input=True)
 def clamped_and_padlocked(point: "Securing", act: Act) -> Objection | None:
     """A point is secured when it is both clamped and padlocked; a crossover, at both ends."""
     if not (act["clamped"] and act["padlocked"]):
@@ -73,7 +73,9 @@ def clamped_and_padlocked(point: "Securing", act: Act) -> Objection | None:
     return None
 
 
-@rule("secure-first", "JPO 04/2009 para 3; both ends is our own rule", answered_by="both_ends")
+@rule(
+    "secure-first", "JPO 04/2009 para 3; both ends is our own rule", id="securing.at_both_ends", answered_by="both_ends"
+)
 def at_both_ends(point: "Securing", act: Act) -> Objection | None:
     """The two ends of a crossover are one gear, and both are secured."""
     if len(point.covers) > 1 and not act["both_ends"]:
@@ -83,7 +85,7 @@ def at_both_ends(point: "Securing", act: Act) -> Objection | None:
     return None
 
 
-@rule("handle-still-out", on_input=True, waiver_flag=Flag.HANDLE_STILL_OUT)
+@rule("handle-still-out", id="securing.handle_back", on_input=True, waiver_flag=Flag.HANDLE_STILL_OUT)
 def handle_back(point: "Securing", act: Act) -> Objection | None:
     """A crank handle that was taken out is back in its box before the point is released, or the reason is given."""
     if point.crank_handle and not act["handle_returned"]:
@@ -112,6 +114,9 @@ class Securing(Procedure):
     ENDINGS = (RELEASED,)
     HANDED_OVER = True
     CHOSEN_FIRST = "gear"
+    API_FIELDS = (
+        *("gear", "position", "by", "crank_handle", "handle_out", "because", "released_at", "handle_returned_at"),
+    )
 
     gear = models.CharField(max_length=62)
     position = models.CharField(max_length=10, choices=Position)
@@ -129,6 +134,7 @@ class Securing(Procedure):
         signed=True,
         label="Secure a point",
         done="Point secured",
+        cites="GR 3.77; JPO 04/2009 paras 1 and 3",
         takes={"gear": GearRef("Point", GearKind.POINT), **CLAMPING},
         rules=[not_secured_yet, nobody_at_work, as_authorised, clamped_and_padlocked, at_both_ends],
         keeps=["gear", "position", "by", "crank_handle"],
@@ -143,6 +149,7 @@ class Securing(Procedure):
         signed=True,
         label="Re-crank the point",
         done="Re-cranked and secured",
+        cites="JPO 04/2009 para 3",
         takes=CLAMPING,
         rules=[no_train_authorised, clamped_and_padlocked, at_both_ends],
         keeps=["position", "by"],
@@ -158,6 +165,7 @@ class Securing(Procedure):
         signed=True,
         label="Release the point",
         done="Released",
+        cites=OURS,
         takes={
             "handle_returned": YesNo("Crank handle returned?", optional=True),
             "because": Prose("Why the handle stays out", optional=True),
@@ -176,6 +184,7 @@ class Securing(Procedure):
         by=STATION_MASTER,
         label="The crank handle is back",
         done="Crank handle returned",
+        cites=OURS,
         stamps="handle_returned_at",
     )
     def return_handle(self, act: Act) -> None:

@@ -37,6 +37,7 @@ class GateWorking(Procedure):
         by=[STATION_MASTER, OTHER_SM],
         label="The gate is closed",
         done="Gate closed",
+        cites=SOURCE,
         takes={
             "how": Choice("Closed by", ClosedBy),
             "private_number": Code("Gateman's private number"),
@@ -55,6 +56,7 @@ class GateWorking(Procedure):
         by=[STATION_MASTER, OTHER_SM],
         label="Caution order given",
         done="Caution order given",
+        cites=SOURCE,
         takes={"train": Code("Train"), "order_number": Code("Caution order's number", optional=True)},
     )
     def caution_given(self, act: Act) -> None:

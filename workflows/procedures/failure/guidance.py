@@ -10,6 +10,7 @@ from workflows.engine.situation import Situation, numbers
 from workflows.network.models import AUTOMATIC_SIGNALS
 from workflows.procedures.disconnection import IN_HAND
 from workflows.procedures.failure.terms import ISSUED, RECTIFIED, with_a_maintainer
+from workflows.procedures.repercussion import some_of
 from workflows.wording import say
 
 if TYPE_CHECKING:
@@ -68,8 +69,9 @@ def _protection(memo: "Failure", situation: Situation) -> Iterator[Due]:
         yield memo.owed(STATION_MASTER, words, "protect")
     elif signals and not memo.signal_at_on:
         words = say("Keep {gear} at ON, and depute a hand signaller (GR 3.68(1), 3.69(1)).")
+        gear = some_of([situation.named([ref]) for ref in manned or signals], 12)
         words = words if manned else say("See that {gear} does not show OFF (GR 3.68(1)).")
-        yield memo.owed(STATION_MASTER, words.given(gear=situation.named(manned or signals)), "protect")
+        yield memo.owed(STATION_MASTER, words.given(gear=gear), "protect")
 
 
 def _attendance(memo: "Failure", situation: Situation) -> Due:

@@ -1,6 +1,7 @@
 """Memos that were finished before they came here: from paper, or from an old register. They never hold any gear."""
 
 import re
+from typing import Any
 
 from django.db import models
 
@@ -12,6 +13,7 @@ from workflows.engine.flags import Flag
 from workflows.engine.models import NEW
 from workflows.engine.procedure import Procedure
 from workflows.engine.refusals import Refused
+from workflows.engine.rules import OURS
 from workflows.engine.steps import step
 from workflows.engine.timing import Happening
 from workflows.procedures import paper
@@ -34,6 +36,7 @@ def rectified_after_it_failed(act: Act) -> None:
 
 class FinishedElsewhere(Procedure):
     as_written = models.JSONField(default=dict, help_text="An old register's own words, where they are not ours")
+    awaiting_since: Any
 
     class Meta:
         abstract = True
@@ -59,7 +62,7 @@ class FinishedElsewhere(Procedure):
         placing.tell_unlisted_apart(act)
         self.awaiting_since = act.at
         self.ended_at = clock.parse(act["rectified_at"]) if act["rectified_at"] else act.at
-        return CANCELLED if act["cancelled"] else CLOSED
+        return CANCELLED if act.stated.get("cancelled") else CLOSED
 
     @step(
         CLOSED,
@@ -69,6 +72,7 @@ class FinishedElsewhere(Procedure):
         signed=True,
         label="Void this imported row",
         done="Voided",
+        cites=OURS,
         takes=REASON,
     )
     def void(self, act: Act) -> None:

@@ -1,4 +1,4 @@
-"""The failure memo's steps."""
+"""The failure memo's steps. A gate's are in gates.py, and those for paper and old registers in history.py."""
 
 from collections.abc import Iterator
 from datetime import datetime
@@ -16,6 +16,7 @@ from workflows.engine.models import NEW, Held
 from workflows.engine.procedure import Due, link_to_record
 from workflows.engine.references import GearList, GearRef, UserName
 from workflows.engine.refusals import Lead, Refused
+from workflows.engine.rules import OURS
 from workflows.engine.situation import Claim, Situation
 from workflows.engine.steps import step
 from workflows.engine.timing import Happening
@@ -58,6 +59,13 @@ class Failure(MayBeUnlisted, GateWorking, FinishedElsewhere):
     ENDINGS = (CLOSED, CANCELLED)
     HANDED_OVER = DETAINS = ALERTS = True
     ESCALATIONS = escalations.ALL
+    API_FIELDS = (
+        *("gear", "gear_text", "listed_as", "also", "left_out", "symptom", "further_symptoms", "details"),
+        *("obstructed", "signal_at_on", "called_out", "cause", "department", "work_done"),
+        *("no_disconnection_because", "awaiting_since", "came_right_at", "acknowledged_at", "arrived_at"),
+        *("rectified_at", "closed_at", "minutes", "minutes_out", "counted", "as_written", "moved", "failure"),
+        *("split_from", "gate_closed_by"),
+    )
 
     gear = models.CharField(max_length=62)
     also = models.JSONField(default=list)
@@ -86,6 +94,8 @@ class Failure(MayBeUnlisted, GateWorking, FinishedElsewhere):
     failure = link_to_record("The memo to which gear that was still failed last moved")
     split_from = link_to_record("The memo that this gear came from, which alone is counted")
 
+    # The main path.
+
     @step(
         NEW,
         to=ISSUED,
@@ -93,6 +103,7 @@ class Failure(MayBeUnlisted, GateWorking, FinishedElsewhere):
         signed=True,
         label="Issue the failure memo",
         done="Failure memo issued",
+        cites="GR 3.68(1)(d); JPO 02/2024 step 6",
         takes={
             "gear": GearRef("Gear", unlisted=True),
             "gear_text": placing.GEAR_TEXT,
@@ -118,47 +129,11 @@ class Failure(MayBeUnlisted, GateWorking, FinishedElsewhere):
         self._mind_symptom(self.symptom, act)
 
     @step(
-        NEW,
-        to=ISSUED,
-        done="Still failed, and carried over to this memo",
-        takes={"gear": GearList("Gear"), **SYMPTOM},
-        backdated=True,
-    )
-    def carry_over(self, act: Act) -> None:
-        self.awaiting_since = act.now
-        placing.tell_unlisted_apart(act)
-        text, event = say("Still failed, under a new memo."), say("Still failed")
-        act.advise(Role.MAINTAINER, text=text, event=event)
-        act.advise_again(text, event=event)
-
-    @step(OPEN, done="Declared failed again")
-    def join(self, act: Act) -> None:
-        self.obstructed |= bool(act["obstructed"])
-        act.link(act.first.record.number)
-
-    @step(
-        OPEN,
-        to={RECTIFIED: ACKNOWLEDGED},
-        by=STATION_MASTER,
-        signed=True,
-        label="Add a symptom",
-        done="Symptom added",
-        takes=SYMPTOM,
-    )
-    def add_symptom(self, act: Act) -> None:
-        """This gear shows a further symptom."""
-        if self.state == RECTIFIED:
-            self.awaiting_since = act.now
-        if act["symptom"] not in (self.symptom, *self.further_symptoms):
-            self.further_symptoms.append(act["symptom"])
-        act.advise_again(say("Further symptom: {symptom}.", symptom=Symptom(act["symptom"]).label))
-        self._mind_symptom(act["symptom"], act)
-
-    @step(
         OPEN,
         by=STATION_MASTER,
         label="Record protection",
         done="Protection",
+        cites="GR 3.68(1)(a) and (b); SR 3.68(1)(i)",
         takes={
             "signal_at_on": YesNo("Is every signal concerned at ON?"),
             "hand_signaller": Text("Hand signaller deputed", optional=True),
@@ -172,53 +147,13 @@ class Failure(MayBeUnlisted, GateWorking, FinishedElsewhere):
             act.advise(Role.SECTION_CONTROLLER, Role.OFFICER, text=text, urgent=True, event=say("Signal not at ON"))
 
     @step(
-        [ISSUED, ACKNOWLEDGED],
-        by=STATION_MASTER,
-        label="It came right by itself",
-        done="Came right by itself",
-        stamps="came_right_at",
-    )
-    def came_right(self, act: Act) -> None:
-        """The gear seems to work again. It stays out of use until it is rectified and tested."""
-
-    @step(
-        [ISSUED, ACKNOWLEDGED],
-        by=STATION_MASTER,
-        label="Cannot reach the Maintainer",
-        done="Maintainer not reached",
-        takes={"tried": Prose("What you tried")},
-    )
-    def unreachable(self, act: Act) -> None:
-        act.advise(Role.SECTION_CONTROLLER, text=say("The SM cannot reach the Maintainer."), urgent=True)
-
-    @step([ISSUED, ACKNOWLEDGED], by=CONTROLLER, label="Advise Fault Control", done="Fault Control advised")
-    def advise_fault_control(self, act: Act) -> None:
-        act.advise(Role.FAULT_CONTROL, text=say("The Controller asks you to get a Maintainer to this."), urgent=True)
-
-    @step(
-        [ISSUED, ACKNOWLEDGED],
-        by=[STATION_MASTER, FAULT_CONTROL],
-        label="Call out a Maintainer",
-        done="Maintainer called out",
-        takes={"maintainer": UserName("Maintainer", Role.MAINTAINER)},
-    )
-    def call_out(self, act: Act) -> None:
-        self.called_out = sorted({*self.called_out, act["maintainer"]})
-        act.advise(
-            Role.MAINTAINER,
-            user=act["maintainer"],
-            text=say("You are called out to this failure."),
-            urgent=True,
-            event=say("You are called out"),
-        )
-
-    @step(
         ISSUED,
         to=ACKNOWLEDGED,
         by=MAINTAINER,
         signed=True,
         label="Acknowledge",
         done="Memo acknowledged",
+        cites=OURS,
         stamps="acknowledged_at",
     )
     def acknowledge(self, act: Act) -> None:
@@ -228,25 +163,11 @@ class Failure(MayBeUnlisted, GateWorking, FinishedElsewhere):
     @step(
         [ISSUED, ACKNOWLEDGED],
         when=with_a_maintainer,
-        to=ISSUED,
-        by=MAINTAINER,
-        signed=True,
-        label="Hand back",
-        done="Handed back",
-        takes=REASON,
-    )
-    def hand_back(self, act: Act) -> None:
-        """I hand this memo back to the SM. The gear stays out of use."""
-        self.arrived_at, self.attended = None, False
-        act.advise(Role.STATION_MASTER, text=say("Handed back: {reason}", reason=act["reason"]), urgent=True)
-
-    @step(
-        [ISSUED, ACKNOWLEDGED],
-        when=with_a_maintainer,
         by=MAINTAINER,
         relayable=True,
         label="Arrived at site",
         done="Arrived",
+        cites=OURS,
         stamps="arrived_at",
     )
     def arrive(self, act: Act) -> None:
@@ -260,6 +181,7 @@ class Failure(MayBeUnlisted, GateWorking, FinishedElsewhere):
         signed=True,
         label="Report it rectified",
         done="Rectified",
+        cites="JPO 04/2009 para 4; JPO 02/2024 step 12",
         takes={
             "cause": Choice("Cause", Cause, correctable=True),
             "work_done": Prose("Work done"),
@@ -280,23 +202,15 @@ class Failure(MayBeUnlisted, GateWorking, FinishedElsewhere):
         act.advise(Role.STATION_MASTER, Role.FAULT_CONTROL, text=text)
         act.advise_again(text)
 
-    @step([RECTIFIED, CLOSED], by=FAULT_CONTROL, label="Advise the Controller", done="Controller advised")
+    @step(
+        [RECTIFIED, CLOSED],
+        by=FAULT_CONTROL,
+        label="Advise the Controller",
+        done="Controller advised",
+        cites="JPO 02/2024 step 12",
+    )
     def advise_control(self, act: Act) -> None:
         act.advise(Role.SECTION_CONTROLLER, text=say("Fault Control advises that this failure is rectified."))
-
-    @step(
-        RECTIFIED,
-        to=ACKNOWLEDGED,
-        by=STATION_MASTER,
-        signed=True,
-        label="Send back: still faulty",
-        done="Rectification rejected",
-        takes=REASON,
-    )
-    def reject(self, act: Act) -> None:
-        """The gear is not working properly. It stays out of use, and the memo goes back to the Maintainer."""
-        self.awaiting_since = act.now
-        act.advise_again(say("Still faulty: {reason}", reason=act["reason"]))
 
     @step(
         RECTIFIED,
@@ -305,6 +219,7 @@ class Failure(MayBeUnlisted, GateWorking, FinishedElsewhere):
         signed=True,
         label="Test and close",
         done="Tested and closed",
+        cites="GR 3.68(1)(b); JPO 02/2024 step 13",
         takes={"tested": YesNo("Have you tested it, and does it work properly?"), **EXCEPT},
         rules=[rules.reconnected_first, rules.released_first, rules.aspect_verified, rules.tested_first],
         stamps="closed_at",
@@ -314,6 +229,110 @@ class Failure(MayBeUnlisted, GateWorking, FinishedElsewhere):
         move_out_the_rest(self, act)
         act.advise_again(say("Tested by the SM, and the memo is closed."))
 
+    # When no Maintainer answers (JPO 02/2024 step 6).
+
+    @step(
+        [ISSUED, ACKNOWLEDGED],
+        by=STATION_MASTER,
+        label="Cannot reach the Maintainer",
+        done="Maintainer not reached",
+        cites="JPO 02/2024 step 6",
+        takes={"tried": Prose("What you tried")},
+    )
+    def unreachable(self, act: Act) -> None:
+        act.advise(Role.SECTION_CONTROLLER, text=say("The SM cannot reach the Maintainer."), urgent=True)
+
+    @step(
+        [ISSUED, ACKNOWLEDGED],
+        by=CONTROLLER,
+        label="Advise Fault Control",
+        done="Fault Control advised",
+        cites="JPO 02/2024 step 6",
+    )
+    def advise_fault_control(self, act: Act) -> None:
+        act.advise(Role.FAULT_CONTROL, text=say("The Controller asks you to get a Maintainer to this."), urgent=True)
+
+    @step(
+        [ISSUED, ACKNOWLEDGED],
+        by=[STATION_MASTER, FAULT_CONTROL],
+        label="Call out a Maintainer",
+        done="Maintainer called out",
+        cites=OURS,
+        takes={"maintainer": UserName("Maintainer", Role.MAINTAINER)},
+    )
+    def call_out(self, act: Act) -> None:
+        self.called_out = sorted({*self.called_out, act["maintainer"]})
+        act.advise(
+            Role.MAINTAINER,
+            user=act["maintainer"],
+            text=say("You are called out to this failure."),
+            urgent=True,
+            event=say("You are called out"),
+        )
+
+    # When things turn out otherwise.
+
+    @step(
+        OPEN,
+        to={RECTIFIED: ACKNOWLEDGED},
+        by=STATION_MASTER,
+        signed=True,
+        label="Add a symptom",
+        done="Symptom added",
+        cites=OURS,
+        takes=SYMPTOM,
+    )
+    def add_symptom(self, act: Act) -> None:
+        """This gear shows a further symptom."""
+        if self.state == RECTIFIED:
+            self.awaiting_since = act.now
+        if act["symptom"] not in (self.symptom, *self.further_symptoms):
+            self.further_symptoms.append(act["symptom"])
+        act.advise_again(say("Further symptom: {symptom}.", symptom=Symptom(act["symptom"]).label))
+        self._mind_symptom(act["symptom"], act)
+
+    @step(
+        [ISSUED, ACKNOWLEDGED],
+        by=STATION_MASTER,
+        label="It came right by itself",
+        done="Came right by itself",
+        cites=OURS,
+        stamps="came_right_at",
+    )
+    def came_right(self, act: Act) -> None:
+        """The gear seems to work again. It stays out of use until it is rectified and tested."""
+
+    @step(
+        [ISSUED, ACKNOWLEDGED],
+        when=with_a_maintainer,
+        to=ISSUED,
+        by=MAINTAINER,
+        signed=True,
+        label="Hand back",
+        done="Handed back",
+        cites=OURS,
+        takes=REASON,
+    )
+    def hand_back(self, act: Act) -> None:
+        """I hand this memo back to the SM. The gear stays out of use."""
+        self.arrived_at, self.attended = None, False
+        act.advise(Role.STATION_MASTER, text=say("Handed back: {reason}", reason=act["reason"]), urgent=True)
+
+    @step(
+        RECTIFIED,
+        to=ACKNOWLEDGED,
+        by=STATION_MASTER,
+        signed=True,
+        label="Send back: still faulty",
+        done="Rectification rejected",
+        cites="GR 3.68(1)(b)",
+        takes=REASON,
+    )
+    def reject(self, act: Act) -> None:
+        """The gear is not working properly. It stays out of use, and the memo goes back to the Maintainer."""
+        self.awaiting_since = act.now
+        act.advise_again(say("Still faulty: {reason}", reason=act["reason"]))
+
     @step(
         ISSUED,
         to=CANCELLED,
@@ -321,6 +340,7 @@ class Failure(MayBeUnlisted, GateWorking, FinishedElsewhere):
         signed=True,
         label="Cancel: issued in error",
         done="Cancelled",
+        cites=OURS,
         takes=REASON,
         rules=[rules.released_first, rules.aspect_verified, rules.never_worked_on, rules.not_obstructed],
     )
@@ -330,6 +350,27 @@ class Failure(MayBeUnlisted, GateWorking, FinishedElsewhere):
             say("Cancelled as issued in error: {reason}", reason=act["reason"]), urgent=Flag.UNSAFE_SIDE in self.flags
         )
 
+    # Caused by other steps.
+
+    @step(OPEN, done="Declared failed again")
+    def join(self, act: Act) -> None:
+        self.obstructed |= bool(act.stated.get("obstructed"))
+        act.link(act.first.record.number)
+
+    @step(
+        NEW,
+        to=ISSUED,
+        done="Still failed, and carried over to this memo",
+        takes={"gear": GearList("Gear"), **SYMPTOM},
+        backdated=True,
+    )
+    def carry_over(self, act: Act) -> None:
+        self.awaiting_since = act.now
+        placing.tell_unlisted_apart(act)
+        text, event = say("Still failed, under a new memo."), say("Still failed")
+        act.advise(Role.MAINTAINER, text=text, event=event)
+        act.advise_again(text, event=event)
+
     @classmethod
     def issue_or_join(cls, act: Act, obstructed: bool = False, **stated: Any) -> str:
         """The number of the memo for a record that ends in a failure. A new one is timed from that record's opening."""
@@ -337,7 +378,8 @@ class Failure(MayBeUnlisted, GateWorking, FinishedElsewhere):
             memo = act.cause(act.situation.record(cls, held[0].number), "join", obstructed=obstructed or None)
         else:
             memo = cls(linked=[act.record.number], obstructed=obstructed)
-            act.cause(memo, "open", **stated)
+            # The record that leads here has had its own inspection, or given its reason for none.
+            act.cause(memo, "open", excused=[rules.point_inspected_first], **stated)
         act.link(memo.number)
         return memo.number
 

@@ -1,6 +1,5 @@
 """When a step of the failure memo is refused."""
 
-from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from workflows.engine.act import Act
@@ -8,17 +7,18 @@ from workflows.engine.flags import Flag
 from workflows.engine.models import Held
 from workflows.engine.refusals import Lead
 from workflows.engine.rules import Objection, rule
-from workflows.engine.situation import Holding, numbers
+from workflows.engine.situation import numbers
 from workflows.network.models import GearKind
 from workflows.procedures.failure.terms import Cause, Symptom
 from workflows.procedures.interlocks import still_secured
+from workflows.procedures.leaving_out import unless_left_out
 from workflows.wording import joined, say, sentence
 
 if TYPE_CHECKING:
     from workflows.procedures.failure.memo import Failure
 
 
-@rule("already-open", on_input=True)
+@rule("already-open", id="failure.not_failed_yet", on_input=True)
 def not_failed_yet(memo: "Failure", act: Act) -> Objection | None:
     """Gear has one open failure memo at a time."""
     if held := act.held(Held.DEFECTIVE, on=[act["gear"]]):
@@ -33,6 +33,7 @@ def not_failed_yet(memo: "Failure", act: Act) -> Objection | None:
 @rule(
     "inspect-first",
     "JPO 1/2020 para 1; SR 3.68(1)(iii)",
+    id="failure.point_inspected_first",
     on_input=True,
     waiver_flag=Flag.OUT_OF_ORDER,
     rechecks=("symptom",),
@@ -53,7 +54,12 @@ def point_inspected_first(memo: "Failure", act: Act) -> Objection | None:
     return Objection(message, lead, way_out=say("If that cannot wait, give the reason; the memo is then flagged."))
 
 
-@rule("disconnect-first", "JPO 04/2009 para 4; JPO 02/2024 step 7", answered_by="no_disconnection_because")
+@rule(
+    "disconnect-first",
+    "JPO 04/2009 para 4; JPO 02/2024 step 7",
+    id="failure.disconnected_first",
+    answered_by="no_disconnection_because",
+)
 def disconnected_first(memo: "Failure", act: Act) -> Objection | None:
     """Failed gear is worked on under a disconnection. A point is excused only if nobody had to touch it."""
     missing = memo.never_disconnected(act.situation, memo.staying(act))
@@ -75,7 +81,7 @@ def disconnected_first(memo: "Failure", act: Act) -> Objection | None:
     return Objection(message, lead, way_out)
 
 
-@rule("still-disconnected", "JPO 02/2024 step 13")
+@rule("still-disconnected", "JPO 02/2024 step 13", id="failure.reconnected_first")
 def reconnected_first(memo: "Failure", act: Act) -> Objection | None:
     """A memo is closed only when every disconnection of its gear has ended."""
     held = act.held(Held.DISCONNECTED, on=memo.staying(act))
@@ -86,17 +92,17 @@ def reconnected_first(memo: "Failure", act: Act) -> Objection | None:
         numbers=numbers(held),
         gear=act.situation.held_gear(held),
     )
-    return _unless_left_out(memo, act, held, Objection(message, Lead.to(held[0].number)))
+    return unless_left_out(act, held, Objection(message, Lead.to(held[0].number)))
 
 
-@rule("still-secured")
+@rule("still-secured", id="failure.released_first")
 def released_first(memo: "Failure", act: Act) -> Objection | None:
     """A point that is clamped and padlocked cannot be tested, or returned to service."""
     held = act.held(Held.SECURED, on=memo.staying(act))
-    return _unless_left_out(memo, act, held, still_secured(act, held))
+    return unless_left_out(act, held, still_secured(act, held))
 
 
-@rule("aspect-not-verified", "JPO 02/2024 step 11")
+@rule("aspect-not-verified", "JPO 02/2024 step 11", id="failure.aspect_verified")
 def aspect_verified(memo: "Failure", act: Act) -> Objection | None:
     """A failed automatic signal stays failed until the SM has seen it show OFF on the panel."""
     held = act.held(Held.ASPECT_UNVERIFIED, on=memo.staying(act))
@@ -107,16 +113,10 @@ def aspect_verified(memo: "Failure", act: Act) -> Objection | None:
         numbers=numbers(held),
         gear=act.situation.held_gear(held),
     )
-    return _unless_left_out(memo, act, held, Objection(message, Lead.to(held[0].number)))
+    return unless_left_out(act, held, Objection(message, Lead.to(held[0].number)))
 
 
-def _unless_left_out(memo: "Failure", act: Act, held: list[Holding], objection: Objection | None) -> Objection | None:
-    if objection and "except" in act.step.takes and set(memo.covers) - {holding.on for holding in held}:
-        return replace(objection, way_out=say("Or leave that gear out as still failed, and it moves to a new memo."))
-    return objection
-
-
-@rule("test-first", "GR 3.68(1)(b)", on_input=True)
+@rule("test-first", "GR 3.68(1)(b)", id="failure.tested_first", on_input=True)
 def tested_first(memo: "Failure", act: Act) -> Objection | None:
     """The SM is satisfied by a test that the gear works before it returns to service."""
     if not act["tested"]:
@@ -129,7 +129,7 @@ def tested_first(memo: "Failure", act: Act) -> Objection | None:
     return None
 
 
-@rule("not-steady")
+@rule("not-steady", id="failure.not_obstructed")
 def not_obstructed(memo: "Failure", act: Act) -> Objection | None:
     """A point with an obstruction left in it is not returned to service by cancelling its memo."""
     if memo.obstructed:
@@ -143,7 +143,7 @@ def not_obstructed(memo: "Failure", act: Act) -> Objection | None:
     return None
 
 
-@rule("test-first")
+@rule("test-first", id="failure.never_worked_on")
 def never_worked_on(memo: "Failure", act: Act) -> Objection | None:
     """A memo whose gear has been attended to is closed after a test, and cannot be cancelled."""
     if memo.rectified_at or memo.split_from_id:
