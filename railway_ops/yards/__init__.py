@@ -1,0 +1,1 @@
+"""A station's yard on the screen: the drawing, the `{% yard %}` tag and the station's page."""

@@ -1,0 +1,135 @@
+"""All that `yards/figure.html` shows: the drawing, and the gear that is listed beside it."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
+from urllib.parse import quote
+
+from django.urls import reverse
+from django.utils.safestring import SafeString
+
+from railway_ops.yards.drawing import Look, draw, mark
+from railway_ops.yards.layout import layout_of
+from railway_ops.yards.states import AT_ON, TROUBLES, WELL, State
+from workflows.network.diagrams.paths import Path
+from workflows.network.diagrams.plan import LEFT, RIGHT, Plan
+from workflows.network.diagrams.routes import fit
+from workflows.network.models import Gear, Route, Station, is_unlisted, name_of, place_of
+from workflows.network.yard import Yard
+from workflows.wording import say, sentence
+
+
+class Listed(NamedTuple):
+    """Gear that is named beside the drawing."""
+
+    name: str
+    look: Look
+
+    @property
+    def sign(self) -> SafeString | str:
+        state = self.look.state
+        return mark(state.mark) if state.mark or state.at_on else ""
+
+
+class Beside(NamedTuple):
+    """A section, or the station's own gear that is not drawn."""
+
+    title: str
+    code: str
+    gear: list[Listed]
+
+    @property
+    def troubled(self) -> list[Listed]:
+        return [each for each in self.gear if each.look.classes]
+
+
+@dataclass
+class Figure:
+    station: Station
+    plan: Plan | None
+    yard: Yard
+    states: Mapping[str, State] = field(default_factory=dict)
+    # Where gear leads. Without `report`, as in a preview, gear in no trouble leads nowhere.
+    links: Mapping[str, str] = field(default_factory=dict)
+    report: str = ""
+    focus: Collection[str] = ()
+    route: Route | None = None
+    barred: Sequence[Route] = ()
+
+    @cached_property
+    def path(self) -> Path | None:
+        return self._path_of(self.route) if self.route else None
+
+    def _path_of(self, route: Route) -> Path | None:
+        return fit(self.plan, route, self.yard).path if self.plan and route.station_id == self.station.code else None
+
+    def svg(self) -> SafeString:
+        assert self.plan is not None
+        looks = {name: self._look(f"{self.station.code}/{name}") for name in self.plan.gear}
+        title = str(say("The yard at {station}", station=self.station.called))
+        return draw(layout_of(self.plan), title, looks, self.path, filter(None, map(self._path_of, self.barred)))
+
+    def _look(self, ref: str) -> Look:
+        state, gear = self.states.get(ref, WELL), self.yard.gear(ref)
+        spoken = str(say("Unlisted gear") if is_unlisted(ref) else _called(gear) if gear else name_of(ref))
+        if state != WELL:
+            spoken += f": {state.words!s}"
+        return Look(spoken, self._address(ref, state), state, ref in self.focus)
+
+    def _address(self, ref: str, state: State) -> str:
+        if ref in self.links:
+            return self.links[ref]
+        if state.number:
+            return reverse("record", args=[state.number])
+        return self.report and self.report + quote(ref)
+
+    @cached_property
+    def beside(self) -> list[Beside]:
+        code = self.station.code
+        found = [Beside(say("Not drawn") if self.plan else self.station.called, code, self._listed(code))]
+        for section in self.yard.sections_at(code):
+            other = self.yard.station(next(end for end in section.ends if end != code))
+            found.append(Beside(other.called, section.code, self._listed(section.code)))
+        return found
+
+    def _listed(self, place: str) -> list[Listed]:
+        drawn = self.plan.gear if self.plan and place == self.station.code else ()
+        found = [Listed(each.name, self._look(each.ref)) for each in self.yard.gear_in(place) if each.name not in drawn]
+        unlisted = (ref for ref in self.states if is_unlisted(ref) and place_of(ref) == place)
+        return [*found, *(Listed(say("Unlisted gear"), self._look(ref)) for ref in unlisted)]
+
+    @cached_property
+    def sides(self) -> dict[str, list[Beside]]:
+        """What heads the drawing: the stations to either side, and between them any other gear that is in trouble."""
+        assert self.plan is not None
+        left, right = self.plan.sections(LEFT), self.plan.sections(RIGHT)
+        return {
+            "left": [each for each in self.beside if each.code in left],
+            "middle": [each for each in self.beside if each.troubled and each.code not in left + right],
+            "right": [each for each in self.beside if each.code in right and each.code not in left],
+        }
+
+    @property
+    def count_beside(self) -> int:
+        return sum(len(each.gear) for each in self.beside)
+
+    @property
+    def on_route(self) -> list[Look]:
+        """The gear in trouble that the route lists, or that its path crosses."""
+        assert self.route is not None
+        crossed = [*self.path.points, *self.path.other_gear] if self.path else []
+        refs = [self.route.signal, *(f"{self.station.code}/{name}" for name in crossed)]
+        refs += [*self.route.points, *self.route.other_gear]
+        return [self._look(ref) for ref in dict.fromkeys(refs) if ref in self.states]
+
+    @property
+    def key(self) -> list[tuple[str, SafeString, str]]:
+        """The marks that are on this drawing."""
+        shown = {each for state in self.states.values() for each in state.classes}
+        signs = [("at-on", mark(""), AT_ON), *((what.value, mark(what), words) for what, words in TROUBLES.items())]
+        return [sign for sign in signs if sign[0] in shown]
+
+
+def _called(gear: Gear) -> str:
+    return f"{sentence(str(gear))!s}, {gear.description}" if gear.description else str(sentence(str(gear)))

@@ -1,0 +1,107 @@
+"""How far along its line each item stands.
+
+Every rule has one form: this spot is at least so far to the right of that one. The longest chain of rules from the
+left edge gives an item's earliest position, and the longest to the right edge its latest. Both keep every rule, so
+the position midway between them does too.
+"""
+
+from collections import defaultdict, deque
+from collections.abc import Callable
+from math import inf
+
+from workflows.network.diagrams.plan import LEFT, Plan, Shape, Spot
+
+# How far a branch runs along for each line that it crosses, and the room kept for it on a line that it only crosses.
+RUN = 52
+CROSSING = 30
+WEST, EAST = Spot(-1, 0), Spot(-1, 1)
+
+Rules = dict[Spot, dict[Spot, float]]
+# The room that an item needs to its left, and to its right.
+Room = Callable[[Spot], tuple[float, float]]
+
+
+def place(plan: Plan, room: Room) -> tuple[dict[Spot, float], float]:
+    """Each spot's position, and the width of the whole."""
+    ruler = _Ruler(plan)
+    for left, right in plan.neighbours():
+        ruler.keep(left, right, room(left)[1] + room(right)[0])
+    for spot in plan.items:
+        ruler.keep(WEST, spot, room(spot)[0])
+        ruler.keep(spot, EAST, room(spot)[1])
+    for left, right in plan.branches:
+        ruler.keep(left, right, RUN * abs(left.row - right.row))
+    # A branch is no longer than it must be, or it would sweep through the labels between its ends.
+    for left, right in plan.branches:
+        ruler.tighten(left, right)
+    for spot, item in plan.items.items():
+        if item.shape == Shape.BUFFER:
+            ruler.tighten(*sorted([spot, Spot(spot.row, spot.place - item.way)]))
+    for left, right in plan.branches:
+        _clear_the_way(plan, room, ruler, left, right)
+    return _with_sections_at_the_edges(plan, room, *ruler.positions())
+
+
+def _clear_the_way(plan: Plan, room: Room, ruler: "_Ruler", left: Spot, right: Spot) -> None:
+    """Part the items of each line that a branch only crosses, where the other rules allow it."""
+    for row in range(min(left.row, right.row) + 1, max(left.row, right.row)):
+        at, _ = ruler.positions()
+        along = (at[right] - at[left]) * (row - left.row) / (right.row - left.row)
+        spots = [spot for spot, item in plan.items.items() if spot.row == row and item.shape != Shape.SECTION]
+        before = [spot for spot in spots if at[spot] < at[left] + along]
+        for spot in before[-1:]:
+            ruler.keep_if_possible(spot, left, room(spot)[1] + CROSSING - along)
+        for spot in spots[len(before) :][:1]:
+            ruler.keep_if_possible(left, spot, along + CROSSING + room(spot)[0])
+
+
+def _with_sections_at_the_edges(
+    plan: Plan, room: Room, at: dict[Spot, float], width: float
+) -> tuple[dict[Spot, float], float]:
+    for spot, item in plan.items.items():
+        if item.shape == Shape.SECTION:
+            at[spot] = room(spot)[0] if item.way == LEFT else width - room(spot)[1]
+    return at, width
+
+
+class _Ruler:
+    def __init__(self, plan: Plan) -> None:
+        self.column = {spot: plan.column(spot) for spot in plan.items} | {WEST: WEST, EAST: EAST}
+        self.rightwards: Rules = defaultdict(dict)
+        self.leftwards: Rules = defaultdict(dict)
+
+    def keep(self, left: Spot, right: Spot, gap: float) -> None:
+        # Whole numbers, since a circle of rules that sums to nought must not creep above it by rounding.
+        left, right = self.column[left], self.column[right]
+        gap = max(round(gap), self.rightwards[left].get(right, -inf))
+        self.rightwards[left][right] = self.leftwards[right][left] = gap
+
+    def keep_if_possible(self, left: Spot, right: Spot, gap: float) -> None:
+        if self._least(right, left) + round(gap) <= 0:
+            self.keep(left, right, gap)
+
+    def tighten(self, left: Spot, right: Spot) -> None:
+        self.keep(right, left, -self._least(left, right))
+
+    def positions(self) -> tuple[dict[Spot, float], float]:
+        earliest, to_spare = _longest(self.rightwards, WEST), _longest(self.leftwards, EAST)
+        width = earliest[EAST]
+        return {spot: (earliest[its] + width - to_spare[its]) / 2 for spot, its in self.column.items()}, width
+
+    def _least(self, left: Spot, right: Spot) -> float:
+        return _longest(self.rightwards, self.column[left]).get(self.column[right], -inf)
+
+
+def _longest(rules: Rules, start: Spot) -> dict[Spot, float]:
+    """Bellman and Ford's method, since a tightened branch is a rule with a negative gap."""
+    found: dict[Spot, float] = {start: 0}
+    queue, queued = deque([start]), {start}
+    while queue:
+        queued.remove(spot := queue.popleft())
+        for other, gap in rules[spot].items():
+            if found[spot] + gap > found.get(other, -inf):
+                found[other] = found[spot] + gap
+                if other not in queued:
+                    queued.add(other)
+                    queue.append(other)
+    return found
