@@ -9,6 +9,7 @@ from workflows.engine.search import Mention
 from workflows.keyring import Key
 from workflows.ledger.models import Chain, Entry
 from workflows.network.circulars import Adoption, Circular
+from workflows.network.diagrams.models import Diagram
 from workflows.network.edition import Edition
 from workflows.network.models import Division, Gear, Route, Section, Station
 from workflows.outbox.models import Job

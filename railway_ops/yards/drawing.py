@@ -43,7 +43,8 @@ def draw(
     plan, width, height = layout.plan, layout.width, layout.height
     rails = [(Spot(row, 0), Spot(row, len(line.items) - 1)) for row, line in enumerate(plan.lines)]
     parts = [
-        f'<svg width="{width}" height="{height}" viewBox="0 0 {width} {height}" role="group" aria-label="{escape(title)}">',
+        f'<svg width="{width}" height="{height}" viewBox="0 0 {width} {height}"',
+        f' role="group" aria-label="{escape(title)}">',
         f'<path class="rails" d="{"".join(map(layout.through, [*rails, *plan.branches]))}"/>',
         *_barred(layout, barred),
         *_path(layout, path),

@@ -37,6 +37,8 @@ class Beside(NamedTuple):
 
     title: str
     code: str
+    # The station at a section's far end.
+    station: str
     gear: list[Listed]
 
     @property
@@ -87,10 +89,10 @@ class Figure:
     @cached_property
     def beside(self) -> list[Beside]:
         code = self.station.code
-        found = [Beside(say("Not drawn") if self.plan else self.station.called, code, self._listed(code))]
+        found = [Beside(say("Not drawn") if self.plan else self.station.called, code, code, self._listed(code))]
         for section in self.yard.sections_at(code):
             other = self.yard.station(next(end for end in section.ends if end != code))
-            found.append(Beside(other.called, section.code, self._listed(section.code)))
+            found.append(Beside(other.called, section.code, other.code, self._listed(section.code)))
         return found
 
     def _listed(self, place: str) -> list[Listed]:

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from workflows.engine.models import Held
-from workflows.engine.situation import Situation
+from workflows.engine.situation import OUT_OF_SERVICE, Situation
 from workflows.network.models import Position
 from workflows.wording import joined, say
 
@@ -28,6 +28,10 @@ class State(NamedTuple):
     @property
     def mark(self) -> str:
         return self.troubles[0].value if self.troubles else ""
+
+    @property
+    def is_out_of_use(self) -> bool:
+        return self.mark in OUT_OF_SERVICE
 
     @property
     def classes(self) -> list[str]:

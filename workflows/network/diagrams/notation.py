@@ -58,7 +58,9 @@ class _Reader:
         self._stop_at_faults()
         self._check_repeats(lines)
         self._stop_at_faults()
-        points = {item.name: (row, item) for row, line in enumerate(lines) for item in line if item.shape == Shape.POINT}
+        points = {
+            item.name: (row, item) for row, line in enumerate(lines) for item in line if item.shape == Shape.POINT
+        }
         lines = [self._ended(row, line, points) for row, line in enumerate(lines)]
         self._stop_at_faults()
         lines = self._joined(lines, points)

@@ -12,6 +12,7 @@ from workflows.wording import joined, listed, say
 
 # A route's name may have forty characters, and a draft's may need a number after it.
 LONGEST_STEM = 35
+COLUMNS = ("place", "name", "signal", "line", "normal", "reverse", "other_gear", "section")
 
 
 class Fit(NamedTuple):
@@ -31,14 +32,18 @@ class Fit(NamedTuple):
     @property
     def fault(self) -> str:
         if self.path is None:
-            return say("Its signal {signal} is not on the diagram, so it cannot be checked.", signal=name_of(self.route.signal))
+            return say(
+                "Its signal {signal} is not on the diagram, so it cannot be checked.", signal=name_of(self.route.signal)
+            )
         points = listed(
-            say("point {name} in {position}", name=name, position=position.label) for name, position in self.points.items()
+            say("point {name} in {position}", name=name, position=position.label)
+            for name, position in self.points.items()
         )
         return joined(
             [
                 points and say("It leaves out {points}, on the way to {line}.", points=points, line=self.path.line),
-                self.other_gear and say("It does not list {gear}, which its path crosses.", gear=listed(self.other_gear)),
+                self.other_gear
+                and say("It does not list {gear}, which its path crosses.", gear=listed(self.other_gear)),
             ]
         )
 
@@ -50,7 +55,9 @@ def fit(plan: Plan, route: Route, yard: Yard) -> Fit:
 
     def beside(path: Path) -> Fit:
         points = {name: position for name, position in path.points.items() if lies.get(f"{station}/{name}") != position}
-        return Fit(route, path, points, [name for name in path.other_gear if f"{station}/{name}" not in route.other_gear])
+        return Fit(
+            route, path, points, [name for name in path.other_gear if f"{station}/{name}" not in route.other_gear]
+        )
 
     def distance(found: Fit) -> tuple[bool, int, bool, int, int]:
         assert found.path is not None
