@@ -1,5 +1,6 @@
 """Fills the registry of background work, and holds the jobs that belong to no one package. Only a worker imports it."""
 
+import logging
 import shutil
 import time
 from contextlib import suppress
@@ -19,6 +20,8 @@ from railway_ops.printing.issuing import issue
 from workflows.engine import gateway, replays
 from workflows.engine.refusals import Refused
 from workflows.outbox import queue
+
+logger = logging.getLogger(__name__)
 
 HOUR = timedelta(hours=1)
 # Importing each of these registers its jobs and errands.
@@ -60,6 +63,8 @@ def back_up(day: str) -> None:
         with FileLock(settings.DATA_DIR / "daily-backup.lock"):
             if not making.todays_path().exists():
                 making.make_todays()
+    except making.Incomplete as error:
+        logger.error("%s", error)
     except OSError as error:
         raise queue.TryAgain(f"Cannot write the daily backup: {error.strerror}.") from None
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
-from django.db import DatabaseError, connection
+from django.db import DatabaseError
 from django.db.models import Count, Min, Sum
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import render
@@ -19,7 +19,7 @@ from railway_ops.api.callers import BearerToken
 from railway_ops.backups import making
 from railway_ops.desks.access import Visit
 from railway_ops.printing import certificate
-from workflows import clock
+from workflows import clock, schema
 from workflows.ledger.models import Chain
 from workflows.outbox import queue
 from workflows.outbox.models import Heartbeat, Job
@@ -78,8 +78,9 @@ class Health(Collector):
 
 def health(request: HttpRequest) -> JsonResponse:
     try:
-        with connection.cursor() as cursor:
-            cursor.execute("SELECT 1")
+        schema.check()
+    except schema.NewerSchema:
+        return JsonResponse({"status": "newer schema"}, status=503)
     except DatabaseError:
         return JsonResponse({"status": "no database"}, status=503)
     return JsonResponse({"status": "ok"})

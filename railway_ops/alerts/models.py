@@ -18,7 +18,7 @@ class Delivery(models.Model):
         FAILING = "failing", "Failed, and being tried again"
         GIVEN_UP = "given_up", "Failed"
         WITHHELD = "withheld", "Not sent: no longer theirs"
-        OVERTAKEN = "overtaken", "Failed, and a later one has gone"
+        OVERTAKEN = "overtaken", "Not sent: overtaken"
 
     advice = models.ForeignKey(Advice, models.PROTECT, related_name="deliveries")
     user = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")

@@ -69,7 +69,8 @@ def _alongside(row: Delivery) -> QuerySet[Delivery]:
 def _attempt(row: Delivery) -> None:
     """It is marked as sent only after it has gone, so a crash in between sends it twice and never not at all."""
     advice, user = row.advice, row.user
-    if row.attempts and _alongside(row).filter(advice__gt=advice.pk, state=State.SENT).exists():
+    later_ones_sent = _alongside(row).filter(advice__gt=advice.pk, state=State.SENT)
+    if advice.overtaken or (row.attempts and later_ones_sent.exists()):
         _log(row, State.OVERTAKEN, row.error)
         return
     if user not in addressees(advice) or row.channel not in channels.open_to(user):

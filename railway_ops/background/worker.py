@@ -2,6 +2,7 @@
 
 import logging
 import mmap
+import os
 import threading
 import time
 from collections.abc import Collection
@@ -9,6 +10,7 @@ from collections.abc import Collection
 from django.db import DatabaseError, connection
 
 from railway_ops.background import registry
+from workflows import schema
 from workflows.outbox import queue
 
 logger = logging.getLogger(__name__)
@@ -53,6 +55,9 @@ def work_until_stopped(queues: Collection[str]) -> None:
     for thread in threads:
         thread.join(max(0, until - time.monotonic()))
     queue.hand_back()
+    if any(thread.is_alive() for thread in threads):
+        # Python's usual exit would take the interpreter apart under the job that is still running.
+        os._exit(0)
 
 
 def _serve(name: str) -> None:
@@ -60,6 +65,9 @@ def _serve(name: str) -> None:
         try:
             if not work_once([name]):
                 time.sleep(IDLE)
+        except schema.NewerSchema as error:
+            logger.error("%s", error)
+            time.sleep(60)
         except DatabaseError:
             logger.exception("The outbox could not be read")
             connection.close()

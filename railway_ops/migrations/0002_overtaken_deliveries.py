@@ -13,6 +13,6 @@ class Migration(migrations.Migration):
         migrations.AlterField(
             model_name='delivery',
             name='state',
-            field=models.CharField(choices=[('waiting', 'Being sent'), ('sent', 'Sent'), ('failing', 'Failed, and being tried again'), ('given_up', 'Failed'), ('withheld', 'Not sent: no longer theirs'), ('overtaken', 'Failed, and a later one has gone')], db_index=True, default='waiting', max_length=10),
+            field=models.CharField(choices=[('waiting', 'Being sent'), ('sent', 'Sent'), ('failing', 'Failed, and being tried again'), ('given_up', 'Failed'), ('withheld', 'Not sent: no longer theirs'), ('overtaken', 'Not sent: overtaken')], db_index=True, default='waiting', max_length=10),
         ),
     ]

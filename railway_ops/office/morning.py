@@ -5,8 +5,6 @@ from datetime import date, datetime, timedelta
 from functools import cached_property
 from typing import Any
 
-from workflows.engine.timing import Happening
-
 from railway_ops.history import stories
 from railway_ops.office.reconciliation import as_signed_for, still_agrees
 from railway_ops.office.scope import Scope
@@ -18,6 +16,7 @@ from workflows.engine.archive import UNINDEXED_STATION, StoredArchive, open_duri
 from workflows.engine.endorsements import Endorsement
 from workflows.engine.models import Record
 from workflows.engine.procedure import KINDS, Procedure
+from workflows.engine.timing import Happening
 from workflows.procedures.direction import Direction
 from workflows.procedures.disconnection import REFUSED, Disconnection
 from workflows.procedures.failure import Failure

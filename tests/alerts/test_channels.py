@@ -131,35 +131,50 @@ def test_a_mail_servers_refusal_is_shown_with_its_code_and_retried_only_if_it_ma
     assert f"(SMTP {code})" in sm.browser().get("/").text
 
 
-def asked_while_the_gateway_was_down(gateway):
-    User.objects.filter(username="sm").update(phone="98765 43210")
+def while_the_gateway_is_down(gateway, step):
     gateway.status = 503
-    notice = ask()
+    record = step()
     work()
     gateway.status = 200
     gateway.requests.clear()
-    return notice
+    return record
 
 
-def test_a_retried_request_goes_before_its_own_withdrawal(gateway, sent):
+def test_a_retried_request_never_follows_its_own_withdrawal(gateway, sent):
+    User.objects.filter(username="sm").update(phone="98765 43210")
     with clock.pinned(clock.now()):
-        esm.take(asked_while_the_gateway_was_down(gateway), "withdraw", reason="Not today")
+        esm.take(while_the_gateway_is_down(gateway, ask), "withdraw", reason="Not today")
         work()
     with later(1):
         work()
-    assert ["asked for" in each["text"] for each in sent()] == [True, False]
+    assert [each["event"] for each in sent()] == ["Withdrawn"]
 
 
-def test_a_request_that_still_fails_neither_holds_up_its_withdrawal_nor_follows_it(gateway, sent):
+@pytest.mark.parametrize(("refused", "states"), [(None, ["sent", "sent"]), ("Failed: ", ["overtaken", "sent"])])
+def test_an_alert_that_failed_is_tried_before_a_later_one_and_never_after_it(gateway, sent, refused, states):
     with clock.pinned(clock.now()):
-        esm.take(asked_while_the_gateway_was_down(gateway), "withdraw", reason="Not today")
-        gateway.refuses = "asked for"
+        sm.take(while_the_gateway_is_down(gateway, fail), "add_symptom", symptom="blank")
+        gateway.refuses = refused
         work()
     gateway.refuses = None
     with later(1):
         work()
-    assert "asked for" not in sent()[-1]["text"]
-    assert [state for state, *_ in outcomes()] == ["overtaken", "sent"]
+    assert ["Further symptom" in each["text"] for each in sent()] == [False, True]
+    assert [state for state, *_ in outcomes()] == states
+
+
+def test_an_escalation_that_was_answered_before_it_could_be_sent_is_not_sent(mail):
+    memo = fail()
+    work()
+    mail.answer = "451 Try later"
+    with later(11):
+        work()
+        esm.take(memo, "acknowledge")
+    mail.answer = "250 OK"
+    with later(12):
+        work()
+    assert Delivery.objects.filter(state="overtaken", user__username="controller").exists()
+    assert not any("No Maintainer has acknowledged" in each for each in mail.to("controller"))
 
 
 def test_a_delivery_that_the_first_release_queued_still_goes(gateway):

@@ -3,12 +3,15 @@ from datetime import timedelta
 
 import pytest
 from django.db import IntegrityError, transaction
+from django.db.migrations.recorder import MigrationRecorder
 
 from railway_ops import jobs
 from railway_ops.background import registry, worker
 from railway_ops.errands.models import Errand
-from tests.cast import work
-from workflows import clock
+from tests.cast import fail, later, work
+from workflows import clock, schema
+from workflows.engine import replays
+from workflows.engine.models import Replay
 from workflows.outbox import queue
 from workflows.outbox.models import Job
 
@@ -56,6 +59,25 @@ def test_an_export_gives_way_to_a_worker_that_is_stopping_and_is_due_again_at_on
     work()
     assert counted == [0, 1, 0, 1, 2, 3, 4]
     assert Errand.objects.get(pk=errand.pk).finished_at
+
+
+def test_housekeeping_forgets_old_idempotency_keys():
+    fail(key="once")
+    work()
+    assert Replay.objects.exists()
+    with later(replays.KEPT_FOR / timedelta(minutes=1) + 1):
+        work()
+    assert not Replay.objects.exists()
+
+
+def test_no_job_is_taken_once_a_later_release_has_migrated(client):
+    work()
+    fail()
+    MigrationRecorder.Migration.objects.create(app="workflows", name="9999_later")
+    with pytest.raises(schema.NewerSchema):
+        jobs.work_once()
+    assert not Job.objects.filter(attempts__gt=0).exists()
+    assert ((reply := client.get("/health")).status_code, reply.json()) == (503, {"status": "newer schema"})
 
 
 def test_a_job_that_the_database_refuses_is_an_error_and_is_not_taken_for_a_repeat():

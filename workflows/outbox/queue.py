@@ -11,7 +11,7 @@ from django.conf import settings
 from django.db import transaction
 from django.db.models import Q, QuerySet
 
-from workflows import clock
+from workflows import clock, schema
 from workflows.outbox.models import Heartbeat, Job
 
 logger = logging.getLogger(__name__)
@@ -64,6 +64,7 @@ def show_life(worker: str = "", periods: Mapping[str, timedelta] | None = None) 
     last = Heartbeat.objects.filter(machine=machine).values_list("at", flat=True).first()
     if last and abs(now - last) < timedelta(seconds=10):
         return False
+    schema.check()
     begun = [name for name, every in (periods or {}).items() if not last or _period(last, every) != _period(now, every)]
     with transaction.atomic():
         Heartbeat.objects.update_or_create(machine=machine, defaults={"at": now})
@@ -103,6 +104,7 @@ def run_next(handlers: Handlers) -> bool:
     due = due_jobs().filter(name__in=handlers).order_by("rank", "due", "pk").first()
     if due is None:
         return False
+    schema.check()
     same = Job.objects.filter(pk=due.pk)
     # Only one worker's update finds the old time, and a dead worker's lease runs out.
     if not same.filter(due=due.due, attempts=due.attempts).update(
