@@ -115,7 +115,7 @@ TEMPLATES = [
                 "django.contrib.messages.context_processors.messages",
                 "railway_ops.desks.access.site",
             ],
-            "builtins": ["django.templatetags.static", "railway_ops.desks.tags"],
+            "builtins": ["django.templatetags.static", "railway_ops.desks.tags", "railway_ops.yards.tags"],
         },
     }
 ]
