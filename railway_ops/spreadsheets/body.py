@@ -28,6 +28,9 @@ class Body:
         # A sheet laid out for printing repeats its title and headings on each page.
         above = [line.own for line in self.page.lines if line.index <= last]
         lines = [line for line in self.page.lines if line.index > last and line.own not in above]
+        if lines and _is_legend(lines[0]):
+            legend = lines[0].own
+            lines = [line for line in lines if line.own != legend]
         if hidden := [line.index for line in lines if line.index in self.page.hidden_rows]:
             rows = f"row {hidden[0] + 1} is" if len(hidden) == 1 else f"rows {_runs(hidden)} are"
             self._doubt(f"{self.label}: {rows} hidden.", "Clear any filter, and show or delete what is hidden.")
@@ -116,6 +119,13 @@ class Body:
             else:
                 row.cells[name] = previous[name]
                 row.borrowed.add(name)
+
+
+def _is_legend(line: Line) -> bool:
+    """A printed register numbers its columns under their headings, or gives their units there in brackets."""
+    texts = list(line.own.values())
+    is_numbering = len(texts) > 2 and texts == [str(number) for number in range(1, len(texts) + 1)]
+    return is_numbering or all(re.fullmatch(r"\(.*\)|\[.*\]", text) for text in texts)
 
 
 def _runs(rows: list[int]) -> str:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import date
+from functools import lru_cache
 
 from django.db import models
 
@@ -19,6 +20,7 @@ DITTO = re.compile(r"""(?i)-+ ?(do|वही) ?-*|do ?-+|ditto|(same )?as above|
 DAMAGED = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\ufffd]|(?<!\S)\?\?\?|à[¤¥]|â€|[ÂÃ][¡-¿]")
 
 
+@lru_cache(maxsize=1024)
 def slug(text: str) -> str:
     """'Competency Until ' and 'competency_until' are the same."""
     return re.sub(r"[\W_]+", "", text.casefold())

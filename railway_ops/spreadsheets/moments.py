@@ -3,6 +3,7 @@
 import re
 from contextlib import suppress
 from datetime import date, datetime, time, timedelta
+from functools import lru_cache
 
 from workflows import clock
 
@@ -32,6 +33,7 @@ def could_be_month_first(text: str) -> bool:
     return bool(numbers and 12 >= int(numbers[1]) != int(numbers[2]))
 
 
+@lru_cache(maxsize=1024)
 def _past_day(text: str) -> date | None:
     """A failure is in the past, so a year of two digits is no guess; nor is a spreadsheet's count of days."""
     if re.fullmatch(r"[2-6]\d{4}", text):

@@ -151,11 +151,11 @@ def not_a_failure(row: Row, is_station: Callable[[str], bool]) -> str:
 
 def _is_nil(cells: dict[str, str]) -> bool:
     """A row that says NIL, and gives no gear, nature, cause or time of day."""
-    when = read_moment(cells[FAILED])
-    telling = [cells[name] for name in (GEAR, NATURE, CAUSE, RECTIFIED)]
-    if isinstance(when, datetime) or (when is None and re.search(r"\d:\d", cells[FAILED])):
-        return False
+    telling = (cells[name] for name in (GEAR, NATURE, CAUSE, RECTIFIED))
     if not all(not text or text.casefold() in NOTHING or NO_FAILURE.fullmatch(text) for text in telling):
+        return False
+    when = read_moment(cells[FAILED])
+    if isinstance(when, datetime) or (when is None and re.search(r"\d:\d", cells[FAILED])):
         return False
     # Under Remarks, NIL may only mean that there are none.
     remarks = "" if when and cells[REMARKS].casefold() == "nil" else cells[REMARKS]
