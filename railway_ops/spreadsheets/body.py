@@ -28,6 +28,7 @@ class Body:
         # A sheet laid out for printing repeats its title and headings on each page.
         above = [line.own for line in self.page.lines if line.index <= last]
         lines = [line for line in self.page.lines if line.index > last and line.own not in above]
+        lines = [line for line in lines if any(text.strip("-–—") for text in line.own.values())]
         if lines and _is_legend(lines[0]):
             legend = lines[0].own
             lines = [line for line in lines if line.own != legend]

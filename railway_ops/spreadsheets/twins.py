@@ -100,7 +100,8 @@ class Stored:
             if memo.rectified_at:
                 twin.rectified.add(clock.show(memo.rectified_at))
             # Under the register's own words, and under the gear that they have been linked to.
-            for text in {gear_names(memo.station, memo.covers, memo.gear_text, each) for each in (memo.as_written, {})}:
+            gear = memo.station, memo.covers, memo.gear_text
+            for text in {gear_names(*gear, memo.as_written), gear_names(*gear, {})}:
                 self._file(twin, memo.station, memo.began_at, text)
 
     def _file(self, twin: Twin, station: str, at: datetime, gear: str) -> None:

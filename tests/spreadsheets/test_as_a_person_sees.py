@@ -219,7 +219,7 @@ def test_two_rows_of_headings_are_read_in_csv_and_another_time_is_not_the_failur
     assert (f"{row.failed_at:%H:%M}", f"{row.rectified_at:%H:%M}") == ("10:00", "11:00")
 
 
-@pytest.mark.parametrize("legend", ["1,2,3", "(1),(2),(3)", ",,(min)"])
+@pytest.mark.parametrize("legend", ["1,2,3", "(1),(2),(3)", ",,(min)", "-,-,-"])
 def test_a_row_that_numbers_the_columns_or_gives_their_units_is_part_of_the_heading(read, legend):
     assert [row.minutes for row in read(f"Station,Failed at,Detention\n{legend}\nBBU,13/04/2025 10:00,5")] == [5]
 

@@ -1,4 +1,6 @@
 import re
+import shutil
+from pathlib import Path
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
@@ -8,6 +10,7 @@ from railway_ops.spreadsheets import network
 from tests.cast import fail, officer, read
 from tests.engine.test_corrections import correct
 from tests.office.history import sheet
+from tests.servers import SERVICES, Installation
 from tests.spreadsheets.test_load_register import SAMPLE, command, load
 from workflows.network.models import Route
 from workflows.procedures.failure import Failure
@@ -51,9 +54,7 @@ def test_a_row_that_was_once_stored_without_its_ditto_gear_is_here_already(tmp_p
 
 
 def test_loading_again_neither_brings_back_a_voided_row_nor_doubles_a_corrected_one(tmp_path):
-    text = (
-        f"{FAILURES}RFJ,S1,13/04/2025 10:00\nRFJ,S1,14/04/2025 10:00\nRFJ,S1,15/04/2025 10:00\nRFJ,S1,16/04/2025 10:00"
-    )
+    text = FAILURES + "".join(f"RFJ,S1,{day}/04/2025 10:00\n" for day in (13, 14, 15, 16))
     load(tmp_path, text)
     _, onto_the_first, far_away, wrong = (read("failure", memo.pk) for memo in Failure.objects.order_by("pk"))
     correct(officer, onto_the_first, "open", "at", "2025-04-13T10:00")
@@ -63,6 +64,14 @@ def test_loading_again_neither_brings_back_a_voided_row_nor_doubles_a_corrected_
     assert ("0 new, 4 here already" in said, f"{wrong.number} was voided" in said) == (True, True)
     assert "0 new, 1 here already" in load(tmp_path, f"{FAILURES}RFJ,S1,15/04/2024 10:00")
     assert wrong.now.state == "cancelled"
+
+
+@pytest.mark.skipif(SERVICES, reason="The release's data folder is SQLite")
+def test_a_row_that_the_first_release_imported_is_here_already(tmp_path):
+    installation = Installation(tmp_path / "data")
+    shutil.copytree(Path(__file__).parents[1] / "releases" / "0.1.0" / "data", installation.folder)
+    (tmp_path / "old.csv").write_text("Station,Gear,Failed at\nJHN,S1,13/04/2025 09:30\n")
+    assert "0 new, 1 here already" in installation.run("load_register", tmp_path / "old.csv")
 
 
 def test_an_export_says_that_its_times_are_ist_and_no_other_zone_loads(tmp_path):
