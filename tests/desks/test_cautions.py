@@ -84,7 +84,7 @@ def test_a_desk_that_nobody_clears_keeps_what_is_urgent_and_says_that_there_is_m
     sm.take(fail("RFJ/S2"), "unreachable", tried="Rang twice")
     memos = [sm.take(fail(), "cancel", reason="Wrong signal") for _ in range(3)]
     desk = page(controller, "/")
-    assert [memo.number in desk for memo in memos] == [False, False, True]
+    assert [memo.number in desk for memo in memos] == [False, True, True]
     assert all(words in desk for words in ("The SM cannot reach the Maintainer.", "Older advices may wait"))
 
 

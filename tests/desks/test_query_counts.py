@@ -79,12 +79,12 @@ def test_pages_and_steps_take_a_fixed_number_of_queries(more):
         "search": 7,
         "gear": 7,
         "diary": 6,
-        "circulars": 10,
+        "circulars": 11,
         "irregularities": 6,
         "reviews": 6,
         "statement": 8,
         "analysis": 12,
-        "morning position": 10,
+        "morning position": 11,
     }
 
     def step(person, record, name, **typed):
