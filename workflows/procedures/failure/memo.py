@@ -5,13 +5,14 @@ from datetime import datetime
 from typing import Any
 
 from django.db import models
+from django_fsm import ANY_STATE
 
 from workflows import clock
 from workflows.engine import placing
 from workflows.engine.act import CLOCKS_MAY_DIFFER, Act
 from workflows.engine.actor import CONTROLLER, FAULT_CONTROL, MAINTAINER, STATION_MASTER
 from workflows.engine.flags import Flag
-from workflows.engine.inputs import Choice, Prose, Text, YesNo
+from workflows.engine.inputs import Choice, Moment, Prose, Text, YesNo
 from workflows.engine.models import NEW, Held
 from workflows.engine.procedure import Due, link_to_record
 from workflows.engine.references import GearList, GearRef, UserName
@@ -26,7 +27,7 @@ from workflows.procedures.failure.fields import EXCEPT, REASON, SYMPTOM
 from workflows.procedures.failure.gates import GateWorking
 from workflows.procedures.failure.guidance import guidance, if_in_error
 from workflows.procedures.failure.history import FinishedElsewhere
-from workflows.procedures.failure.splitting import move_out_the_rest
+from workflows.procedures.failure.splitting import move_out_the_rest, pass_on_attendance
 from workflows.procedures.failure.terms import (
     ACKNOWLEDGED,
     CANCELLED,
@@ -352,6 +353,15 @@ class Failure(MayBeUnlisted, GateWorking, FinishedElsewhere):
 
     # Caused by other steps.
 
+    @step(
+        ANY_STATE,
+        done="Its times follow a correction",
+        takes={"acknowledged_at": Moment("Told at"), "arrived_at": Moment("Arrived at")},
+    )
+    def follow_attendance(self, act: Act) -> None:
+        for column, value in act.stated.items():
+            setattr(self, column, clock.parse(value))
+
     @step(OPEN, done="Declared failed again")
     def join(self, act: Act) -> None:
         self.obstructed |= bool(act.stated.get("obstructed"))
@@ -430,6 +440,11 @@ class Failure(MayBeUnlisted, GateWorking, FinishedElsewhere):
         elif field == "train" and entry.step in ("gate_closed", "caution_given"):
             earlier = [each.stated["value"] for each in entry.corrections[:-1] if each.stated["field"] == field]
             self.correct_gate_train([entry.entry["stated"].get(field, ""), *earlier][-1], act["value"], entry.step)
+
+    def follow_up(self, act: Act) -> None:
+        super().follow_up(act)
+        if self.moved and not act.step.in_table:
+            pass_on_attendance(self, act)
 
     def if_in_error(self, situation: Situation) -> Due | None:
         return if_in_error(self)

@@ -5,10 +5,11 @@ from typing import TYPE_CHECKING
 from workflows.engine import placing
 from workflows.engine.act import Act
 from workflows.engine.flags import Flag
+from workflows.engine.snapshots import fold, plain
 from workflows.network.models import is_unlisted
 from workflows.procedures.leaving_out import SomeOfItsGear
 
-__all__ = ["SomeOfItsGear", "move_out_the_rest"]
+__all__ = ["SomeOfItsGear", "move_out_the_rest", "pass_on_attendance"]
 
 if TYPE_CHECKING:
     from workflows.procedures.failure.memo import Failure
@@ -46,6 +47,16 @@ def move_out_the_rest(memo: "Failure", act: Act) -> None:
     memo.failure_id = rest.number
     memo.moved.append({"about": rest.about, "number": rest.number})
     act.link(rest.number)
+
+
+def pass_on_attendance(memo: "Failure", act: Act) -> None:
+    """A new memo took from this one when the Maintainer was told and arrived. Those follow a correction here."""
+    if not (moved := [column for column in ("acknowledged_at", "arrived_at") if column in act.changes]):
+        return
+    was = fold(each.entry for each in act.story()[:-1])
+    for rest in act.situation.records(type(memo), (each["number"] for each in memo.moved)):
+        if inherited := {each: act.changes[each] for each in moved if plain(getattr(rest, each)) == was[each]}:
+            act.cause(rest, "follow_attendance", **inherited)
 
 
 def _hold_only(memo: "Failure", refs: list[str], original: "Failure", act: Act) -> None:
