@@ -7,7 +7,7 @@ from argparse import Namespace
 from typing import Any
 
 from benchmarks import desk, junction, load, pages, printing, report, seeding, zone
-from railway_ops.installation import prepare
+from railway_ops.operations.installation import prepare
 from workflows.engine.models import Record
 
 

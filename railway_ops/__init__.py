@@ -1,1 +1,5 @@
 """The site: pages, API, forms and commands, over the railway in `workflows`."""
+
+from workflows import moved
+
+moved.install()

@@ -7,8 +7,8 @@ import sys
 from django.conf import settings
 from django.core.management import execute_from_command_line
 
-from railway_ops.environment import BadSetting
-from railway_ops.ownership import hand_back
+from railway_ops.operations.environment import BadSetting
+from railway_ops.operations.ownership import hand_back
 
 
 def main() -> None:

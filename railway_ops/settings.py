@@ -8,7 +8,7 @@ from urllib.parse import unquote, urlsplit
 
 from django.utils.functional import lazy
 
-from railway_ops.environment import Environment
+from railway_ops.operations.environment import Environment
 
 # pyHanko imports an algorithm that we never use.
 warnings.filterwarnings("ignore", "DSA is deprecated")
@@ -28,7 +28,7 @@ KEYS_DIR = DATA_DIR / "keys"
 CHECKPOINTS_DIR = DATA_DIR / "checkpoints"
 MEDIA_ROOT = DATA_DIR / "documents"
 STORAGES = {
-    "default": {"BACKEND": "railway_ops.storage.DurableStorage"},
+    "default": {"BACKEND": "railway_ops.files.storage.DurableStorage"},
     "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
 }
 
@@ -85,18 +85,18 @@ INSTALLED_APPS = [
 ]
 
 MIDDLEWARE = [
-    "railway_ops.desks.polling.quiet_polls",
+    "railway_ops.web.polling.quiet_polls",
     "django.middleware.security.SecurityMiddleware",
-    "railway_ops.compression.Compression",
+    "railway_ops.web.compression.Compression",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "csp.middleware.CSPMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
-    "railway_ops.outages.Sessions",
+    "railway_ops.web.outages.Sessions",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
-    "railway_ops.outages.Outages",
-    "railway_ops.desks.language.in_the_readers_language",
+    "railway_ops.web.outages.Outages",
+    "railway_ops.web.language.in_the_readers_language",
     "django.contrib.messages.middleware.MessageMiddleware",
     "axes.middleware.AxesMiddleware",
 ]
@@ -108,14 +108,15 @@ TEMPLATES = [
     {
         "BACKEND": "django.template.backends.django.DjangoTemplates",
         "DIRS": [ASSETS_DIR / "templates"],
+        "APP_DIRS": True,
         "OPTIONS": {
             "context_processors": [
                 "django.template.context_processors.i18n",
                 "django.template.context_processors.request",
                 "django.contrib.messages.context_processors.messages",
-                "railway_ops.desks.access.site",
+                "railway_ops.web.access.site",
             ],
-            "builtins": ["django.templatetags.static", "railway_ops.desks.tags", "railway_ops.yards.tags"],
+            "builtins": ["django.templatetags.static", "railway_ops.web.tags", "railway_ops.yards.tags"],
         },
     }
 ]
@@ -149,12 +150,12 @@ elif _database:
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 AUTH_USER_MODEL = "workflows.User"
-AUTHENTICATION_BACKENDS = ["axes.backends.AxesStandaloneBackend", "railway_ops.sign_in_hooks.PasswordBackend"]
+AUTHENTICATION_BACKENDS = ["axes.backends.AxesStandaloneBackend", "railway_ops.accounts.backends.PasswordBackend"]
 AUTH_PASSWORD_VALIDATORS = [
     {"NAME": f"django.contrib.auth.password_validation.{name}Validator"}
     for name in ("MinimumLength", "CommonPassword", "NumericPassword", "UserAttributeSimilarity")
 ]
-PASSWORD_HASHERS = ["railway_ops.sign_in_hooks.PasswordHasher"]
+PASSWORD_HASHERS = ["railway_ops.accounts.backends.PasswordHasher"]
 # OWASP's minimum for Argon2id. The demo's PIN is printed on its pages, so there the cost would guard nothing.
 ARGON2_COST: dict[str, Any] = {"time_cost": 2, "memory_cost": 8 if DEMO else 19456, "parallelism": 1}
 LOGIN_URL = "sign-in"
@@ -164,13 +165,13 @@ LOGOUT_REDIRECT_URL = "sign-in"
 MESSAGE_STORAGE = "django.contrib.messages.storage.session.SessionStorage"
 # Counted from the last hour in which a page was open.
 SESSION_COOKIE_AGE = 16 * 60 * 60
-SESSION_ENGINE = "railway_ops.sessions"
+SESSION_ENGINE = "railway_ops.accounts.sessions"
 SESSION_COOKIE_NAME = "railway_ops_demo" if DEMO else "railway_ops"
-CSRF_FAILURE_VIEW = "railway_ops.desks.errors.expired_form"
+CSRF_FAILURE_VIEW = "railway_ops.web.errors.expired_form"
 
 # Lock by user name: a whole division may reach us from one proxy's address.
 AXES_LOCKOUT_PARAMETERS = ["username"]
-AXES_USERNAME_CALLABLE = "railway_ops.sign_in_hooks.name_tried"
+AXES_USERNAME_CALLABLE = "railway_ops.accounts.backends.name_tried"
 AXES_FAILURE_LIMIT = 10
 AXES_COOLOFF_TIME = 0.25
 AXES_RESET_ON_SUCCESS = True

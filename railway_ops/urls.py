@@ -1,28 +1,29 @@
+from railway_ops.records import step_views
+from railway_ops.kinds.obstruction import incidence
 from django.contrib.auth.views import LogoutView
 from django.urls import path, re_path, register_converter
 
-from railway_ops import monitoring
+from railway_ops.operations import monitoring
 from railway_ops.administration import gear, loading, staff
 from railway_ops.administration.log import log_page
 from railway_ops.api.root import api, no_such_route
 from railway_ops.circulars import issuing
 from railway_ops.circulars import views as circulars
-from railway_ops.desks import (
-    account,
-    attention,
-    blanks,
-    desk,
-    errors,
-    language,
-    openings,
-    record,
-    second_step,
-    sections,
-    stepping,
-    unlocking,
-    verifying,
-)
-from railway_ops.desks.links import GearConverter, NumberConverter, UserConverter
+from railway_ops.accounts import views as account
+from railway_ops.desks import attention
+from railway_ops.records import blanks
+from railway_ops.desks import views as desk
+from railway_ops.web import errors
+from railway_ops.web import language
+from railway_ops.records import views as record
+from railway_ops.accounts import totp as second_step
+from railway_ops.kinds import direction as sections
+from railway_ops.records import correction_page as stepping
+from railway_ops.accounts import unlocking
+from railway_ops.records import verifying
+from railway_ops.web.links import GearConverter
+from railway_ops.web.links import NumberConverter
+from railway_ops.web.links import UserConverter
 from railway_ops.errands import views as errands
 from railway_ops.evidence.views import evidence
 from railway_ops.office import reviews
@@ -32,7 +33,7 @@ from railway_ops.office.gear import gear_page
 from railway_ops.office.irregularities import irregularities
 from railway_ops.office.morning_page import morning
 from railway_ops.office.statement import statement
-from railway_ops.registers import diary
+from railway_ops.desks import diary
 from railway_ops.registers import views as registers
 from railway_ops.rulebook import views as rulebook
 
@@ -52,14 +53,14 @@ urlpatterns = [
     path("account", account.account, name="account"),
     path("sign-in/code", second_step.totp, name="totp"),
     path("unlock", unlocking.unlock, name="unlock"),
-    path("new/incidence", openings.incidence, name="incidence"),
-    path("new/<slug:kind>", openings.new_record, name="new"),
+    path("new/incidence", incidence, name="incidence"),
+    path("new/<slug:kind>", step_views.new_record, name="new"),
     path("records/<number:number>", record.record_page, name="record"),
     path("records/<number:number>/pdf", record.sealed_form, name="pdf"),
     path("records/<number:number>/files/<slug:sha256>", record.attachment, name="attachment"),
     path("records/<number:number>/since/<int:version>", record.since, name="since"),
     path("records/<number:number>/print", record.print_now, name="print"),
-    path("records/<number:number>/<slug:step>", stepping.take_step, name="step"),
+    path("records/<number:number>/<slug:step>", step_views.take_step, name="step"),
     path("sections/<slug:code>", sections.section_page, name="section"),
     path("diary", diary.diary, name="diary"),
     path("registers/<slug:kind>", registers.register, name="register"),
@@ -98,7 +99,7 @@ urlpatterns = [
     path("status", monitoring.status, name="status"),
     path("paper", blanks.paper, name="paper"),
     path("paper/<int:pk>", blanks.blanks, name="blanks"),
-    path("paper/<slug:kind>", openings.from_paper, name="from-paper"),
+    path("paper/<slug:kind>", step_views.from_paper, name="from-paper"),
     path("api/v1/", api.urls),
     re_path("^api/", no_such_route),
 ]

@@ -8,11 +8,11 @@ import pytest
 from django.conf import settings
 from django.test import Client
 
-from railway_ops.jobs import work_once
+from railway_ops.operations.jobs import work_once
 from workflows import clock
 from workflows.engine import gateway
 from workflows.engine.archive import load_actor, stored_situation, unread_advices
-from workflows.engine.portrait import portraits
+from workflows.engine.serializers import portraits
 from workflows.engine.procedure import KINDS
 from workflows.engine.refusals import Refused
 from workflows.outbox import queue

@@ -2,10 +2,12 @@ import pytest
 from hypothesis import HealthCheck
 from hypothesis import settings as hypothesis_settings
 
-from railway_ops import installation
+from railway_ops.operations import installation
 from railway_ops.spreadsheets.network import load
 from tests import cast
-from workflows.engine import auditing, endorsements, irregularities
+from workflows.engine import auditing
+from workflows.oversight import endorsements
+from workflows.oversight import irregularities
 from workflows.ledger import checking
 from workflows.staff import pins
 from workflows.staff.models import User

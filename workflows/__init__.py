@@ -1,1 +1,5 @@
 """The railway: its network, its staff and its procedures. Nothing here knows of HTTP or PDF."""
+
+from workflows import moved
+
+moved.install()

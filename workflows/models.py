@@ -2,8 +2,8 @@
 
 # ruff: noqa: F401
 
-from workflows.engine.endorsements import Endorsement
-from workflows.engine.irregularities import Irregularity
+from workflows.oversight.endorsements import Endorsement
+from workflows.oversight.irregularities import Irregularity
 from workflows.engine.models import Advice, CorrectedTime, Cover, Hold, Record, Refusal, Replay, Sight
 from workflows.engine.search import Mention
 from workflows.keyring import Key

@@ -11,7 +11,9 @@ from django.core import signing
 from django.http import Http404, HttpRequest, HttpResponseBase
 from django.utils.text import get_valid_filename
 
-from railway_ops.desks.access import Arguments, Visit, signed_in
+from railway_ops.web.access import Arguments
+from railway_ops.web.access import Visit
+from railway_ops.web.access import signed_in
 from railway_ops.spreadsheets.reading import LARGEST_FILE, BadFiles
 from workflows.ledger.writing import INSTALLATION, writing
 from workflows.staff.models import User

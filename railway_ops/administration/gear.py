@@ -10,7 +10,7 @@ from django.http import Http404, HttpResponse
 from django.shortcuts import redirect, render
 
 from railway_ops.administration.common import administrators_only, log
-from railway_ops.desks.access import Visit
+from railway_ops.web.access import Visit
 from railway_ops.spreadsheets.cells import Row
 from railway_ops.spreadsheets.layout import GEAR
 from railway_ops.spreadsheets.network import load_rows

@@ -10,15 +10,15 @@ from django.shortcuts import get_object_or_404, render
 from railway_ops.administration.common import administrators_only, keep_uploads, uploaded
 from railway_ops.administration.differences import difference
 from railway_ops.administration.receipts import safe_to_repeat, show_saved
-from railway_ops.desks.access import Visit
+from railway_ops.web.access import Visit
 from railway_ops.errands.models import Errand
 from railway_ops.errands.views import send
-from railway_ops.office.signing import digest
+from railway_ops.accounts.signing import digest
 from railway_ops.spreadsheets import network, template
 from railway_ops.spreadsheets.cells import slug
 from railway_ops.spreadsheets.old_rows import HEADINGS
 from railway_ops.spreadsheets.reading import BadFiles
-from railway_ops.tables import Table
+from railway_ops.web.tables import Table
 from workflows.network.models import Station
 from workflows.wording import say
 

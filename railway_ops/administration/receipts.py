@@ -19,7 +19,8 @@ from django.utils.crypto import salted_hmac
 from filelock import FileLock
 
 from railway_ops.administration.common import uploads_folder
-from railway_ops.desks.access import Arguments, Visit
+from railway_ops.web.access import Arguments
+from railway_ops.web.access import Visit
 from railway_ops.spreadsheets.network import Report
 from workflows.staff.models import User
 

@@ -12,7 +12,7 @@ from railway_ops.circulars.shipped import in_words
 from railway_ops.office.scope import Scope
 from workflows import clock
 from workflows.engine.archive import near
-from workflows.engine.endorsements import Endorsement
+from workflows.oversight.endorsements import Endorsement
 from workflows.engine.refusals import Lead
 from workflows.network.circulars import Adoption
 from workflows.network.models import Gear, Interlocking, Section, Station

@@ -3,7 +3,10 @@
 from collections.abc import Iterable
 
 from railway_ops.circulars.compliance import EXEMPTED, Item, Standing, Work
-from railway_ops.tables import Link, Paper, Row, Table
+from railway_ops.web.tables import Link
+from railway_ops.web.tables import Paper
+from railway_ops.web.tables import Row
+from railway_ops.web.tables import Table
 from workflows import clock
 from workflows.procedures.inspection import Result
 

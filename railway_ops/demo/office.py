@@ -11,14 +11,15 @@ from railway_ops.circulars.compliance import survey
 from railway_ops.circulars.sweeping import sweep
 from railway_ops.demo import PIN
 from railway_ops.demo.cases import FAULTS, TRAINS
-from railway_ops.office.reviews import REVIEWED
+from railway_ops.office.reviews import reviewed
 from railway_ops.office.scope import Scope
 from railway_ops.spreadsheets import old_register
 from railway_ops.spreadsheets.old_rows import HEADINGS
 from workflows import clock
 from workflows.engine import gateway
 from workflows.engine.archive import load_actor
-from workflows.engine.endorsements import Endorsement, Signer
+from workflows.oversight.endorsements import Endorsement
+from workflows.oversight.endorsements import Signer
 from workflows.ledger.writing import writing
 from workflows.network.circulars import Adoption
 from workflows.procedures.failure import Symptom
@@ -82,5 +83,5 @@ def reviews(stations: list[str]) -> None:
     signer, day = Signer(officer, Role.OFFICER, PIN), clock.today() - timedelta(days=12)
     with clock.pinned(clock.now() - timedelta(days=11)), writing() as pen:
         for code in stations[3:]:
-            for kind in REVIEWED:
+            for kind in reviewed():
                 signer.endorse(pen, "DDU", Endorsement.What.REVIEW, code, day, topic=kind)

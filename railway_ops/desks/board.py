@@ -1,5 +1,6 @@
 """The Controller's board: each line in order, with what is out of use on it. And whom Fault Control rings."""
 
+from railway_ops.web.kinds import site_of
 from collections import defaultdict
 from collections.abc import Collection
 from dataclasses import dataclass, field
@@ -20,7 +21,6 @@ MARKS = {
     Held.SUSPECT: ("▲", say("Suspect")),
     Held.WATCHED: ("▲", say("At ON")),
 }
-ONE_SECTION = ("▲", say("One track section failed"))
 
 
 @dataclass
@@ -86,8 +86,8 @@ def _troubles(stations: Collection[str], situation: StoredSituation) -> dict[str
     for holding in dict.fromkeys(held):
         if holding.what != Held.WATCHED or holding.on not in failed:
             record = records[holding.number]
-            works = isinstance(record, AutoSignal) and record.signal_works
-            trouble = Trouble(holding.what, *(ONE_SECTION if works else MARKS[Held(holding.what)]), record)
+            shape, word = MARKS[Held(holding.what)]
+            trouble = Trouble(holding.what, shape, site_of(record).board_words(record) or word, record)
             trouble = found.setdefault((place_of(holding.on), holding.number), trouble)
             trouble.gear.append(str(say("Unlisted gear")) if is_unlisted(holding.on) else name_of(holding.on))
     by_place = defaultdict(list)

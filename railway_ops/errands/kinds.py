@@ -23,10 +23,10 @@ from railway_ops.spreadsheets import old_register
 from railway_ops.spreadsheets.old_rows import HEADINGS
 from railway_ops.spreadsheets.reading import BadFiles
 from railway_ops.spreadsheets.writing import WRITERS
-from railway_ops.tables import Paper
+from railway_ops.web.tables import Paper
 from workflows import clock
 from workflows.engine.actor import Actor
-from workflows.engine.endorsements import Endorsement
+from workflows.oversight.endorsements import Endorsement
 from workflows.staff.models import HEADQUARTERS, User
 
 

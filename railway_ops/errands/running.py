@@ -16,7 +16,7 @@ from railway_ops.errands.models import Errand
 from railway_ops.printing import papers
 from railway_ops.printing.sealing import CannotSeal
 from railway_ops.spreadsheets.reading import BadFiles
-from railway_ops.tables import Paper
+from railway_ops.web.tables import Paper
 from workflows import clock
 from workflows.engine.actor import Actor
 from workflows.engine.archive import load_actor

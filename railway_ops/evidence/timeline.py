@@ -4,8 +4,12 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import datetime
 
-from railway_ops.history import Line, histories, step_of
-from railway_ops.tables import Link, Row, Table
+from workflows.engine.history import Line
+from workflows.engine.history import histories
+from workflows.engine.history import step_of
+from railway_ops.web.tables import Link
+from railway_ops.web.tables import Row
+from railway_ops.web.tables import Table
 from workflows import clock
 from workflows.engine.archive import at_stations, near, open_during, with_entries_between
 from workflows.engine.models import Held, Record, Refusal

@@ -9,14 +9,18 @@ from django.http import HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
 
-from railway_ops.desks.access import Visit, signed_in
-from railway_ops.fields import DayField
+from railway_ops.web.access import Visit
+from railway_ops.web.access import signed_in
+from railway_ops.web.forms import DayField
 from railway_ops.office.figures import Figures, Spread
 from railway_ops.office.scope import Scope
-from railway_ops.registers.columns import labels
-from railway_ops.registers.counting import STAGES
+from workflows.wording import labels
+from workflows.procedures.failure.terms import STAGES
 from railway_ops.registers.filters import NOT_KNOWN_CHOICE
-from railway_ops.tables import Link, Row, Table, duration
+from railway_ops.web.tables import Link
+from railway_ops.web.tables import Row
+from railway_ops.web.tables import Table
+from railway_ops.web.tables import duration
 from workflows import clock
 from workflows.network.models import Gear, GearKind
 from workflows.procedures.failure import Cause, Department, Failure

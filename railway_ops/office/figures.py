@@ -14,7 +14,10 @@ from typing import Any, NamedTuple
 from django.db.models import Q, QuerySet
 
 from railway_ops.office.scope import Scope
-from railway_ops.registers.counting import STAGES, department_of, minutes_detained, trains_detained
+from workflows.procedures.failure.terms import STAGES
+from workflows.procedures.failure.terms import department_of
+from railway_ops.registers.counting import minutes_detained
+from railway_ops.registers.counting import trains_detained
 from workflows import clock
 from workflows.engine.models import Record
 from workflows.engine.procedure import KINDS, Procedure

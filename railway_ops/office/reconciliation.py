@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from datetime import date, datetime
 
-from railway_ops.history import stories
+from workflows.engine.history import stories
 from workflows import clock
-from workflows.engine.endorsements import Endorsement
+from workflows.oversight.endorsements import Endorsement
 from workflows.procedures.disconnection import Disconnection
 
 Times = list[str | None]

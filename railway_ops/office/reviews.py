@@ -1,5 +1,6 @@
 """An officer signs a station's registers as reviewed up to a day, and sees which are overdue."""
 
+from railway_ops.web.kinds import SITES
 from datetime import date, timedelta
 
 from django import forms
@@ -9,21 +10,28 @@ from django.http import Http404, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
 
-from railway_ops.desks.access import Visit, signed_in
-from railway_ops.fields import DayField
+from railway_ops.web.access import Visit
+from railway_ops.web.access import signed_in
+from railway_ops.web.forms import DayField
 from railway_ops.office.scope import Scope
-from railway_ops.office.signing import SigningForm
-from railway_ops.tables import Link, Row, Table, Tags
+from railway_ops.accounts.signing import SigningForm
+from railway_ops.web.tables import Link
+from railway_ops.web.tables import Row
+from railway_ops.web.tables import Table
+from railway_ops.web.tables import Tags
 from workflows import clock
-from workflows.engine.endorsements import Endorsement
+from workflows.oversight.endorsements import Endorsement
 from workflows.engine.procedure import KINDS
 from workflows.ledger.writing import division_chain, writing
 from workflows.network.models import Interlocking, Station
 from workflows.staff.models import Role
 from workflows.wording import say
 
-REVIEWED = ("failure", "obstruction", "disconnection", "reset", "securing", "authority", "report")
 REVIEWS = Endorsement.objects.filter(what=Endorsement.What.REVIEW)
+
+
+def reviewed() -> list[str]:
+    return [name for name, site in SITES.items() if site.reviewed]
 
 
 def overdue(station: Station, day: date | None) -> bool:
@@ -39,7 +47,7 @@ def reviews(request: Visit) -> HttpResponse:
     done: list[Row] = []
     # A halt with no interlocking keeps none of these registers.
     for code, station in (each for each in scope.stations.items() if each[1].interlocking != Interlocking.NONE):
-        days = [up_to.get((code, kind)) for kind in REVIEWED]
+        days = [up_to.get((code, kind)) for kind in reviewed()]
         cells = [
             Tags([say("Overdue: {day}", day=f"{day:%d-%m-%Y}") if day else say("Never reviewed")])
             if overdue(station, day)
@@ -48,7 +56,7 @@ def reviews(request: Visit) -> HttpResponse:
         ]
         is_late = any(overdue(station, day) for day in days)
         (late if is_late else done).append([Link(station, reverse("review", args=[code])), *cells])
-    headings = [say("Station"), *(KINDS[kind].REGISTER for kind in REVIEWED)]
+    headings = [say("Station"), *(KINDS[kind].REGISTER for kind in reviewed())]
     note = say("A register is overdue when it has not been reviewed up to a day within the division’s limit.")
     tables = [Table(say("Overdue"), headings, late, note), Table(say("Up to date"), headings, done)]
     return render(request, "office/reviews.html", {"scope": scope, "tables": tables})
@@ -57,7 +65,7 @@ def reviews(request: Visit) -> HttpResponse:
 class ReviewForm(SigningForm):
     registers = forms.MultipleChoiceField(
         label=say("Registers"),
-        choices=[(kind, KINDS[kind].REGISTER) for kind in REVIEWED],
+        choices=lambda: [(kind, KINDS[kind].REGISTER) for kind in reviewed()],
         widget=forms.CheckboxSelectMultiple,
         error_messages={"required": say("Tick those that you have reviewed.")},
     )
@@ -94,7 +102,7 @@ def review(request: Visit, code: str) -> HttpResponse:
         return redirect("reviews")
     to_read = [
         Link(KINDS[kind].REGISTER, scope.register(KINDS[kind], station=code, since=up_to.get(kind)))
-        for kind in REVIEWED
+        for kind in reviewed()
     ]
     headings = [say("Register"), say("Reviewed up to"), say("By"), say("When"), say("Remarks")]
     rows = [[KINDS[each.topic].REGISTER, each.day, each.name, each.at, each.remarks] for each in earlier[:50]]

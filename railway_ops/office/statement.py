@@ -9,17 +9,26 @@ from django.contrib import messages
 from django.http import Http404, HttpResponse
 from django.shortcuts import redirect, render
 
-from railway_ops.desks.access import Visit, signed_in
+from railway_ops.web.access import Visit
+from railway_ops.web.access import signed_in
 from railway_ops.errands.views import send
 from railway_ops.office.figures import Spread
 from railway_ops.office.scope import Scope
-from railway_ops.office.signing import SigningForm
-from railway_ops.registers.counting import department_of, minutes_detained, trains_detained
+from railway_ops.accounts.signing import SigningForm
+from workflows.procedures.failure.terms import department_of
+from railway_ops.registers.counting import minutes_detained
+from railway_ops.registers.counting import trains_detained
 from railway_ops.registers.filters import NOT_KNOWN_CHOICE
-from railway_ops.registers.layouts import CAUSES, DEPARTMENTS
-from railway_ops.tables import Link, Paper, Row, Table, as_text, duration
+from workflows.procedures.failure.terms import CAUSES
+from workflows.procedures.failure.terms import DEPARTMENTS
+from railway_ops.web.tables import Link
+from railway_ops.web.tables import Paper
+from railway_ops.web.tables import Row
+from railway_ops.web.tables import Table
+from railway_ops.web.tables import as_text
+from railway_ops.web.tables import duration
 from workflows import clock
-from workflows.engine.endorsements import Endorsement
+from workflows.oversight.endorsements import Endorsement
 from workflows.ledger.writing import division_chain, writing
 from workflows.procedures.failure import Failure
 from workflows.staff.models import HEADQUARTERS, Role

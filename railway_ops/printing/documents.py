@@ -1,12 +1,15 @@
 """Finding, asking for and serving sealed forms."""
 
+from railway_ops.web.kinds import site_of
+from railway_ops.web.kinds import site_of
 from collections.abc import Iterable, Iterator
 
 from django.core.files.storage import default_storage
 from django.http import FileResponse
 
-from railway_ops.attachments import is_intact
-from railway_ops.families import family_of, naming
+from railway_ops.files.attachments import is_intact
+from workflows.procedures.auto_signal.family import family_of
+from workflows.engine.archive import naming
 from railway_ops.printing.models import Document
 from workflows import clock, keyring
 from workflows.engine.actor import Actor, is_outsider
@@ -22,12 +25,11 @@ def extent_of(family: Iterable[Record]) -> int:
 
 
 def extent_now(record: Record, family: Iterable[Record]) -> int:
-    """It grows whenever other records would change this record's form. A failure memo lists those that name it."""
-    return len(naming(record.number, record.covers)) if record.kind == Failure.KIND else extent_of(family)
+    return site_of(record).extent(record, family)
 
 
 def current(record: Record, actor: Actor) -> Document | None:
-    edition = {"version": record.version, "extent": extent_now(record, family_of(record))}
+    edition = {"version": record.version, "extent": extent_now(record, site_of(record).family(record))}
     return Document.objects.filter(record=record.pk, for_outsider=is_outsider(actor, record), **edition).first()
 
 

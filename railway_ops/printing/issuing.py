@@ -1,5 +1,6 @@
 """Issuing one version of a record's form, with its entries attached."""
 
+from railway_ops.web.kinds import site_of
 import hashlib
 import secrets
 from itertools import chain
@@ -7,8 +8,8 @@ from itertools import chain
 from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
 
-from railway_ops.fourteen import family_of
-from railway_ops.history import entries_of
+from workflows.procedures.auto_signal.family import family_of
+from workflows.engine.history import entries_of
 from railway_ops.printing.composing import compose, qr_code
 from railway_ops.printing.documents import extent_now
 from railway_ops.printing.models import Document
@@ -22,7 +23,7 @@ from workflows.ledger.models import Entry
 def issue(number: str, version: int, for_outsider: bool = False) -> None:
     """Seal the form of a record as it stood at this version, unless that is done already."""
     record = Record.objects.get(number=number)
-    family = family_of(record)
+    family = site_of(record).family(record)
     edition = {"record": record, "version": version, "extent": extent_now(record, family), "for_outsider": for_outsider}
     if Document.objects.filter(**edition).exists():
         return

@@ -1,5 +1,6 @@
 """How a register's cell is made from a record's stored values. One list of columns serves the page and each export."""
 
+from workflows.wording import labels
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -7,7 +8,8 @@ from typing import Any
 from django.utils.translation import get_language
 
 from railway_ops.registers.counting import minutes_detained
-from railway_ops.tables import Duration, Link
+from railway_ops.web.tables import Duration
+from railway_ops.web.tables import Link
 from workflows.wording import Terms, from_json, say
 
 
@@ -36,8 +38,6 @@ def minutes(heading: str, field: str, **where: Any) -> Column:
     return Column(heading, (field,), lambda value: None if value is None else Duration(value), **where)
 
 
-def labels(terms: type[Terms]) -> dict[str, str]:
-    return {str(each.value): each.label for each in terms}
 
 
 def term(heading: str, field: str, terms: type[Terms]) -> Column:
@@ -89,3 +89,4 @@ DETAINED = (
     Column(say("Trains detained"), ("detentions",), trains, to_read=False),
     Column(say("Detention minutes"), ("detentions",), _minutes_if_known, to_read=False),
 )
+SM, MAINTAINER = say("Station Master"), say("Maintainer")

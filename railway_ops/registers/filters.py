@@ -14,13 +14,13 @@ from django.forms.utils import flatatt
 from django.utils.html import format_html
 from django.utils.safestring import SafeString, mark_safe
 
-from railway_ops.fields import DayField
-from railway_ops.registers.counting import STAGES
+from railway_ops.web.forms import DayField
+from workflows.procedures.failure.terms import STAGES
 from workflows import clock
 from workflows.engine import search
 from workflows.engine.archive import at_stations
 from workflows.engine.flags import Flag
-from workflows.engine.irregularities import Irregularity
+from workflows.oversight.irregularities import Irregularity
 from workflows.engine.models import Cover
 from workflows.engine.procedure import Procedure
 from workflows.network.models import UNLISTED, Gear, GearKind
@@ -32,7 +32,6 @@ Records = QuerySet[Any]
 NOT_KNOWN = "unknown"
 NOT_KNOWN_CHOICE = (NOT_KNOWN, say("Not known"))
 ALWAYS_SHOWN = ("q", "station", "since", "until")
-COUNTED = {"yes": say("Counted"), "timed": say("Counted, with a duration")} | {n: s[0] for n, s in STAGES.items()}
 RARE_FLAGS = set(Flag) - {Flag.IMPORTED}
 
 
@@ -108,27 +107,3 @@ class RegisterFilter(django_filters.FilterSet):
         return records.exclude(detentions=[]).exclude(state="cancelled").filter(station__in=self.stations)
 
 
-class FailureFilter(RegisterFilter):
-    cause = Choice(say("Cause"), [*Cause.choices, NOT_KNOWN_CHOICE], method="caused_by")
-    department = Choice(say("Department"), [*Department.choices, NOT_KNOWN_CHOICE], method="charged_to")
-    gear_kind = Choice(say("Kind of gear"), [*GearKind.choices, NOT_KNOWN_CHOICE], method="of_gear_kind")
-    counted = Choice(say("In the figures"), COUNTED.items(), method="counting")
-
-    def caused_by(self, records: Records, name: str, cause: str) -> Records:
-        return records.filter(cause="" if cause == NOT_KNOWN else cause)
-
-    def charged_to(self, records: Records, name: str, department: str) -> Records:
-        unknown = Q(department="") | Q(cause="", imported=False)
-        return records.filter(unknown if department == NOT_KNOWN else Q(department=department) & ~unknown)
-
-    def of_gear_kind(self, records: Records, name: str, kind: str) -> Records:
-        listed = Q(gear__in=Gear.objects.filter(kind=kind).values("ref"))
-        wanted = Q(gear__contains=f"/{UNLISTED}") if kind == NOT_KNOWN else listed
-        return records.filter(Exists(Cover.objects.filter(wanted, record=OuterRef("pk"))))
-
-    def counting(self, records: Records, name: str, which: str) -> Records:
-        counted = records.filter(counted=True, station__in=self.stations)
-        if which in STAGES:
-            _, start, end = STAGES[which]
-            counted = counted.filter(**{f"{start}__lte": F(end)})
-        return counted if which == "yes" else counted.exclude(minutes=None)

@@ -1,5 +1,6 @@
 """One register, as filtered: a page of it, or all of it."""
 
+from railway_ops.web.kinds import SITES
 from collections.abc import Collection, Iterator, Mapping
 from datetime import datetime
 from functools import cache
@@ -11,9 +12,13 @@ from django.db.models.functions import Coalesce
 
 from railway_ops.registers import columns
 from railway_ops.registers.columns import Column
-from railway_ops.registers.filters import FailureFilter, RegisterFilter
+from railway_ops.kinds.failure import FailureFilter
+from railway_ops.registers.filters import RegisterFilter
 from railway_ops.registers.layouts import LAYOUTS
-from railway_ops.tables import Row, Table, Tagged, Tags
+from railway_ops.web.tables import Row
+from railway_ops.web.tables import Table
+from railway_ops.web.tables import Tagged
+from railway_ops.web.tables import Tags
 from workflows.engine.archive import near
 from workflows.engine.flags import Flag
 from workflows.engine.models import Record
@@ -37,7 +42,7 @@ def columns_of(kind: type[Procedure], in_sheet: bool) -> list[Column]:
     every = [
         columns.link(say("Number"), "number"),
         columns.plain(say("Station"), "station", to_read=False),
-        *LAYOUTS[kind.KIND],
+        *SITES[kind.KIND].columns,
         Column(
             say("State"),
             ("state", "flags"),
@@ -72,7 +77,7 @@ class Register:
         self.kind, yard = KINDS[kind], yard or StoredYard()
         self.places = {given["station"]} if given.get("station") else near(stations, yard)
         self.title = say("{REGISTER} register", REGISTER=self.kind.REGISTER)
-        self.filters = (FailureFilter if self.kind is Failure else RegisterFilter)(self.kind, stations, given, yard)
+        self.filters = (SITES[kind].filters or RegisterFilter)(self.kind, stations, given, yard)
         self.records: QuerySet[Any] = self.filters.qs if self.filters.is_valid() else self.filters.queryset.none()
 
     def page(self, size: int, before: int | None) -> tuple[Table, int | None]:

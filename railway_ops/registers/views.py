@@ -1,3 +1,4 @@
+from railway_ops.web.kinds import SITES, shelved
 import io
 from typing import Any
 
@@ -7,14 +8,16 @@ from django.shortcuts import redirect, render
 from django.utils import translation
 from django.views.decorators.http import require_POST
 
-from railway_ops.desks.access import Visit, signed_in
+from railway_ops.web.access import Visit
+from railway_ops.web.access import signed_in
 from railway_ops.errands.views import send
-from railway_ops.fields import PAGE, whole_number
+from railway_ops.web.forms import PAGE
+from railway_ops.web.forms import whole_number
 from railway_ops.registers.layouts import LAYOUTS
 from railway_ops.registers.register import Register
 from railway_ops.spreadsheets.writing import WRITERS
 from workflows import clock
-from workflows.engine.endorsements import Endorsement
+from workflows.oversight.endorsements import Endorsement
 from workflows.engine.procedure import KINDS
 from workflows.wording import say
 
@@ -23,11 +26,11 @@ MOST_ROWS = {"pdf": 20_000, "xlsx": 1_000_000, "csv": 1_000_000}
 
 
 def tabs() -> dict[str, Any]:
-    return {"kinds": [KINDS[name] for name in LAYOUTS]}
+    return {"kinds": [site.kind for sites in shelved().values() for site in sites]}
 
 
 def _register(request: Visit, kind: str) -> Register:
-    if kind not in LAYOUTS or not request.actor.sight:
+    if kind not in SITES or not request.actor.sight:
         raise Http404
     return Register(kind, request.actor.sight, request.GET, request.situation.yard)
 

@@ -1,5 +1,6 @@
 """Every rule and check that the product enforces, with what is known of the order behind it."""
 
+from railway_ops.web.kinds import SITES
 from dataclasses import dataclass, field
 from functools import cache
 
@@ -75,9 +76,5 @@ def rulebook() -> dict[str, Entry]:
                 entry = Entry(rule.id, rule.code, rule.words, rule.source, _in_force(rule.source), replaced)
                 entry.waivable = bool(rule.waiver_flag)
                 found.setdefault(rule.id, entry).guards.append((kind, step))
-    for name, check in CHECKS.items():
-        if check.in_force:
-            words, in_force = joined([check.name.label, check.words], ": "), f"{check.in_force:%d-%m-%Y}"
-            found[name] = Entry(name, "", words, check.source, in_force, check.replaced)
-            found[name].guards = [(Inspection, Inspection.steps[step]) for step in ("open", "verify")]
+    found |= {entry.id: entry for site in SITES.values() for entry in site.rulebook_entries()}
     return found | {code: Entry(code, code, words, say(OURS)) for code, words in GENERAL.items()}

@@ -1,7 +1,8 @@
 from django.http import Http404, HttpResponse
 from django.shortcuts import render
 
-from railway_ops.desks.access import Visit, signed_in
+from railway_ops.web.access import Visit
+from railway_ops.web.access import signed_in
 from railway_ops.rulebook.diagrams import diagram, is_drawn, numbered_steps
 from railway_ops.rulebook.entries import rulebook
 from workflows.engine.deciding import rules_of

@@ -8,7 +8,7 @@ from typing import Any
 
 from django.db import transaction
 
-from railway_ops.administration.leaving import seeing_off
+from railway_ops.accounts.leaving import seeing_off
 from railway_ops.circulars import shipped
 from railway_ops.spreadsheets.cells import Row
 from railway_ops.spreadsheets.layout import GEAR, ROUTES, SECTIONS, STATIONS, Layout, P, Part

@@ -11,7 +11,9 @@ from django.conf import settings
 from django.db.models import Max
 from filelock import FileLock
 
-from railway_ops.registers.layouts import CAUSES, DEPARTMENTS, SYMPTOMS
+from workflows.procedures.failure.terms import CAUSES
+from workflows.procedures.failure.terms import DEPARTMENTS
+from workflows.procedures.failure.terms import SYMPTOMS
 from railway_ops.spreadsheets import old_rows
 from railway_ops.spreadsheets.cells import slug
 from railway_ops.spreadsheets.old_rows import OldRow

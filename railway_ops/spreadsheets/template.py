@@ -6,7 +6,7 @@ from typing import IO, Any
 from railway_ops.spreadsheets.network import TABLES
 from railway_ops.spreadsheets.reading import GUIDE
 from railway_ops.spreadsheets.writing import write_workbook
-from railway_ops.tables import Table
+from railway_ops.web.tables import Table
 from workflows.network.models import Gear, GearKind, Interlocking, Route, Section, Station, Working, name_of, place_of
 from workflows.staff.models import Posting, Role
 

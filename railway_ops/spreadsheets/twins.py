@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from functools import cache
 
-from railway_ops.registers.layouts import gear_names
+from workflows.procedures.failure.history import gear_names
 from railway_ops.spreadsheets.cells import DITTO, slug
 from railway_ops.spreadsheets.old_rows import OldRow
 from railway_ops.spreadsheets.old_sheet import FAILED, GEAR

@@ -11,7 +11,9 @@ from typing import IO
 from xlsxwriter import Workbook
 
 from railway_ops.spreadsheets.cells import LIKE_A_FORMULA
-from railway_ops.tables import Link, Table, as_text
+from railway_ops.web.tables import Link
+from railway_ops.web.tables import Table
+from railway_ops.web.tables import as_text
 from workflows import clock
 
 # Without it, Excel reads Hindi as Windows-1252.

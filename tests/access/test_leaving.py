@@ -2,8 +2,8 @@
 
 import pytest
 
-from railway_ops.administration.accounts import set_active
-from railway_ops.history import entries_of
+from railway_ops.accounts.actions import set_active
+from workflows.engine.history import entries_of
 from railway_ops.spreadsheets.network import load
 from tests.cast import acknowledged, controller, esm, esm2, fail, fault, officer, relief, sm, stranger, working
 from tests.office.history import rows_on

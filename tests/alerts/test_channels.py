@@ -11,7 +11,7 @@ from railway_ops.alerts import channels
 from railway_ops.alerts.alert import NAMES
 from railway_ops.alerts.channels.sms import forms_of
 from railway_ops.alerts.models import Delivery
-from railway_ops.jobs import work_once
+from railway_ops.operations.jobs import work_once
 from tests.cast import ask, esm, fail, later, rectify, sm, work
 from workflows import clock
 from workflows.engine.models import Advice

@@ -6,7 +6,7 @@ from urllib.parse import parse_qs, urlsplit
 import pytest
 
 from railway_ops.alerts.models import Delivery
-from railway_ops.jobs import work_once
+from railway_ops.operations.jobs import work_once
 from tests.cast import ask, esm, fail, later, sm, work
 from tests.engine.reaching import proposed
 from workflows import clock

@@ -3,7 +3,7 @@ from datetime import timedelta
 import pytest
 from django.core import mail
 
-from railway_ops.monitoring import Health
+from railway_ops.operations.monitoring import Health
 from railway_ops.printing.models import Document
 from tests.cast import fail, later, work
 from workflows import clock

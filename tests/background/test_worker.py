@@ -5,7 +5,7 @@ import pytest
 from django.db import IntegrityError, transaction
 from django.db.migrations.recorder import MigrationRecorder
 
-from railway_ops import jobs
+from railway_ops.operations import jobs
 from railway_ops.background import registry, worker
 from railway_ops.errands.models import Errand
 from tests.cast import fail, later, work

@@ -4,7 +4,7 @@ import re
 import pytest
 from django.utils import translation
 
-from railway_ops.history import entries_of
+from workflows.engine.history import entries_of
 from railway_ops.rulebook.entries import rulebook
 from tests import catalogue
 from tests.cast import NETWORK, PIN, controller, esm, fail, fault, inspected, officer, pilot, sm, sm_imge, work

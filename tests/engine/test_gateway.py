@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from railway_ops.history import entries_of
+from workflows.engine.history import entries_of
 from tests.cast import PIN, acknowledged, ago, ask, esm, fail, later, refused, relief, sm, sm_jhn
 from tests.engine.reaching import REACH
 from workflows import clock

@@ -28,7 +28,7 @@ from tests.cast import (
 from workflows import clock
 from workflows.engine import auditing, gateway
 from workflows.engine.archive import with_entries_between
-from workflows.engine.irregularities import Irregularity
+from workflows.oversight.irregularities import Irregularity
 from workflows.engine.models import Advice, CorrectedTime, Record
 
 pytestmark = pytest.mark.usefixtures("railway")

@@ -3,7 +3,7 @@
 import pytest
 from django.db import transaction
 
-from railway_ops.history import entries_of
+from workflows.engine.history import entries_of
 from tests import cast
 from tests.engine.reaching import REACH
 from tests.engine.table import OPENERS, STEPS

@@ -8,8 +8,8 @@ from django.core.management import CommandError, call_command
 from django.db import IntegrityError, connection, transaction
 from PIL import Image
 
-from railway_ops.attachments import path_of
-from railway_ops.history import entries_of
+from railway_ops.files.attachments import path_of
+from workflows.engine.history import entries_of
 from railway_ops.printing.models import Document
 from tests.cast import PIN, acknowledged, fail, inspected, officer, sm, work
 from tests.office.history import sign

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from random import Random
 
-from railway_ops.jobs import ring
+from railway_ops.operations.jobs import ring
 from tests.cast import Person, all_agree, controller, esm, officer, read, sm
 from workflows import clock
 from workflows.outbox import queue

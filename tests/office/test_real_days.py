@@ -7,12 +7,13 @@ import pytest
 from railway_ops.evidence.timeline import Timeline, records_of
 from railway_ops.office.morning import Position
 from railway_ops.office.scope import Scope
-from railway_ops.tables import as_text
+from railway_ops.web.tables import as_text
 from tests.cast import PIN, all_agree, ask, controller, esm, offer, officer, sm, work
 from tests.office.history import at, failure, sign
 from workflows import clock
 from workflows.engine.archive import load_actor
-from workflows.engine.endorsements import Endorsement, Signer
+from workflows.oversight.endorsements import Endorsement
+from workflows.oversight.endorsements import Signer
 from workflows.ledger.writing import division_chain, writing
 from workflows.staff.models import Role
 

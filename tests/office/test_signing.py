@@ -30,8 +30,8 @@ from tests.cast import (
 from tests.office.history import at, failure, fetched, quick, rows_on, sign
 from tests.servers import text_of
 from workflows import clock
-from workflows.engine import endorsements
-from workflows.engine.endorsements import Endorsement
+from workflows.oversight import endorsements
+from workflows.oversight.endorsements import Endorsement
 from workflows.staff.models import Posting
 
 pytestmark = pytest.mark.usefixtures("railway")

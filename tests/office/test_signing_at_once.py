@@ -6,7 +6,7 @@ import pytest
 
 from tests.cast import PIN, both, controller, fail, officer
 from tests.office.history import sign
-from workflows.engine.endorsements import Endorsement
+from workflows.oversight.endorsements import Endorsement
 from workflows.staff.models import Posting, Role, User
 
 pytestmark = pytest.mark.usefixtures("railway")

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 from django.core.management import CommandError
 
-from railway_ops import installation
+from railway_ops.operations import installation
 from tests.releases.test_releases import RELEASES
 from tests.servers import Installation
 from workflows import keyring

@@ -6,7 +6,7 @@ import traceback
 import pytest
 
 from railway_ops import settings
-from railway_ops.environment import BadSetting
+from railway_ops.operations.environment import BadSetting
 from tests.servers import Installation
 
 

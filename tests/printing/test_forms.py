@@ -13,7 +13,7 @@ from pyhanko.sign.validation import validate_pdf_signature
 from pyhanko.sign.validation.status import SignatureCoverageLevel
 from pyhanko_certvalidator import ValidationContext
 
-from railway_ops.history import entries_of
+from workflows.engine.history import entries_of
 from railway_ops.printing import certificate, documents
 from railway_ops.printing.issuing import issue
 from railway_ops.printing.models import Document

@@ -1,7 +1,8 @@
 import pytest
 
-from railway_ops.fourteen import family_of, fourteen_steps
-from railway_ops.history import histories
+from workflows.procedures.auto_signal.family import family_of
+from workflows.procedures.auto_signal.fourteen_steps import fourteen_steps
+from workflows.engine.history import histories
 from railway_ops.registers.register import Register
 from tests.cast import (
     ago,

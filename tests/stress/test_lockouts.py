@@ -8,7 +8,7 @@ import pytest
 from axes.models import AccessAttempt
 from django.test import Client
 
-from railway_ops.sign_in_hooks import PasswordHasher
+from railway_ops.accounts.backends import PasswordHasher
 from tests.cast import PASSWORD, PIN, fail, sm
 from tests.stress.browsers import Browser
 from tests.stress.sites import at_once

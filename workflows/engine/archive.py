@@ -269,3 +269,13 @@ def is_for(advice: Advice, actor: Actor) -> bool:
     stations = {actor.on_duty_at} if advice.role == Role.STATION_MASTER else actor.stations(Role(advice.role))
     addressed = advice.user == actor.user if advice.user else advice.station in stations
     return addressed and advice.role in actor.roles and advice.read_at is None
+
+
+def naming(number: str, gear: Iterable[str]) -> list[str]:
+    """The numbers of the records of this gear that name a record, oldest first."""
+    since = Record.objects.filter(number=number).values("pk")
+    later = Cover.objects.filter(gear__in=gear, record__gt=since).values("record")
+    found = Record.objects.filter(id__in=later).order_by("pk").values_list("number", "linked")
+    return [other for other, linked in found if number in linked]
+
+

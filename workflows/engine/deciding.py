@@ -12,7 +12,6 @@ from workflows.engine.inputs import Inputs, is_blank
 from workflows.engine.procedure import Procedure
 from workflows.engine.refusals import STALE, WRONG_ROLE, WRONG_STATE, Refused
 from workflows.engine.rules import Rule
-from workflows.engine.rules import one_side_each as one_side_each
 from workflows.engine.situation import Situation
 from workflows.engine.steps import Step
 from workflows.wording import joined, listed, say

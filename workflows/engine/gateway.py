@@ -9,13 +9,14 @@ from django.db import IntegrityError, transaction
 from django.utils import translation
 
 from workflows import clock
-from workflows.engine import refusing, replays
+from workflows.engine import refusal_log as refusing
+from workflows.engine import replays
 from workflows.engine.act import Act
 from workflows.engine.actor import SYSTEM, Actor
 from workflows.engine.archive import StoredSituation, actor_and_yard, stored_situation
 from workflows.engine.deciding import admit, begin, decide
 from workflows.engine.models import Record, Replay
-from workflows.engine.portrait import portraits
+from workflows.engine.serializers import portraits
 from workflows.engine.procedure import KINDS, Procedure
 from workflows.engine.refusals import NOT_FOUND, WRONG_PIN, WRONG_ROLE, WRONG_STATE, Refused
 from workflows.engine.saving import save

@@ -29,12 +29,26 @@ def cause_of(error: ValidationError) -> str:
     return cast(str, error.message)
 
 
+@dataclass
+class Option:
+    """One answer that a page may offer for an input."""
+
+    value: str
+    label: str
+    note: str = ""
+    tag: str = ""
+    kind: str = ""
+    words: str = ""
+
+
 class Input(forms.Field):
     """A strict field. Its clean value is plain JSON, or None when absent."""
 
     control: ClassVar[str] = "text"
     json_type: ClassVar[str] = "string"
     correctable = False
+    # Whether it bears on where a new record belongs, and so is read before the rest of the opening's form is shown.
+    locates = False
 
     label: Words
 
@@ -55,6 +69,10 @@ class Input(forms.Field):
 
     def check(self, value: Any, act: "Act") -> None:
         """Hold a well-formed value against the network and the record."""
+
+    def offer(self, act: "Act", station: str) -> list[Option] | None:
+        """The answers to choose from, or None if it is typed. With none to offer, a page does not ask."""
+        return None
 
     def from_text(self, text: str) -> Any:
         """The value that typed text stands for. Text that stands for none is left for `read` to refuse."""
@@ -125,6 +143,9 @@ class YesNo(Input):
     def from_text(self, text: str) -> Any:
         return {"yes": True, "no": False}.get(text, text)
 
+    def offer(self, act: "Act", station: str) -> list[Option]:
+        return [Option("yes", say("Yes")), Option("no", say("No"))]
+
     def show(self, value: Any) -> str:
         return say("Yes") if value else say("No")
 
@@ -183,6 +204,9 @@ class Choice(Input):
                 say("{value} is not one of {items}.", value=quoted(value), items=listed(self.options, "or"))
             )
         return value.strip()
+
+    def offer(self, act: "Act", station: str) -> list[Option]:
+        return [Option(value, label) for value, label in self.options.items()]
 
     def show(self, value: Any) -> str:
         return self.options.get(value, value)

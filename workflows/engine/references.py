@@ -1,5 +1,7 @@
 """Inputs that name something: gear, a station, a user or another record."""
 
+from workflows.engine.inputs import Option
+from workflows.staff.models import Posting
 from typing import TYPE_CHECKING, Any
 
 from django.core.exceptions import ValidationError
@@ -57,6 +59,7 @@ class GearList(Several):
 
 class StationCode(Reference):
     control = "station"
+    locates = True
 
     def check(self, value: Any, act: "Act") -> None:
         if act.yard.ends_of(value) != [value]:
@@ -70,6 +73,10 @@ class RouteRef(Reference):
         if act.yard.route(value) is None:
             raise ValidationError(say("There is no route {value}. A route is named PLACE/NAME.", value=quoted(value)))
 
+    def offer(self, act: "Act", station: str) -> list[Option]:
+        barred = filter(act.situation.is_barred, act.yard.routes_at(station))
+        return [Option(route.ref, str(route)) for route in barred]
+
 
 class BlockSection(Reference):
     """A single line with an intermediate block."""
@@ -81,10 +88,18 @@ class BlockSection(Reference):
         if section is None or not section.has_intermediate_block:
             raise ValidationError(say("{value} is not a section with an intermediate block.", value=quoted(value)))
 
+    def offer(self, act: "Act", station: str) -> list[Option]:
+        sections = (each for each in act.yard.sections_at(station) if each.has_intermediate_block)
+        return [Option(each.code, each.code, each.get_working_display()) for each in sections]
+
 
 class Post(Code):
     control = "post"
+    locates = True
     correctable = False
+
+    def offer(self, act: "Act", station: str) -> list[Option]:
+        return [Option(post, post) for post in act.yard.station(station).posts]
 
 
 class UserName(Reference):
@@ -101,9 +116,14 @@ class UserName(Reference):
                 say("No {label} has the user name {value}.", label=self.role.label, value=quoted(value))
             )
 
+    def offer(self, act: "Act", station: str) -> list[Option]:
+        postings = Posting.objects.filter(role=self.role, user__is_active=True).select_related("user")
+        return [Option(each.user.username, f"{each.user.name}, {each.designation}") for each in postings.order_by("designation")]
+
 
 class RecordId(Count):
     control = "hidden"
+    locates = True
     most = 2**53
 
     def __init__(self, label: str, kind: str, **more: Any) -> None:

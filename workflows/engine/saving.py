@@ -4,7 +4,10 @@ from collections.abc import Mapping
 from typing import Any
 
 from workflows import clock
-from workflows.engine import advising, irregularities, search, timing
+from workflows.engine import advising
+from workflows.oversight import irregularities
+from workflows.engine import search
+from workflows.engine import timing
 from workflows.engine.act import Act
 from workflows.engine.models import Advice, CorrectedTime, Cover, Hold, Sight
 from workflows.engine.procedure import Procedure

@@ -1,5 +1,6 @@
 """Everything outside a record that a rule may ask."""
 
+from workflows.network.models import Route
 from collections.abc import Iterable, Iterator, Mapping
 from datetime import datetime
 from functools import cached_property
@@ -165,6 +166,10 @@ class Situation:
             kept = self.yard.signals_kept_by(*out.by_gear)
             out.signals = dict.fromkeys(signal for signal in kept if station in self.yard.seeing(signal))
         return out.signals
+
+    def is_barred(self, route: Route) -> bool:
+        """Whether a recorded defect stops this route's signal from being taken OFF for it."""
+        return self.kept_at_on(route.signal) or bool(self.on(route.other_gear, *OUT_OF_SERVICE))
 
     def held_gear(self, holdings: Iterable[Holding]) -> str:
         return self.named(holding.on for holding in holdings)

@@ -1,5 +1,7 @@
 """Taking over a station."""
 
+from workflows.engine.inputs import Option
+from workflows.engine.archive import StoredArchive
 from collections.abc import Iterator
 from typing import Any
 
@@ -34,6 +36,15 @@ class OpenItems(Several):
 
     def schema(self) -> dict[str, Any]:
         return super().schema() | {"maxItems": MOST_ITEMS}
+
+    def offer(self, act: Act, station: str) -> list[Option]:
+        items = StoredArchive().of_any_kind([item.number for item in to_hand_over(act.situation, station)])
+        found = []
+        for item in sorted(items, key=lambda item: item.began_at):
+            # One that has ended is handed over only for what is still due on it.
+            note = joined(due.words for due in item.due(act.situation)) if item.has_ended else item.summary()
+            found.append(Option(item.number, f"{item.about}: {item.state_words}", note, item.TITLE))
+        return found
 
 
 def to_hand_over(situation: Situation, station: str) -> list[Holding]:

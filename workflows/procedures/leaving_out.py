@@ -1,5 +1,8 @@
 """`except`: a step may leave out some of its record's gear, which then moves to a record of its own."""
 
+from workflows.engine.inputs import Option
+from workflows.network.yard import natural
+from workflows.wording import sentence
 from dataclasses import replace
 from typing import Any
 
@@ -26,6 +29,9 @@ class SomeOfItsGear(GearList):
         if set(act.yard.whole(*value)) >= set(own):
             raise ValidationError(say("This is all of the memo's gear. Some must stay on it."))
 
+    def offer(self, act: Act, station: str) -> list[Option]:
+        return [Option(placing.as_stated(ends[0]), sentence(act.situation.named(ends))) for ends in to_leave_out(act)]
+
 
 def staying(act: Act) -> list[str]:
     """The gear that this step leaves on its record, which is all that its rules look at."""
@@ -38,3 +44,9 @@ def unless_left_out(act: Act, held: list[Holding], objection: Objection | None) 
     if objection and "except" in act.step.takes and set(act.record.covers) - {holding.on for holding in held}:
         return replace(objection, way_out=say("Or leave that gear out: it stays out of use under a new number."))
     return objection
+
+
+def to_leave_out(act: Act) -> list[list[str]]:
+    """The record's gear, with a crossover's ends together. One gear alone leaves nothing to choose."""
+    wholes = {frozenset(ends): ends for ends in map(act.yard.whole, act.record.covers[::-1])}
+    return sorted(wholes.values(), key=lambda ends: natural(ends[0])) if len(wholes) > 1 else []

@@ -1,5 +1,7 @@
 """Form S&T (T/351), second half (Railway Board letter of 16.06.2023, para 2.3; JPO 02/2024 step 13)."""
 
+from workflows.engine.inputs import Option
+from workflows.procedures.leaving_out import to_leave_out
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -91,6 +93,15 @@ class Tests(Input):
         properties = {name: field.schema() for name, field in self.LINE.items()}
         line = {"type": "object", "properties": properties, "required": ["gear", "agrees"]}
         return super().schema() | {"maxItems": 2 * LONGEST_LIST, "items": line}
+
+    def offer(self, act: Act, station: str) -> list[Option]:
+        """A line for each test. Its note names its box under `except`, which a page ticks if it does not agree."""
+        assert isinstance(act.record, Reconnection)
+        boxes = {placing.as_stated(ref): placing.as_stated(ends[0]) for ends in to_leave_out(act) for ref in ends}
+        return [
+            Option(f"{gear}:{position or ''}", line_name(gear, position), boxes.get(gear, ""))
+            for gear, position in act.record.lines_to_test(act.yard)
+        ]
 
 
 @rule(WRONG_STATE, id="reconnection.disconnection_in_hand")

@@ -1,5 +1,6 @@
 """What taking gear out of use does to the signals, worked out from the routes."""
 
+from workflows.wording import some_of
 from collections.abc import Sequence
 
 from workflows.engine.inputs import Prose
@@ -11,11 +12,6 @@ from workflows.wording import joined, listed, say, sentence
 SHORTER = (200, 100, 50, 25, 12, 6, 3, 1)
 
 
-def some_of(items: Sequence[object], most: int) -> str:
-    """'S1, S2 and 14 more'."""
-    if len(items) <= most:
-        return listed(items)
-    return listed([*items[:most], say("{count} more", count=len(items) - most)])
 
 
 def repercussion(situation: Situation, refs: list[str], in_full: bool = False) -> str:

@@ -2,7 +2,7 @@ from typing import Any
 
 from django.core.management.commands import check
 
-from railway_ops.installation import prepare
+from railway_ops.operations.installation import prepare
 
 
 class Command(check.Command):

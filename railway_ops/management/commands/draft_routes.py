@@ -4,7 +4,7 @@ from typing import Any
 
 from django.core.management import CommandError
 
-from railway_ops.installation import PreparedCommand
+from railway_ops.operations.installation import PreparedCommand
 from workflows.network.diagrams.models import plan_of
 from workflows.network.diagrams.routes import COLUMNS, drafts
 from workflows.network.yard import StoredYard

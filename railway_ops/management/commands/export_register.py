@@ -1,10 +1,10 @@
+from railway_ops.web.kinds import SITES
 from argparse import ArgumentParser
 from typing import Any
 
 from django.core.management import CommandError
 
-from railway_ops.installation import PreparedCommand
-from railway_ops.registers.layouts import LAYOUTS
+from railway_ops.operations.installation import PreparedCommand
 from railway_ops.registers.register import Register
 from railway_ops.spreadsheets.writing import BYTE_ORDER_MARK, csv_lines
 from workflows.network.models import Station
@@ -16,7 +16,7 @@ class Command(PreparedCommand):
     help = "Print a register as CSV, oldest first. The failure register loads back with load_register."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        parser.add_argument("kind", choices=LAYOUTS, metavar="KIND", help=", ".join(LAYOUTS))
+        parser.add_argument("kind", choices=SITES, metavar="KIND", help=", ".join(SITES))
         for name in FILTERS:
             parser.add_argument(f"--{name}", metavar="CODE" if name in FILTERS[:2] else "YYYY-MM-DD")
         parser.add_argument("--excel", action="store_true", help="begin with the mark that Excel needs to read Hindi")

@@ -3,7 +3,7 @@ from typing import Any
 
 from django.core.management import CommandError
 
-from railway_ops.installation import PreparedCommand
+from railway_ops.operations.installation import PreparedCommand
 from workflows.engine import gateway
 from workflows.engine.refusals import WRONG_STATE, Refused
 

@@ -4,7 +4,7 @@ from typing import Any
 
 from django.core.management import CommandError
 
-from railway_ops.installation import PreparedCommand
+from railway_ops.operations.installation import PreparedCommand
 from railway_ops.spreadsheets.old_register import load
 from railway_ops.spreadsheets.reading import BadFiles
 

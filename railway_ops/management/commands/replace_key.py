@@ -5,7 +5,7 @@ from typing import Any
 
 from railway_ops.administration.common import log
 from railway_ops.backups.making import keys_lock
-from railway_ops.installation import PreparedCommand
+from railway_ops.operations.installation import PreparedCommand
 from railway_ops.printing import certificate
 from workflows import keyring
 from workflows.keyring import LEDGER, SESSION

@@ -11,7 +11,7 @@ from django.urls import get_resolver
 from waitress.server import create_server
 
 from railway_ops.background.supervisor import Supervisor
-from railway_ops.installation import PreparedCommand
+from railway_ops.operations.installation import PreparedCommand
 from workflows import clock
 from workflows.outbox import queue
 

@@ -8,8 +8,8 @@ from railway_ops.background import worker
 from railway_ops.background.registry import DOCUMENTS
 from railway_ops.background.supervisor import Supervisor, end_with
 from railway_ops.celery import DEFAULT_QUEUE, app
-from railway_ops.installation import PreparedCommand
-from railway_ops.jobs import QUEUES
+from railway_ops.operations.installation import PreparedCommand
+from railway_ops.operations.jobs import QUEUES
 
 
 class Command(PreparedCommand):

@@ -7,7 +7,7 @@ from django.conf import settings
 
 from workflows import clock
 from workflows.engine.act import Act
-from workflows.engine.deciding import one_side_each
+from workflows.engine.rules import one_side_each
 from workflows.engine.flags import Flag
 from workflows.engine.models import Held
 from workflows.engine.refusals import Lead
@@ -113,16 +113,15 @@ def _not_yet_started(act: Act) -> list[Disconnection]:
     return act.situation.records(Disconnection, allowed)
 
 
-@rule(one_side_each.code)
-def did_not_allow_it(case: "AutoSignal", act: Act) -> Objection | None:
-    """Touching the fuses starts the work, which whoever allowed the disconnection may not do."""
-    return next(filter(None, (one_side_each.test(notice, act) for notice in _not_yet_started(act))), None)
-
-
-@rule(certificate_in_force.code, certificate_in_force.source)
-def competent_to_start(case: "AutoSignal", act: Act) -> Objection | None:
-    """Touching the fuses starts the work, which needs a competency certificate in force."""
-    return certificate_in_force.test(case, act) if _not_yet_started(act) else None
-
-
+# Touching the fuses starts the work, so these two rules of a disconnection's `start` are foreseen here.
+did_not_allow_it = one_side_each.asked_early(
+    _not_yet_started,
+    id="auto_signal.did_not_allow_it",
+    words="Touching the fuses starts the work, which whoever allowed the disconnection may not do.",
+)
+competent_to_start = certificate_in_force.asked_early(
+    _not_yet_started,
+    id="auto_signal.competent_to_start",
+    words="Touching the fuses starts the work, which needs a competency certificate in force.",
+)
 MAY_START = (did_not_allow_it, competent_to_start)

@@ -10,7 +10,7 @@ from workflows.engine.situation import Situation, numbers
 from workflows.network.models import AUTOMATIC_SIGNALS
 from workflows.procedures.disconnection import IN_HAND
 from workflows.procedures.failure.terms import ISSUED, RECTIFIED, with_a_maintainer
-from workflows.procedures.repercussion import some_of
+from workflows.wording import some_of
 from workflows.wording import say
 
 if TYPE_CHECKING:

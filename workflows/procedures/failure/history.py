@@ -1,5 +1,7 @@
 """Memos that were finished before they came here: from paper, or from an old register. They never hold any gear."""
 
+from collections.abc import Mapping
+from workflows.network.models import is_unlisted, name_of, place_of
 import re
 from typing import Any
 
@@ -89,3 +91,11 @@ class FinishedElsewhere(Procedure):
             column = {"nature": "details", "remarks": "work_done"}.get(field, field)
             setattr(self, column, IN_OLD_REGISTER[field].to_column(value))
             self.as_written.pop(field, None)
+
+
+def gear_names(station: str, covers: list[str], gear_text: str, written: Mapping[str, str]) -> str:
+    """As `load_register` reads them."""
+    names = (gear_text if is_unlisted(ref) else name_of(ref) if place_of(ref) == station else ref for ref in covers)
+    return written["gear"] if "gear" in written else ", ".join(names)
+
+

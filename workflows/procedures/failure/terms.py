@@ -1,5 +1,6 @@
 """The failure memo's states and lists."""
 
+from workflows.wording import labels
 from typing import Any
 
 from workflows.wording import Terms, say
@@ -53,3 +54,24 @@ class Department(Terms):
     ELECTRICAL = "electrical"
     OPERATING = "operating"
     OUTSIDE = "outside"
+
+
+SYMPTOMS, CAUSES, DEPARTMENTS = labels(Symptom), labels(Cause), labels(Department)
+# Each part of a failure's time: its words, and the columns between which it runs.
+STAGES = {
+    "answering": (
+        say("Answering: from the failure to the Maintainer’s acknowledgement"),
+        "began_at",
+        "acknowledged_at",
+    ),
+    "travelling": (say("Travelling: from that to their arrival"), "acknowledged_at", "arrived_at"),
+    "repairing": (say("Repairing: from their arrival to the rectification"), "arrived_at", "rectified_at"),
+    "out": (say("Out of use: from the failure to the SM’s test"), "began_at", "closed_at"),
+}
+
+
+def department_of(department: str, cause: str, imported: bool) -> str:
+    """A live memo's department is only a default until the Maintainer has given a cause."""
+    return department if cause or imported else ""
+
+

@@ -1,5 +1,6 @@
 """An inspection's lists, and what can be observed. No question asks whether it passed."""
 
+from workflows.engine.inputs import Option
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from typing import Any
@@ -69,6 +70,9 @@ class Ticks(Several):
     def show(self, value: Any) -> str:
         return super().show(value) or say("None")
 
+    def offer(self, act: Act, station: str) -> list[Option]:
+        return [Option(value, label) for value, label in self.options.items()]
+
 
 class Answers(Several):
     """One for each question of a checklist, in its order."""
@@ -94,6 +98,9 @@ class SectionHere(Reference):
     def check(self, value: Any, act: Act) -> None:
         if act.yard.section(value) is None:
             raise ValidationError(say("There is no section {value}.", value=quoted(value)))
+
+    def offer(self, act: Act, station: str) -> list[Option]:
+        return [Option(each.code, each.code, each.get_working_display()) for each in act.yard.sections_at(station)]
 
 
 def _commands(label: str) -> Ticks:

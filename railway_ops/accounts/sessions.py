@@ -1,0 +1,39 @@
+"""Django's sessions, without the transaction around a plain update. Every step saves its session."""
+
+from typing import Any
+from django.contrib.auth import BACKEND_SESSION_KEY
+from workflows.moved import MODULES
+from collections.abc import Collection
+
+from django.contrib.auth import SESSION_KEY
+from django.contrib.sessions.backends import db
+from django.contrib.sessions.backends.base import UpdateError
+
+
+class SessionStore(db.SessionStore):
+    def load(self) -> dict[str, Any]:
+        # A session names the backend that signed it in, and Django signs out one whose backend it does not know.
+        data = super().load()
+        if BACKEND_SESSION_KEY in data:
+            module, _, backend = data[BACKEND_SESSION_KEY].rpartition(".")
+            data[BACKEND_SESSION_KEY] = f"{MODULES.get(module, module)}.{backend}"
+        return data
+
+    def save(self, must_create: bool = False) -> None:
+        if must_create or self.session_key is None:
+            super().save(must_create)
+            return
+        row = self.create_model_instance(dict(self.items()))
+        if not self.model.objects.filter(pk=row.pk).update(session_data=row.session_data, expire_date=row.expire_date):
+            raise UpdateError
+
+
+def end_those_of(user_ids: Collection[int]) -> None:
+    """Sign these users out everywhere. Only a session's own data says whose it is, so each is read."""
+    if not user_ids:
+        return
+    SessionStore.clear_expired()
+    wanted, store = set(map(str, user_ids)), SessionStore()
+    stored = store.model.objects.values_list("pk", "session_data")
+    theirs = [key for key, data in stored if store.decode(data).get(SESSION_KEY) in wanted]
+    store.model.objects.filter(pk__in=theirs).delete()

@@ -1,0 +1,107 @@
+"""Signing in, and choosing one's own password and PIN."""
+
+from typing import Any
+
+from django import forms
+from django.conf import settings
+from django.contrib import messages
+from django.contrib.auth import authenticate, login, password_validation, update_session_auth_hash
+from django.contrib.auth.views import LoginView
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.views.decorators.debug import sensitive_post_parameters
+from django.views.decorators.http import require_POST
+
+from railway_ops.demo import CAST
+from railway_ops.web.access import Visit
+from railway_ops.web.access import signed_in
+from railway_ops.web.language import back_to
+from workflows.staff import pins
+from workflows.staff.models import User
+from workflows.wording import say
+
+
+class SignIn(LoginView):
+    template_name = "account/sign_in.html"
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        return super().get_context_data(**kwargs) | {"cast": CAST if settings.DEMO else {}}
+
+
+@require_POST
+def enter_demo(request: HttpRequest) -> HttpResponse:
+    if not settings.DEMO or request.POST.get("user") not in CAST:
+        raise Http404
+    login(request, get_object_or_404(User, username=request.POST["user"]), settings.AUTHENTICATION_BACKENDS[-1])
+    return back_to(request)
+
+
+def _secret(label: str, **attributes: str) -> forms.CharField:
+    return forms.CharField(label=label, strip=False, max_length=200, widget=forms.PasswordInput(attributes))
+
+
+class SecretsForm(forms.Form):
+    """A newcomer must choose both. Later, the password is what proves who is changing either."""
+
+    password = _secret(say("Your password"), autocomplete="current-password")
+    new_password = _secret(say("New password"), autocomplete="new-password")
+    new_password_again = _secret(say("New password again"), autocomplete="new-password")
+    pin = _secret(say("New PIN, six digits"), inputmode="numeric", autocomplete="off")
+    pin_again = _secret(say("New PIN again"), inputmode="numeric", autocomplete="off")
+
+    def __init__(self, request: Visit) -> None:
+        super().__init__(request.POST if request.method == "POST" else None, label_suffix="")
+        self.request, self.user, user = request, request.user, request.user
+        if user.password_is_one_time:
+            del self.fields["password"]
+        for name in ("new_password", "new_password_again"):
+            self.fields[name].required = user.password_is_one_time
+        for name in ("pin", "pin_again"):
+            self.fields[name].required = user.password_is_one_time or not user.pin_hash
+
+    def clean_password(self) -> None:
+        # As at sign-in, so that guesses made at an unattended desk are counted too.
+        if not authenticate(self.request, username=self.user.username, password=self.cleaned_data["password"]):
+            raise forms.ValidationError(say("That is not your password."))
+
+    def clean_new_password(self) -> str:
+        password: str = self.cleaned_data["new_password"]
+        if password:
+            password_validation.validate_password(password, self.user)
+            if self.user.password_is_one_time and self.user.check_password(password):
+                raise forms.ValidationError(say("Choose a password of your own, not the one that you were given."))
+        return password
+
+    def clean_pin(self) -> str:
+        pin: str = self.cleaned_data["pin"]
+        if pin and not pins.is_pin(pin):
+            raise forms.ValidationError(say("A PIN is exactly six digits."))
+        return pin
+
+    def clean(self) -> None:
+        given = self.cleaned_data
+        for name in ("new_password", "pin"):
+            if name in given and given[name] != given.get(f"{name}_again", given[name]):
+                self.add_error(f"{name}_again", say("The two do not match."))
+        if not self.errors and not (given["new_password"] or given["pin"]):
+            raise forms.ValidationError(say("Give a new password, a new PIN, or both."))
+
+    def save(self) -> None:
+        if self.cleaned_data["pin"]:
+            pins.choose(self.user, self.cleaned_data["pin"])
+        if self.cleaned_data["new_password"]:
+            self.user.set_password(self.cleaned_data["new_password"])
+            self.user.password_is_one_time = False
+            self.user.save(update_fields=["password", "password_is_one_time"])
+
+
+@sensitive_post_parameters()
+@signed_in
+def account(request: Visit) -> HttpResponse:
+    form = SecretsForm(request)
+    if form.is_valid():
+        form.save()
+        update_session_auth_hash(request, request.user)
+        messages.success(request, say("Saved. Your PIN is your signature: tell it to nobody."))
+        return redirect("desk")
+    return render(request, "account/account.html", {"form": form, "postings": request.user.postings.all()})

@@ -1,0 +1,169 @@
+"""Each role's one screen."""
+
+from railway_ops.records.cards import Card, card_for
+from railway_ops.web.kinds import SITES, site_of
+from collections.abc import Callable
+from datetime import timedelta
+from typing import Any
+
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+
+from railway_ops.desks import board
+from railway_ops.desks import cards
+from railway_ops.records import reach
+from railway_ops.web.access import Visit
+from railway_ops.web.access import signed_in
+from railway_ops.desks.attention import attention, cards_by_role, own_beat
+from railway_ops.web.polling import look
+from railway_ops.web.polling import nothing_new
+from workflows import clock
+from workflows.engine.actor import Actor
+from workflows.engine.archive import StoredSituation
+from workflows.engine.models import Record
+from workflows.engine.procedure import Procedure
+from workflows.engine.situation import OUT_OF_SERVICE
+from workflows.network.models import SIGNALS, Working, is_unlisted
+from workflows.network.yard import natural
+from workflows.procedures.authority import CANCELLED, Authority, is_barred
+from workflows.procedures.failure import ISSUED, Failure
+from workflows.wording import some_of
+from workflows.staff.models import Role, User
+from workflows.wording import listed, say, sentence
+
+Context = dict[str, Any]
+# More signals, routes, gear or records with others than this, as after a cable cut, are shown in short.
+MANY = 12
+
+
+@signed_in
+def desk(request: Visit) -> HttpResponse:
+    actor = request.actor
+    now, own = look(actor.sight, actor.user), own_beat(actor)
+    if answer := nothing_new(request, now, own):
+        return answer
+    role = next((role for role in actor.roles if role == request.GET.get("as")), next(iter(actor.roles), None))
+    if role is None:
+        return redirect("network") if request.user.is_administrator else render(request, "desks/no_posting.html")
+    template, gather = DESKS[role]
+    situation = request.situation
+    found = cards_by_role(actor, situation)
+    context: Context = {"role": role, "beat": now.beat + own, "attention": attention(found.values())}
+    if role in (Role.OFFICER, Role.MAINTAINER):
+        context["overdue"] = [
+            c for c in sorted(actor.stations(role)) if c in situation.yard.station(c).division.overdue_at
+        ]
+    for name, site in SITES.items():
+        site.dress_cards([card for card in found[role] if card.record.kind == name], role, actor)
+    context |= reach.troubles(reach.still_unread(actor) if actor.sight else [], actor, situation)
+    return render(request, template, context | gather(actor, found[role], situation))
+
+
+def _sorted_out(found: list[Card]) -> Context:
+    advised = [card for card in found if card.advices and not card.mine]
+    return {
+        "many": MANY,
+        "alerts": [card for card in advised if card.urgent],
+        "waiting": [card for card in found if card.mine],
+        "more_to_read": sum(len(card.advices) for card in found) >= cards.MOST_ADVICES,
+        "to_read": [card for card in advised if not card.urgent],
+        "elsewhere": [card for card in found if not (card.mine or card.advices or card.record.has_ended)],
+    }
+
+
+def _station_master(actor: Actor, found: list[Card], situation: StoredSituation) -> Context:
+    if not (code := actor.on_duty_at):
+        posted = sorted(actor.stations(Role.STATION_MASTER))
+        situation.yard.survey(*posted)
+        situation.survey(*posted)
+        stations = [(situation.yard.station(code), cards.on_duty(situation, code)) for code in posted]
+        return _sorted_out(found) | {"stations": stations}
+    return _sorted_out(found) | {
+        "station": situation.yard.station(code),
+        "out_of_use": out_of_use(situation, code),
+        "barred": [route for route in situation.yard.routes_at(code) if situation.is_barred(route)],
+        "links": [link for site in SITES.values() for link in site.desk_links(code, situation)],
+        "signals": [situation.yard.gear(ref) for ref in situation.signals_at_on(code)],
+    }
+
+
+def out_of_use(situation: StoredSituation, station: str) -> list[Context]:
+    """A row for each gear; or where there are many, one for all that are out in the same way."""
+    held = situation.at(station, *OUT_OF_SERVICE).by_gear
+    refs = sorted((ref for ref in held if station in situation.yard.seeing(ref)), key=natural)
+    alike: dict[object, list[str]] = {}
+    by_record = len({holding.number for ref in refs for holding in held[ref]}) <= MANY
+    for ref in refs:
+        way = (situation.status(ref), situation.secured(ref), *(each.number for each in held[ref] if by_record))
+        alike.setdefault(way if len(refs) > MANY and not is_unlisted(ref) else ref, []).append(ref)
+    kept = set(situation.signals_at_on(station))
+    return [
+        _row(situation, group, situation.of_any_kind(each.number for ref in group for each in held[ref]), kept)
+        for group in alike.values()
+    ]
+
+
+def _row(situation: StoredSituation, refs: list[str], under: list[Procedure], kept: set[str]) -> Context:
+    yard, first = situation.yard, refs[0]
+    gear = list(filter(None, map(yard.gear, refs)))
+    description: str
+    if len(gear) > 1:
+        name, description = say("{count} gear", count=len(gear)), listed(each.name for each in gear)
+    else:
+        name = sentence(getattr(under[0], "gear_text", "") if is_unlisted(first) else str(yard.gear(first)))
+        description = gear[0].description if gear else say("Not on the list")
+    return {
+        "name": name,
+        "description": description,
+        "status": situation.status(first),
+        "secured": situation.secured(first),
+        "under": under,
+        "barred": some_of([route for route in yard.routes_over(*refs) if route.signal not in kept], MANY),
+        "controls": situation.named(each.signal for each in gear if each.signal),
+        "effect_unknown": any(not (yard.is_a(ref, *SIGNALS) or yard.routes_over(ref)) for ref in refs),
+    }
+
+
+def _maintainer(actor: Actor, found: list[Card], situation: StoredSituation) -> Context:
+    return _sorted_out(found)
+
+
+def _with_board(actor: Actor, found: list[Card], situation: StoredSituation) -> Context:
+    stations = actor.stations(Role.SECTION_CONTROLLER) | actor.stations(Role.OFFICER)
+    return _sorted_out(found) | {"lines": board.lines(stations, situation)}
+
+
+def _fault_control(actor: Actor, found: list[Card], situation: StoredSituation) -> Context:
+    calls = [card for card in found if any(lead.step == "call_out" for due in card.mine for lead in due.leads)]
+    phones = board.whom_to_ring({card.record.station_id for card in calls}, situation)
+    for card in calls:
+        card.ring = phones[card.record.station_id]
+    called = {card: users for card in found if (users := getattr(card.record, "called_out", None))}
+    wanted = User.objects.filter(username__in={user for users in called.values() for user in users})
+    names = dict(wanted.values_list("username", "name"))
+    for card, users in called.items():
+        card.called_out = listed(names[user] for user in users)
+    return _sorted_out(found) | {
+        "calls": calls,
+        "to_pass_on": [card for card in found if card.mine and card not in calls],
+    }
+
+
+def _loco_pilot(actor: Actor, found: list[Card], situation: StoredSituation) -> Context:
+    own = Record.objects.filter(shown_to=actor.user).order_by("-pk").values_list("number", flat=True)[:50]
+    records = situation.of_any_kind(own)
+    held = [card_for(card.record, actor, situation) for card in found if site_of(card.record).carried]
+    # A cancellation stays in view for an hour, since a Loco Pilot has no step by which to note it.
+    recently = clock.now() - timedelta(hours=1)
+    cancelled = [each for each in records if each.state == "cancelled" and each.ended_at and each.ended_at > recently]
+    return {"held": held, "cancelled": cancelled, "own": records}
+
+
+DESKS: dict[Role, tuple[str, Callable[[Actor, list[Card], StoredSituation], Context]]] = {
+    Role.STATION_MASTER: ("desks/station_master.html", _station_master),
+    Role.MAINTAINER: ("desks/maintainer.html", _maintainer),
+    Role.SECTION_CONTROLLER: ("desks/board.html", _with_board),
+    Role.FAULT_CONTROL: ("desks/fault_control.html", _fault_control),
+    Role.OFFICER: ("desks/board.html", _with_board),
+    Role.LOCO_PILOT: ("desks/loco_pilot.html", _loco_pilot),
+}

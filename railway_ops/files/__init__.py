@@ -1,0 +1,1 @@
+"""Keeping sealed forms, photographs and scans."""

@@ -1,0 +1,211 @@
+"""Form T/369(3b) on the site. One page and one PIN declare a route's points failed, secure them, and issue it."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from datetime import datetime
+from typing import Any
+from railway_ops.registers.columns import DETAINED
+from railway_ops.registers.columns import Column
+from railway_ops.registers.columns import about
+from railway_ops.registers.columns import in_readers_language
+from workflows.wording import labels
+from railway_ops.registers.columns import link
+from railway_ops.registers.columns import minutes
+from railway_ops.registers.columns import plain
+from railway_ops.registers.columns import signer
+from railway_ops.registers.columns import term
+from railway_ops.registers.columns import yes_no
+from workflows.network.models import Position, is_unlisted, name_of, place_of
+from workflows.procedures.auto_signal.terms import Why
+from workflows.procedures.inspection import Result
+from workflows.procedures.obstruction import Finding
+from workflows.procedures.report import View
+from workflows.wording import joined, say
+from typing import Any
+from workflows.procedures.auto_signal.family import families
+from workflows.engine.history import stories
+from workflows.engine.flags import Flag
+from workflows.engine.models import Record
+from workflows.procedures.auto_signal import AutoSignal
+from collections.abc import Collection, Iterator, Sequence, Iterable
+from datetime import timedelta
+from django.urls import reverse
+from railway_ops.records.cards import Card
+from railway_ops.registers.columns import MAINTAINER, SM
+from railway_ops.web.kinds import FAILURES, STATION, TRAINS, WORK, KindSite, Panel, Shown, register
+from railway_ops.web.tables import Link
+from workflows import clock
+from workflows.engine import queries
+from workflows.engine.actor import FAULT_CONTROL, Actor
+from workflows.engine.archive import UNINDEXED_STATION, StoredSituation, naming
+from workflows.engine.history import Line
+from workflows.engine.models import Held
+from workflows.engine.procedure import Due, Procedure
+from workflows.engine.situation import OUT_OF_SERVICE
+from workflows.engine.snapshots import fold
+from workflows.engine.steps import Step
+from workflows.network.models import Working
+from workflows.staff.models import Role
+from workflows.procedures.authority import Authority
+from workflows.procedures.authority import CANCELLED
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from django.http import HttpResponse
+from django.shortcuts import redirect
+
+from railway_ops.records import controls
+from railway_ops.web.access import Visit
+from railway_ops.records.opening_page import OpeningPage
+from workflows.engine import gateway
+from workflows.engine.deciding import foresee
+from workflows.engine.gateway import Request
+from workflows.engine.inputs import Input, Prose, Text, YesNo, is_blank
+from workflows.engine.models import Held
+from workflows.engine.refusals import STALE, Refused
+from workflows.engine.situation import Holding, Status
+from workflows.network.models import Position
+from workflows.procedures.authority import ROUTE_SET, Authority
+from workflows.procedures.obstruction import INSPECTED, Obstruction
+from workflows.procedures.securing import Securing
+from workflows.wording import say, sentence
+
+
+@dataclass
+class Point:
+    """A point of the route that is not ready for a train."""
+
+    ref: str
+    words: str
+    position: str
+    crossover: bool
+    suspect_under: Holding | None
+    to_secure: bool
+    # The securing that holds it the other way, under which it is re-cranked.
+    secured_under: str = ""
+
+
+class TrainPage(OpeningPage):
+    template = "kinds/authority_opening.html"
+
+    def __init__(self, request: Visit) -> None:
+        super().__init__(request, Authority)
+        self.title = say("Pass a train at ON")
+        self.statement = f"{ROUTE_SET} {self.statement}"
+        self.points = list(self._points())
+        own = {name: each for name, each in self.takes.items() if name != "route_set"}
+        self.takes = {"route": own["route"], "train": own["train"], **self._asked_for_points(), **own}
+
+    @property
+    def plan(self) -> str:
+        """What the page showed. If the points have changed since, the signature would be for something else."""
+        return " ".join(
+            f"{each.ref}:{bool(each.suspect_under):d}{each.to_secure:d}{each.secured_under}" for each in self.points
+        )
+
+    @property
+    def needs_line_verified(self) -> bool:
+        """The API takes an authority without the name, and flags it. A page can simply ask."""
+        return isinstance(self.record, Authority) and self.record.detection_lost
+
+    def _points(self) -> Iterator[Point]:
+        situation, seen = self.situation, set()
+        route = situation.yard.route(self.typed.get("route") or "")
+        for ref, position in route.points.items() if route and route.station_id == self.station else ():
+            ends, status = situation.yard.whole(ref), situation.status(ref)
+            check = situation.on([ref], Held.SUSPECT)[0] if status == Status.SUSPECT else None
+            to_secure = status != Status.IN_SERVICE and situation.secured(ref) != position
+            under = next((each.number for each in situation.on([ref], Held.SECURED) if to_secure), "")
+            if ref not in seen and (check or to_secure):
+                yield Point(ref, situation.named(ends), position, len(ends) > 1, check, to_secure, under)
+            seen.update(ends)
+
+    def _asked_for_points(self) -> dict[str, Input]:
+        asked: dict[str, Input] = {}
+        for point in self.points:
+            if point.suspect_under and point.suspect_under.state != INSPECTED:
+                hint = say("JPO 1/2020 para 1 wants the point inspected first. The record will be flagged.")
+                asked["because"] = Prose("Why the inspection cannot wait", hint=hint)
+            if point.to_secure:
+                question = say(
+                    "{words}: set {position}, clamped and padlocked?",
+                    words=sentence(point.words),
+                    position=Position(point.position).label,
+                )
+                asked[f"secured:{point.ref}"] = YesNo(question)
+        if any(point.to_secure for point in self.points):
+            asked |= {"crank_handle": YesNo("Crank handle taken out?"), "by": Text("Secured by")}
+        return asked
+
+    def submit(self) -> gateway.Reply:
+        if reply := gateway.replayed(self.request.actor.user, self.key):
+            return reply
+        if self.typed.get("plan", "") != self.plan:
+            raise Refused(STALE, say("The points of this route have changed since you opened the page. Read it again."))
+        return super().submit()
+
+    def requests(self, data: dict[str, Any]) -> list[Request]:
+        if self.needs_line_verified and is_blank(data["line_verified_by"]):
+            raise Refused.invalid(line_verified_by=say("This is required."))
+        requests = []
+        for point in self.points:
+            if point.suspect_under:
+                requests.append(Request(Obstruction.KIND, "declare_failure", data, point.suspect_under.number))
+            if point.to_secure:
+                answers = dict.fromkeys(("clamped", "padlocked", "both_ends"), data[f"secured:{point.ref}"])
+                if not point.crossover:
+                    del answers["both_ends"]
+                stated = data | answers | {"gear": point.ref, "position": point.position}
+                step = "change" if point.secured_under else "open"
+                requests.append(Request(Securing.KIND, step, stated, point.secured_under or None))
+        # The statement stands in full above the PIN, so signing is what makes it.
+        return [*requests, Request(Authority.KIND, "open", data | {"route_set": True})]
+
+    def obstacles(self) -> list[Refused]:
+        """Whatever would refuse even the best answers to this page."""
+        if not self.record.station_id:
+            return super().obstacles()
+        best: dict[str, Any] = {name: True if isinstance(each, YesNo) else "1" for name, each in self.takes.items()}
+        best |= {"route": self.typed["route"], "loco_pilot": None, "at": None}
+        return list(filter(None, [gateway.rehearse(self.request.actor.user, *self.requests(best))]))
+
+    def fields(self, errors: Mapping[str, list[str]], objecting: set[str]) -> list[controls.Control]:
+        if self.needs_line_verified:
+            self.takes = {**self.takes, "line_verified_by": controls.required(self.takes["line_verified_by"])}
+        foreseen = foresee(self.act) if self.record.station_id else []
+        return super().fields(errors, objecting | {refusal.rule for refusal in foreseen})
+
+    def done(self, reply: gateway.Reply) -> HttpResponse:
+        super().done(reply)
+        return redirect("print", reply["number"])
+
+
+
+
+@register
+class AuthoritySite(KindSite[Authority]):
+    kind = Authority
+    shelf = TRAINS
+    columns = (
+        plain(say("Train"), "train"),
+        about(say("Route")),
+        plain(say("Issued"), "began_at"),
+        signer(SM, "open"),
+        signer(say("Loco Pilot"), "receive"),
+        plain(say("Passed"), "passed_at"),
+        plain(say("Line seen clear by"), "line_verified_by", to_read=False),
+    )
+    reviewed = True
+    opening_page = TrainPage
+    carried = True
+
+    def panels(self, shown: Shown) -> Iterator[Panel]:
+        if shown.record.state == CANCELLED:
+            yield Panel("top", "kinds/cancelled.html")
+        if shown.record.number:
+            yield Panel("lead", "kinds/authority_terms.html")
+
+    def print_context(self, record: Mapping[str, Any], lines: list[Line], family: list[list[Line]]) -> dict[str, Any]:
+        return {"route_changed": Flag.ROUTE_CHANGED in record["flags"], "route_set": ROUTE_SET}

@@ -1,0 +1,145 @@
+"""A single line with an intermediate block on the site: who resets what, and the traffic on it."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from datetime import datetime
+from typing import Any
+from railway_ops.registers.columns import DETAINED
+from railway_ops.registers.columns import Column
+from railway_ops.registers.columns import about
+from railway_ops.registers.columns import in_readers_language
+from workflows.wording import labels
+from railway_ops.registers.columns import link
+from railway_ops.registers.columns import minutes
+from railway_ops.registers.columns import plain
+from railway_ops.registers.columns import signer
+from railway_ops.registers.columns import term
+from railway_ops.registers.columns import yes_no
+from workflows.network.models import Position, is_unlisted, name_of, place_of
+from workflows.procedures.auto_signal.terms import Why
+from workflows.procedures.inspection import Result
+from workflows.procedures.obstruction import Finding
+from workflows.procedures.report import View
+from workflows.wording import joined, say
+from typing import Any
+from workflows.procedures.auto_signal.family import families
+from workflows.engine.history import stories
+from workflows.engine.flags import Flag
+from workflows.engine.models import Record
+from workflows.procedures.auto_signal import AutoSignal
+from collections.abc import Collection, Iterator, Sequence, Iterable
+from datetime import timedelta
+from django.urls import reverse
+from railway_ops.records.cards import Card
+from railway_ops.registers.columns import MAINTAINER, SM
+from railway_ops.web.kinds import FAILURES, STATION, TRAINS, WORK, KindSite, Panel, Shown, register
+from railway_ops.web.tables import Link
+from workflows import clock
+from workflows.engine import queries
+from workflows.engine.actor import FAULT_CONTROL, Actor
+from workflows.engine.archive import UNINDEXED_STATION, StoredSituation, naming
+from workflows.engine.history import Line
+from workflows.engine.models import Held
+from workflows.engine.procedure import Due, Procedure
+from workflows.engine.situation import OUT_OF_SERVICE
+from workflows.engine.snapshots import fold
+from workflows.engine.steps import Step
+from workflows.network.models import Working
+from workflows.staff.models import Role
+from workflows.procedures.direction import Direction
+
+from railway_ops.records.cards import card_for
+from typing import Any
+
+from django.http import Http404, HttpResponse
+from django.shortcuts import render
+
+from railway_ops.desks import cards
+from railway_ops.web.access import Visit
+from railway_ops.web.access import signed_in
+from railway_ops.web.polling import look
+from railway_ops.web.polling import nothing_new
+from workflows.engine.archive import StoredSituation
+from workflows.engine.models import Held
+from workflows.engine.situation import Status
+from workflows.network.models import GearKind, Section, name_of, place_of
+from workflows.procedures.direction import Direction
+from workflows.procedures.reset import RESET_BY, resetting_end
+from workflows.wording import say
+
+
+def diagram(section: Section, situation: StoredSituation) -> dict[str, Any]:
+    order = [name for names in RESET_BY[section.working] for name in names]
+    counters = [gear for gear in situation.yard.gear_in(section.code) if gear.kind == GearKind.AXLE_COUNTER]
+    tracks = []
+    for gear in sorted(counters, key=lambda gear: order.index(gear.name) if gear.name in order else len(order)):
+        status = situation.status(gear.ref)
+        note = (
+            say("Being reset")
+            if situation.on([gear.ref], Held.RESETTING)
+            else ""
+            if status == Status.IN_SERVICE
+            else status.label
+        )
+        tracks.append(
+            {"ref": gear.ref, "name": name_of(gear.ref), "end": resetting_end(section, gear.ref), "note": note}
+        )
+    direction = next(iter(situation.on([section.code], Held.DIRECTION)), None)
+    return {
+        "section": section,
+        "ends": [situation.yard.station(code) for code in section.ends],
+        "tracks": [track for track in tracks if track["name"] != "S"],
+        "supervisory": [track for track in tracks if track["name"] == "S"],
+        "direction": direction,
+        "state": direction and Direction.STATES[direction.state],
+        "occupied": bool(situation.on([section.code], Held.LINE_CLEAR)),
+    }
+
+
+@signed_in
+def section_page(request: Visit, code: str) -> HttpResponse:
+    actor, situation = request.actor, request.situation
+    section = situation.yard.section(code)
+    if section is None or not section.has_intermediate_block or actor.sight.isdisjoint(section.ends):
+        raise Http404
+    if answer := nothing_new(request, now := look(section.ends, actor.user)):
+        return answer
+    open_here = situation.of_any_kind(each.number for each in situation.at(section.ends[0], Held.OPEN))
+    its_own = [each for each in open_here if code in (getattr(each, "section", ""), *map(place_of, each.covers))]
+    context = {
+        "diagram": diagram(section, situation),
+        "beat": now.beat,
+        "cards": [card_for(record, actor, situation) for record in its_own if actor.sees(record)],
+        "works_it": actor.on_duty_at in section.ends,
+    }
+    return render(request, "desks/section.html", context)
+
+
+
+
+@register
+class DirectionSite(KindSite[Direction]):
+    kind = Direction
+    shelf = TRAINS
+    columns = (
+        about(say("Direction")),
+        plain(say("Proposed"), "began_at"),
+        plain(say("Private number"), "private_number"),
+        plain(say("Ended"), "given_up_at"),
+    )
+    # It is open whenever a train runs, and is no trouble.
+    in_morning_position = False
+
+    def panels_anywhere(self, shown: Shown) -> Iterator[Panel]:
+        record = shown.record
+        place = getattr(record, "section", "") or place_of(next(iter(record.covers), ""))
+        if place and place != record.station_id and not (shown.step or shown.outsider):
+            section = shown.situation.yard.section(place)
+            if section and section.has_intermediate_block:
+                yield Panel("main", "kinds/intermediate_block.html", diagram(section, shown.situation))
+
+    def desk_links(self, station: str, situation: StoredSituation) -> Iterator[Link]:
+        for section in situation.yard.sections_at(station):
+            if section.has_intermediate_block:
+                words = say("Work the intermediate block {code}", code=section.code)
+                yield Link(words, reverse("section", args=[section.code]))

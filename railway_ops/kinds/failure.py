@@ -1,0 +1,260 @@
+"""The failure memo on the site: the SM's one button, its register, and a gear's earlier failures."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from datetime import datetime
+from typing import Any
+from railway_ops.registers.columns import DETAINED
+from railway_ops.registers.columns import Column
+from railway_ops.registers.columns import about
+from railway_ops.registers.columns import in_readers_language
+from workflows.wording import labels
+from railway_ops.registers.columns import link
+from railway_ops.registers.columns import minutes
+from railway_ops.registers.columns import plain
+from railway_ops.registers.columns import signer
+from railway_ops.registers.columns import term
+from railway_ops.registers.columns import yes_no
+from workflows.network.models import Position, is_unlisted, name_of, place_of
+from workflows.procedures.auto_signal.terms import Why
+from workflows.procedures.inspection import Result
+from workflows.procedures.obstruction import Finding
+from workflows.procedures.report import View
+from workflows.wording import joined, say
+from typing import Any
+from workflows.procedures.auto_signal.family import families
+from workflows.engine.history import stories
+from workflows.engine.flags import Flag
+from workflows.engine.models import Record
+from workflows.procedures.auto_signal import AutoSignal
+from collections.abc import Collection, Iterator, Sequence, Iterable
+from datetime import timedelta
+from django.urls import reverse
+from railway_ops.records.cards import Card
+from railway_ops.registers.columns import MAINTAINER, SM
+from railway_ops.web.kinds import FAILURES, STATION, TRAINS, WORK, KindSite, Panel, Shown, register
+from railway_ops.web.tables import Link
+from workflows import clock
+from workflows.engine import queries
+from workflows.engine.actor import FAULT_CONTROL, Actor
+from workflows.engine.archive import UNINDEXED_STATION, StoredSituation, naming
+from workflows.engine.history import Line
+from workflows.engine.models import Held
+from workflows.engine.procedure import Due, Procedure
+from workflows.engine.situation import OUT_OF_SERVICE
+from workflows.engine.snapshots import fold
+from workflows.engine.steps import Step
+from workflows.network.models import Working
+from workflows.staff.models import Role
+from workflows.procedures.failure import Failure
+from typing import Any
+from django.db.models import Exists, OuterRef, Q
+from django.http import Http404, HttpResponse
+from django.shortcuts import redirect
+from railway_ops.web.access import Visit
+from railway_ops.web.access import signed_in
+from railway_ops.web.links import address_of
+from railway_ops.records.opening_page import OpeningPage
+from workflows.engine import gateway
+from workflows.engine.inputs import Code, Moment
+from workflows.engine.procedure import KINDS
+from workflows.engine.refusals import Lead, Refused
+from workflows.network.models import SIGNALS, Gear, GearKind, Station
+from workflows.procedures.failure import Failure, Symptom
+from workflows.procedures.obstruction import Obstruction
+from workflows.procedures.report import Report
+from workflows.staff.models import Role
+from workflows.wording import say
+from collections.abc import Collection, Mapping
+from datetime import date, timedelta
+from functools import reduce
+from html import escape
+from operator import or_
+from typing import Any
+import django_filters
+from django import forms
+from django.db.models import Exists, F, OuterRef, Q, QuerySet
+from django.forms.utils import flatatt
+from django.utils.html import format_html
+from django.utils.safestring import SafeString, mark_safe
+from railway_ops.web.forms import DayField
+from workflows import clock
+from workflows.engine import search
+from workflows.engine.archive import at_stations
+from workflows.engine.flags import Flag
+from workflows.oversight.irregularities import Irregularity
+from workflows.engine.models import Cover
+from workflows.engine.procedure import Procedure
+from workflows.network.models import UNLISTED, Gear, GearKind
+from workflows.network.yard import Yard
+from workflows.procedures.failure import Cause, Department
+from workflows.wording import say
+from railway_ops.registers.filters import NOT_KNOWN, NOT_KNOWN_CHOICE, Choice, Records, RegisterFilter
+from workflows.procedures.failure import CLOSED, ISSUED, RECTIFIED, Cause, Department, Symptom
+from workflows.procedures.failure.history import gear_names
+from workflows.procedures.failure.terms import CAUSES, DEPARTMENTS, STAGES, SYMPTOMS, department_of
+
+
+MOST_GEAR = 200
+
+
+PAST = 3
+
+
+# By then a rectification has been in the morning position, and is no news to the Controller.
+PASSED_ON_WITHIN = timedelta(days=1)
+
+
+def past_failures(actor: Actor, records: Sequence[Procedure]) -> list[list[Failure]]:
+    """For each record, the last few closed failures of its gear, with their causes."""
+    refs = {ref for record in records for ref in record.covers}
+    found = queries.latest_of_each_gear(Failure, CLOSED, sorted(refs)[:MOST_GEAR], PAST + 1)
+    latest = sorted(filter(actor.sees, found), key=lambda memo: memo.began_at, reverse=True)
+    return [
+        [memo for memo in latest if memo.pk != record.pk and set(memo.covers) & set(record.covers)][:PAST]
+        for record in records
+    ]
+
+
+
+def _failed_gear(english: str, words: Any, moved: list[Mapping[str, str]]) -> str:
+    gear, gone = in_readers_language(english, words), [say("{about} (moved)", about=each["about"]) for each in moved]
+    return joined([gear, *gone], "; ") if gone else gear
+
+
+def _nature(symptom: str, further: list[str], details: str, imported: bool) -> str:
+    if imported:
+        return details
+    symptoms = [SYMPTOMS[each] for each in (symptom, *further)]
+    return "; ".join(map(str, filter(None, [*symptoms, details])))
+
+
+def _department(department: str, cause: str, imported: bool, written: Mapping[str, str]) -> str | None:
+    return written.get("department") or DEPARTMENTS.get(department_of(department, cause, imported))
+
+COUNTED = {"yes": say("Counted"), "timed": say("Counted, with a duration")} | {n: s[0] for n, s in STAGES.items()}
+
+
+class FailureFilter(RegisterFilter):
+    cause = Choice(say("Cause"), [*Cause.choices, NOT_KNOWN_CHOICE], method="caused_by")
+    department = Choice(say("Department"), [*Department.choices, NOT_KNOWN_CHOICE], method="charged_to")
+    gear_kind = Choice(say("Kind of gear"), [*GearKind.choices, NOT_KNOWN_CHOICE], method="of_gear_kind")
+    counted = Choice(say("In the figures"), COUNTED.items(), method="counting")
+
+    def caused_by(self, records: Records, name: str, cause: str) -> Records:
+        return records.filter(cause="" if cause == NOT_KNOWN else cause)
+
+    def charged_to(self, records: Records, name: str, department: str) -> Records:
+        unknown = Q(department="") | Q(cause="", imported=False)
+        return records.filter(unknown if department == NOT_KNOWN else Q(department=department) & ~unknown)
+
+    def of_gear_kind(self, records: Records, name: str, kind: str) -> Records:
+        listed = Q(gear__in=Gear.objects.filter(kind=kind).values("ref"))
+        wanted = Q(gear__contains=f"/{UNLISTED}") if kind == NOT_KNOWN else listed
+        return records.filter(Exists(Cover.objects.filter(wanted, record=OuterRef("pk"))))
+
+    def counting(self, records: Records, name: str, which: str) -> Records:
+        counted = records.filter(counted=True, station__in=self.stations)
+        if which in STAGES:
+            _, start, end = STAGES[which]
+            counted = counted.filter(**{f"{start}__lte": F(end)})
+        return counted if which == "yes" else counted.exclude(minutes=None)
+
+
+class FailurePage(OpeningPage):
+    """The SM's one button. A point with no indication goes to the obstruction check instead."""
+
+    template = "kinds/failure_opening.html"
+
+    def __init__(self, request: Visit) -> None:
+        super().__init__(request, Failure)
+
+    def respond(self) -> HttpResponse:
+        typed = self.typed
+        is_point = self.situation.yard.is_a(typed.get("gear") or "", GearKind.POINT)
+        flashing = is_point and typed.get("symptom") == Symptom.NO_INDICATION
+        if self.posted and flashing and not (typed.get("also") or typed.get("because") or self.looking):
+            # What was typed goes on to the check, and must not come back into the next memo.
+            self.drop_draft()
+            given = {name: typed.get(name) for name in ("gear", "details", "at")}
+            return redirect(address_of(Lead("", kind=Obstruction.KIND, given=given)))
+        return super().respond()
+
+
+
+
+@register
+class FailureSite(KindSite[Failure]):
+    kind = Failure
+    shelf = FAILURES
+    columns = (
+        Column(say("Gear"), ("about", "about_words", "moved"), _failed_gear, in_sheet=False),
+        Column(say("Gear"), ("station", "covers", "gear_text", "as_written"), gear_names, to_read=False),
+        Column(say("Nature of failure"), ("symptom", "further_symptoms", "details", "imported"), _nature),
+        plain(say("Failed at"), "began_at"),
+        plain(say("Told at"), "acknowledged_at"),
+        plain(say("Arrived at"), "arrived_at"),
+        # A memo that was sent back is not rectified, though it once was.
+        Column(say("Rectified at"), ("rectified_at", "minutes"), lambda at, taken: None if taken is None else at),
+        minutes(say("Duration"), "minutes", in_sheet=False),
+        minutes(say("Minutes to rectify"), "minutes", to_read=False),
+        plain(say("Closed at"), "closed_at", to_read=False),
+        minutes(say("Minutes out of use"), "minutes_out", to_read=False),
+        Column(say("Cause"), ("cause", "as_written"), lambda cause, written: written.get("cause") or CAUSES.get(cause)),
+        Column(say("Department"), ("department", "cause", "imported", "as_written"), _department),
+        *DETAINED,
+        plain(say("Remarks"), "work_done", to_read=False),
+        signer(SM, "close", "cancel", "open", "from_paper"),
+        signer(MAINTAINER, "rectify", "acknowledge"),
+        yes_no(say("Counted"), "counted", to_read=False),
+    )
+    filters = FailureFilter
+    reviewed = True
+    opening_page = FailurePage
+    blank = "printing/blanks/failure.html"
+
+    def panels(self, shown: Shown) -> Iterator[Panel]:
+        if not shown.step:
+            yield Panel("aside", "kinds/failure_aside.html")
+
+    def panels_anywhere(self, shown: Shown) -> Iterator[Panel]:
+        """They help whoever attends. A record that tells a whole family's story is long enough without them."""
+        record, step = shown.record, shown.step
+        wanted = step.opens and record.CHOSEN_FIRST == "gear" if step else not (record.has_ended or shown.family)
+        if wanted and not shown.outsider and (past := past_failures(shown.actor, [record])[0]):
+            yield Panel("aside", "kinds/past_failures.html", {"past": past})
+
+    def notices(self, step: Step, reply: Mapping[str, Any]) -> Iterator[str]:
+        for each in reply["left_out"] if step.opens else ():
+            yield say("{gear} was left out: it is failed under {number}.", gear=each["gear"], number=each["number"])
+
+    def desk_numbers(self, role: Role, stations: Collection[str]) -> Iterable[str]:
+        """Closed memos whose rectification Fault Control has still to pass on."""
+        if role != Role.FAULT_CONTROL:
+            return ()
+        lately = Record.objects.filter(kind=Failure.KIND, ended_at__gt=clock.now() - PASSED_ON_WITHIN)
+        theirs = lately.alias(place=UNINDEXED_STATION).filter(place__in=stations, authors__has_key="close")
+        return theirs.exclude(authors__has_key="advise_control").values_list("number", flat=True)
+
+    def desk_dues(self, record: Failure, role: Role) -> list[Due]:
+        if role == Role.FAULT_CONTROL and record.state == ISSUED and not record.attended:
+            return [record.owed(FAULT_CONTROL, say("Not acknowledged yet."), "call_out")]
+        if role == Role.FAULT_CONTROL and record.state in (RECTIFIED, CLOSED) and "advise_control" not in record.authors:
+            return [record.owed(FAULT_CONTROL, say("Tell the Controller (JPO 02/2024 step 12)."), "advise_control")]
+        return []
+
+    def dress_cards(self, cards: list[Card], role: Role, actor: Actor) -> None:
+        calls = [card for card in cards if card.mine and role == Role.MAINTAINER]
+        for card, past in zip(calls, past_failures(actor, [card.record for card in calls]), strict=True):
+            card.past = past
+
+    def extent(self, record: Record, family: Iterable[Record]) -> int:
+        return len(naming(record.number, record.covers))
+
+    def print_context(self, record: Mapping[str, Any], lines: list[Line], family: list[list[Line]]) -> dict[str, Any]:
+        # Its securings, authorities and reconnection name it, and it does not name them.
+        ever_covered = {ref for line in lines for ref in line.entry["changes"].get("covers", ())}
+        return {
+            "linked": list(dict.fromkeys([*record["linked"], *naming(record["number"], ever_covered)])),
+            "ever_had_a_gate": any(line.entry["changes"].get("has_gate") for line in lines),
+        }

@@ -1,0 +1,140 @@
+"""The obstruction check on the site, with the page that files a whole incidence afterwards."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from datetime import datetime
+from typing import Any
+from railway_ops.registers.columns import DETAINED
+from railway_ops.registers.columns import Column
+from railway_ops.registers.columns import about
+from railway_ops.registers.columns import in_readers_language
+from workflows.wording import labels
+from railway_ops.registers.columns import link
+from railway_ops.registers.columns import minutes
+from railway_ops.registers.columns import plain
+from railway_ops.registers.columns import signer
+from railway_ops.registers.columns import term
+from railway_ops.registers.columns import yes_no
+from workflows.network.models import Position, is_unlisted, name_of, place_of
+from workflows.procedures.auto_signal.terms import Why
+from workflows.procedures.inspection import Result
+from workflows.procedures.obstruction import Finding
+from workflows.procedures.report import View
+from workflows.wording import joined, say
+from typing import Any
+from workflows.procedures.auto_signal.family import families
+from workflows.engine.history import stories
+from workflows.engine.flags import Flag
+from workflows.engine.models import Record
+from workflows.procedures.auto_signal import AutoSignal
+from collections.abc import Collection, Iterator, Sequence, Iterable
+from datetime import timedelta
+from django.urls import reverse
+from railway_ops.records.cards import Card
+from railway_ops.registers.columns import MAINTAINER, SM
+from railway_ops.web.kinds import FAILURES, STATION, TRAINS, WORK, KindSite, Panel, Shown, register
+from railway_ops.web.tables import Link
+from workflows import clock
+from workflows.engine import queries
+from workflows.engine.actor import FAULT_CONTROL, Actor
+from workflows.engine.archive import UNINDEXED_STATION, StoredSituation, naming
+from workflows.engine.history import Line
+from workflows.engine.models import Held
+from workflows.engine.procedure import Due, Procedure
+from workflows.engine.situation import OUT_OF_SERVICE
+from workflows.engine.snapshots import fold
+from workflows.engine.steps import Step
+from workflows.network.models import Working
+from workflows.staff.models import Role
+from workflows.procedures.obstruction import Obstruction
+from typing import Any
+from django.db.models import Exists, OuterRef, Q
+from django.http import Http404, HttpResponse
+from django.shortcuts import redirect
+from railway_ops.web.access import Visit
+from railway_ops.web.access import signed_in
+from railway_ops.web.links import address_of
+from railway_ops.records.opening_page import OpeningPage
+from workflows.engine import gateway
+from workflows.engine.inputs import Code, Moment
+from workflows.engine.procedure import KINDS
+from workflows.engine.refusals import Lead, Refused
+from workflows.network.models import SIGNALS, Gear, GearKind, Station
+from workflows.procedures.failure import Failure, Symptom
+from workflows.procedures.obstruction import Obstruction
+from workflows.procedures.report import Report
+from workflows.staff.models import Role
+from workflows.wording import say
+
+
+class IncidencePage(OpeningPage):
+    """A whole incidence, filed afterwards: four steps on one page, under one PIN."""
+
+    STEPS = ("open", "depute", "record_finding", "restore")
+
+    def __init__(self, request: Visit) -> None:
+        super().__init__(request, Obstruction)
+        steps = Obstruction.steps
+        self.first, self.signed = "", True
+        self.title, self.statement = say("File an incidence"), steps["restore"].statement
+        self.takes = {
+            **steps["open"].takes,
+            "at": Moment("When it was seen flashing, and someone was sent"),
+            **steps["depute"].takes,
+            **steps["record_finding"].takes,
+            "steady": steps["restore"].takes["steady"],
+            "restored_at": Moment("When it was inspected and restored", optional=True, hint="Leave it empty for now."),
+        }
+
+    def requests(self, data: dict[str, Any]) -> list[gateway.Request]:
+        if not data["at"]:
+            raise Refused.invalid(at=say("This is required."))
+        later = data | {"at": data["restored_at"]}
+        return [
+            gateway.Request(Obstruction.KIND, step, data if step in self.STEPS[:2] else later) for step in self.STEPS
+        ]
+
+    def errors(self, refusal: Refused) -> dict[str, list[str]]:
+        late = refusal.step in self.STEPS[2:]
+        return {"restored_at" if late and name == "at" else name: causes for name, causes in refusal.fields.items()}
+
+    def show(self, refusal: Refused | None = None, **more: Any) -> HttpResponse:
+        if refusal and refusal.step in self.STEPS[1:] and refusal.lead:
+            # Nothing was filed, so there is no record to lead to.
+            refusal.lead = Lead(
+                say("Start the obstruction check"), kind=Obstruction.KIND, given={"gear": self.typed["gear"]}
+            )
+        return super().show(refusal, **more)
+
+    def done(self, reply: gateway.Reply) -> HttpResponse:
+        self.step = Obstruction.steps["restore"]
+        return super().done(reply)
+
+
+@signed_in
+def incidence(request: Visit) -> HttpResponse:
+    return IncidencePage(request).respond()
+
+
+
+
+@register
+class ObstructionSite(KindSite[Obstruction]):
+    kind = Obstruction
+    shelf = FAILURES
+    columns = (
+        about(say("Point")),
+        term(say("Wanted"), "position", Position),
+        plain(say("Flashing"), "began_at"),
+        plain(say("Inspected by"), "name"),
+        term(say("Finding"), "finding", Finding),
+        plain(say("What was in the point"), "what"),
+        plain(say("Restored"), "restored_at"),
+        link(say("Failure memo"), "failure"),
+        *DETAINED,
+        signer(SM, "restore", "declare_failure", "cancel"),
+    )
+    reviewed = True
+
+    def desk_links(self, station: str, situation: StoredSituation) -> Iterator[Link]:
+        yield Link(say("File an incidence afterwards"), reverse("incidence"))

@@ -1,0 +1,155 @@
+"""What the site shows of each kind of record. The pages that serve every kind ask here, and name none.
+
+Each module of `railway_ops.kinds` registers one `KindSite`. So does the `kinds` module of any other installed app.
+"""
+
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, Literal, TypeVar
+
+from railway_ops.web.tables import Link
+from workflows.engine.actor import Actor
+from workflows.engine.archive import StoredSituation
+from workflows.engine.history import Line
+from workflows.engine.models import Record
+from workflows.engine.procedure import Due, Procedure
+from workflows.engine.situation import P
+from workflows.engine.steps import Step
+from workflows.staff.models import Role
+from workflows.wording import say
+
+if TYPE_CHECKING:
+    from railway_ops.records.cards import Card
+    from railway_ops.records.opening_page import OpeningPage
+    from railway_ops.registers.columns import Column
+    from railway_ops.registers.filters import RegisterFilter
+    from railway_ops.rulebook.entries import Entry
+
+# The headings under which registers are listed, in their order.
+FAILURES, WORK, TRAINS, STATION = SHELVES = (say("Failures"), say("Work on gear"), say("Trains"), say("The station"))
+
+
+@dataclass(frozen=True)
+class Shown:
+    """A record as one person is being shown it: on its own page, or on that of `step`."""
+
+    record: Procedure
+    actor: Actor
+    situation: StoredSituation
+    outsider: bool
+    lines: Sequence[Line] = ()
+    family: Sequence[list[Line]] = ()
+    step: Step | None = None
+
+
+@dataclass(frozen=True)
+class Panel:
+    """A template that is put into a page, with its values as `panel.values`. It sees the page's own too."""
+
+    place: Literal["top", "lead", "main", "aside"]
+    template: str
+    values: Mapping[str, Any] = field(default_factory=dict)
+
+
+class KindSite(Generic[P]):
+    """Only `kind`, `shelf` and `columns` must be given."""
+
+    kind: type[P]
+
+    # Its register: the heading that it is listed under, and its columns between the number and the state.
+    shelf: ClassVar[str] = ""
+    columns: ClassVar[Sequence["Column"]] = ()
+    filters: ClassVar["type[RegisterFilter] | None"] = None
+    # Whether an officer must review its register within the division's limit.
+    reviewed: ClassVar[bool] = False
+
+    # Its opening page, where the plain one will not do. It is given the request alone.
+    opening_page: ClassVar["type[OpeningPage] | None"] = None
+    # Inputs that the API lets a caller leave out, and that a page does not call optional.
+    expected: ClassVar[tuple[str, ...]] = ()
+    # Whether a step leads back to the desk, and not to the record.
+    returns_to_desk: ClassVar[bool] = False
+    # Whether its page shows its usual path of states.
+    shows_stages: ClassVar[bool] = True
+
+    # Whether an open one is shown on desks, and in the morning position.
+    on_desks: ClassVar[bool] = True
+    in_morning_position: ClassVar[bool] = True
+    # A Loco Pilot carries it, so it is on their desk, and prints without waiting for its seal.
+    carried: ClassVar[bool] = False
+    # The template of one numbered blank, for an outage.
+    blank: ClassVar[str] = ""
+
+    def panels(self, shown: Shown) -> Iterable[Panel]:
+        """For the pages of this kind's records."""
+        return ()
+
+    def panels_anywhere(self, shown: Shown) -> Iterable[Panel]:
+        """For the pages of every record, as a gear's earlier failures are."""
+        return ()
+
+    def notices(self, step: Step, reply: Mapping[str, Any]) -> Iterable[str]:
+        """Warnings for whoever has just taken this step."""
+        return ()
+
+    def desk_links(self, station: str, situation: StoredSituation) -> Iterable[Link]:
+        """What an SM can begin from their desk."""
+        return ()
+
+    def desk_numbers(self, role: Role, stations: Collection[str]) -> Iterable[str]:
+        """Records that belong on this role's desk, though they hold nothing and nothing about them is unread."""
+        return ()
+
+    def desk_dues(self, record: P, role: Role) -> list[Due]:
+        """What this role watches, though no procedure waits for it."""
+        return []
+
+    def dress_cards(self, cards: list["Card"], role: Role, actor: Actor) -> None:
+        """Add to this kind's cards on a desk, all at once so that it costs one query."""
+
+    def board_words(self, record: P) -> str:
+        """What the Controller's board says of it, where its hold's own word would mislead."""
+        return ""
+
+    def family(self, record: Record) -> list[Record]:
+        """Other records whose story this one's page and form tell too."""
+        return []
+
+    def extent(self, record: Record, family: Iterable[Record]) -> int:
+        """A number that grows whenever other records would change this one's form."""
+        return sum(each.version for each in family)
+
+    def print_context(self, record: Mapping[str, Any], lines: list[Line], family: list[list[Line]]) -> dict[str, Any]:
+        """More for `printing/KIND.html`. `record` is folded from its entries, and is not its row."""
+        return {}
+
+    def rulebook_entries(self) -> Iterable["Entry"]:
+        """What it enforces beside the rules on its steps."""
+        return ()
+
+
+SITES: dict[str, KindSite[Any]] = {}
+Site = TypeVar("Site", bound=type[KindSite[Any]])
+
+
+def register(site: Site) -> Site:
+    SITES[site.kind.KIND] = site()
+    return site
+
+
+def site_of(record: Record) -> KindSite[Any]:
+    return SITES[record.kind or getattr(record, "KIND", "")]
+
+
+def shelved() -> dict[str, list[KindSite[Any]]]:
+    """Every kind, under its register's heading."""
+    headings = dict.fromkeys([*SHELVES, *(site.shelf for site in SITES.values())])
+    return {heading: [site for site in SITES.values() if site.shelf == heading] for heading in headings}
+
+
+def panels_for(shown: Shown) -> dict[str, list[Panel]]:
+    found: dict[str, list[Panel]] = {}
+    anywhere = (panel for site in SITES.values() for panel in site.panels_anywhere(shown))
+    for panel in (*site_of(shown.record).panels(shown), *anywhere):
+        found.setdefault(panel.place, []).append(panel)
+    return found

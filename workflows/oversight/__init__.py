@@ -1,0 +1,1 @@
+"""The office's signatures, and its queue of irregularities."""
