@@ -17,9 +17,8 @@ os.environ.setdefault("DJANGO_SETTINGS_MODULE", "railway_ops.settings")
 django.setup()
 
 # These load models, which Django allows only once it is set up.
-from railway_ops.operations import installation
-from railway_ops.operations import jobs
 from railway_ops.background import worker  # noqa: E402
+from railway_ops.operations import installation, jobs  # noqa: E402
 
 # A beat of the first release sends its one task, `drain`, to Celery's own default queue.
 DEFAULT_QUEUE = "celery"

@@ -1,31 +1,20 @@
-from railway_ops.records import step_views
-from railway_ops.kinds.obstruction import incidence
 from django.contrib.auth.views import LogoutView
 from django.urls import path, re_path, register_converter
 
-from railway_ops.operations import monitoring
+from railway_ops.accounts import totp as second_step
+from railway_ops.accounts import unlocking
+from railway_ops.accounts import views as account
 from railway_ops.administration import gear, loading, staff
 from railway_ops.administration.log import log_page
 from railway_ops.api.root import api, no_such_route
 from railway_ops.circulars import issuing
 from railway_ops.circulars import views as circulars
-from railway_ops.accounts import views as account
-from railway_ops.desks import attention
-from railway_ops.records import blanks
+from railway_ops.desks import attention, diary
 from railway_ops.desks import views as desk
-from railway_ops.web import errors
-from railway_ops.web import language
-from railway_ops.records import views as record
-from railway_ops.accounts import totp as second_step
-from railway_ops.kinds import direction as sections
-from railway_ops.records import correction_page as stepping
-from railway_ops.accounts import unlocking
-from railway_ops.records import verifying
-from railway_ops.web.links import GearConverter
-from railway_ops.web.links import NumberConverter
-from railway_ops.web.links import UserConverter
 from railway_ops.errands import views as errands
 from railway_ops.evidence.views import evidence
+from railway_ops.kinds import direction as sections
+from railway_ops.kinds.obstruction import incidence
 from railway_ops.office import reviews
 from railway_ops.office.analysis import analysis
 from railway_ops.office.division import division_settings
@@ -33,9 +22,13 @@ from railway_ops.office.gear import gear_page
 from railway_ops.office.irregularities import irregularities
 from railway_ops.office.morning_page import morning
 from railway_ops.office.statement import statement
-from railway_ops.desks import diary
+from railway_ops.operations import monitoring
+from railway_ops.records import blanks, step_views, verifying
+from railway_ops.records import views as record
 from railway_ops.registers import views as registers
 from railway_ops.rulebook import views as rulebook
+from railway_ops.web import errors, language
+from railway_ops.web.links import GearConverter, NumberConverter, UserConverter
 
 register_converter(NumberConverter, "number")
 register_converter(GearConverter, "gear")

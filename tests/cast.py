@@ -12,9 +12,9 @@ from railway_ops.operations.jobs import work_once
 from workflows import clock
 from workflows.engine import gateway
 from workflows.engine.archive import load_actor, stored_situation, unread_advices
-from workflows.engine.serializers import portraits
 from workflows.engine.procedure import KINDS
 from workflows.engine.refusals import Refused
+from workflows.engine.serializers import portraits
 from workflows.outbox import queue
 from workflows.outbox.models import Job
 from workflows.procedures.duty import to_hand_over

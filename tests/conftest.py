@@ -6,9 +6,8 @@ from railway_ops.operations import installation
 from railway_ops.spreadsheets.network import load
 from tests import cast
 from workflows.engine import auditing
-from workflows.oversight import endorsements
-from workflows.oversight import irregularities
 from workflows.ledger import checking
+from workflows.oversight import endorsements, irregularities
 from workflows.staff import pins
 from workflows.staff.models import User
 

@@ -2,8 +2,6 @@
 
 # ruff: noqa: F401
 
-from workflows.oversight.endorsements import Endorsement
-from workflows.oversight.irregularities import Irregularity
 from workflows.engine.models import Advice, CorrectedTime, Cover, Hold, Record, Refusal, Replay, Sight
 from workflows.engine.search import Mention
 from workflows.keyring import Key
@@ -13,6 +11,8 @@ from workflows.network.diagrams.models import Diagram
 from workflows.network.edition import Edition
 from workflows.network.models import Division, Gear, Route, Section, Station
 from workflows.outbox.models import Job
+from workflows.oversight.endorsements import Endorsement
+from workflows.oversight.irregularities import Irregularity
 from workflows.procedures.authority import Authority
 from workflows.procedures.auto_signal import AutoSignal
 from workflows.procedures.direction import Direction

@@ -1,7 +1,6 @@
 """The sentences that staff read, in English for the record and in each reader's own language."""
 
-from collections.abc import Sequence
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, cast
 
 from django.db import models
@@ -143,12 +142,8 @@ def labels(terms: type[Terms]) -> dict[str, str]:
     return {str(each.value): each.label for each in terms}
 
 
-
-
 def some_of(items: Sequence[object], most: int) -> str:
     """'S1, S2 and 14 more'."""
     if len(items) <= most:
         return listed(items)
     return listed([*items[:most], say("{count} more", count=len(items) - most)])
-
-

@@ -1,13 +1,13 @@
 """Django's sessions, without the transaction around a plain update. Every step saves its session."""
 
-from typing import Any
-from django.contrib.auth import BACKEND_SESSION_KEY
-from workflows.moved import MODULES
 from collections.abc import Collection
+from typing import Any
 
-from django.contrib.auth import SESSION_KEY
+from django.contrib.auth import BACKEND_SESSION_KEY, SESSION_KEY
 from django.contrib.sessions.backends import db
 from django.contrib.sessions.backends.base import UpdateError
+
+from workflows.moved import MODULES
 
 
 class SessionStore(db.SessionStore):

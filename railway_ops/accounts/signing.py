@@ -9,9 +9,8 @@ from django.utils.crypto import salted_hmac
 
 from railway_ops.web.access import Visit
 from railway_ops.web.forms import TextField
-from workflows.oversight.endorsements import Endorsement
-from workflows.oversight.endorsements import Signer
 from workflows.engine.refusals import Refused
+from workflows.oversight.endorsements import Endorsement, Signer
 from workflows.staff.models import Role
 from workflows.wording import listed, say
 

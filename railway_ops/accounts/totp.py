@@ -11,9 +11,8 @@ from django.utils import timezone
 from django_otp.plugins.otp_totp.models import TOTPDevice
 
 from railway_ops.administration.common import log
-from railway_ops.web.access import Visit
-from railway_ops.web.access import signed_in
 from railway_ops.printing.composing import qr_code
+from railway_ops.web.access import Visit, signed_in
 from workflows.staff.models import User
 
 

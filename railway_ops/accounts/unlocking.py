@@ -10,9 +10,8 @@ from django.http import Http404, HttpResponse
 from django.shortcuts import redirect, render
 
 from railway_ops.accounts import actions as accounts
-from railway_ops.web.access import Visit
-from railway_ops.web.access import signed_in
 from railway_ops.accounts.signing import SigningForm
+from railway_ops.web.access import Visit, signed_in
 from workflows.engine.actor import Actor
 from workflows.staff.models import Role, User
 from workflows.wording import say

@@ -13,8 +13,7 @@ from django.views.decorators.debug import sensitive_post_parameters
 from django.views.decorators.http import require_POST
 
 from railway_ops.demo import CAST
-from railway_ops.web.access import Visit
-from railway_ops.web.access import signed_in
+from railway_ops.web.access import Visit, signed_in
 from railway_ops.web.language import back_to
 from workflows.staff import pins
 from workflows.staff.models import User

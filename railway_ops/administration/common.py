@@ -11,10 +11,8 @@ from django.core import signing
 from django.http import Http404, HttpRequest, HttpResponseBase
 from django.utils.text import get_valid_filename
 
-from railway_ops.web.access import Arguments
-from railway_ops.web.access import Visit
-from railway_ops.web.access import signed_in
 from railway_ops.spreadsheets.reading import LARGEST_FILE, BadFiles
+from railway_ops.web.access import Arguments, Visit, signed_in
 from workflows.ledger.writing import INSTALLATION, writing
 from workflows.staff.models import User
 

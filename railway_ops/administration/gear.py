@@ -10,11 +10,11 @@ from django.http import Http404, HttpResponse
 from django.shortcuts import redirect, render
 
 from railway_ops.administration.common import administrators_only, log
-from railway_ops.web.access import Visit
 from railway_ops.spreadsheets.cells import Row
 from railway_ops.spreadsheets.layout import GEAR
 from railway_ops.spreadsheets.network import load_rows
 from railway_ops.spreadsheets.reading import BadFiles
+from railway_ops.web.access import Visit
 from workflows.engine import gateway
 from workflows.engine.actor import Actor
 from workflows.engine.refusals import Refused

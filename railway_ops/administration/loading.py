@@ -7,17 +7,17 @@ from django import forms
 from django.http import FileResponse, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, render
 
+from railway_ops.accounts.signing import digest
 from railway_ops.administration.common import administrators_only, keep_uploads, uploaded
 from railway_ops.administration.differences import difference
 from railway_ops.administration.receipts import safe_to_repeat, show_saved
-from railway_ops.web.access import Visit
 from railway_ops.errands.models import Errand
 from railway_ops.errands.views import send
-from railway_ops.accounts.signing import digest
 from railway_ops.spreadsheets import network, template
 from railway_ops.spreadsheets.cells import slug
 from railway_ops.spreadsheets.old_rows import HEADINGS
 from railway_ops.spreadsheets.reading import BadFiles
+from railway_ops.web.access import Visit
 from railway_ops.web.tables import Table
 from workflows.network.models import Station
 from workflows.wording import say

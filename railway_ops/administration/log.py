@@ -8,8 +8,7 @@ from django.shortcuts import render
 from railway_ops.administration.common import administrators_only
 from railway_ops.administration.differences import difference
 from railway_ops.web.access import Visit
-from railway_ops.web.forms import PAGE
-from railway_ops.web.forms import whole_number
+from railway_ops.web.forms import PAGE, whole_number
 from railway_ops.web.tables import Table
 from workflows.ledger.models import Entry
 from workflows.ledger.writing import INSTALLATION

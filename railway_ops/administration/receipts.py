@@ -19,9 +19,8 @@ from django.utils.crypto import salted_hmac
 from filelock import FileLock
 
 from railway_ops.administration.common import uploads_folder
-from railway_ops.web.access import Arguments
-from railway_ops.web.access import Visit
 from railway_ops.spreadsheets.network import Report
+from railway_ops.web.access import Arguments, Visit
 from workflows.staff.models import User
 
 GOOD_FOR_SECONDS = 600

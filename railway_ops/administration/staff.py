@@ -12,19 +12,17 @@ from django.urls import reverse
 from django_otp.plugins.otp_totp.models import TOTPDevice
 
 from railway_ops.accounts import actions as accounts
+from railway_ops.accounts.signing import digest
 from railway_ops.administration.common import administrators_only
 from railway_ops.administration.receipts import safe_to_repeat, show_saved
-from railway_ops.web.access import Visit
-from railway_ops.web.forms import DayField
-from railway_ops.accounts.signing import digest
 from railway_ops.spreadsheets.cells import Row
 from railway_ops.spreadsheets.network import Report, load_rows
 from railway_ops.spreadsheets.reading import BadFiles
 from railway_ops.spreadsheets.staff import STAFF
 from railway_ops.spreadsheets.template import as_cell
-from railway_ops.web.tables import Link
-from railway_ops.web.tables import Table
-from railway_ops.web.tables import Tags
+from railway_ops.web.access import Visit
+from railway_ops.web.forms import DayField
+from railway_ops.web.tables import Link, Table, Tags
 from workflows import clock
 from workflows.staff.models import Posting, Role, Token, User
 from workflows.wording import joined, say

@@ -8,15 +8,15 @@ from ninja import Query, Router
 
 from railway_ops.api import schemas
 from railway_ops.api.callers import actor_of, body_of, caller
-from railway_ops.web.forms import PAGE
 from railway_ops.printing import documents
+from railway_ops.web.forms import PAGE
 from workflows import clock
 from workflows.engine import gateway
 from workflows.engine.actor import Actor
 from workflows.engine.archive import StoredArchive, newest, stored_situation
-from workflows.engine.serializers import portraits
 from workflows.engine.procedure import Procedure
 from workflows.engine.refusals import Refused
+from workflows.engine.serializers import portraits
 from workflows.engine.steps import Step
 
 View = Callable[..., HttpResponseBase]

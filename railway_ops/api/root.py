@@ -10,8 +10,7 @@ from ninja.errors import AuthenticationError, ValidationError
 from railway_ops.api import schemas
 from railway_ops.api.callers import BearerToken, actor_of, body_of, caller
 from railway_ops.api.records import router_for
-from railway_ops.web.statuses import UNAUTHENTICATED
-from railway_ops.web.statuses import status_of
+from railway_ops.web.statuses import UNAUTHENTICATED, status_of
 from workflows.engine.archive import stored_situation
 from workflows.engine.procedure import KINDS
 from workflows.engine.refusals import NOT_FOUND, WRONG_PIN, Refused

@@ -1,4 +1,4 @@
-"""What each job and each errand does. The packages above fill this as a worker imports them (see `railway_ops.operations.jobs`).
+"""What each job and each errand does. The packages above fill this as `operations.jobs` imports them.
 
 Each job belongs to a queue. Queues are worked side by side, so a job waits only for others in its own queue.
 """

@@ -17,9 +17,8 @@ from django.db import connection
 from django.db.migrations.recorder import MigrationRecorder
 from filelock import BaseFileLock, FileLock
 
-from railway_ops.files.attachments import is_intact
-from railway_ops.files.attachments import path_of
 from railway_ops.backups import tables
+from railway_ops.files.attachments import is_intact, path_of
 from railway_ops.printing.models import Document
 from workflows import clock
 from workflows.engine.models import Record

@@ -12,11 +12,11 @@ from railway_ops.circulars.shipped import in_words
 from railway_ops.office.scope import Scope
 from workflows import clock
 from workflows.engine.archive import near
-from workflows.oversight.endorsements import Endorsement
 from workflows.engine.refusals import Lead
 from workflows.network.circulars import Adoption
 from workflows.network.models import Gear, Interlocking, Section, Station
 from workflows.network.yard import Yard
+from workflows.oversight.endorsements import Endorsement
 from workflows.procedures.inspection import CHECKS, RETURNED, VERIFIED, CheckName, Inspection, Result
 from workflows.procedures.inspection.checks import is_electronic, workings_meet
 from workflows.procedures.inspection.record import subject_of

@@ -8,22 +8,19 @@ from django.contrib import messages
 from django.http import Http404, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 
-from railway_ops.files import attachments
+from railway_ops.accounts.signing import SigningForm
 from railway_ops.circulars.sweeping import sweep_soon
 from railway_ops.circulars.terms import terms_of
 from railway_ops.circulars.views import READERS
-from railway_ops.web.access import Visit
-from railway_ops.web.access import signed_in
+from railway_ops.files import attachments
 from railway_ops.files.attachments import attached_file
-from railway_ops.web.forms import DayField
-from railway_ops.web.forms import TextField
 from railway_ops.office.scope import Scope
-from railway_ops.accounts.signing import SigningForm
+from railway_ops.web.access import Visit, signed_in
+from railway_ops.web.forms import DayField, TextField
 from workflows import clock
-from workflows.oversight.endorsements import Endorsement
-from workflows.oversight.endorsements import Signer
 from workflows.ledger.writing import Pen, division_chain, writing
 from workflows.network.circulars import Adoption, Circular
+from workflows.oversight.endorsements import Endorsement, Signer
 from workflows.procedures.inspection import CHECKS, CheckName
 from workflows.staff.models import Role
 from workflows.wording import say

@@ -3,10 +3,7 @@
 from collections.abc import Iterable
 
 from railway_ops.circulars.compliance import EXEMPTED, Item, Standing, Work
-from railway_ops.web.tables import Link
-from railway_ops.web.tables import Paper
-from railway_ops.web.tables import Row
-from railway_ops.web.tables import Table
+from railway_ops.web.tables import Link, Paper, Row, Table
 from workflows import clock
 from workflows.procedures.inspection import Result
 

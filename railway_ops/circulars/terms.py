@@ -3,11 +3,10 @@
 from collections.abc import Iterator
 from typing import Any
 
-from railway_ops.files.attachments import is_intact
-from railway_ops.files.attachments import path_of
-from workflows.oversight.endorsements import Endorsement
+from railway_ops.files.attachments import is_intact, path_of
 from workflows.engine.snapshots import plain
 from workflows.network.circulars import Adoption, Circular
+from workflows.oversight.endorsements import Endorsement
 
 
 def terms_of(adoption: Adoption) -> dict[str, Any]:

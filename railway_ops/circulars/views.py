@@ -10,21 +10,20 @@ from django.shortcuts import redirect, render
 from django.utils import translation
 from django.utils.text import slugify
 
+from railway_ops.accounts.signing import SigningForm
 from railway_ops.circulars import papers
 from railway_ops.circulars.compliance import SETTLED, Item, Standing, Work, survey
 from railway_ops.circulars.sweeping import sweep_soon
-from railway_ops.web.access import Visit
-from railway_ops.web.access import signed_in
 from railway_ops.errands.views import send
 from railway_ops.office.scope import Scope
-from railway_ops.accounts.signing import SigningForm
 from railway_ops.spreadsheets.writing import WRITERS
+from railway_ops.web.access import Visit, signed_in
 from workflows import clock
 from workflows.engine import gateway
-from workflows.oversight.endorsements import Endorsement
 from workflows.engine.refusals import Refused
 from workflows.ledger.writing import division_chain, writing
 from workflows.network.circulars import Adoption
+from workflows.oversight.endorsements import Endorsement
 from workflows.procedures.inspection import Inspection
 from workflows.staff.models import Role
 from workflows.wording import say

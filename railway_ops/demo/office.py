@@ -18,10 +18,9 @@ from railway_ops.spreadsheets.old_rows import HEADINGS
 from workflows import clock
 from workflows.engine import gateway
 from workflows.engine.archive import load_actor
-from workflows.oversight.endorsements import Endorsement
-from workflows.oversight.endorsements import Signer
 from workflows.ledger.writing import writing
 from workflows.network.circulars import Adoption
+from workflows.oversight.endorsements import Endorsement, Signer
 from workflows.procedures.failure import Symptom
 from workflows.procedures.inspection.terms import SHEETS
 from workflows.staff.models import Posting, Role

@@ -8,10 +8,8 @@ from django.http import HttpResponse
 from django.shortcuts import render
 
 from railway_ops.desks import cards
-from railway_ops.web.access import Visit
-from railway_ops.web.access import signed_in
-from railway_ops.web.polling import look
-from railway_ops.web.polling import nothing_new
+from railway_ops.web.access import Visit, signed_in
+from railway_ops.web.polling import look, nothing_new
 from workflows.engine.actor import Actor
 from workflows.engine.archive import StoredSituation
 from workflows.engine.models import Record

@@ -1,16 +1,15 @@
 """The Controller's board: each line in order, with what is out of use on it. And whom Fault Control rings."""
 
-from railway_ops.web.kinds import site_of
 from collections import defaultdict
 from collections.abc import Collection
 from dataclasses import dataclass, field
 from datetime import datetime
 
+from railway_ops.web.kinds import site_of
 from workflows.engine.archive import StoredSituation
 from workflows.engine.models import Held
 from workflows.engine.procedure import Procedure
 from workflows.network.models import Section, Working, is_unlisted, name_of, place_of
-from workflows.procedures.auto_signal import AutoSignal
 from workflows.staff.models import Posting, Role
 from workflows.wording import say
 

@@ -1,32 +1,17 @@
 """Records as a desk shows them: each with what is due on it and what has been said about it."""
 
-from railway_ops.records.cards import Card, card_for
-from railway_ops.web.kinds import SITES, site_of
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass, field
-from datetime import datetime, timedelta
-
 from django.db.models import F
 
-from railway_ops.records.foresight import prompt
-from workflows import clock
-from workflows.engine import queries
-from workflows.engine.actor import FAULT_CONTROL, Actor, is_outsider
-from workflows.engine.archive import UNINDEXED_STATION, StoredSituation, unread_advices
-from workflows.engine.flags import Flag
-from workflows.engine.models import Advice, Held, Record
-from workflows.engine.procedure import Due, Procedure
-from workflows.procedures.duty import Duty
-from workflows.procedures.failure import CLOSED, ISSUED, RECTIFIED, Failure
+from railway_ops.records.cards import Card, card_for
+from railway_ops.web.kinds import SITES, site_of
+from workflows.engine.actor import Actor
+from workflows.engine.archive import StoredSituation, unread_advices
+from workflows.engine.models import Held, Record
+from workflows.engine.procedure import Procedure
 from workflows.staff.models import Role
-from workflows.wording import listed, say
 
 # A desk that nobody clears must not grow slower. The urgent come first, then the latest.
 MOST_ADVICES = 50
-
-
-
-
 
 
 def of_role(actor: Actor, role: Role, situation: StoredSituation) -> list[Card]:
@@ -53,12 +38,6 @@ def of_role(actor: Actor, role: Role, situation: StoredSituation) -> list[Card]:
     return sorted(found.values(), key=lambda card: card.record.began_at)
 
 
-
-
-
-
 def on_duty(situation: StoredSituation, station: str) -> list[Procedure]:
     held = situation.at(station, Held.ON_DUTY)
     return situation.of_any_kind(holding.number for holding in held)
-
-

@@ -8,14 +8,12 @@ from django.db.models import Q
 from django.http import Http404, HttpResponse
 from django.shortcuts import render
 
-from railway_ops.web.access import Visit
-from railway_ops.web.access import signed_in
-from railway_ops.web.forms import DayField
-from workflows.engine.history import Line
-from workflows.engine.history import histories
 from railway_ops.registers.views import tabs
+from railway_ops.web.access import Visit, signed_in
+from railway_ops.web.forms import DayField
 from workflows import clock
 from workflows.engine.archive import at_stations, near, with_entries_between
+from workflows.engine.history import Line, histories
 from workflows.engine.models import Record
 from workflows.network.yard import Yard
 from workflows.procedures.duty import Duty

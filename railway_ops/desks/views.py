@@ -1,7 +1,5 @@
 """Each role's one screen."""
 
-from railway_ops.records.cards import Card, card_for
-from railway_ops.web.kinds import SITES, site_of
 from collections.abc import Callable
 from datetime import timedelta
 from typing import Any
@@ -9,27 +7,23 @@ from typing import Any
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 
-from railway_ops.desks import board
-from railway_ops.desks import cards
-from railway_ops.records import reach
-from railway_ops.web.access import Visit
-from railway_ops.web.access import signed_in
+from railway_ops.desks import board, cards
 from railway_ops.desks.attention import attention, cards_by_role, own_beat
-from railway_ops.web.polling import look
-from railway_ops.web.polling import nothing_new
+from railway_ops.records import reach
+from railway_ops.records.cards import Card, card_for
+from railway_ops.web.access import Visit, signed_in
+from railway_ops.web.kinds import SITES, site_of
+from railway_ops.web.polling import look, nothing_new
 from workflows import clock
 from workflows.engine.actor import Actor
 from workflows.engine.archive import StoredSituation
 from workflows.engine.models import Record
 from workflows.engine.procedure import Procedure
 from workflows.engine.situation import OUT_OF_SERVICE
-from workflows.network.models import SIGNALS, Working, is_unlisted
+from workflows.network.models import SIGNALS, is_unlisted
 from workflows.network.yard import natural
-from workflows.procedures.authority import CANCELLED, Authority, is_barred
-from workflows.procedures.failure import ISSUED, Failure
-from workflows.wording import some_of
 from workflows.staff.models import Role, User
-from workflows.wording import listed, say, sentence
+from workflows.wording import listed, say, sentence, some_of
 
 Context = dict[str, Any]
 # More signals, routes, gear or records with others than this, as after a cable cut, are shown in short.

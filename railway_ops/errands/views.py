@@ -4,9 +4,8 @@ from django.core.files.storage import default_storage
 from django.http import FileResponse, Http404, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 
-from railway_ops.web.access import Visit
-from railway_ops.web.access import signed_in
 from railway_ops.errands.models import Errand
+from railway_ops.web.access import Visit, signed_in
 from workflows.outbox.models import Job
 
 

@@ -8,16 +8,16 @@ import zipfile
 from django.core.files.storage import default_storage
 from django.template.loader import render_to_string
 
-from railway_ops.files import attachments
 from railway_ops.errands.running import Run
 from railway_ops.evidence.timeline import Timeline, records_of
-from workflows.engine.history import entries_of
+from railway_ops.files import attachments
 from railway_ops.printing.issuing import issue
 from railway_ops.printing.models import Document
 from railway_ops.spreadsheets.reading import BadFiles
 from railway_ops.spreadsheets.writing import write_csv
 from workflows import clock
 from workflows.engine import auditing
+from workflows.engine.history import entries_of
 from workflows.engine.models import Record
 from workflows.ledger import checking, trust
 from workflows.ledger.writing import station_chain

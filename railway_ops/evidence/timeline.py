@@ -4,14 +4,10 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import datetime
 
-from workflows.engine.history import Line
-from workflows.engine.history import histories
-from workflows.engine.history import step_of
-from railway_ops.web.tables import Link
-from railway_ops.web.tables import Row
-from railway_ops.web.tables import Table
+from railway_ops.web.tables import Link, Row, Table
 from workflows import clock
 from workflows.engine.archive import at_stations, near, open_during, with_entries_between
+from workflows.engine.history import Line, histories, step_of
 from workflows.engine.models import Held, Record, Refusal
 from workflows.engine.procedure import KINDS
 from workflows.engine.situation import Status

@@ -5,12 +5,11 @@ from django import forms
 from django.http import HttpResponse
 from django.shortcuts import render
 
-from railway_ops.web.access import Visit
-from railway_ops.web.access import signed_in
 from railway_ops.errands.views import send
 from railway_ops.evidence.timeline import Timeline, records_of
-from railway_ops.web.forms import MomentField
 from railway_ops.office.scope import Scope
+from railway_ops.web.access import Visit, signed_in
+from railway_ops.web.forms import MomentField
 from workflows import clock
 from workflows.ledger import trust
 from workflows.staff.models import Role

@@ -1,18 +1,17 @@
 """Photographs and scans: checked, and kept exactly as sent under their SHA-256."""
 
-from typing import Any
-from django.http import FileResponse
-from django.core.files.storage import default_storage
 import hashlib
 import io
 from collections.abc import Iterator
 from dataclasses import asdict
+from typing import Any
 
 from django.core import signing
 from django.core.exceptions import ValidationError
 from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
 from django.core.files.uploadedfile import UploadedFile
+from django.http import FileResponse
 from PIL import Image
 
 from workflows.engine.inputs import StoredFile
@@ -106,5 +105,3 @@ def attached_file(file: dict[str, Any], of: str) -> FileResponse:
     # A PDF from outside may hold a script, so it is saved and not shown.
     is_pdf = file["media_type"] == PDF
     return FileResponse(content, as_attachment=is_pdf, filename=name, content_type=file["media_type"])
-
-

@@ -1,54 +1,30 @@
 """An automatic signal's case on the site: the fourteen steps, with every record that took part."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from datetime import datetime
 from typing import Any
-from railway_ops.registers.columns import DETAINED
-from railway_ops.registers.columns import Column
-from railway_ops.registers.columns import about
-from railway_ops.registers.columns import in_readers_language
-from workflows.wording import labels
-from railway_ops.registers.columns import link
-from railway_ops.registers.columns import minutes
-from railway_ops.registers.columns import plain
-from railway_ops.registers.columns import signer
-from railway_ops.registers.columns import term
-from railway_ops.registers.columns import yes_no
-from workflows.network.models import Position, is_unlisted, name_of, place_of
-from workflows.procedures.auto_signal.terms import Why
-from workflows.procedures.inspection import Result
-from workflows.procedures.obstruction import Finding
-from workflows.procedures.report import View
-from workflows.wording import joined, say
-from typing import Any
-from workflows.procedures.auto_signal.family import families
-from workflows.engine.history import stories
-from workflows.engine.flags import Flag
-from workflows.engine.models import Record
-from workflows.procedures.auto_signal import AutoSignal
-from collections.abc import Collection, Iterator, Sequence, Iterable
-from datetime import timedelta
+
 from django.urls import reverse
-from railway_ops.records.cards import Card
-from railway_ops.registers.columns import MAINTAINER, SM
-from railway_ops.web.kinds import FAILURES, STATION, TRAINS, WORK, KindSite, Panel, Shown, register
+
+from railway_ops.registers.columns import (
+    DETAINED,
+    about,
+    link,
+    plain,
+    term,
+)
+from railway_ops.web.kinds import FAILURES, KindSite, Panel, Shown, register
 from railway_ops.web.tables import Link
-from workflows import clock
-from workflows.engine import queries
-from workflows.engine.actor import FAULT_CONTROL, Actor
-from workflows.engine.archive import UNINDEXED_STATION, StoredSituation, naming
+from workflows.engine.archive import StoredSituation
 from workflows.engine.history import Line
-from workflows.engine.models import Held
-from workflows.engine.procedure import Due, Procedure
-from workflows.engine.situation import OUT_OF_SERVICE
+from workflows.engine.models import Record
 from workflows.engine.snapshots import fold
-from workflows.engine.steps import Step
 from workflows.network.models import Working
-from workflows.staff.models import Role
 from workflows.procedures.auto_signal import AutoSignal
-from workflows.procedures.auto_signal.family import family_of
+from workflows.procedures.auto_signal.family import families, family_of
 from workflows.procedures.auto_signal.fourteen_steps import fourteen_steps
+from workflows.procedures.auto_signal.terms import Why
+from workflows.wording import say
 
 
 def detained_under_cases(numbers: list[str]) -> dict[str, list[dict[str, Any]]]:
@@ -56,8 +32,6 @@ def detained_under_cases(numbers: list[str]) -> dict[str, list[dict[str, Any]]]:
     cases = list(AutoSignal.objects.filter(number__in=numbers))
     family = families(cases)
     return {case.number: [each for one in (case, *family[case.number]) for each in one.detentions] for case in cases}
-
-
 
 
 @register

@@ -1,99 +1,50 @@
 """The failure memo on the site: the SM's one button, its register, and a gear's earlier failures."""
 
-from collections.abc import Mapping
-from dataclasses import replace
-from datetime import datetime
-from typing import Any
-from railway_ops.registers.columns import DETAINED
-from railway_ops.registers.columns import Column
-from railway_ops.registers.columns import about
-from railway_ops.registers.columns import in_readers_language
-from workflows.wording import labels
-from railway_ops.registers.columns import link
-from railway_ops.registers.columns import minutes
-from railway_ops.registers.columns import plain
-from railway_ops.registers.columns import signer
-from railway_ops.registers.columns import term
-from railway_ops.registers.columns import yes_no
-from workflows.network.models import Position, is_unlisted, name_of, place_of
-from workflows.procedures.auto_signal.terms import Why
-from workflows.procedures.inspection import Result
-from workflows.procedures.obstruction import Finding
-from workflows.procedures.report import View
-from workflows.wording import joined, say
-from typing import Any
-from workflows.procedures.auto_signal.family import families
-from workflows.engine.history import stories
-from workflows.engine.flags import Flag
-from workflows.engine.models import Record
-from workflows.procedures.auto_signal import AutoSignal
-from collections.abc import Collection, Iterator, Sequence, Iterable
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from datetime import timedelta
-from django.urls import reverse
+from typing import Any
+
+from django.db.models import Exists, F, OuterRef, Q
+from django.http import HttpResponse
+from django.shortcuts import redirect
+
 from railway_ops.records.cards import Card
-from railway_ops.registers.columns import MAINTAINER, SM
-from railway_ops.web.kinds import FAILURES, STATION, TRAINS, WORK, KindSite, Panel, Shown, register
-from railway_ops.web.tables import Link
+from railway_ops.records.opening_page import OpeningPage
+from railway_ops.registers.columns import (
+    DETAINED,
+    MAINTAINER,
+    SM,
+    Column,
+    in_readers_language,
+    minutes,
+    plain,
+    signer,
+    yes_no,
+)
+from railway_ops.registers.filters import NOT_KNOWN, NOT_KNOWN_CHOICE, Choice, Records, RegisterFilter
+from railway_ops.web.access import Visit
+from railway_ops.web.kinds import FAILURES, KindSite, Panel, Shown, register
+from railway_ops.web.links import address_of
 from workflows import clock
 from workflows.engine import queries
 from workflows.engine.actor import FAULT_CONTROL, Actor
-from workflows.engine.archive import UNINDEXED_STATION, StoredSituation, naming
+from workflows.engine.archive import UNINDEXED_STATION, naming
 from workflows.engine.history import Line
-from workflows.engine.models import Held
+from workflows.engine.models import Cover, Record
 from workflows.engine.procedure import Due, Procedure
-from workflows.engine.situation import OUT_OF_SERVICE
-from workflows.engine.snapshots import fold
+from workflows.engine.refusals import Lead
 from workflows.engine.steps import Step
-from workflows.network.models import Working
-from workflows.staff.models import Role
-from workflows.procedures.failure import Failure
-from typing import Any
-from django.db.models import Exists, OuterRef, Q
-from django.http import Http404, HttpResponse
-from django.shortcuts import redirect
-from railway_ops.web.access import Visit
-from railway_ops.web.access import signed_in
-from railway_ops.web.links import address_of
-from railway_ops.records.opening_page import OpeningPage
-from workflows.engine import gateway
-from workflows.engine.inputs import Code, Moment
-from workflows.engine.procedure import KINDS
-from workflows.engine.refusals import Lead, Refused
-from workflows.network.models import SIGNALS, Gear, GearKind, Station
-from workflows.procedures.failure import Failure, Symptom
-from workflows.procedures.obstruction import Obstruction
-from workflows.procedures.report import Report
-from workflows.staff.models import Role
-from workflows.wording import say
-from collections.abc import Collection, Mapping
-from datetime import date, timedelta
-from functools import reduce
-from html import escape
-from operator import or_
-from typing import Any
-import django_filters
-from django import forms
-from django.db.models import Exists, F, OuterRef, Q, QuerySet
-from django.forms.utils import flatatt
-from django.utils.html import format_html
-from django.utils.safestring import SafeString, mark_safe
-from railway_ops.web.forms import DayField
-from workflows import clock
-from workflows.engine import search
-from workflows.engine.archive import at_stations
-from workflows.engine.flags import Flag
-from workflows.oversight.irregularities import Irregularity
-from workflows.engine.models import Cover
-from workflows.engine.procedure import Procedure
-from workflows.network.models import UNLISTED, Gear, GearKind
-from workflows.network.yard import Yard
-from workflows.procedures.failure import Cause, Department
-from workflows.wording import say
-from railway_ops.registers.filters import NOT_KNOWN, NOT_KNOWN_CHOICE, Choice, Records, RegisterFilter
-from workflows.procedures.failure import CLOSED, ISSUED, RECTIFIED, Cause, Department, Symptom
+from workflows.network.models import (
+    UNLISTED,
+    Gear,
+    GearKind,
+)
+from workflows.procedures.failure import CLOSED, ISSUED, RECTIFIED, Cause, Department, Failure, Symptom
 from workflows.procedures.failure.history import gear_names
 from workflows.procedures.failure.terms import CAUSES, DEPARTMENTS, STAGES, SYMPTOMS, department_of
-
+from workflows.procedures.obstruction import Obstruction
+from workflows.staff.models import Role
+from workflows.wording import joined, say
 
 MOST_GEAR = 200
 
@@ -116,7 +67,6 @@ def past_failures(actor: Actor, records: Sequence[Procedure]) -> list[list[Failu
     ]
 
 
-
 def _failed_gear(english: str, words: Any, moved: list[Mapping[str, str]]) -> str:
     gear, gone = in_readers_language(english, words), [say("{about} (moved)", about=each["about"]) for each in moved]
     return joined([gear, *gone], "; ") if gone else gear
@@ -131,6 +81,7 @@ def _nature(symptom: str, further: list[str], details: str, imported: bool) -> s
 
 def _department(department: str, cause: str, imported: bool, written: Mapping[str, str]) -> str | None:
     return written.get("department") or DEPARTMENTS.get(department_of(department, cause, imported))
+
 
 COUNTED = {"yes": say("Counted"), "timed": say("Counted, with a duration")} | {n: s[0] for n, s in STAGES.items()}
 
@@ -179,8 +130,6 @@ class FailurePage(OpeningPage):
             given = {name: typed.get(name) for name in ("gear", "details", "at")}
             return redirect(address_of(Lead("", kind=Obstruction.KIND, given=given)))
         return super().respond()
-
-
 
 
 @register
@@ -239,7 +188,11 @@ class FailureSite(KindSite[Failure]):
     def desk_dues(self, record: Failure, role: Role) -> list[Due]:
         if role == Role.FAULT_CONTROL and record.state == ISSUED and not record.attended:
             return [record.owed(FAULT_CONTROL, say("Not acknowledged yet."), "call_out")]
-        if role == Role.FAULT_CONTROL and record.state in (RECTIFIED, CLOSED) and "advise_control" not in record.authors:
+        if (
+            role == Role.FAULT_CONTROL
+            and record.state in (RECTIFIED, CLOSED)
+            and "advise_control" not in record.authors
+        ):
             return [record.owed(FAULT_CONTROL, say("Tell the Controller (JPO 02/2024 step 12)."), "advise_control")]
         return []
 

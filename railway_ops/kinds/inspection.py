@@ -1,69 +1,29 @@
 """A circular's check on the site. The Maintainer's form asks only that check's questions, and is made for a phone."""
 
-from collections.abc import Mapping
-from dataclasses import replace
-from datetime import datetime
-from typing import Any
-from railway_ops.registers.columns import DETAINED
-from railway_ops.registers.columns import Column
-from railway_ops.registers.columns import about
-from railway_ops.registers.columns import in_readers_language
-from workflows.wording import labels
-from railway_ops.registers.columns import link
-from railway_ops.registers.columns import minutes
-from railway_ops.registers.columns import plain
-from railway_ops.registers.columns import signer
-from railway_ops.registers.columns import term
-from railway_ops.registers.columns import yes_no
-from workflows.network.models import Position, is_unlisted, name_of, place_of
-from workflows.procedures.auto_signal.terms import Why
-from workflows.procedures.inspection import Result
-from workflows.procedures.obstruction import Finding
-from workflows.procedures.report import View
-from workflows.wording import joined, say
-from typing import Any
-from workflows.procedures.auto_signal.family import families
-from workflows.engine.history import stories
-from workflows.engine.flags import Flag
-from workflows.engine.models import Record
-from workflows.procedures.auto_signal import AutoSignal
-from collections.abc import Collection, Iterator, Sequence, Iterable
-from datetime import timedelta
-from django.urls import reverse
-from railway_ops.records.cards import Card
-from railway_ops.registers.columns import MAINTAINER, SM
-from railway_ops.web.kinds import FAILURES, STATION, TRAINS, WORK, KindSite, Panel, Shown, register
-from railway_ops.web.tables import Link
-from workflows import clock
-from workflows.engine import queries
-from workflows.engine.actor import FAULT_CONTROL, Actor
-from workflows.engine.archive import UNINDEXED_STATION, StoredSituation, naming
-from workflows.engine.history import Line
-from workflows.engine.models import Held
-from workflows.engine.procedure import Due, Procedure
-from workflows.engine.situation import OUT_OF_SERVICE
-from workflows.engine.snapshots import fold
-from workflows.engine.steps import Step
-from workflows.network.models import Working
-from workflows.staff.models import Role
-from workflows.procedures.inspection import Inspection
-from railway_ops.rulebook.entries import Entry
-from workflows.procedures.inspection.terms import answered
-
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from django.http import HttpResponse
 
 from railway_ops.records import controls
-from railway_ops.web.access import Visit
 from railway_ops.records.opening_page import OpeningPage
+from railway_ops.registers.columns import (
+    MAINTAINER,
+    about,
+    plain,
+    signer,
+    term,
+)
+from railway_ops.rulebook.entries import Entry
+from railway_ops.web.access import Visit
+from railway_ops.web.kinds import WORK, KindSite, Panel, Shown, register
 from workflows.engine import gateway
+from workflows.engine.history import Line
 from workflows.engine.inputs import YesNo
 from workflows.engine.references import GearRef
 from workflows.engine.refusals import Refused
-from workflows.procedures.inspection import CHECKS, Inspection
-from workflows.procedures.inspection.terms import OBSERVATIONS
+from workflows.procedures.inspection import CHECKS, Inspection, Result
+from workflows.procedures.inspection.terms import OBSERVATIONS, answered
 from workflows.wording import joined, say, sentence
 
 CHOSEN = ("check", "gear", "section", "circular")
@@ -118,8 +78,6 @@ class InspectionPage(OpeningPage):
             if control.name in CHOSEN and self.request.GET.get(control.name) and not control.errors:
                 control.template = "controls/hidden.html"
         return built
-
-
 
 
 @register

@@ -9,24 +9,19 @@ from django.http import HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
 
-from railway_ops.web.access import Visit
-from railway_ops.web.access import signed_in
-from railway_ops.web.forms import DayField
 from railway_ops.office.figures import Figures, Spread
 from railway_ops.office.scope import Scope
-from workflows.wording import labels
-from workflows.procedures.failure.terms import STAGES
 from railway_ops.registers.filters import NOT_KNOWN_CHOICE
-from railway_ops.web.tables import Link
-from railway_ops.web.tables import Row
-from railway_ops.web.tables import Table
-from railway_ops.web.tables import duration
+from railway_ops.web.access import Visit, signed_in
+from railway_ops.web.forms import DayField
+from railway_ops.web.tables import Link, Row, Table, duration
 from workflows import clock
 from workflows.network.models import Gear, GearKind
 from workflows.procedures.failure import Cause, Department, Failure
+from workflows.procedures.failure.terms import STAGES
 from workflows.procedures.obstruction import INCIDENCE, Obstruction
 from workflows.staff.models import HEADQUARTERS
-from workflows.wording import joined, say
+from workflows.wording import joined, labels, say
 
 MOST_LISTED = 25
 LONGEST_SPAN = timedelta(days=3 * 366)

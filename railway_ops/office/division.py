@@ -5,8 +5,7 @@ from django.contrib import messages
 from django.http import Http404, HttpResponse
 from django.shortcuts import redirect, render
 
-from railway_ops.web.access import Visit
-from railway_ops.web.access import signed_in
+from railway_ops.web.access import Visit, signed_in
 from workflows.engine.procedure import KINDS
 from workflows.ledger.writing import division_chain, writing
 from workflows.network.models import Division

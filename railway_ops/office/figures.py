@@ -14,15 +14,13 @@ from typing import Any, NamedTuple
 from django.db.models import Q, QuerySet
 
 from railway_ops.office.scope import Scope
-from workflows.procedures.failure.terms import STAGES
-from workflows.procedures.failure.terms import department_of
-from railway_ops.registers.counting import minutes_detained
-from railway_ops.registers.counting import trains_detained
+from railway_ops.registers.counting import minutes_detained, trains_detained
 from workflows import clock
 from workflows.engine.models import Record
 from workflows.engine.procedure import KINDS, Procedure
 from workflows.network.models import Division, Gear, Section
 from workflows.procedures.failure import Failure
+from workflows.procedures.failure.terms import STAGES, department_of
 from workflows.procedures.obstruction import INCIDENCE, Obstruction
 
 

@@ -3,16 +3,10 @@
 from django.http import Http404, HttpResponse
 from django.shortcuts import render
 
-from railway_ops.web.access import Visit
-from railway_ops.web.access import signed_in
-from railway_ops.web.forms import PAGE
-from railway_ops.web.forms import whole_number
 from railway_ops.registers.register import FLAGS
-from railway_ops.web.tables import Link
-from railway_ops.web.tables import Table
-from railway_ops.web.tables import Tagged
-from railway_ops.web.tables import Tags
-from railway_ops.web.tables import duration
+from railway_ops.web.access import Visit, signed_in
+from railway_ops.web.forms import PAGE, whole_number
+from railway_ops.web.tables import Link, Table, Tagged, Tags, duration
 from workflows.engine.models import Cover, Record
 from workflows.procedures.failure import Failure
 from workflows.wording import joined, say

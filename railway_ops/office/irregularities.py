@@ -9,21 +9,18 @@ from django.db.models import Q, QuerySet
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 
-from railway_ops.web.access import Visit
-from railway_ops.web.access import signed_in
-from railway_ops.web.forms import PAGE
-from railway_ops.web.forms import whole_number
-from workflows.engine.history import step_of
-from railway_ops.office.scope import Scope
 from railway_ops.accounts.signing import SigningForm
+from railway_ops.office.scope import Scope
 from railway_ops.registers.register import FLAGS
+from railway_ops.web.access import Visit, signed_in
+from railway_ops.web.forms import PAGE, whole_number
 from workflows import clock
 from workflows.engine import search
-from workflows.oversight.endorsements import Endorsement
-from workflows.oversight.endorsements import Signer
-from workflows.oversight.irregularities import Irregularity
+from workflows.engine.history import step_of
 from workflows.engine.procedure import KINDS
 from workflows.ledger.writing import division_chain, writing
+from workflows.oversight.endorsements import Endorsement, Signer
+from workflows.oversight.irregularities import Irregularity
 from workflows.staff.models import Role
 from workflows.wording import say
 

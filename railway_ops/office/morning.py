@@ -1,31 +1,25 @@
 """The morning position: one day's failures, disconnections and detentions, and what is still open."""
 
-from railway_ops.web.kinds import SITES
 from collections.abc import Iterator, Sequence
 from datetime import date, datetime, timedelta
 from functools import cached_property
 from typing import Any
 
-from workflows.engine.history import stories
 from railway_ops.office.reconciliation import as_signed_for, still_agrees
 from railway_ops.office.scope import Scope
 from railway_ops.registers.counting import minutes_detained, trains_detained
 from railway_ops.registers.register import columns_of, rows_of
-from railway_ops.web.tables import Duration
-from railway_ops.web.tables import Link
-from railway_ops.web.tables import Paper
-from railway_ops.web.tables import Row
-from railway_ops.web.tables import Table
+from railway_ops.web.kinds import SITES
+from railway_ops.web.tables import Duration, Link, Paper, Row, Table
 from workflows import clock
 from workflows.engine.archive import UNINDEXED_STATION, StoredArchive, open_during
-from workflows.oversight.endorsements import Endorsement
+from workflows.engine.history import stories
 from workflows.engine.models import Record
 from workflows.engine.procedure import KINDS, Procedure
 from workflows.engine.timing import Happening
-from workflows.procedures.direction import Direction
+from workflows.oversight.endorsements import Endorsement
 from workflows.procedures.disconnection import REFUSED, Disconnection
 from workflows.procedures.failure import Failure
-from workflows.procedures.line_clear import LineClear
 from workflows.procedures.obstruction import INCIDENCE, Obstruction
 from workflows.staff.models import Role
 from workflows.wording import listed, say
@@ -38,7 +32,9 @@ class Position:
         self.scope, self.day = scope, day
         self.start, self.end = clock.midnight(day), clock.midnight(day + timedelta(days=1))
         kinds = [
-            name for name, kind in KINDS.items() if (kind.DETAINS or kind.HANDED_OVER) and SITES[name].in_morning_position
+            name
+            for name, kind in KINDS.items()
+            if (kind.DETAINS or kind.HANDED_OVER) and SITES[name].in_morning_position
         ]
         own = Record.objects.alias(place=UNINDEXED_STATION).filter(kind__in=kinds, place__in=scope.stations)
         numbers = own.values_list("number", flat=True)

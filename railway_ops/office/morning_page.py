@@ -8,18 +8,16 @@ from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 
-from railway_ops.web.access import Visit
-from railway_ops.web.access import signed_in
+from railway_ops.accounts.signing import SigningForm
 from railway_ops.errands.views import send
-from railway_ops.web.forms import DayField
 from railway_ops.office.morning import RECONCILERS, Position
 from railway_ops.office.scope import Scope
-from railway_ops.accounts.signing import SigningForm
+from railway_ops.web.access import Visit, signed_in
+from railway_ops.web.forms import DayField
 from workflows import clock
 from workflows.engine.actor import Actor
-from workflows.oversight.endorsements import Endorsement
-from workflows.oversight.endorsements import Signer
 from workflows.ledger.writing import division_chain, writing
+from workflows.oversight.endorsements import Endorsement, Signer
 from workflows.staff.models import HEADQUARTERS, Role
 from workflows.wording import listed, say
 

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from datetime import date, datetime
 
-from workflows.engine.history import stories
 from workflows import clock
+from workflows.engine.history import stories
 from workflows.oversight.endorsements import Endorsement
 from workflows.procedures.disconnection import Disconnection
 

@@ -1,6 +1,5 @@
 """An officer signs a station's registers as reviewed up to a day, and sees which are overdue."""
 
-from railway_ops.web.kinds import SITES
 from datetime import date, timedelta
 
 from django import forms
@@ -10,20 +9,17 @@ from django.http import Http404, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
 
-from railway_ops.web.access import Visit
-from railway_ops.web.access import signed_in
-from railway_ops.web.forms import DayField
-from railway_ops.office.scope import Scope
 from railway_ops.accounts.signing import SigningForm
-from railway_ops.web.tables import Link
-from railway_ops.web.tables import Row
-from railway_ops.web.tables import Table
-from railway_ops.web.tables import Tags
+from railway_ops.office.scope import Scope
+from railway_ops.web.access import Visit, signed_in
+from railway_ops.web.forms import DayField
+from railway_ops.web.kinds import SITES
+from railway_ops.web.tables import Link, Row, Table, Tags
 from workflows import clock
-from workflows.oversight.endorsements import Endorsement
 from workflows.engine.procedure import KINDS
 from workflows.ledger.writing import division_chain, writing
 from workflows.network.models import Interlocking, Station
+from workflows.oversight.endorsements import Endorsement
 from workflows.staff.models import Role
 from workflows.wording import say
 

@@ -9,28 +9,19 @@ from django.contrib import messages
 from django.http import Http404, HttpResponse
 from django.shortcuts import redirect, render
 
-from railway_ops.web.access import Visit
-from railway_ops.web.access import signed_in
+from railway_ops.accounts.signing import SigningForm
 from railway_ops.errands.views import send
 from railway_ops.office.figures import Spread
 from railway_ops.office.scope import Scope
-from railway_ops.accounts.signing import SigningForm
-from workflows.procedures.failure.terms import department_of
-from railway_ops.registers.counting import minutes_detained
-from railway_ops.registers.counting import trains_detained
+from railway_ops.registers.counting import minutes_detained, trains_detained
 from railway_ops.registers.filters import NOT_KNOWN_CHOICE
-from workflows.procedures.failure.terms import CAUSES
-from workflows.procedures.failure.terms import DEPARTMENTS
-from railway_ops.web.tables import Link
-from railway_ops.web.tables import Paper
-from railway_ops.web.tables import Row
-from railway_ops.web.tables import Table
-from railway_ops.web.tables import as_text
-from railway_ops.web.tables import duration
+from railway_ops.web.access import Visit, signed_in
+from railway_ops.web.tables import Link, Paper, Row, Table, as_text, duration
 from workflows import clock
-from workflows.oversight.endorsements import Endorsement
 from workflows.ledger.writing import division_chain, writing
+from workflows.oversight.endorsements import Endorsement
 from workflows.procedures.failure import Failure
+from workflows.procedures.failure.terms import CAUSES, DEPARTMENTS, department_of
 from workflows.staff.models import HEADQUARTERS, Role
 from workflows.wording import joined, say
 

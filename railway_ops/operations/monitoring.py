@@ -17,8 +17,8 @@ from railway_ops.alerts.channels import CHANNELS
 from railway_ops.alerts.models import Delivery
 from railway_ops.api.callers import BearerToken
 from railway_ops.backups import making
-from railway_ops.web.access import Visit
 from railway_ops.printing import certificate
+from railway_ops.web.access import Visit
 from workflows import clock, schema
 from workflows.ledger.models import Chain
 from workflows.outbox import queue

@@ -1,6 +1,5 @@
 """A form as HTML, from ledger entries alone: never from the record's row."""
 
-from railway_ops.web.kinds import SITES
 from typing import Any
 
 import segno
@@ -9,22 +8,13 @@ from django.template.loader import render_to_string
 from django.utils import translation
 from django.utils.safestring import mark_safe
 
-from workflows.engine.archive import naming
-from workflows.procedures.auto_signal.fourteen_steps import fourteen_steps
-from workflows.engine.history import Line
-from workflows.engine.history import history
+from railway_ops.web.kinds import SITES
 from workflows import clock
-from workflows.engine.flags import Flag
+from workflows.engine.history import history
 from workflows.engine.procedure import KINDS
 from workflows.engine.snapshots import fold
 from workflows.ledger.models import Entry
 from workflows.network.models import Station
-from workflows.procedures.authority import ROUTE_SET
-from workflows.procedures.auto_signal import AutoSignal
-from workflows.procedures.failure import Failure
-from workflows.procedures.inspection import Inspection
-from workflows.procedures.inspection.terms import answered
-from workflows.procedures.reconnection import Reconnection
 
 
 def compose(entries: list[Entry], related: list[list[Entry]], outsider: bool, **more: Any) -> str:
@@ -60,8 +50,6 @@ def _composed(entries: list[Entry], related: list[list[Entry]], outsider: bool, 
     family = [history(KINDS[each[0].content["changes"]["kind"]], each) for each in related]
     context |= SITES[kind.KIND].print_context(record, lines, family)
     return render_to_string(f"printing/{kind.KIND}.html", context | more)
-
-
 
 
 def qr_code(address: str) -> str:

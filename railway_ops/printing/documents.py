@@ -1,23 +1,19 @@
 """Finding, asking for and serving sealed forms."""
 
-from railway_ops.web.kinds import site_of
-from railway_ops.web.kinds import site_of
 from collections.abc import Iterable, Iterator
 
 from django.core.files.storage import default_storage
 from django.http import FileResponse
 
 from railway_ops.files.attachments import is_intact
-from workflows.procedures.auto_signal.family import family_of
-from workflows.engine.archive import naming
 from railway_ops.printing.models import Document
+from railway_ops.web.kinds import site_of
 from workflows import clock, keyring
 from workflows.engine.actor import Actor, is_outsider
 from workflows.engine.models import Record
 from workflows.ledger.trust import is_signed
 from workflows.outbox import queue
 from workflows.outbox.models import Job
-from workflows.procedures.failure import Failure
 
 
 def extent_of(family: Iterable[Record]) -> int:

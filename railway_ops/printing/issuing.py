@@ -1,6 +1,5 @@
 """Issuing one version of a record's form, with its entries attached."""
 
-from railway_ops.web.kinds import site_of
 import hashlib
 import secrets
 from itertools import chain
@@ -8,13 +7,13 @@ from itertools import chain
 from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
 
-from workflows.procedures.auto_signal.family import family_of
-from workflows.engine.history import entries_of
 from railway_ops.printing.composing import compose, qr_code
 from railway_ops.printing.documents import extent_now
 from railway_ops.printing.models import Document
 from railway_ops.printing.sealing import proof, seal, typeset, verify_address
+from railway_ops.web.kinds import site_of
 from workflows import clock
+from workflows.engine.history import entries_of
 from workflows.engine.models import Record
 from workflows.ledger import trust
 from workflows.ledger.models import Entry

@@ -12,8 +12,7 @@ from pypdf import PdfReader, PdfWriter
 
 from railway_ops.printing.composing import qr_code
 from railway_ops.printing.sealing import CannotSeal, proof, seal, typeset, verify_address
-from railway_ops.web.tables import Paper
-from railway_ops.web.tables import Table
+from railway_ops.web.tables import Paper, Table
 from workflows import clock
 
 # WeasyPrint keeps every box of a document in memory, so a long one is laid out in parts.

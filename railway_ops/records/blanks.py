@@ -1,22 +1,20 @@
 """Blank numbered forms, printed ahead for when the link is down."""
 
-from railway_ops.web.kinds import SITES
 from django import forms
 from django.db.models import Max
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import translation
 
-from railway_ops.web.access import Visit
-from railway_ops.web.access import signed_in
 from railway_ops.printing.models import Blanks
+from railway_ops.web.access import Visit, signed_in
+from railway_ops.web.kinds import SITES
 from workflows import clock
 from workflows.engine.models import Record
 from workflows.engine.procedure import KINDS
 from workflows.ledger.writing import division_chain, writing
 from workflows.network.models import Station
 from workflows.wording import say
-
 
 
 def _with_blanks() -> list[tuple[str, str]]:
@@ -56,4 +54,8 @@ def paper(request: Visit) -> HttpResponse:
 def blanks(request: Visit, pk: int) -> HttpResponse:
     run = get_object_or_404(Blanks, pk=pk, station=request.actor.on_duty_at)
     with translation.override(None):
-        return render(request, "printing/blanks.html", {"run": run, "blank": SITES[run.kind].blank, "station": Station.objects.get(code=run.station)})
+        return render(
+            request,
+            "printing/blanks.html",
+            {"run": run, "blank": SITES[run.kind].blank, "station": Station.objects.get(code=run.station)},
+        )

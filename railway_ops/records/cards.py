@@ -1,21 +1,17 @@
 """A record as one person is shown it: with what is due on it, and what has been said about it."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from datetime import datetime, timedelta
-from django.db.models import F
+from datetime import datetime
+
 from railway_ops.records.foresight import prompt
-from workflows import clock
-from workflows.engine import queries
-from workflows.engine.actor import FAULT_CONTROL, Actor, is_outsider
-from workflows.engine.archive import UNINDEXED_STATION, StoredSituation, unread_advices
+from workflows.engine.actor import Actor, is_outsider
+from workflows.engine.archive import StoredSituation
 from workflows.engine.flags import Flag
-from workflows.engine.models import Advice, Held, Record
+from workflows.engine.models import Advice
 from workflows.engine.procedure import Due, Procedure
-from workflows.procedures.duty import Duty
-from workflows.procedures.failure import CLOSED, ISSUED, RECTIFIED, Failure
 from workflows.staff.models import Role
-from workflows.wording import listed, say
+from workflows.wording import listed
 
 
 @dataclass(eq=False)
@@ -65,5 +61,3 @@ def card_for(record: Procedure, actor: Actor, situation: StoredSituation, role: 
         elif not is_outsider(actor, record):
             card.others.append(due)
     return card
-
-

@@ -1,6 +1,5 @@
 """Between a step's inputs and an HTML form, both ways."""
 
-from workflows.engine.inputs import Option
 import copy
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -9,28 +8,15 @@ from typing import Any
 from django.http import QueryDict
 
 from railway_ops.files import attachments
-from railway_ops.records.narrowing import MOST_SHOWN
-from railway_ops.records.narrowing import Search
-from railway_ops.records.narrowing import narrow
+from railway_ops.records.narrowing import MOST_SHOWN, Search, narrow
 from workflows.engine.act import Act
-from workflows.engine.archive import StoredArchive
-from workflows.engine.inputs import Choice, Input, Several
-from workflows.engine.placing import as_stated
-from workflows.engine.procedure import Procedure
-from workflows.engine.references import GearRef, UserName
-from workflows.engine.situation import Situation, Status
-from workflows.network.models import UNLISTED, GearKind, Route, name_of
-from workflows.network.yard import natural
-from workflows.procedures.authority import is_barred
-from workflows.procedures.duty import to_hand_over
-from workflows.procedures.inspection.terms import Ticks
-from workflows.procedures.reconnection import Reconnection, line_name
-from workflows.staff.models import Posting
-from workflows.wording import joined, say, sentence
+from workflows.engine.inputs import Input, Option, Several
+from workflows.engine.references import GearRef
+from workflows.engine.situation import Status
+from workflows.network.models import UNLISTED, GearKind, name_of
+from workflows.wording import say, sentence
 
 TEST_LINE, UNTESTED = "test:", "untested"
-
-
 
 
 @dataclass
@@ -104,14 +90,6 @@ def build(name: str, each: Input, typed: QueryDict, errors: list[str], act: Act,
         control.options = options
         control.template = f"controls/{each.control if each.control in ('user', 'several') else 'choice'}.html"
     return control
-
-
-
-
-
-
-
-
 
 
 def _offer_gear(control: Control, typed: QueryDict, act: Act, station: str) -> None:

@@ -4,22 +4,16 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from django.http import Http404, HttpResponse
+from django.http import HttpResponse
 from django.shortcuts import render
 
-from railway_ops.records import controls
-from railway_ops.records import guests
-from railway_ops.web.access import Visit
-from railway_ops.web.access import find
-from railway_ops.web.access import signed_in
+from railway_ops.records import controls, guests
 from railway_ops.records.foresight import prompt
 from railway_ops.records.step_page import StepPage
-from workflows.engine.history import Line
-from workflows.engine.history import entries_of
-from workflows.engine.history import history
 from workflows import clock
 from workflows.engine.actor import OFFICER, is_outsider
 from workflows.engine.corrections import author_of, correctable
+from workflows.engine.history import Line, entries_of, history
 from workflows.engine.inputs import Input
 from workflows.wording import say
 
@@ -90,5 +84,3 @@ class CorrectionPage(StepPage):
                     yield Correctable(line, field, each, clock.show(line.at))
                 elif field in line.step.keeps:
                     yield Correctable(line, field, each, say("(left empty)"))
-
-

@@ -8,11 +8,10 @@ from django.core.exceptions import ValidationError
 from django.http import Http404, HttpResponse
 from django.shortcuts import render
 
-from railway_ops.desks import cards
 from railway_ops.records import controls
-from railway_ops.web.access import Visit
 from railway_ops.records.narrowing import LOOKING
 from railway_ops.records.step_page import StepPage
+from railway_ops.web.access import Visit
 from workflows.engine import gateway
 from workflows.engine.deciding import cast, foresee
 from workflows.engine.procedure import Procedure
@@ -96,7 +95,9 @@ class OpeningPage(StepPage):
         self.act.record = draft
         try:
             for name, each in self.takes.items():
-                if (each.locates or name in (self.first, "gear_text")) and (value := each.to_python(given[name])) is not None:
+                if (each.locates or name in (self.first, "gear_text")) and (
+                    value := each.to_python(given[name])
+                ) is not None:
                     each.check(value, self.act)
                     self.act.stated[name] = value
             if self.first not in self.act.stated:

@@ -1,6 +1,5 @@
 """The page on which a step is taken. Every form that changes a record is this one, or a kind of it."""
 
-from railway_ops.web.kinds import Shown, panels_for, site_of
 import json
 from collections.abc import Mapping
 from dataclasses import replace
@@ -13,14 +12,10 @@ from django.http import HttpResponse, QueryDict
 from django.shortcuts import redirect, render
 
 from railway_ops.files import attachments
-from railway_ops.records import controls
-from railway_ops.records import guests
-from railway_ops.web.access import Visit
+from railway_ops.records import controls, guests
 from railway_ops.records.narrowing import LOOKING
-from workflows.engine.history import Fact
-from workflows.engine.history import Line
-from workflows.engine.history import entries_of
-from workflows.engine.history import history
+from railway_ops.web.access import Visit
+from railway_ops.web.kinds import Shown, panels_for, site_of
 from railway_ops.web.statuses import status_of
 from workflows import clock
 from workflows.engine import gateway, timing
@@ -28,6 +23,7 @@ from workflows.engine.act import Act
 from workflows.engine.actor import STATION_MASTER, is_outsider
 from workflows.engine.archive import StoredSituation
 from workflows.engine.deciding import cast, foresee, rules_of
+from workflows.engine.history import Fact, Line, entries_of, history
 from workflows.engine.inputs import Input, Moment, StoredFile, Upload, cause_of
 from workflows.engine.procedure import Procedure
 from workflows.engine.refusals import STALE, WRONG_PIN, WRONG_STATE, Refused
@@ -193,7 +189,9 @@ class StepPage:
             "page": self,
             "record": self.record,
             "refusal": refusal,
-            "panels": panels_for(Shown(self.record, self.request.actor, self.situation, outsider, lines, step=self.step)),
+            "panels": panels_for(
+                Shown(self.record, self.request.actor, self.situation, outsider, lines, step=self.step)
+            ),
             "obstacles": [each for each in obstacles if not refusal or each.code != refusal.code],
             "blocked": blocked,
             "changes": [line for line in lines if outdated and line.version > self._version_shown()],

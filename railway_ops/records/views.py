@@ -1,48 +1,29 @@
 """A record's page, and its sealed form."""
 
-from railway_ops.files.attachments import attached_file
-from railway_ops.web.kinds import Shown, panels_for, site_of
-from railway_ops.records.cards import Card, card_for
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from django.core.files.storage import default_storage
-from django.http import FileResponse, Http404, HttpResponse, HttpResponseBase
+from django.http import Http404, HttpResponse, HttpResponseBase
 from django.shortcuts import render
 
-from railway_ops.files import attachments
-from railway_ops.desks import cards
-from railway_ops.records import guests
-from railway_ops.records import reach
-from railway_ops.web.access import Visit
-from railway_ops.web.access import find
-from railway_ops.web.access import signed_in
-from railway_ops.records.foresight import Prompt
-from railway_ops.records.foresight import in_the_way
-from railway_ops.web.polling import look
-from railway_ops.web.polling import nothing_new
-from railway_ops.kinds.direction import diagram
-from workflows.procedures.auto_signal.family import family_of
-from workflows.procedures.auto_signal.fourteen_steps import fourteen_steps
-from workflows.engine.history import Line
-from workflows.engine.history import entries_of
-from workflows.engine.history import histories
-from workflows.engine.history import history
+from railway_ops.files.attachments import attached_file
 from railway_ops.printing import documents
 from railway_ops.printing.composing import compose
+from railway_ops.records import guests, reach
+from railway_ops.records.cards import Card, card_for
+from railway_ops.records.foresight import Prompt, in_the_way
+from railway_ops.web.access import Visit, find, signed_in
+from railway_ops.web.kinds import Shown, panels_for, site_of
+from railway_ops.web.polling import look, nothing_new
 from workflows import clock
 from workflows.engine.actor import MAINTAINER, Actor, is_outsider
 from workflows.engine.archive import StoredSituation, is_for, made_under
 from workflows.engine.deciding import foresee, open_to
+from workflows.engine.history import Line, entries_of, histories, history
 from workflows.engine.models import Advice, Held, Record
 from workflows.engine.procedure import Procedure
 from workflows.engine.refusals import Lead, Refused
-from workflows.engine.situation import OUT_OF_SERVICE
-from workflows.network.models import place_of
-from workflows.procedures.authority import Authority
-from workflows.procedures.auto_signal import AutoSignal
-from workflows.procedures.repercussion import repercussion
 from workflows.staff.models import Role
 from workflows.wording import say
 
@@ -186,5 +167,3 @@ def attachment(request: Visit, number: str, sha256: str) -> HttpResponseBase:
     if file is None or is_outsider(request.actor, record):
         raise Http404
     return attached_file(file, number.replace("/", "-"))
-
-

@@ -1,6 +1,5 @@
 """How a register's cell is made from a record's stored values. One list of columns serves the page and each export."""
 
-from workflows.wording import labels
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -8,9 +7,8 @@ from typing import Any
 from django.utils.translation import get_language
 
 from railway_ops.registers.counting import minutes_detained
-from railway_ops.web.tables import Duration
-from railway_ops.web.tables import Link
-from workflows.wording import Terms, from_json, say
+from railway_ops.web.tables import Duration, Link
+from workflows.wording import Terms, from_json, labels, say
 
 
 def _itself(value: Any) -> Any:
@@ -36,8 +34,6 @@ def plain(heading: str, field: str, **where: Any) -> Column:
 
 def minutes(heading: str, field: str, **where: Any) -> Column:
     return Column(heading, (field,), lambda value: None if value is None else Duration(value), **where)
-
-
 
 
 def term(heading: str, field: str, terms: type[Terms]) -> Column:

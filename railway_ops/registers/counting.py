@@ -3,8 +3,6 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from workflows.wording import say
-
 Detentions = Iterable[Mapping[str, Any]]
 
 
@@ -15,5 +13,3 @@ def trains_detained(detentions: Detentions) -> int:
 
 def minutes_detained(detentions: Detentions) -> int:
     return sum(each["minutes"] or 0 for each in detentions)
-
-

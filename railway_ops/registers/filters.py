@@ -9,23 +9,21 @@ from typing import Any
 
 import django_filters
 from django import forms
-from django.db.models import Exists, F, OuterRef, Q, QuerySet
+from django.db.models import Q, QuerySet
 from django.forms.utils import flatatt
 from django.utils.html import format_html
 from django.utils.safestring import SafeString, mark_safe
 
 from railway_ops.web.forms import DayField
-from workflows.procedures.failure.terms import STAGES
 from workflows import clock
 from workflows.engine import search
 from workflows.engine.archive import at_stations
 from workflows.engine.flags import Flag
-from workflows.oversight.irregularities import Irregularity
 from workflows.engine.models import Cover
 from workflows.engine.procedure import Procedure
-from workflows.network.models import UNLISTED, Gear, GearKind
+from workflows.network.models import Gear
 from workflows.network.yard import Yard
-from workflows.procedures.failure import Cause, Department
+from workflows.oversight.irregularities import Irregularity
 from workflows.wording import say
 
 Records = QuerySet[Any]
@@ -105,5 +103,3 @@ class RegisterFilter(django_filters.FilterSet):
 
     def detaining(self, records: Records, name: str, answer: str) -> Records:
         return records.exclude(detentions=[]).exclude(state="cancelled").filter(station__in=self.stations)
-
-

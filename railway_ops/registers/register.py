@@ -1,6 +1,5 @@
 """One register, as filtered: a page of it, or all of it."""
 
-from railway_ops.web.kinds import SITES
 from collections.abc import Collection, Iterator, Mapping
 from datetime import datetime
 from functools import cache
@@ -12,19 +11,14 @@ from django.db.models.functions import Coalesce
 
 from railway_ops.registers import columns
 from railway_ops.registers.columns import Column
-from railway_ops.kinds.failure import FailureFilter
 from railway_ops.registers.filters import RegisterFilter
-from railway_ops.registers.layouts import LAYOUTS
-from railway_ops.web.tables import Row
-from railway_ops.web.tables import Table
-from railway_ops.web.tables import Tagged
-from railway_ops.web.tables import Tags
+from railway_ops.web.kinds import SITES
+from railway_ops.web.tables import Row, Table, Tagged, Tags
 from workflows.engine.archive import near
 from workflows.engine.flags import Flag
 from workflows.engine.models import Record
 from workflows.engine.procedure import KINDS, Procedure
 from workflows.network.yard import StoredYard, Yard
-from workflows.procedures.failure import Failure
 from workflows.wording import say
 
 FLAGS = columns.labels(Flag)

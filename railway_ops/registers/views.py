@@ -1,4 +1,3 @@
-from railway_ops.web.kinds import SITES, shelved
 import io
 from typing import Any
 
@@ -8,17 +7,14 @@ from django.shortcuts import redirect, render
 from django.utils import translation
 from django.views.decorators.http import require_POST
 
-from railway_ops.web.access import Visit
-from railway_ops.web.access import signed_in
 from railway_ops.errands.views import send
-from railway_ops.web.forms import PAGE
-from railway_ops.web.forms import whole_number
-from railway_ops.registers.layouts import LAYOUTS
 from railway_ops.registers.register import Register
 from railway_ops.spreadsheets.writing import WRITERS
+from railway_ops.web.access import Visit, signed_in
+from railway_ops.web.forms import PAGE, whole_number
+from railway_ops.web.kinds import SITES, shelved
 from workflows import clock
 from workflows.oversight.endorsements import Endorsement
-from workflows.engine.procedure import KINDS
 from workflows.wording import say
 
 AT_ONCE = 2000

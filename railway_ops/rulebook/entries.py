@@ -1,15 +1,14 @@
 """Every rule and check that the product enforces, with what is known of the order behind it."""
 
-from railway_ops.web.kinds import SITES
 from dataclasses import dataclass, field
 from functools import cache
 
+from railway_ops.web.kinds import SITES
 from workflows.engine.deciding import rules_of
 from workflows.engine.procedure import KINDS, Procedure
 from workflows.engine.refusals import STALE, WRONG_PIN, WRONG_ROLE, WRONG_STATE
 from workflows.engine.rules import OURS
 from workflows.engine.steps import Step
-from workflows.procedures.inspection import CHECKS, Inspection
 from workflows.wording import joined, say
 
 # By the words with which a citation names an order. Where our copy gives no day, we say so.

@@ -1,10 +1,9 @@
 from django.http import Http404, HttpResponse
 from django.shortcuts import render
 
-from railway_ops.web.access import Visit
-from railway_ops.web.access import signed_in
 from railway_ops.rulebook.diagrams import diagram, is_drawn, numbered_steps
 from railway_ops.rulebook.entries import rulebook
+from railway_ops.web.access import Visit, signed_in
 from workflows.engine.deciding import rules_of
 from workflows.engine.models import NEW
 from workflows.engine.procedure import KINDS

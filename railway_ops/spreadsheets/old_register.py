@@ -11,9 +11,6 @@ from django.conf import settings
 from django.db.models import Max
 from filelock import FileLock
 
-from workflows.procedures.failure.terms import CAUSES
-from workflows.procedures.failure.terms import DEPARTMENTS
-from workflows.procedures.failure.terms import SYMPTOMS
 from railway_ops.spreadsheets import old_rows
 from railway_ops.spreadsheets.cells import slug
 from railway_ops.spreadsheets.old_rows import OldRow
@@ -30,6 +27,7 @@ from workflows.network.models import UNLISTED
 from workflows.network.yard import StoredYard
 from workflows.procedures.failure import Cause, Failure, Symptom
 from workflows.procedures.failure.history import count_trains
+from workflows.procedures.failure.terms import CAUSES, DEPARTMENTS, SYMPTOMS
 from workflows.wording import say
 
 BATCH = 250

@@ -7,7 +7,6 @@ from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from functools import cache
 
-from workflows.procedures.failure.history import gear_names
 from railway_ops.spreadsheets.cells import DITTO, slug
 from railway_ops.spreadsheets.old_rows import OldRow
 from railway_ops.spreadsheets.old_sheet import FAILED, GEAR
@@ -16,6 +15,7 @@ from workflows.ledger.models import Entry
 from workflows.ledger.writing import station_chain
 from workflows.network.yard import Yard
 from workflows.procedures.failure import Failure
+from workflows.procedures.failure.history import gear_names
 from workflows.procedures.failure.terms import CANCELLED
 
 Key = tuple[str, int, str | frozenset[str]]

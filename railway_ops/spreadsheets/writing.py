@@ -11,9 +11,7 @@ from typing import IO
 from xlsxwriter import Workbook
 
 from railway_ops.spreadsheets.cells import LIKE_A_FORMULA
-from railway_ops.web.tables import Link
-from railway_ops.web.tables import Table
-from railway_ops.web.tables import as_text
+from railway_ops.web.tables import Link, Table, as_text
 from workflows import clock
 
 # Without it, Excel reads Hindi as Windows-1252.

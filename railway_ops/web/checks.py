@@ -14,7 +14,9 @@ from workflows.engine.procedure import KINDS, Procedure
 @checks.register(checks.Tags.models)
 def check_kinds(**options: Any) -> list[checks.CheckMessage]:
     return [
-        checks.Error(f"The kind “{kind.KIND}” {fault}", hint="See docs/architecture.md.", obj=kind, id=f"railway_ops.{code}")
+        checks.Error(
+            f"The kind “{kind.KIND}” {fault}", hint="See docs/architecture.md.", obj=kind, id=f"railway_ops.{code}"
+        )
         for kind in KINDS.values()
         for code, fault in (*_of_its_procedure(kind), *_of_its_site(kind))
     ]

@@ -14,8 +14,8 @@ from django.template.loader import render_to_string
 from django.utils import translation
 from django.utils.cache import add_never_cache_headers
 
-from railway_ops.web.errors import SECRETS
 from railway_ops.files.storage import DamagedFile
+from railway_ops.web.errors import SECRETS
 from workflows import schema
 from workflows.wording import joined, say
 

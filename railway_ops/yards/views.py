@@ -3,8 +3,7 @@
 from django.http import Http404, HttpResponse
 from django.shortcuts import render
 
-from railway_ops.web.access import Visit
-from railway_ops.web.access import signed_in
+from railway_ops.web.access import Visit, signed_in
 from railway_ops.yards.figure import Figure
 from railway_ops.yards.states import states_at
 from railway_ops.yards.tags import usual_lead

@@ -3,11 +3,11 @@
 import pytest
 
 from railway_ops.accounts.actions import set_active
-from workflows.engine.history import entries_of
 from railway_ops.spreadsheets.network import load
 from tests.cast import acknowledged, controller, esm, esm2, fail, fault, officer, relief, sm, stranger, working
 from tests.office.history import rows_on
 from workflows.engine.archive import load_actor
+from workflows.engine.history import entries_of
 from workflows.staff.models import User
 
 pytestmark = pytest.mark.usefixtures("railway")

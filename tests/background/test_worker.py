@@ -5,9 +5,9 @@ import pytest
 from django.db import IntegrityError, transaction
 from django.db.migrations.recorder import MigrationRecorder
 
-from railway_ops.operations import jobs
 from railway_ops.background import registry, worker
 from railway_ops.errands.models import Errand
+from railway_ops.operations import jobs
 from tests.cast import fail, later, work
 from workflows import clock, schema
 from workflows.engine import replays

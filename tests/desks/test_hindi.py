@@ -4,11 +4,11 @@ import re
 import pytest
 from django.utils import translation
 
-from workflows.engine.history import entries_of
 from railway_ops.rulebook.entries import rulebook
 from tests import catalogue
 from tests.cast import NETWORK, PIN, controller, esm, fail, fault, inspected, officer, pilot, sm, sm_imge, work
 from tests.engine.reaching import REACH
+from workflows.engine.history import entries_of
 from workflows.engine.models import Record
 from workflows.engine.procedure import KINDS
 from workflows.ledger.models import Entry

@@ -7,10 +7,10 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from PIL import Image
 
 from railway_ops.files import attachments
-from workflows.engine.history import entries_of
 from tests.cast import PIN, acknowledged, ago, controller, esm, fail, pilot, read, rectify, refused, sm, sm_jhn, status
 from tests.printing.test_forms import sealed
 from tests.servers import text_of
+from workflows.engine.history import entries_of
 from workflows.engine.models import Advice, Record
 
 pytestmark = pytest.mark.usefixtures("railway")

@@ -4,7 +4,6 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from workflows.engine.history import entries_of
 from tests.cast import PIN, acknowledged, ago, ask, esm, fail, later, refused, relief, sm, sm_jhn
 from tests.engine.reaching import REACH
 from workflows import clock
@@ -12,6 +11,7 @@ from workflows.engine import gateway, replays
 from workflows.engine.archive import load_actor, newest, stored_situation, visible
 from workflows.engine.deciding import admit, begin, decide
 from workflows.engine.gateway import Request
+from workflows.engine.history import entries_of
 from workflows.engine.models import Record, Refusal, Replay
 from workflows.engine.procedure import KINDS
 from workflows.engine.refusals import Refused

@@ -28,8 +28,8 @@ from tests.cast import (
 from workflows import clock
 from workflows.engine import auditing, gateway
 from workflows.engine.archive import with_entries_between
-from workflows.oversight.irregularities import Irregularity
 from workflows.engine.models import Advice, CorrectedTime, Record
+from workflows.oversight.irregularities import Irregularity
 
 pytestmark = pytest.mark.usefixtures("railway")
 

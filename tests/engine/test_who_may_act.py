@@ -3,10 +3,10 @@
 import pytest
 from django.db import transaction
 
-from workflows.engine.history import entries_of
 from tests import cast
 from tests.engine.reaching import REACH
 from tests.engine.table import OPENERS, STEPS
+from workflows.engine.history import entries_of
 from workflows.engine.procedure import KINDS
 from workflows.engine.refusals import Refused
 

@@ -9,12 +9,12 @@ from django.db import IntegrityError, connection, transaction
 from PIL import Image
 
 from railway_ops.files.attachments import path_of
-from workflows.engine.history import entries_of
 from railway_ops.printing.models import Document
 from tests.cast import PIN, acknowledged, fail, inspected, officer, sm, work
 from tests.office.history import sign
 from tests.servers import SERVICES
 from workflows import keyring
+from workflows.engine.history import entries_of
 from workflows.ledger import checking
 from workflows.ledger.models import Chain, Entry
 from workflows.network.circulars import Adoption

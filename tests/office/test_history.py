@@ -6,13 +6,12 @@ from dataclasses import replace
 import pytest
 
 from railway_ops.evidence.timeline import Timeline, records_of
-from workflows.engine.history import entries_of
-from workflows.engine.history import history
 from railway_ops.printing.composing import compose
 from railway_ops.web.tables import as_text
 from tests.cast import ask, esm, inspected, lapsed, officer, refused, sm
 from tests.office.history import at, failure
 from workflows import clock
+from workflows.engine.history import entries_of, history
 from workflows.procedures.disconnection import Disconnection
 from workflows.procedures.failure import Failure
 

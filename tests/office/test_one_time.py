@@ -10,22 +10,21 @@ from itertools import pairwise
 import pytest
 from django.db import transaction
 
+from railway_ops.desks.diary import written_between
 from railway_ops.evidence.timeline import Timeline, records_of
 from railway_ops.office.analysis import Analysis
 from railway_ops.office.morning import Position
 from railway_ops.office.scope import Scope
 from railway_ops.office.statement import Statement
-from railway_ops.desks.diary import written_between
 from railway_ops.registers.register import Register
-from railway_ops.web.tables import Tagged
-from railway_ops.web.tables import as_text
+from railway_ops.web.tables import Tagged, as_text
 from tests.office import night
 from tests.office.night import MIDNIGHT, Desk
 from workflows import clock
 from workflows.engine import auditing
-from workflows.oversight import irregularities
 from workflows.engine.flags import Flag
 from workflows.network.yard import StoredYard
+from workflows.oversight import irregularities
 from workflows.procedures.disconnection import Disconnection
 
 KINDS = ("failure", "obstruction", "disconnection", "reconnection", "securing", "authority")

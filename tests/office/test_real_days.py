@@ -12,9 +12,8 @@ from tests.cast import PIN, all_agree, ask, controller, esm, offer, officer, sm,
 from tests.office.history import at, failure, sign
 from workflows import clock
 from workflows.engine.archive import load_actor
-from workflows.oversight.endorsements import Endorsement
-from workflows.oversight.endorsements import Signer
 from workflows.ledger.writing import division_chain, writing
+from workflows.oversight.endorsements import Endorsement, Signer
 from workflows.staff.models import Role
 
 pytestmark = pytest.mark.usefixtures("railway")

@@ -13,13 +13,13 @@ from pyhanko.sign.validation import validate_pdf_signature
 from pyhanko.sign.validation.status import SignatureCoverageLevel
 from pyhanko_certvalidator import ValidationContext
 
-from workflows.engine.history import entries_of
 from railway_ops.printing import certificate, documents
 from railway_ops.printing.issuing import issue
 from railway_ops.printing.models import Document
 from tests.cast import acknowledged, ago, esm, fail, later, officer, rectify, sm, work
 from tests.engine.reaching import REACH
 from tests.servers import text_of
+from workflows.engine.history import entries_of
 from workflows.engine.procedure import KINDS
 from workflows.outbox.models import Job
 from workflows.procedures.failure import Failure

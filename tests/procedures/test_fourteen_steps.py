@@ -1,8 +1,5 @@
 import pytest
 
-from workflows.procedures.auto_signal.family import family_of
-from workflows.procedures.auto_signal.fourteen_steps import fourteen_steps
-from workflows.engine.history import histories
 from railway_ops.registers.register import Register
 from tests.cast import (
     ago,
@@ -24,7 +21,10 @@ from tests.cast import (
 from tests.engine.reaching import CASE_PATH, REACH, case, case_in, reset
 from tests.printing.test_forms import sealed
 from tests.servers import text_of
+from workflows.engine.history import histories
 from workflows.engine.models import Record
+from workflows.procedures.auto_signal.family import family_of
+from workflows.procedures.auto_signal.fourteen_steps import fourteen_steps
 from workflows.procedures.disconnection import Disconnection
 
 pytestmark = pytest.mark.usefixtures("railway")

@@ -277,5 +277,3 @@ def naming(number: str, gear: Iterable[str]) -> list[str]:
     later = Cover.objects.filter(gear__in=gear, record__gt=since).values("record")
     found = Record.objects.filter(id__in=later).order_by("pk").values_list("number", "linked")
     return [other for other, linked in found if number in linked]
-
-

@@ -16,10 +16,10 @@ from workflows.engine.actor import SYSTEM, Actor
 from workflows.engine.archive import StoredSituation, actor_and_yard, stored_situation
 from workflows.engine.deciding import admit, begin, decide
 from workflows.engine.models import Record, Replay
-from workflows.engine.serializers import portraits
 from workflows.engine.procedure import KINDS, Procedure
 from workflows.engine.refusals import NOT_FOUND, WRONG_PIN, WRONG_ROLE, WRONG_STATE, Refused
 from workflows.engine.saving import save
+from workflows.engine.serializers import portraits
 from workflows.engine.situation import Situation
 from workflows.ledger.writing import Pen, station_chain, writing
 from workflows.staff import pins

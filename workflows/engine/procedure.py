@@ -237,9 +237,11 @@ class Procedure(Record):
 
     @step(ANY_STATE, done="Warning given", takes={"warning": Said(say("Warning"))})
     def warn(self, act: Act) -> None:
-        # For what is noticed once a step is complete. Whoever causes it adds the advices.
+        # For what can be noticed only once a step is complete. `to` holds a role and a station for each addressee.
         act.flag(act["flag"])
         act.stated["warning"] = Flag(act["flag"]).label
+        for role, station in act["to"]:
+            act.advise(Role(role), station=station, text=act["text"], urgent=True, event=act["event"])
 
     @step(
         ANY_STATE,

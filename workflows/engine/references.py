@@ -1,14 +1,12 @@
 """Inputs that name something: gear, a station, a user or another record."""
 
-from workflows.engine.inputs import Option
-from workflows.staff.models import Posting
 from typing import TYPE_CHECKING, Any
 
 from django.core.exceptions import ValidationError
 
-from workflows.engine.inputs import Code, Count, Several, Text
+from workflows.engine.inputs import Code, Count, Option, Several, Text
 from workflows.network.models import UNLISTED, GearKind, is_unlisted, name_of
-from workflows.staff.models import Role
+from workflows.staff.models import Posting, Role
 from workflows.wording import listed, lowered, quoted, say
 
 if TYPE_CHECKING:
@@ -118,7 +116,10 @@ class UserName(Reference):
 
     def offer(self, act: "Act", station: str) -> list[Option]:
         postings = Posting.objects.filter(role=self.role, user__is_active=True).select_related("user")
-        return [Option(each.user.username, f"{each.user.name}, {each.designation}") for each in postings.order_by("designation")]
+        return [
+            Option(each.user.username, f"{each.user.name}, {each.designation}")
+            for each in postings.order_by("designation")
+        ]
 
 
 class RecordId(Count):

@@ -4,13 +4,13 @@ import re
 from datetime import timedelta
 
 from workflows import clock
-from workflows.oversight import irregularities
 from workflows.engine.act import Act
 from workflows.engine.actor import is_outsider
 from workflows.engine.models import Record, Refusal
 from workflows.engine.procedure import KINDS
 from workflows.engine.refusals import STALE, WRONG_STATE, Refused
 from workflows.ledger.models import Entry
+from workflows.oversight import irregularities
 from workflows.wording import joined, say
 
 JUST_NOW = timedelta(minutes=10)

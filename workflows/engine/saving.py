@@ -4,16 +4,14 @@ from collections.abc import Mapping
 from typing import Any
 
 from workflows import clock
-from workflows.engine import advising
-from workflows.oversight import irregularities
-from workflows.engine import search
-from workflows.engine import timing
+from workflows.engine import advising, search, timing
 from workflows.engine.act import Act
 from workflows.engine.models import Advice, CorrectedTime, Cover, Hold, Sight
 from workflows.engine.procedure import Procedure
 from workflows.ledger.models import Entry
 from workflows.ledger.writing import Pen, station_chain
 from workflows.outbox import queue
+from workflows.oversight import irregularities
 
 
 def save(acts: list[Act], pen: Pen, pin_checked: bool, circumstances: Mapping[str, Any]) -> None:

@@ -1,6 +1,5 @@
 """Everything outside a record that a rule may ask."""
 
-from workflows.network.models import Route
 from collections.abc import Iterable, Iterator, Mapping
 from datetime import datetime
 from functools import cached_property
@@ -9,7 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, TypeVar
 from workflows.engine.actor import Actor
 from workflows.engine.models import Held
 from workflows.network.circulars import Circular
-from workflows.network.models import SIGNALS, is_unlisted, name_of, place_of
+from workflows.network.models import SIGNALS, Route, is_unlisted, name_of, place_of
 from workflows.network.yard import Yard
 from workflows.wording import Terms, listed, say
 

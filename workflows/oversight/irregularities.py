@@ -6,10 +6,10 @@ from itertools import islice
 from django.db import models
 
 from workflows.engine.act import Act
-from workflows.oversight.endorsements import Endorsement
 from workflows.engine.flags import Flag
 from workflows.engine.models import Record, Refusal
 from workflows.engine.refusals import INVALID, STALE, WRONG_PIN
+from workflows.oversight.endorsements import Endorsement
 
 EVERYDAY = {
     *(Flag.RELAYED, Flag.LATE_ENTRY, Flag.FROM_PAPER, Flag.UNLISTED_GEAR),

@@ -12,7 +12,7 @@ from workflows.engine.models import NEW, Held
 from workflows.engine.procedure import Due, Procedure
 from workflows.engine.references import BlockSection
 from workflows.engine.refusals import Lead
-from workflows.engine.rules import Objection, rule
+from workflows.engine.rules import OURS, Objection, rule
 from workflows.engine.situation import Claim, Situation, numbers
 from workflows.engine.steps import step
 from workflows.procedures.interlocks import trains_in
@@ -22,7 +22,7 @@ PROPOSED, ESTABLISHED, ENDED = "proposed", "established", "ended"
 SOURCE = "GR 3.42(2); Railway Board letter of 25.09.2019"
 
 
-@rule("already-open", SOURCE)
+@rule("already-open", SOURCE, id="direction.one_way_at_a_time")
 def one_way_at_a_time(direction: "Direction", act: Act) -> Objection | None:
     """A section has one direction of traffic at a time."""
     if held := act.held(Held.DIRECTION, on=[direction.section]):
@@ -36,7 +36,7 @@ def one_way_at_a_time(direction: "Direction", act: Act) -> Objection | None:
     return None
 
 
-@rule("train-in-section", SOURCE)
+@rule("train-in-section", SOURCE, id="direction.section_is_empty")
 def section_is_empty(record: Procedure, act: Act) -> Objection | None:
     """While one train has Line Clear, no other is given it, and the direction of traffic stands."""
     section = getattr(record, "section", "")
@@ -55,6 +55,7 @@ class Direction(Procedure):
     PATH = (PROPOSED, ESTABLISHED, ENDED)
     ENDINGS = (ENDED,)
     CHOSEN_FIRST = "section"
+    API_FIELDS = ("section", "private_number", "given_up_at")
 
     section = models.CharField(max_length=21)
     private_number = models.CharField(max_length=40, blank=True)
@@ -66,6 +67,7 @@ class Direction(Procedure):
         by=STATION_MASTER,
         label="Propose the direction of traffic",
         done="Direction proposed",
+        cites=SOURCE,
         takes={"section": BlockSection("Section")},
         rules=[one_way_at_a_time],
     )
@@ -80,6 +82,7 @@ class Direction(Procedure):
         relayable=True,
         label="Agree",
         done="Direction agreed",
+        cites=SOURCE,
         takes={"private_number": Code("Private number")},
         keeps=["private_number"],
     )
@@ -92,6 +95,7 @@ class Direction(Procedure):
         by=[STATION_MASTER, OTHER_SM],
         label="End this direction",
         done="Direction ended",
+        cites=OURS,
         rules=[section_is_empty],
         stamps="given_up_at",
     )

@@ -1,7 +1,5 @@
 """Taking over a station."""
 
-from workflows.engine.inputs import Option
-from workflows.engine.archive import StoredArchive
 from collections.abc import Iterator
 from typing import Any
 
@@ -10,12 +8,13 @@ from django.db import models
 
 from workflows.engine.act import Act
 from workflows.engine.actor import POSTED_SM, THAT_SM
-from workflows.engine.inputs import Prose, Several, is_blank
+from workflows.engine.archive import StoredArchive
+from workflows.engine.inputs import Option, Prose, Several, is_blank
 from workflows.engine.models import NEW, Held
 from workflows.engine.procedure import KINDS, Procedure
 from workflows.engine.references import Post, Reference, StationCode
 from workflows.engine.refusals import Refused
-from workflows.engine.rules import Objection, rule
+from workflows.engine.rules import OURS, Objection, rule
 from workflows.engine.situation import Claim, Holding, Situation, numbers
 from workflows.engine.steps import step
 from workflows.procedures.reconnection import FIRST_TRAINS
@@ -53,7 +52,7 @@ def to_hand_over(situation: Situation, station: str) -> list[Holding]:
     return list({holding.number: holding for holding in held if KINDS[holding.kind].HANDED_OVER}.values())
 
 
-@rule("unseen-items", on_input=True)
+@rule("unseen-items", id="duty.everything_seen", on_input=True)
 def everything_seen(duty: "Duty", act: Act) -> Objection | None:
     """An SM who takes over signs for every item that is open at the station."""
     seen = set(act["seen"] or ())
@@ -75,6 +74,7 @@ class Duty(Procedure):
     PATH = (ON_DUTY, ENDED)
     ENDINGS = (ENDED,)
     CHOSEN_FIRST = "station"
+    API_FIELDS = ("holder", "post", "seen", "text", "left_at")
 
     holder = models.CharField(max_length=100)
     post = models.CharField(max_length=40, blank=True)
@@ -89,6 +89,7 @@ class Duty(Procedure):
         signed=True,
         label="Take over duty",
         done="Duty taken over",
+        cites=OURS,
         takes={
             "station": StationCode("Station"),
             "post": Post("Post", optional=True),
@@ -113,6 +114,7 @@ class Duty(Procedure):
         signed=True,
         label="End duty",
         done="Duty ended",
+        cites=OURS,
         takes={"text": Prose("Note for the next SM", optional=True)},
         keeps=["text"],
         stamps="left_at",

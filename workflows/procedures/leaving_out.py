@@ -1,8 +1,5 @@
 """`except`: a step may leave out some of its record's gear, which then moves to a record of its own."""
 
-from workflows.engine.inputs import Option
-from workflows.network.yard import natural
-from workflows.wording import sentence
 from dataclasses import replace
 from typing import Any
 
@@ -10,10 +7,12 @@ from django.core.exceptions import ValidationError
 
 from workflows.engine import placing
 from workflows.engine.act import Act
+from workflows.engine.inputs import Option
 from workflows.engine.references import GearList
 from workflows.engine.rules import Objection
 from workflows.engine.situation import Holding
-from workflows.wording import say
+from workflows.network.yard import natural
+from workflows.wording import say, sentence
 
 
 class SomeOfItsGear(GearList):

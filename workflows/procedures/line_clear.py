@@ -12,7 +12,7 @@ from workflows.engine.models import NEW, Held
 from workflows.engine.procedure import Due, Procedure
 from workflows.engine.references import BlockSection
 from workflows.engine.refusals import Lead
-from workflows.engine.rules import Objection, rule
+from workflows.engine.rules import OURS, Objection, rule
 from workflows.engine.situation import OUT_OF_SERVICE, Claim, Holding, Situation, numbers
 from workflows.engine.steps import step
 from workflows.network.models import GearKind, place_of
@@ -24,7 +24,7 @@ ASKED, GRANTED, ENTERED = "asked", "granted", "entered"
 ARRIVED, RETURNED, DECLINED, CANCELLED = "arrived", "returned", "declined", "cancelled"
 
 
-@rule("direction-first", SOURCE)
+@rule("direction-first", SOURCE, id="line_clear.direction_established")
 def direction_established(request: "LineClear", act: Act) -> Objection | None:
     """Line Clear is granted only once the direction of traffic is established from the asking end."""
     if request.has_the_direction(act.situation):
@@ -41,7 +41,7 @@ def direction_established(request: "LineClear", act: Act) -> Objection | None:
     return Objection(message, request.direction_lead() if act.party == STATION_MASTER else None)
 
 
-@rule("reset-in-progress", f"{reset.DRAWING}, note 4")
+@rule("reset-in-progress", f"{reset.DRAWING}, note 4", id="line_clear.no_reset_agreed")
 def no_reset_agreed(request: "LineClear", act: Act) -> Objection | None:
     """A section stays vacant from when a reset is agreed until it is applied."""
     if held := request.resets(act.situation, reset.AGREED):
@@ -54,7 +54,7 @@ def no_reset_agreed(request: "LineClear", act: Act) -> Objection | None:
     return None
 
 
-@rule("train-in-section", on_input=True)
+@rule("train-in-section", id="line_clear.is_complete", on_input=True)
 def is_complete(request: "LineClear", act: Act) -> Objection | None:
     """A section is occupied until the whole train is out of it."""
     if not act["complete"]:
@@ -89,6 +89,7 @@ class LineClear(Procedure):
     ENDINGS = (ARRIVED, RETURNED, DECLINED, CANCELLED)
     HANDED_OVER = True
     CHOSEN_FIRST = "section"
+    API_FIELDS = ("section", "train", "private_number", "entered_at", "arrived_at")
 
     section = models.CharField(max_length=21)
     train = models.CharField(max_length=40)
@@ -102,6 +103,7 @@ class LineClear(Procedure):
         by=STATION_MASTER,
         label="Ask Line Clear",
         done="Line Clear asked",
+        cites=SOURCE,
         takes={"section": BlockSection("Section"), "train": Code("Train")},
         keeps=["train"],
     )
@@ -116,6 +118,7 @@ class LineClear(Procedure):
         relayable=True,
         label="Grant Line Clear",
         done="Line Clear granted",
+        cites=SOURCE,
         takes={"private_number": Code("Private number")},
         rules=[direction_established, section_is_empty, no_reset_agreed],
         keeps=["private_number"],
@@ -124,7 +127,15 @@ class LineClear(Procedure):
         """The receiving end grants Line Clear for this train."""
         act.link(*(holding.number for holding in act.held(Held.DIRECTION, on=[self.section])))
 
-    @step(GRANTED, to=ENTERED, by=STATION_MASTER, label="The train has entered", done="Entered", stamps="entered_at")
+    @step(
+        GRANTED,
+        to=ENTERED,
+        by=STATION_MASTER,
+        label="The train has entered",
+        done="Entered",
+        cites=OURS,
+        stamps="entered_at",
+    )
     def enter(self, act: Act) -> None:
         act.advise_other_end(say("Train {train} has entered the section.", train=self.train))
 
@@ -135,6 +146,7 @@ class LineClear(Procedure):
         relayable=True,
         label="The train has arrived",
         done="Arrived",
+        cites=OURS,
         takes=COMPLETE,
         rules=[is_complete],
         stamps="arrived_at",
@@ -149,6 +161,7 @@ class LineClear(Procedure):
         signed=True,
         label="The train has come back",
         done="Came back",
+        cites=OURS,
         takes=COMPLETE | REASON,
         rules=[is_complete],
     )
@@ -156,13 +169,13 @@ class LineClear(Procedure):
         """This train has come back complete, and the section is clear of it."""
         act.advise_other_end(say("Train {train} has come back: {reason}", train=self.train, reason=act["reason"]))
 
-    @step(ASKED, to=DECLINED, by=OTHER_SM, label="Decline", done="Declined", takes=REASON)
+    @step(ASKED, to=DECLINED, by=OTHER_SM, label="Decline", done="Declined", cites=OURS, takes=REASON)
     def decline(self, act: Act) -> None:
         act.advise_other_end(
             say("Line Clear for {train} is declined: {reason}", train=self.train, reason=act["reason"]), urgent=True
         )
 
-    @step([ASKED, GRANTED], to=CANCELLED, by=STATION_MASTER, label="Cancel", done="Cancelled", takes=REASON)
+    @step([ASKED, GRANTED], to=CANCELLED, by=STATION_MASTER, label="Cancel", done="Cancelled", cites=OURS, takes=REASON)
     def cancel(self, act: Act) -> None:
         act.advise_other_end(
             say("Line Clear for {train} is cancelled: {reason}", train=self.train, reason=act["reason"])

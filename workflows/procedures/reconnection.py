@@ -1,7 +1,5 @@
 """Form S&T (T/351), second half (Railway Board letter of 16.06.2023, para 2.3; JPO 02/2024 step 13)."""
 
-from workflows.engine.inputs import Option
-from workflows.procedures.leaving_out import to_leave_out
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -13,7 +11,7 @@ from workflows.engine import placing
 from workflows.engine.act import Act
 from workflows.engine.actor import MAINTAINER, STATION_MASTER
 from workflows.engine.flags import Flag
-from workflows.engine.inputs import LONGEST_LIST, Choice, Code, Input, Prose, YesNo, cause_of
+from workflows.engine.inputs import LONGEST_LIST, Choice, Code, Input, Option, Prose, YesNo, cause_of
 from workflows.engine.models import NEW, Held
 from workflows.engine.procedure import KINDS, Due, Procedure, link_to_record
 from workflows.engine.references import GearRef, RecordId
@@ -26,7 +24,7 @@ from workflows.network.yard import Yard
 from workflows.procedures.disconnection import IN_HAND, Disconnection, certificate_in_force
 from workflows.procedures.disconnection.splitting import leave_out
 from workflows.procedures.interlocks import not_secured
-from workflows.procedures.leaving_out import SomeOfItsGear, staying, unless_left_out
+from workflows.procedures.leaving_out import SomeOfItsGear, staying, to_leave_out, unless_left_out
 from workflows.staff.models import Role
 from workflows.wording import Terms, joined, listed, say, sentence
 

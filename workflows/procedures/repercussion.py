@@ -1,17 +1,12 @@
 """What taking gear out of use does to the signals, worked out from the routes."""
 
-from workflows.wording import some_of
-from collections.abc import Sequence
-
 from workflows.engine.inputs import Prose
 from workflows.engine.situation import Situation
 from workflows.network.models import SIGNALS, name_of
-from workflows.wording import joined, listed, say, sentence
+from workflows.wording import joined, say, sentence, some_of
 
 # How many of each list are named, tried in turn until the words fit.
 SHORTER = (200, 100, 50, 25, 12, 6, 3, 1)
-
-
 
 
 def repercussion(situation: Situation, refs: list[str], in_full: bool = False) -> str:

@@ -14,6 +14,7 @@ from workflows.engine.models import NEW, Held
 from workflows.engine.procedure import Due, Procedure
 from workflows.engine.references import GearRef
 from workflows.engine.refusals import Lead, Refused
+from workflows.engine.rules import OURS
 from workflows.engine.situation import Situation
 from workflows.engine.steps import step
 from workflows.network.models import AUTOMATIC_SIGNALS, SIGNALS, GearKind
@@ -58,6 +59,7 @@ class Report(Procedure):
     OUTSIDE_COLUMNS = ("gear", "train", "view", "speed", "details")
     OUTSIDE_FLAGS = (Flag.OVER_SPEED, Flag.LATE_ENTRY)
     OUTSIDE_STEPS = {"open": OUTSIDE_COLUMNS, "acknowledge": ()}
+    API_FIELDS = ("gear", "train", "view", "speed", "details", "reported_by")
 
     gear = models.CharField(max_length=62)
     train = models.CharField(max_length=40, blank=True)
@@ -72,6 +74,7 @@ class Report(Procedure):
         by=[ANY_SM, ANY_PILOT],
         label="Report a signal",
         done="Signal reported",
+        cites="JPO 02/2024 step 1; GR 3.68(2)",
         takes={
             "gear": GearRef("Signal", *SIGNALS),
             "reported_by": Text("Reported to you by", optional=True, hint="A Loco Pilot, Guard or other staff."),
@@ -96,7 +99,7 @@ class Report(Procedure):
         if len(self.stations) > 1 and (self.speed or 0) > limit:
             act.flag(Flag.OVER_SPEED)
 
-    @step(REPORTED, to=ACKNOWLEDGED, by=STATION_MASTER, label="Acknowledge", done="Acknowledged")
+    @step(REPORTED, to=ACKNOWLEDGED, by=STATION_MASTER, label="Acknowledge", done="Acknowledged", cites=OURS)
     def acknowledge(self, act: Act) -> None:
         pass
 

@@ -13,7 +13,7 @@ from workflows.engine.models import NEW, Held
 from workflows.engine.procedure import Due, Procedure
 from workflows.engine.references import GearRef
 from workflows.engine.refusals import Lead, Refused
-from workflows.engine.rules import Objection, rule
+from workflows.engine.rules import OURS, Objection, rule
 from workflows.engine.situation import Claim, Situation, numbers
 from workflows.engine.steps import step
 from workflows.engine.timing import Happening
@@ -39,7 +39,7 @@ def resetting_end(section: Section, ref: str) -> str | None:
     return next((end for end, names in ends if name in names), None)
 
 
-@rule("wrong-end", f"{DRAWING}, notes 2 and 3")
+@rule("wrong-end", f"{DRAWING}, notes 2 and 3", id="reset.from_its_own_end")
 def from_its_own_end(reset: "Reset", act: Act) -> Objection | None:
     """Each track section of an intermediate block is reset from one end, with the other's co-operation."""
     section = act.yard.section(place_of(reset.covers[0]))
@@ -50,7 +50,7 @@ def from_its_own_end(reset: "Reset", act: Act) -> Objection | None:
     return None
 
 
-@rule("already-open")
+@rule("already-open", id="reset.one_at_a_time")
 def one_at_a_time(reset: "Reset", act: Act) -> Objection | None:
     """An axle counter has one reset at a time."""
     if held := act.held(Held.RESETTING):
@@ -60,7 +60,7 @@ def one_at_a_time(reset: "Reset", act: Act) -> Objection | None:
     return None
 
 
-@rule("reset-not-due", "JPO 02/2024 steps 3, 4 and 9")
+@rule("reset-not-due", "JPO 02/2024 steps 3, 4 and 9", id="reset.is_due")
 def is_due(reset: "Reset", act: Act) -> Objection | None:
     """A manual reset waits for one train to pass first, and while the fuses are out, for the Maintainer to ask."""
     held = act.held(Held.RESET_BARRED, on=reset.signals(act))
@@ -75,7 +75,7 @@ def is_due(reset: "Reset", act: Act) -> Objection | None:
     return None
 
 
-@rule("section-not-vacant", f"{DRAWING}, note 4", on_input=True)
+@rule("section-not-vacant", f"{DRAWING}, note 4", id="reset.is_vacant", on_input=True)
 def is_vacant(reset: "Reset", act: Act) -> Objection | None:
     """An axle counter is reset only when no train is in the section."""
     if act["supervisory"]:
@@ -91,7 +91,13 @@ def is_vacant(reset: "Reset", act: Act) -> Objection | None:
     return Objection(message, None if act.step.opens else reset.lead("cancel" if act.relayed else "decline"))
 
 
-@rule("counter-mismatch", on_input=True, waiver_flag=Flag.COUNTER_MISMATCH, rechecks=("counter_before",))
+@rule(
+    "counter-mismatch",
+    id="reset.follows_last_reading",
+    on_input=True,
+    waiver_flag=Flag.COUNTER_MISMATCH,
+    rechecks=("counter_before",),
+)
 def follows_last_reading(reset: "Reset", act: Act) -> Objection | None:
     """The reset counter reads what it last read at this station, or the difference is explained."""
     if act["supervisory"]:
@@ -118,6 +124,7 @@ def follows_last_reading(reset: "Reset", act: Act) -> Objection | None:
 @rule(
     "counter-mismatch",
     "JPO 02/2024 step 4",
+    id="reset.goes_up_by_one",
     on_input=True,
     waiver_flag=Flag.COUNTER_MISMATCH,
     rechecks=("counter_after",),
@@ -166,6 +173,10 @@ class Reset(Procedure):
     ENDINGS = (CLEARED, NOT_CLEARED, DECLINED, CANCELLED)
     HANDED_OVER = True
     CHOSEN_FIRST = "gear"
+    API_FIELDS = (
+        *("gear", "supervisory", "counter_before", "counter_after", "last_train", "verified_by", "private_number"),
+        *("train", "applied_at"),
+    )
 
     gear = models.CharField(max_length=62)
     supervisory = models.BooleanField(default=False)
@@ -184,6 +195,7 @@ class Reset(Procedure):
         signed=True,
         label="Reset an axle counter",
         done="Reset opened",
+        cites="JPO 02/2024 steps 4 and 9; RDSO drawing IBS/DAC/SL/2018, notes 2 to 4",
         takes={
             "gear": GearRef("Axle counter", GearKind.AXLE_COUNTER),
             "vacant": YesNo("Is the section vacant?", optional=True),
@@ -214,6 +226,7 @@ class Reset(Procedure):
         relayable=True,
         label="Co-operate",
         done="Co-operation given",
+        cites="JPO 02/2024 step 4; RDSO drawing IBS/DAC/SL/2018, notes 2 to 4",
         takes={"vacant": YesNo("Is the section vacant?"), "private_number": Code("Private number")},
         rules=[is_vacant],
         keeps=["private_number"],
@@ -221,13 +234,15 @@ class Reset(Procedure):
     def cooperate(self, act: Act) -> None:
         """The co-operating SM has verified that the section is vacant, and agrees to this reset."""
 
-    @step([REQUESTED, AGREED], to=DECLINED, by=OTHER_SM, label="Decline", done="Declined", takes=REASON)
+    @step([REQUESTED, AGREED], to=DECLINED, by=OTHER_SM, label="Decline", done="Declined", cites=OURS, takes=REASON)
     def decline(self, act: Act) -> None:
         act.advise_other_end(
             say("Do not reset. Declined: {reason}", reason=act["reason"]), urgent=True, event=say("Do not reset")
         )
 
-    @step([REQUESTED, AGREED], to=CANCELLED, by=STATION_MASTER, label="Cancel", done="Cancelled", takes=REASON)
+    @step(
+        [REQUESTED, AGREED], to=CANCELLED, by=STATION_MASTER, label="Cancel", done="Cancelled", cites=OURS, takes=REASON
+    )
     def cancel(self, act: Act) -> None:
         act.advise_other_end(say("The reset is cancelled: {reason}", reason=act["reason"]))
 
@@ -238,6 +253,7 @@ class Reset(Procedure):
         signed=True,
         label="Apply the reset",
         done="Reset applied",
+        cites="JPO 02/2024 step 4; RDSO drawing IBS/DAC/SL/2018, note 7",
         takes={
             "counter_after": Count("The reset counter now reads", correctable=True),
             "because": BECAUSE,
@@ -260,13 +276,14 @@ class Reset(Procedure):
         by=STATION_MASTER,
         label="A train has passed",
         done="Train passed",
+        cites="RDSO drawing IBS/DAC/SL/2018, note 7",
         takes={"train": Code("Train"), "cleared": YesNo("Did the section show clear behind it?")},
         keeps=["train"],
     )
     def train_passed(self, act: Act) -> str:
         return CLEARED if act["cleared"] else NOT_CLEARED
 
-    @step(PREPARATORY, to=NOT_CLEARED, by=STATION_MASTER, label="The reset had no effect", done="No effect")
+    @step(PREPARATORY, to=NOT_CLEARED, by=STATION_MASTER, label="The reset had no effect", done="No effect", cites=OURS)
     def no_effect(self, act: Act) -> None:
         pass
 

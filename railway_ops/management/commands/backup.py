@@ -5,11 +5,7 @@ from typing import Any
 from django.core.management import BaseCommand, CommandError
 
 from railway_ops.backups import making
-from railway_ops.operations.installation import NOTHING_HERE
-from railway_ops.operations.installation import alone
-from railway_ops.operations.installation import has_a_ledger
-from railway_ops.operations.installation import is_empty
-from railway_ops.operations.installation import prepare
+from railway_ops.operations.installation import NOTHING_HERE, alone, has_a_ledger, is_empty, prepare
 from workflows import keyring
 
 

@@ -1,4 +1,3 @@
-from railway_ops.web.kinds import SITES
 from argparse import ArgumentParser
 from typing import Any
 
@@ -7,6 +6,7 @@ from django.core.management import CommandError
 from railway_ops.operations.installation import PreparedCommand
 from railway_ops.registers.register import Register
 from railway_ops.spreadsheets.writing import BYTE_ORDER_MARK, csv_lines
+from railway_ops.web.kinds import SITES
 from workflows.network.models import Station
 
 FILTERS = ("division", "station", "since", "until")

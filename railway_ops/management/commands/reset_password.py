@@ -1,10 +1,8 @@
 from argparse import ArgumentParser
 from typing import Any
 
-from railway_ops.accounts.actions import reset_password
-from railway_ops.accounts.actions import reset_totp
-from railway_ops.operations.installation import PreparedCommand
-from railway_ops.operations.installation import active_users
+from railway_ops.accounts.actions import reset_password, reset_totp
+from railway_ops.operations.installation import PreparedCommand, active_users
 
 
 class Command(PreparedCommand):

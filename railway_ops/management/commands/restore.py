@@ -7,8 +7,7 @@ from typing import Any
 from django.core.management import BaseCommand, CommandError, call_command
 
 from railway_ops.backups.restoring import CannotRestore, restore
-from railway_ops.operations.installation import alone
-from railway_ops.operations.installation import check_encoding
+from railway_ops.operations.installation import alone, check_encoding
 
 
 class Command(BaseCommand):

@@ -2,8 +2,7 @@ from argparse import ArgumentParser
 from typing import Any
 
 from railway_ops.accounts.actions import revoke_token
-from railway_ops.operations.installation import PreparedCommand
-from railway_ops.operations.installation import active_users
+from railway_ops.operations.installation import PreparedCommand, active_users
 
 
 class Command(PreparedCommand):

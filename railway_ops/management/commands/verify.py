@@ -6,21 +6,18 @@ from typing import Any
 
 from django.core.management import BaseCommand, CommandError
 
-from railway_ops.files import attachments
 from railway_ops.circulars import terms
 from railway_ops.evidence.checking import Check
-from railway_ops.operations.installation import NOTHING_HERE
-from railway_ops.operations.installation import is_empty
-from railway_ops.operations.installation import prepare
+from railway_ops.files import attachments
+from railway_ops.operations.installation import NOTHING_HERE, is_empty, prepare
 from railway_ops.printing import documents
 from railway_ops.printing.models import Document
 from workflows import keyring
 from workflows.engine import auditing
-from workflows.oversight import endorsements
-from workflows.oversight import irregularities
 from workflows.engine.models import Record
 from workflows.ledger import checking, trust
 from workflows.ledger.models import Entry
+from workflows.oversight import endorsements, irregularities
 
 
 class Command(BaseCommand):

@@ -1,4 +1,4 @@
-"""The steps of an automatic signal's case. The numbers in the comments are the JPO's."""
+"""The steps of an automatic signal's case."""
 
 from collections.abc import Iterator
 from datetime import timedelta
@@ -17,6 +17,7 @@ from workflows.engine.models import NEW, Held
 from workflows.engine.procedure import Due, Procedure, link_to_record
 from workflows.engine.references import GearRef, RecordId
 from workflows.engine.refusals import Lead, Refused
+from workflows.engine.rules import OURS
 from workflows.engine.situation import Claim, Situation
 from workflows.engine.steps import step
 from workflows.network.models import AUTOMATIC_SIGNALS, place_of
@@ -69,6 +70,10 @@ class AutoSignal(Procedure):
     PATH = (OBSERVED, WAITING, FAILED, RESTORED)
     HANDED_OVER = DETAINS = ALERTS = True
     CHOSEN_FIRST = "gear"
+    API_FIELDS = (
+        *("gear", "counters", "cause", "disputed_cause", "train", "diary", "noticed_at", "fuses_removed"),
+        *("reset_result", "confirmed_at", "report", "failure"),
+    )
 
     gear = models.CharField(max_length=62)
     counters = models.JSONField(default=list, help_text="The axle counters that control it")
@@ -92,6 +97,7 @@ class AutoSignal(Procedure):
         by=STATION_MASTER,
         label="An automatic signal is at ON",
         done="Seen at ON",
+        cites="JPO 02/2024 step 2",
         takes={
             "gear": GearRef("Signal", *AUTOMATIC_SIGNALS),
             "cause": CAUSE,
@@ -100,7 +106,7 @@ class AutoSignal(Procedure):
         rules=[rules.one_case],
         keeps=["gear", "cause"],
     )
-    def open(self, act: Act) -> None:  # 2
+    def open(self, act: Act) -> None:
         self.noticed_at = act.now
         act.link(*filter(None, [self.report_id]))
         act.advise_other_end(say("At ON. {summary}", summary=self.summary()))
@@ -112,8 +118,9 @@ class AutoSignal(Procedure):
         relayable=True,
         label="Confirm the cause",
         done="Cause confirmed by the other end",
+        cites="JPO 02/2024 step 2",
     )
-    def confirm(self, act: Act) -> str:  # 2
+    def confirm(self, act: Act) -> str:
         """The panel at the other end shows the same cause."""
         self.disputed_cause = ""
         return {Why.TRAIN_AHEAD.value: NO_FAULT, Why.OTHER_GEAR.value: UNRESOLVED}.get(self.cause, WAITING)
@@ -124,10 +131,11 @@ class AutoSignal(Procedure):
         relayable=True,
         label="It shows another cause",
         done="Cause disputed by the other end",
+        cites="JPO 02/2024 step 2",
         takes={"cause": CAUSE, "text": Prose("What was seen", optional=True)},
         settles=another_cause,
     )
-    def disagree(self, act: Act) -> None:  # 2
+    def disagree(self, act: Act) -> None:
         self.disputed_cause = act["cause"]
         act.advise(Role.STATION_MASTER, text=joined([self.dispute(), act["text"]]))
 
@@ -137,10 +145,11 @@ class AutoSignal(Procedure):
         by=STATION_MASTER,
         label="The cause has changed",
         done="Cause revised",
+        cites="JPO 02/2024 step 3",
         takes={"cause": CAUSE},
         keeps=["cause"],
     )
-    def revise(self, act: Act) -> None:  # 3
+    def revise(self, act: Act) -> None:
         self.disputed_cause, self.attended = "", False
         act.advise_other_end(say("The cause is revised. {summary}", summary=self.summary()))
 
@@ -150,10 +159,11 @@ class AutoSignal(Procedure):
         by=STATION_MASTER,
         label="A train has passed",
         done="Train passed",
+        cites="JPO 02/2024 steps 3 and 4",
         takes={"train": Code("Train"), "cleared": YesNo("Did the track section clear behind it?")},
         keeps=["train"],
     )
-    def train_passed(self, act: Act) -> str:  # 3, 4
+    def train_passed(self, act: Act) -> str:
         was_attended, self.attended = self.attended, False
         if act["cleared"]:
             act.advise_again(say("Cleared after a train."))
@@ -169,7 +179,7 @@ class AutoSignal(Procedure):
         return MAINTENANCE_DUE
 
     @step([*BEFORE_FAILURE, *IN_FAILURE], to=[*BEFORE_FAILURE, *IN_FAILURE, CLEARED], done="A reset had its result")
-    def take_result(self, act: Act) -> str:  # 4, 10
+    def take_result(self, act: Act) -> str:
         self.reset_result = act.first.record.state
         act.link(act.first.record.number)
         if self.reset_result == reset.CLEARED:
@@ -181,7 +191,7 @@ class AutoSignal(Procedure):
         return UNRESOLVED if self.state == RESET_DUE else self.state
 
     @step([MAINTENANCE_DUE, FAILED], done="Reconnected after work", quiet=True)
-    def take_reconnection(self, act: Act) -> None:  # 3, 11
+    def take_reconnection(self, act: Act) -> None:
         self.attended = True
         act.link(act["disconnection"])
 
@@ -192,11 +202,12 @@ class AutoSignal(Procedure):
         signed=True,
         label="Declare the signal failed",
         done="Declared failed",
+        cites="JPO 02/2024 steps 5 and 6",
         takes={"diary": Prose("Diary entry"), "because": Prose("Why the earlier steps cannot wait", optional=True)},
         rules=[rules.train_and_reset_tried],
         keeps=["diary"],
     )
-    def declare_failure(self, act: Act) -> None:  # 5, 6
+    def declare_failure(self, act: Act) -> None:
         """I declare this signal failed, advise the other SM and the Controller, and issue the failure memo."""
         self.attended = False
         symptom = Symptom.WILL_NOT_CLEAR.value
@@ -211,6 +222,7 @@ class AutoSignal(Procedure):
         signed=True,
         label="Cancel: opened in error",
         done="Cancelled",
+        cites=OURS,
         takes={"reason": Prose("Reason")},
     )
     def cancel(self, act: Act) -> None:
@@ -225,15 +237,24 @@ class AutoSignal(Procedure):
         relayable=True,
         label="Fuses removed",
         done="Fuses removed",
+        cites="JPO 02/2024 step 8",
         rules=[rules.both_sections_failed, rules.being_worked_on, *rules.MAY_START],
     )
-    def remove_fuses(self, act: Act) -> None:  # 8
+    def remove_fuses(self, act: Act) -> None:
         """The fuses or links of the yellow, double yellow and green aspects are out."""
         self.fuses_removed, self.reset_result = True, ""
         self._start_work(act)
 
-    @step(FUSES_OUT, to=RESET_REQUESTED, by=MAINTAINER, relayable=True, label="Ask for a reset", done="Reset asked for")
-    def request_reset(self, act: Act) -> None:  # 9
+    @step(
+        FUSES_OUT,
+        to=RESET_REQUESTED,
+        by=MAINTAINER,
+        relayable=True,
+        label="Ask for a reset",
+        done="Reset asked for",
+        cites="JPO 02/2024 step 9",
+    )
+    def request_reset(self, act: Act) -> None:
         """The axle counter is put right, and can be reset."""
         act.advise(Role.STATION_MASTER, text=say("The Maintainer asks you to reset the axle counter."))
 
@@ -243,9 +264,10 @@ class AutoSignal(Procedure):
         by=STATION_MASTER,
         label="Confirm that it shows clear",
         done="Section shows clear",
+        cites="JPO 02/2024 step 10",
         rules=[rules.reset_has_cleared],
     )
-    def confirm_clear(self, act: Act) -> None:  # 10
+    def confirm_clear(self, act: Act) -> None:
         act.overtakes.append(NOT_CLEAR)
         act.advise(Role.MAINTAINER, text=say("The section shows clear. Wait for the word that no train is in rear."))
 
@@ -256,8 +278,9 @@ class AutoSignal(Procedure):
         signed=True,
         label="Confirm no train in rear",
         done="No train in rear",
+        cites="JPO 02/2024 step 11",
     )
-    def confirm_no_train(self, act: Act) -> None:  # 11
+    def confirm_no_train(self, act: Act) -> None:
         """No train is in the section in rear of this signal."""
         self.confirmed_at = act.at
         act.overtakes.append(TRAIN_ENTERED)
@@ -265,9 +288,14 @@ class AutoSignal(Procedure):
         act.advise_other_end(say("The fuses are about to go back. Say at once if a train enters."))
 
     @step(
-        REAR_CLEAR, to=SECTION_CLEAR, by=[STATION_MASTER, OTHER_SM], label="A train has entered", done="Train entered"
+        REAR_CLEAR,
+        to=SECTION_CLEAR,
+        by=[STATION_MASTER, OTHER_SM],
+        label="A train has entered",
+        done="Train entered",
+        cites="JPO 02/2024 step 11",
     )
-    def train_entered(self, act: Act) -> None:  # 11
+    def train_entered(self, act: Act) -> None:
         text = say("A train has entered. Do not put the fuses back.")
         act.advise(Role.MAINTAINER, text=text, urgent=True, event=TRAIN_ENTERED)
         act.advise_other_end(say("A train has entered, so the fuses stay out."), urgent=True)
@@ -280,9 +308,10 @@ class AutoSignal(Procedure):
         relayable=True,
         label="Fuses put back",
         done="Fuses put back",
+        cites="JPO 02/2024 step 11",
         rules=[rules.confirmation_is_fresh, rules.being_worked_on, *rules.MAY_START],
     )
-    def restore_fuses(self, act: Act) -> None:  # 11
+    def restore_fuses(self, act: Act) -> None:
         """The fuses or links of the yellow, double yellow and green aspects are back in."""
         self._start_work(act)
         act.advise(Role.STATION_MASTER, text=say("The fuses are in. Verify the signal on the panel."))
@@ -294,9 +323,10 @@ class AutoSignal(Procedure):
         signed=True,
         label="Verify the aspect",
         done="Aspect verified",
+        cites="JPO 02/2024 step 11",
         takes={"showing_off": YesNo("Does it show OFF, in keeping with the sections ahead?")},
     )
-    def confirm_aspect(self, act: Act) -> str:  # 11
+    def confirm_aspect(self, act: Act) -> str:
         """I have looked at this signal on the panel, and it is as I state."""
         self.attended = False
         if not act["showing_off"]:

@@ -1,7 +1,7 @@
 """The records that belong with another. A link is kept only by the record that makes it, so they are looked for."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import timedelta
 
 from django.db.models import Q
@@ -56,5 +56,3 @@ def _falls_within(other: Record, case: AutoSignal) -> bool:
     if other.kind == Report.KIND:
         return other.began_at >= case.began_at - REPORTS_FROM
     return other.kind == Disconnection.KIND and other.pk > case.pk and other.began_at >= case.began_at
-
-

@@ -4,15 +4,13 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
-from workflows.procedures.auto_signal.family import family_of
-from workflows.engine.history import Line
 from workflows.engine.flags import Flag
+from workflows.engine.history import Line
 from workflows.engine.snapshots import fold
 from workflows.procedures import disconnection, reset
 from workflows.procedures.auto_signal import AutoSignal, terms
 from workflows.procedures.failure.terms import ACKNOWLEDGED, CLOSED, OPEN, RECTIFIED
 from workflows.wording import say
-
 
 DONE, TO_COME, NOT_DONE, DOES_NOT_APPLY = say("Done"), say("To come"), say("Not done"), say("Does not apply")
 ONE_SECTION = (terms.Why.MAIN, terms.Why.STANDBY)

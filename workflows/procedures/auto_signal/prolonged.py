@@ -9,7 +9,6 @@ from workflows.engine.act import Act
 from workflows.engine.deciding import follows
 from workflows.engine.flags import Flag
 from workflows.engine.situation import OUT_OF_SERVICE
-from workflows.engine.snapshots import plain
 from workflows.network.models import AUTOMATIC_SIGNALS
 from workflows.procedures import disconnection, failure
 from workflows.staff.models import Role
@@ -39,16 +38,13 @@ def _lines_left_with_no_signal(act: Act) -> Iterator[tuple[str, str]]:
 
 def _warn(act: Act, section: str, towards: str) -> None:
     """The warning goes on the record that the person acted on: a case, and not the memo that it issues."""
-    act.cause(act.first.record, "warn", flag=Flag.PROLONGED_FAILURE.value)
-    warning, event = act.trail[-1], say("Every signal one way is out")
     text = say(
         "Every automatic signal of {section} towards {towards} is out of service. GR 9.12 on prolonged failures "
         "may apply, and Railway Ops does not cover that working.",
         section=section,
         towards=towards,
     )
-    warning.advise(Role.OFFICER, Role.SECTION_CONTROLLER, text=text, urgent=True, event=event)
-    for end in act.yard.ends_of(section):
-        warning.advise(Role.STATION_MASTER, station=end, text=text, urgent=True, event=event)
-    # The warning's changes were noted before these advices, and its entry must say who has been advised.
-    warning.changes["advised"] = plain(warning.record.advised)
+    to = [[role.value, ""] for role in (Role.OFFICER, Role.SECTION_CONTROLLER)]
+    to += [[Role.STATION_MASTER.value, end] for end in act.yard.ends_of(section)]
+    event = say("Every signal one way is out")
+    act.cause(act.first.record, "warn", flag=Flag.PROLONGED_FAILURE.value, to=to, text=text, event=event)

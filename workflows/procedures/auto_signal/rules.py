@@ -7,11 +7,10 @@ from django.conf import settings
 
 from workflows import clock
 from workflows.engine.act import Act
-from workflows.engine.rules import one_side_each
 from workflows.engine.flags import Flag
 from workflows.engine.models import Held
 from workflows.engine.refusals import Lead
-from workflows.engine.rules import Objection, rule
+from workflows.engine.rules import Objection, one_side_each, rule
 from workflows.engine.situation import numbers
 from workflows.procedures import reset
 from workflows.procedures.auto_signal.terms import RESET_DUE, UNRESOLVED
@@ -22,7 +21,7 @@ if TYPE_CHECKING:
     from workflows.procedures.auto_signal.case import AutoSignal
 
 
-@rule("already-open")
+@rule("already-open", id="auto_signal.one_case")
 def one_case(case: "AutoSignal", act: Act) -> Objection | None:
     """A signal has one case at a time, whichever end opened it."""
     if held := act.held(Held.WATCHED):
@@ -33,7 +32,7 @@ def one_case(case: "AutoSignal", act: Act) -> Objection | None:
     return None
 
 
-@rule("reset-first", "JPO 02/2024 steps 3 to 5", waiver_flag=Flag.OUT_OF_ORDER)
+@rule("reset-first", "JPO 02/2024 steps 3 to 5", id="auto_signal.train_and_reset_tried", waiver_flag=Flag.OUT_OF_ORDER)
 def train_and_reset_tried(case: "AutoSignal", act: Act) -> Objection | None:
     """A signal is declared failed once a train and a co-operative reset have both failed to clear it."""
     if case.state == UNRESOLVED:
@@ -49,7 +48,7 @@ def train_and_reset_tried(case: "AutoSignal", act: Act) -> Objection | None:
     )
 
 
-@rule("both-sections-only", "JPO 02/2024 step 8")
+@rule("both-sections-only", "JPO 02/2024 step 8", id="auto_signal.both_sections_failed")
 def both_sections_failed(case: "AutoSignal", act: Act) -> Objection | None:
     """The fuses come out only when both track sections of the signal's axle counter have failed."""
     if not case.needs_fuses_out:
@@ -64,7 +63,7 @@ def both_sections_failed(case: "AutoSignal", act: Act) -> Objection | None:
     return None
 
 
-@rule("disconnect-first", "JPO 02/2024 steps 7 and 8")
+@rule("disconnect-first", "JPO 02/2024 steps 7 and 8", id="auto_signal.being_worked_on")
 def being_worked_on(case: "AutoSignal", act: Act) -> Objection | None:
     """A signal's fuses are touched only under a disconnection of it that is allowed or being worked on."""
     if act.held(Held.WORKED_ON):
@@ -77,7 +76,7 @@ def being_worked_on(case: "AutoSignal", act: Act) -> Objection | None:
     return Objection(message, case.disconnection_lead())
 
 
-@rule("reset-first", "JPO 02/2024 steps 9 and 10")
+@rule("reset-first", "JPO 02/2024 steps 9 and 10", id="auto_signal.reset_has_cleared")
 def reset_has_cleared(case: "AutoSignal", act: Act) -> Objection | None:
     """The section is confirmed clear once a reset, made since the fuses came out, has cleared it."""
     if case.reset_result == reset.CLEARED:
@@ -90,7 +89,11 @@ def reset_has_cleared(case: "AutoSignal", act: Act) -> Objection | None:
     return Objection(message, case.reset_lead())
 
 
-@rule("confirmation-expired", "JPO 02/2024 step 11; the time limit is our own rule")
+@rule(
+    "confirmation-expired",
+    "JPO 02/2024 step 11; the time limit is our own rule",
+    id="auto_signal.confirmation_is_fresh",
+)
 def confirmation_is_fresh(case: "AutoSignal", act: Act) -> Objection | None:
     """The fuses go back only on the SM's fresh word that no train is in the section in rear."""
     minutes = settings.CONFIRMATION_MINUTES

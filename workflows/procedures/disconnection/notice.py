@@ -36,10 +36,9 @@ from workflows.procedures.disconnection.terms import (
 from workflows.procedures.disconnection.time_allowed import TimeAllowed
 from workflows.procedures.interlocks import no_train_authorised, not_secured
 from workflows.procedures.repercussion import repercussion
-from workflows.wording import some_of
 from workflows.procedures.unlisted import MayBeUnlisted
 from workflows.staff.models import Role
-from workflows.wording import say, span
+from workflows.wording import say, some_of, span
 
 
 def worked_under(situation: Situation, refs: list[str], since: datetime) -> list[tuple[str, str]]:

@@ -10,8 +10,7 @@ from workflows.engine.situation import Situation, numbers
 from workflows.network.models import AUTOMATIC_SIGNALS
 from workflows.procedures.disconnection import IN_HAND
 from workflows.procedures.failure.terms import ISSUED, RECTIFIED, with_a_maintainer
-from workflows.wording import some_of
-from workflows.wording import say
+from workflows.wording import say, some_of
 
 if TYPE_CHECKING:
     from workflows.procedures.failure.memo import Failure

@@ -1,8 +1,7 @@
 """Memos that were finished before they came here: from paper, or from an old register. They never hold any gear."""
 
-from collections.abc import Mapping
-from workflows.network.models import is_unlisted, name_of, place_of
 import re
+from collections.abc import Mapping
 from typing import Any
 
 from django.db import models
@@ -18,6 +17,7 @@ from workflows.engine.refusals import Refused
 from workflows.engine.rules import OURS
 from workflows.engine.steps import step
 from workflows.engine.timing import Happening
+from workflows.network.models import is_unlisted, name_of, place_of
 from workflows.procedures import paper
 from workflows.procedures.failure.fields import IN_OLD_REGISTER, ON_PAPER, REASON
 from workflows.procedures.failure.terms import CANCELLED, CLOSED, UNSAFE
@@ -97,5 +97,3 @@ def gear_names(station: str, covers: list[str], gear_text: str, written: Mapping
     """As `load_register` reads them."""
     names = (gear_text if is_unlisted(ref) else name_of(ref) if place_of(ref) == station else ref for ref in covers)
     return written["gear"] if "gear" in written else ", ".join(names)
-
-

@@ -7,9 +7,6 @@ from workflows.engine.act import Act
 from workflows.engine.flags import Flag
 from workflows.engine.snapshots import fold, plain
 from workflows.network.models import is_unlisted
-from workflows.procedures.leaving_out import SomeOfItsGear
-
-__all__ = ["SomeOfItsGear", "move_out_the_rest", "pass_on_attendance"]
 
 if TYPE_CHECKING:
     from workflows.procedures.failure.memo import Failure

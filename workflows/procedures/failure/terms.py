@@ -1,9 +1,8 @@
 """The failure memo's states and lists."""
 
-from workflows.wording import labels
 from typing import Any
 
-from workflows.wording import Terms, say
+from workflows.wording import Terms, labels, say
 
 ISSUED, ACKNOWLEDGED, RECTIFIED = OPEN = ("issued", "acknowledged", "rectified")
 CLOSED, CANCELLED = "closed", "cancelled"
@@ -73,5 +72,3 @@ STAGES = {
 def department_of(department: str, cause: str, imported: bool) -> str:
     """A live memo's department is only a default until the Maintainer has given a cause."""
     return department if cause or imported else ""
-
-

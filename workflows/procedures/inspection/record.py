@@ -14,7 +14,7 @@ from workflows.engine.inputs import Choice, Prose
 from workflows.engine.models import NEW
 from workflows.engine.procedure import Due, Procedure
 from workflows.engine.refusals import Lead, Refused
-from workflows.engine.rules import Objection, rule
+from workflows.engine.rules import OURS, Objection, rule
 from workflows.engine.situation import Claim, Situation
 from workflows.engine.steps import step
 from workflows.network.models import GearKind
@@ -54,7 +54,7 @@ def complete_for_its_check(act: Act) -> None:
             raise Refused.invalid(answers=say("Answer each of its {count} questions.", count=len(circular.checklist)))
 
 
-@rule("check-failed")
+@rule("check-failed", id="record.has_not_failed")
 def has_not_failed(inspection: "Inspection", act: Act) -> Objection | None:
     """An officer does not verify a check that has failed. It is sent back, and done again once it is put right."""
     if inspection.result == Result.FAIL:
@@ -69,6 +69,10 @@ class Inspection(Procedure):
     PATH = (RECORDED, VERIFIED)
     ENDINGS = (VERIFIED, RETURNED)
     API_NAMES = {"check_name": "check"}
+    API_FIELDS = (
+        *("check_name", "subject", "gear", "tested_on", "observed", "questions", "result", "required", "source"),
+        *("reason",),
+    )
 
     check_name = models.CharField(max_length=20, choices=CheckName)
     subject = models.CharField(max_length=100, db_index=True)
@@ -88,6 +92,7 @@ class Inspection(Procedure):
         signed=True,
         label="Record a check",
         done="Check recorded",
+        cites=OURS,
         takes={
             "check": Choice("Check", CheckName),
             "tested_on": PastDay("Done on"),
@@ -113,13 +118,23 @@ class Inspection(Procedure):
         by=MAINTAINER,
         label="Advise the SM",
         done="SM advised",
+        cites=OURS,
         takes={"text": Prose("What the SM should know", optional=True)},
     )
     def advise_sm(self, act: Act) -> None:
         text = say("This has failed a check. Issue a failure memo if it is not fit for use.")
         act.advise(Role.STATION_MASTER, text=joined([text, act["text"]]), urgent=True)
 
-    @step(RECORDED, to=VERIFIED, by=OFFICER, signed=True, label="Verify", done="Verified", rules=[has_not_failed])
+    @step(
+        RECORDED,
+        to=VERIFIED,
+        by=OFFICER,
+        signed=True,
+        label="Verify",
+        done="Verified",
+        cites=OURS,
+        rules=[has_not_failed],
+    )
     def verify(self, act: Act) -> None:
         """I have read what was observed, and verify this check."""
 
@@ -129,6 +144,7 @@ class Inspection(Procedure):
         by=OFFICER,
         label="Send back",
         done="Sent back",
+        cites=OURS,
         takes={"reason": Prose("Reason")},
         keeps=["reason"],
     )

@@ -1,6 +1,5 @@
 """An inspection's lists, and what can be observed. No question asks whether it passed."""
 
-from workflows.engine.inputs import Option
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from typing import Any
@@ -9,7 +8,7 @@ from django.core.exceptions import ValidationError
 
 from workflows import clock
 from workflows.engine.act import Act
-from workflows.engine.inputs import Choice, Code, Count, Day, Input, Measure, Several, YesNo
+from workflows.engine.inputs import Choice, Code, Count, Day, Input, Measure, Option, Several, YesNo
 from workflows.engine.references import GearRef, Reference, StationCode
 from workflows.wording import Terms, joined, quoted, say
 
