@@ -74,7 +74,8 @@ def _need_redis(**signal: Any) -> None:
         raise SystemExit("Set REDIS_URL. Without it, `serve` does the background work and Celery is not needed.")
 
 
-def _prepare(**signal: Any) -> None:
+def prepare(**signal: Any) -> None:
+    """What each of our own commands does first, for a worker that `celery` itself starts."""
     _need_redis()
     try:
         installation.prepare()
@@ -88,5 +89,5 @@ app.task(name="drain")(drain)
 for _queue in TASKS:
     _add_task(_queue)
 signals.beat_init.connect(_need_redis)
-signals.celeryd_init.connect(_prepare)
+signals.celeryd_init.connect(prepare)
 signals.worker_shutting_down.connect(lambda **signal: worker.stop(), weak=False)

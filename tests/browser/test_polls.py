@@ -49,7 +49,7 @@ def test_an_update_keeps_the_keyboards_focus_and_a_reloaded_desk_says_that_it_is
     expect(link).to_be_focused()
 
     # Playwright's own look at a page counts as a touch, so the page itself reports what it shows.
-    esm.page.add_init_script("setInterval(() => console.log('mute', !document.getElementById('silent').hidden), 100)")
+    esm.page.add_init_script("setInterval(() => console.log('mute', window.silent?.hidden === false), 100)")
     with esm.page.expect_console_message(lambda message: message.text == "mute true"):
         esm.page.reload()
     esm.page.keyboard.press("x")

@@ -59,7 +59,7 @@ class Site(Installation):
                 done(self.caller(user).post("duty", {"station": station}))
             if self.redis:
                 # A worker that finds no database as it starts gives up, and here no systemd starts it again.
-                eventually(lambda: self.count("workflows_heartbeat"))
+                eventually(lambda: self.count("workflows_heartbeat WHERE machine LIKE '% documents'"))
             yield self
         finally:
             for name in list(self.running):

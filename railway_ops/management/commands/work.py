@@ -2,12 +2,14 @@ import signal
 from argparse import ArgumentParser
 from typing import Any
 
+from celery.signals import celeryd_init
 from django.conf import settings
+from django.db import connection
 
 from railway_ops.background import worker
 from railway_ops.background.registry import DOCUMENTS
 from railway_ops.background.supervisor import Supervisor, end_with
-from railway_ops.celery import DEFAULT_QUEUE, app
+from railway_ops.celery import DEFAULT_QUEUE, app, prepare
 from railway_ops.operations.installation import PreparedCommand
 from railway_ops.operations.jobs import QUEUES
 
@@ -45,5 +47,8 @@ class Command(PreparedCommand):
 
 
 def _celery(queues: list[str], *options: str) -> None:
+    # This command has prepared the installation already.
+    celeryd_init.disconnect(prepare)
+    connection.close()
     alone = ["--without-gossip", "--without-mingle", "--without-heartbeat"]
     app.start(["--quiet", "worker", f"--queues={','.join(queues)}", *options, *alone])
