@@ -4,7 +4,7 @@ from django.urls import path, re_path, register_converter
 from railway_ops.accounts import totp as second_step
 from railway_ops.accounts import unlocking
 from railway_ops.accounts import views as account
-from railway_ops.administration import gear, loading, staff
+from railway_ops.administration import gear, loading, staff, yard_routes, yards
 from railway_ops.administration.log import log_page
 from railway_ops.api.root import api, no_such_route
 from railway_ops.circulars import issuing
@@ -29,6 +29,7 @@ from railway_ops.registers import views as registers
 from railway_ops.rulebook import views as rulebook
 from railway_ops.web import errors, language
 from railway_ops.web.links import GearConverter, NumberConverter, UserConverter
+from railway_ops.yards.views import station_page
 
 register_converter(NumberConverter, "number")
 register_converter(GearConverter, "gear")
@@ -54,6 +55,7 @@ urlpatterns = [
     path("records/<number:number>/since/<int:version>", record.since, name="since"),
     path("records/<number:number>/print", record.print_now, name="print"),
     path("records/<number:number>/<slug:step>", step_views.take_step, name="step"),
+    path("stations/<slug:code>", station_page, name="station"),
     path("sections/<slug:code>", sections.section_page, name="section"),
     path("diary", diary.diary, name="diary"),
     path("registers/<slug:kind>", registers.register, name="register"),
@@ -81,6 +83,9 @@ urlpatterns = [
     path("administration/workbook", loading.workbook, name="workbook"),
     path("administration/old-register", loading.old_register, name="old-register"),
     path("administration/gear", gear.gear, name="gear-list"),
+    path("administration/yards", yards.yards, name="yards"),
+    path("administration/yards/<slug:code>", yards.yard_page, name="yard"),
+    path("administration/yards/<slug:code>/routes", yard_routes.routes_page, name="yard-routes"),
     path("administration/unlisted", gear.unlisted, name="unlisted"),
     path("administration/staff", staff.staff, name="staff"),
     path("administration/new-person", staff.person, name="new-person"),

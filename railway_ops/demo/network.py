@@ -1,17 +1,22 @@
-"""Writes the demo's network as the five sheets that `load_network` reads."""
+"""Writes the demo's network as the six sheets that `load_network` reads."""
 
 import csv
 from collections.abc import Iterator
+from functools import cache
 from itertools import groupby, pairwise
 from pathlib import Path
 
 from django.conf import settings
+
+from railway_ops.demo.yards import DemoYard
+from workflows.network.models import Section
 
 Row = dict[str, str]
 BEAT = 4
 NO_SUCH_NUMBER = "00000 00000"
 
 
+@cache
 def _fixture(name: str) -> list[Row]:
     with (settings.ASSETS_DIR / "fixtures" / "demo" / f"{name}.csv").open(encoding="utf-8") as file:
         return list(csv.DictReader(file))
@@ -36,11 +41,14 @@ def write_sheets(folder: Path, lines: list[Row] | None = None) -> None:
         if a["line"] == b["line"]
     ]
     yards = [stations[code] for code in dict.fromkeys(row["code"] for row in worked)]
+    between = [Section(each["code"], each["from"], each["to"]) for each in sections]
+    drawn = [DemoYard(row, [each for each in between if row["code"] in each.ends]) for row in yards]
     sheets = {
         "stations": list(stations.values()),
         "sections": sections,
-        "gear": list(_gear(yards, sections)),
-        "routes": list(_routes(yards, sections)),
+        "gear": [*(row for each in drawn for row in each.gear), *_section_gear(sections)],
+        "routes": [row for each in drawn for row in each.routes(_fixture("yard-routes"))],
+        "yards": [row for each in drawn for row in each.lines],
         "staff": list(_staff(yards)),
     }
     folder.mkdir(exist_ok=True)
@@ -51,25 +59,12 @@ def write_sheets(folder: Path, lines: list[Row] | None = None) -> None:
             writer.writerows(rows)
 
 
-def _gear(yards: list[Row], sections: list[Row]) -> Iterator[Row]:
-    in_yard, in_section = _fixture("yard-gear"), _fixture("section-gear")
-    yield from ({"place": station["code"]} | gear for station in yards for gear in in_yard)
+def _section_gear(sections: list[Row]) -> Iterator[Row]:
+    in_section = _fixture("section-gear")
     for section in sections:
         for gear in (row for row in in_section if row["working"] == section["working"]):
             towards = {"onward": section["to"], "back": section["from"]}.get(gear["towards"], "")
             yield {"place": section["code"]} | _without(gear, "working") | {"towards": towards}
-
-
-def _routes(yards: list[Row], sections: list[Row]) -> Iterator[Row]:
-    routes = _fixture("yard-routes")
-    for code in (station["code"] for station in yards):
-        leads = {"": ""}
-        for section in sections:
-            for way, end in (("onward", "from"), ("back", "to")):
-                if section[end] == code:
-                    leads.setdefault(way, section["code"])
-        for route in (route for route in routes if route["leads"] in leads):
-            yield {"place": code} | _without(route, "leads") | {"section": leads[route["leads"]]}
 
 
 def _staff(yards: list[Row]) -> Iterator[Row]:

@@ -15,14 +15,16 @@ from railway_ops.spreadsheets.layout import GEAR, ROUTES, SECTIONS, STATIONS, La
 from railway_ops.spreadsheets.losses import losses
 from railway_ops.spreadsheets.reading import BadFiles, Reading, Sheet
 from railway_ops.spreadsheets.staff import STAFF, Person, read_people, stored_people
+from railway_ops.spreadsheets.yards import YARDS, describe, guard_diagrams, read_diagrams, route_warnings
 from workflows import clock
 from workflows.engine.models import Hold
 from workflows.ledger.writing import INSTALLATION, Pen
+from workflows.network.diagrams.models import Diagram, every_plan
 from workflows.network.models import Division, Gear, Route, Section, Station
 from workflows.network.yard import Yard
 from workflows.staff.models import User
 
-TABLES = (STATIONS, SECTIONS, GEAR, ROUTES, STAFF)
+TABLES = (STATIONS, SECTIONS, GEAR, ROUTES, STAFF, YARDS)
 
 
 @dataclass
@@ -52,7 +54,11 @@ def load(path: Path, dry_run: bool = False, by: User | None = None) -> Report:
 
 def load_rows(table: Sheet, rows: list[Row], by: User) -> Report:
     """Rows from a form are held to the same checks as those of a sheet."""
-    return _take(Reading(TABLES, {table.name: rows}), False, by)
+    return load_tables({table.name: rows}, by)
+
+
+def load_tables(rows: dict[str, list[Row]], by: User) -> Report:
+    return _take(Reading(TABLES, rows), False, by)
 
 
 def _take(reading: Reading, dry_run: bool, by: User | None) -> Report:
@@ -64,6 +70,9 @@ def _take(reading: Reading, dry_run: bool, by: User | None) -> Report:
     _guard_open_records(gear, layout)
     routes = _read(reading, ROUTES, layout.read_route, "name")
     _guard_routes(gear, layout)
+    yard = Yard([*layout.sections.values(), *layout.gear.values(), *layout.routes.values()])
+    drawn, redrawn = every_plan(), read_diagrams(reading.rows.get(YARDS.name, []), layout, yard)
+    guard_diagrams(gear, {code: plan for code, plan in drawn.items() if code not in redrawn}, yard)
     people = read_people(reading.rows.get(STAFF.name, []), layout)
     if by and (own := people.get(by.username)) and not (own.user.is_active and own.user.is_administrator):
         reading.problems.append("You cannot deactivate yourself, or give up being an administrator. Ask another.")
@@ -79,13 +88,21 @@ def _take(reading: Reading, dry_run: bool, by: User | None) -> Report:
         _changed(report, GEAR, Gear, gear),
         _changed(report, ROUTES, Route, routes),
     ]
+    diagrams = [
+        Diagram(station_id=code, lines=plan.lines if plan else [])
+        for code, plan in redrawn.items()
+        if (plan or code in drawn)
+        and report.differs(YARDS, code, describe(drawn[code]) if code in drawn else None, describe(plan))
+    ]
+    touched = {*redrawn, *(route.station_id for _, route in routes), *(each.place for _, each in gear)}
+    report.warnings += route_warnings(touched, drawn | redrawn, yard)
     report.losses = list(losses(report.changes, report.before))
     before = {username: person.describe() for username, person in stored_people().items()}
     staff = [each for name, each in people.items() if report.differs(STAFF, name, before.get(name), each.describe())]
     if report.changes and not dry_run:
         newcomers = (person.user for person in staff if person.user.pk is None)
         report.passwords = {user.username: user.issue_one_time_password() for user in newcomers}
-        _write(parts, staff, report, by)
+        _write(parts, diagrams, staff, report, by)
     return report
 
 
@@ -132,7 +149,9 @@ def _changed(report: Report, table: Sheet, model: type[P], rows: list[tuple[Row,
 
 
 @transaction.atomic
-def _write(parts: list[list[Any]], staff: list[Person], report: Report, by: User | None) -> None:
+def _write(
+    parts: list[list[Any]], diagrams: list[Diagram], staff: list[Person], report: Report, by: User | None
+) -> None:
     pen = Pen()
     # An inquiry may ask what the routes and postings were on the day, so each load is in the ledger.
     pen.minute(INSTALLATION, "network", "load", report.changes, *([by.username, by.name] if by else []))
@@ -146,5 +165,6 @@ def _write(parts: list[list[Any]], staff: list[Person], report: Report, by: User
         model.objects.bulk_create(batch, update_conflicts=True, unique_fields=[key], update_fields=others)
     pen.save()
     with seeing_off([person.user.username for person in staff], by):
-        for person in staff:
-            person.save()
+        Diagram.objects.bulk_create(diagrams)
+    for person in staff:
+        person.save()

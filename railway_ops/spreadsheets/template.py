@@ -7,6 +7,7 @@ from railway_ops.spreadsheets.network import TABLES
 from railway_ops.spreadsheets.reading import GUIDE
 from railway_ops.spreadsheets.writing import write_workbook
 from railway_ops.web.tables import Table
+from workflows.network.diagrams.models import every_plan
 from workflows.network.models import Gear, GearKind, Interlocking, Route, Section, Station, Working, name_of, place_of
 from workflows.staff.models import Posting, Role
 
@@ -24,6 +25,13 @@ HINTS = [
     ("staff: role", ", ".join(Role.values) + ". One row for each role that a person has"),
     ("staff: stations", "Required for an SM or a Maintainer. For others, empty means the whole division"),
     ("staff: competency_until", "A Maintainer's certificate, day first, as 31-03-2027"),
+    ("yards: line", "One row for each line, top to bottom as on the panel. A station's rows replace its diagram"),
+    ("yards: items", "Its gear from left to right, as: DGO-BBU S1> LC12 101A> 103> 1T S3> <104 S9> BBU-PSE"),
+    ("yards: S1> or <S2", "A signal for trains moving right, or left"),
+    (
+        "yards: 103> or <104",
+        "A point whose branch leaves right, or left. 103 alone is where that branch arrives",
+    ),
     ("Any sheet", "Loading adds or updates, and never deletes. A sheet may be left empty"),
 ]
 
@@ -47,6 +55,11 @@ def _stored() -> Iterator[list[dict[str, Any]]]:
         | {"user": each.user.username, "division": each.division_id}
         | {"active": each.user.is_active, "administrator": each.user.is_administrator}
         for each in Posting.objects.select_related("user").order_by("user__username", "pk")
+    ]
+    yield [
+        {"place": code, "line": line.name, "items": line.written}
+        for code, plan in sorted(every_plan().items())
+        for line in plan.lines
     ]
 
 

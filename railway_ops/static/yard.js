@@ -26,7 +26,7 @@
     const view = views[keyOf(pane)], scale = across(pane) >= LEGIBLE ? across(pane) : 0.9;
     resize(pane, scale);
     const big = pane.scrollWidth > pane.clientWidth || pane.scrollHeight > pane.clientHeight + 1;
-    pane.classList.toggle("big", big);
+    pane.classList.toggle("pannable", big);
     pane.parentNode.querySelector(".zoom").hidden = !big;
     if (!big) return;
     if (view && view.wrong === wrongIn(pane)) {
@@ -56,7 +56,7 @@
   watch();
   document.addEventListener("htmx:afterSwap", watch);
 
-  const paneOf = (event) => event.target.closest?.(".pans.big");
+  const paneOf = (event) => event.target.closest?.(".pans.pannable");
   document.addEventListener("scroll", (event) => paneOf(event) && remember(event.target), true);
   document.addEventListener("click", function (event) {
     const button = event.target.closest("[data-zoom]"), pane = button?.closest(".yard").querySelector(".pans");
@@ -68,7 +68,7 @@
   document.addEventListener("mousedown", () => { dragged = 0; });
   document.addEventListener("dragstart", (event) => paneOf(event) && event.preventDefault());
   document.addEventListener("mousemove", function (event) {
-    if (event.buttons !== 1 || !event.target.closest?.(".pans.big > svg")) return;
+    if (event.buttons !== 1 || !event.target.closest?.(".pans.pannable > svg")) return;
     dragged += Math.hypot(event.movementX, event.movementY);
     paneOf(event).scrollBy(-event.movementX, -event.movementY);
   });

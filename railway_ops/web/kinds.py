@@ -96,6 +96,10 @@ class KindSite(Generic[P]):
         """What an SM can begin from their desk."""
         return ()
 
+    def gear_lead(self, actor: Actor, station: str) -> str:
+        """What this person begins by pressing sound gear on a yard: an address to which its reference is added."""
+        return ""
+
     def desk_numbers(self, role: Role, stations: Collection[str]) -> Iterable[str]:
         """Records that belong on this role's desk, though they hold nothing and nothing about them is unread."""
         return ()

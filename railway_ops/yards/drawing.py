@@ -59,7 +59,7 @@ def draw(
 
 def mark(name: str) -> SafeString:
     """One mark by itself, for the key and for gear that is listed."""
-    return mark_safe(f'<svg class="sign" viewBox="-9 -9 18 18" aria-hidden="true">{_disc(0, 0, 8, name)}</svg>')
+    return mark_safe(f'<svg class="emblem" viewBox="-9 -9 18 18" aria-hidden="true">{_disc(0, 0, 8, name)}</svg>')
 
 
 def _barred(layout: Layout, paths: Iterable[Path]) -> Iterator[str]:
@@ -84,7 +84,7 @@ def _ends(layout: Layout) -> Iterator[str]:
             aside = 0 if item.shape != Shape.ARRIVAL else 4 if plan.across[spot].row < spot.row else -4
             yield _text(x - 12, y + 4 + aside, LEFT, plan.lines[spot.row].name, "name")
         if item.shape == Shape.BUFFER:
-            yield f'<path class="stop" d="M{x + 4 * item.way} {y - 7}H{x}v14h{4 * item.way}"/>'
+            yield f'<path class="buffer" d="M{x + 4 * item.way} {y - 7}H{x}v14h{4 * item.way}"/>'
         elif item.shape == Shape.SECTION and layout.names_ends[item.way]:
             yield _text(x, y - 9, -item.way, item.name, "name")
 

@@ -8,7 +8,7 @@ import unicodedata
 from collections.abc import Iterable
 from functools import lru_cache
 
-from workflows.network.diagrams.placing import RUN, place
+from workflows.network.diagrams.placing import RUN, place, reaches_the_edge
 from workflows.network.diagrams.plan import LEFT, RIGHT, Plan, Shape, Spot
 
 PITCH = 52
@@ -45,8 +45,9 @@ class Layout:
         self.plan = plan
         # Where one side has several sections, each line says which of them it runs into.
         self.names_ends = {way: len(plan.sections(way)) > 1 for way in (LEFT, RIGHT)}
-        through = (line.name for line in plan.lines if line.items[0].shape == Shape.SECTION)
-        self._names = max(map(text_width, through), default=0)
+        # Lines that begin at the left edge begin level, after the longest of their names.
+        self._level = {row for row in range(len(plan.lines)) if reaches_the_edge(plan, Spot(row, 0))}
+        self._names = max((text_width(plan.lines[row].name) for row in self._level), default=0)
         at, width = place(plan, self._room)
         spread = max(1, min(MOST_SPREAD, AMPLE / width))
         self.x = {spot: round(at[spot] * spread) for spot in plan.items}
@@ -66,7 +67,7 @@ class Layout:
         ahead: float
         match item.shape:
             case Shape.SIGNAL:
-                behind, ahead = 8, name + 32
+                behind, ahead = 12, name + 32
             case Shape.POINT:
                 behind = ahead = max(RUN / 2, (name + CLAMPED) / 2) + 2
             case Shape.GATE:
@@ -81,7 +82,7 @@ class Layout:
                 behind, ahead = 14, 8
         if spot.place == 0:
             own = text_width(self.plan.lines[spot.row].name)
-            ahead = (self._names if item.shape == Shape.SECTION else own) + 18
+            ahead = (self._names if spot.row in self._level else own) + 18
         return (ahead, behind) if item.way == LEFT else (behind, ahead)
 
 

@@ -40,7 +40,7 @@ def yard(
     request = context["request"]
     code, situation = station.code if isinstance(station, Station) else station, request.situation
     network = situation.yard
-    if code not in request.actor.sight or (plan := plan_of(code)) is None:
+    if code not in request.actor.sight or (plan := plan_of(code, network.shelf)) is None:
         return {}
 
     def routes(given: Iterable[Route | str]) -> list[Route]:

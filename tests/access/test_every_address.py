@@ -63,7 +63,7 @@ TABLE = {
     "/paper/{blanks}": "sm",
     **dict.fromkeys(["{memo}", "{memo}/pdf", "{memo}/files/{photograph}", "{memo}/since/0", "{memo}/remark"], RFJ),
     **dict.fromkeys(["{authority}", "{authority}/print", "{authority}/pdf"], f"{RFJ} pilot"),
-    **dict.fromkeys(["/sections/JHN-RFJ", "/gear/RFJ/S1"], RFJ),
+    **dict.fromkeys(["/sections/JHN-RFJ", "/gear/RFJ/S1", "/stations/RFJ"], RFJ),
     **dict.fromkeys(["/diary?station=RFJ", "/registers/failure", "/registers/failure?q=secret"], STAFF),
     **dict.fromkeys(["/registers/failure?station=RFJ&division=DDU", "POST /registers/failure/export"], STAFF),
     **dict.fromkeys(["/office", "/office/analysis", "/office/statement"], f"{OFFICE} officer_dnr"),
@@ -79,6 +79,7 @@ TABLE = {
         [
             *("/status", "/administration", "/administration/workbook", "/administration/old-register"),
             *("/administration/gear", "/administration/unlisted", "/administration/staff", "/administration/log"),
+            *("/administration/yards", "/administration/yards/RFJ", "/administration/yards/RFJ/routes"),
             *("/administration/new-person", "/administration/staff/sm"),
         ],
         "officer administrator",

@@ -186,18 +186,22 @@ class StoredYard(Yard):
         self._surveyed: set[str] = set()
         self._kept = kept
 
+    @property
+    def shelf(self) -> Shelf:
+        if self._kept is None:
+            self._kept = shelf()
+        return self._kept
+
     def survey(self, *places: str) -> None:
         if self._surveyed.issuperset(places):
             return
         # A place may come straight from an address bar, and PostgreSQL refuses to compare a NUL.
         wanted = {place for place in places if place.isprintable()} - self._surveyed
         self._surveyed |= wanted
-        if self._kept is None:
-            self._kept = shelf()
-        if unread := {place for place in wanted if ("place", place) not in self._kept}:
-            _read(unread, self._kept)
+        if unread := {place for place in wanted if ("place", place) not in self.shelf}:
+            _read(unread, self.shelf)
         for place in wanted:
-            part: Yard = self._kept["place", place]
+            part: Yard = self.shelf["place", place]
             self._stations |= part._stations
             self._sections |= part._sections
             self._gear |= part._gear

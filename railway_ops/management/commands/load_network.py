@@ -10,7 +10,7 @@ from railway_ops.spreadsheets.reading import BadFiles
 
 
 class Command(PreparedCommand):
-    help = "Load stations, sections, gear, routes and staff from a folder, a workbook or one file: all or nothing."
+    help = "Load stations, sections, gear, routes, yards and staff from a folder, workbook or file: all or nothing."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("path", type=Path)

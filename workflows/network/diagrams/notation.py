@@ -1,13 +1,14 @@
 """Reading a diagram as it is written: `DGO-BBU S1> LC12 103> 1T S3> <104 BBU-PSE`."""
 
 import re
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Sequence
 from graphlib import CycleError, TopologicalSorter
 from itertools import islice
 
 from workflows.network.diagrams.paths import every_path
 from workflows.network.diagrams.plan import ENDS, LEFT, RIGHT, Item, Line, Plan, Shape, Spot
 from workflows.network.models import SIGNALS, Gear, GearKind
+from workflows.network.yard import Yard
 from workflows.wording import listed, quoted
 
 MOST_LINES = 40
@@ -39,15 +40,19 @@ def bare(word: str) -> str:
     return word.removeprefix("<").removesuffix(">").strip()
 
 
-def read(station: str, rows: Sequence[tuple[str, str]], gear: Iterable[Gear], sections: Collection[str]) -> Plan:
-    """`rows` has each line's name and items, from the top. `gear` is the station's, and `sections` those at it."""
-    return _Reader(station, gear, sections).read(rows)
+def shape_of(gear: Gear) -> Shape:
+    return SHAPES.get(gear.kind, Shape.OTHER)
+
+
+def read(station: str, rows: Sequence[tuple[str, str]], yard: Yard) -> Plan:
+    """`rows` has each line's name and items, from the top."""
+    return _Reader(station, yard).read(rows)
 
 
 class _Reader:
-    def __init__(self, station: str, gear: Iterable[Gear], sections: Collection[str]) -> None:
-        self.station, self.sections = station, sections
-        self.gear = {each.name.upper(): each for each in gear}
+    def __init__(self, station: str, yard: Yard) -> None:
+        self.station, self.sections = station, [section.code for section in yard.sections_at(station)]
+        self.gear = {each.name.upper(): each for each in yard.gear_in(station)}
         self.causes: dict[int, list[str]] = {}
 
     def read(self, rows: Sequence[tuple[str, str]]) -> Plan:
@@ -88,8 +93,8 @@ class _Reader:
             return self._reject(0, f"a diagram has at most {MOST_ITEMS} items.")
         names = [name.casefold() for name, _ in rows]
         for row, (name, items) in enumerate(rows):
-            if not 0 < len(name) <= LONGEST_NAME:
-                self._reject(row, f"give the line a name of up to {LONGEST_NAME} characters.")
+            if not 0 < len(name) <= LONGEST_NAME or ":" in name:
+                self._reject(row, f"give the line a name of up to {LONGEST_NAME} characters, with no colon.")
             elif name.casefold() in names[:row]:
                 self._reject(row, f"{self.station} has two lines called {quoted(name)}.")
             if not words(items):
@@ -100,16 +105,14 @@ class _Reader:
         name, way = bare(word), word.endswith(">") - word.startswith("<")
         gear = self.gear.get(name.upper())
         if gear:
-            name, shape = gear.name, SHAPES.get(gear.kind, Shape.OTHER)
+            name, shape = gear.name, shape_of(gear)
         else:
             name, shape = name.upper(), Shape.SECTION
         if not name:
             self._reject(row, f"{quoted(word)} stands alone. Write it against its gear, as S1> or <S2.")
         elif gear is None and name not in self.sections:
             near = f" Its sections are {listed(self.sections)}." if "-" in name and self.sections else ""
-            self._reject(row, f"{self.station} has no gear or section {quoted(bare(word))}.{near}")
-        elif gear and gear.retired:
-            self._reject(row, f"{gear} is retired.")
+            self._reject(row, f"{self.station} has no gear {quoted(bare(word))} in use, and no such section.{near}")
         elif word != bare(word) and shape not in (Shape.SIGNAL, Shape.POINT):
             self._reject(row, f"only a signal or a point has a direction. Write {name} alone.")
         elif not way and (shape == Shape.SIGNAL or word != bare(word)):

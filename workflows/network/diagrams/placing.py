@@ -31,15 +31,41 @@ def place(plan: Plan, room: Room) -> tuple[dict[Spot, float], float]:
         ruler.keep(spot, EAST, room(spot)[1])
     for left, right in plan.branches:
         ruler.keep(left, right, RUN * abs(left.row - right.row))
+        # The two halves of a scissors crossover are made equally long, so that they cross in the middle.
+        if plan.across.get(before := Spot(right.row, right.place - 1)) == (after := Spot(left.row, left.place + 1)):
+            ruler.keep(left, right, max(room(left)[1] + room(after)[0], room(before)[1] + room(right)[0]))
     # A branch is no longer than it must be, or it would sweep through the labels between its ends.
     for left, right in plan.branches:
         ruler.tighten(left, right)
     for spot, item in plan.items.items():
         if item.shape == Shape.BUFFER:
-            ruler.tighten(*sorted([spot, Spot(spot.row, spot.place - item.way)]))
+            _settle_dead_end(plan, ruler, spot)
     for left, right in plan.branches:
         _clear_the_way(plan, room, ruler, left, right)
     return _with_sections_at_the_edges(plan, room, *ruler.positions())
+
+
+def reaches_the_edge(plan: Plan, end: Spot) -> bool:
+    """A line into a section does. So does a dead end with a signal, as a platform's, and unlike a siding."""
+    if plan[end].shape == Shape.BUFFER:
+        return any(plan[spot].shape == Shape.SIGNAL for spot in _dead_end(plan, end))
+    return plan[end].shape == Shape.SECTION
+
+
+def _dead_end(plan: Plan, buffer: Spot) -> list[Spot]:
+    """From a buffer stop inwards, as far as the first branch."""
+    spots = [spot for spot in plan.items if spot.row == buffer.row][:: -plan[buffer].way]
+    return spots[: next((place + 1 for place, spot in enumerate(spots) if spot in plan.across), None)]
+
+
+def _settle_dead_end(plan: Plan, ruler: "_Ruler", buffer: Spot) -> None:
+    """Platforms end level with each other, and a siding stays by its point."""
+    spots, is_left = _dead_end(plan, buffer), plan[buffer].way == LEFT
+    if reaches_the_edge(plan, buffer):
+        for spot in spots[:-1]:
+            ruler.tighten(*((WEST, spot) if is_left else (spot, EAST)))
+    elif plan[spots[-1]].shape != Shape.SECTION:
+        ruler.tighten(*sorted([buffer, spots[-1]]))
 
 
 def _clear_the_way(plan: Plan, room: Room, ruler: "_Ruler", left: Spot, right: Spot) -> None:

@@ -1,6 +1,6 @@
 """A diagram as lines of items, and how its branches join them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from enum import StrEnum
 from functools import cached_property
@@ -8,6 +8,14 @@ from itertools import pairwise
 from typing import NamedTuple
 
 LEFT, RIGHT = -1, 1
+
+
+def written(words: Iterable[str]) -> str:
+    """A list as it is written in a cell. The last comma keeps a single name with a space in it from being two."""
+    words = list(words)
+    if not any(" " in word for word in words):
+        return " ".join(words)
+    return ", ".join(words) + ("," if len(words) == 1 else "")
 
 
 class Shape(StrEnum):
@@ -47,10 +55,7 @@ class Line(NamedTuple):
 
     @property
     def written(self) -> str:
-        words = [str(item) for item in self.items if item.shape != Shape.BUFFER]
-        if not any(" " in word for word in words):
-            return " ".join(words)
-        return ", ".join(words) + ("," if len(words) == 1 else "")
+        return written(str(item) for item in self.items if item.shape != Shape.BUFFER)
 
 
 class Spot(NamedTuple):

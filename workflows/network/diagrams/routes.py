@@ -1,11 +1,11 @@
 """Routes and paths: drafting the one from the other, and finding what a route leaves out."""
 
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterator
 from itertools import count
 from typing import NamedTuple
 
 from workflows.network.diagrams.paths import Path, every_path, paths_from
-from workflows.network.diagrams.plan import Plan, Shape
+from workflows.network.diagrams.plan import Plan, Shape, written
 from workflows.network.models import AUTOMATIC_SIGNALS, Position, Route, name_of
 from workflows.network.yard import Yard
 from workflows.wording import joined, listed, say
@@ -24,6 +24,8 @@ class Fit(NamedTuple):
     # The path's points that the route leaves out or lists the other way, each as the path needs it.
     points: dict[str, Position]
     other_gear: list[str]
+    # How many of those points it lists the other way.
+    contrary: int = 0
 
     @property
     def is_whole(self) -> bool:
@@ -55,15 +57,13 @@ def fit(plan: Plan, route: Route, yard: Yard) -> Fit:
 
     def beside(path: Path) -> Fit:
         points = {name: position for name, position in path.points.items() if lies.get(f"{station}/{name}") != position}
-        return Fit(
-            route, path, points, [name for name in path.other_gear if f"{station}/{name}" not in route.other_gear]
-        )
+        other_gear = [name for name in path.other_gear if f"{station}/{name}" not in route.other_gear]
+        return Fit(route, path, points, other_gear, sum(f"{station}/{name}" in lies for name in points))
 
     def distance(found: Fit) -> tuple[bool, int, bool, int, int]:
         assert found.path is not None
-        contrary = sum(f"{station}/{name}" in lies for name in found.points)
         elsewhere = found.path.line.casefold() != route.line.casefold()
-        return bool(found.points), contrary, elsewhere, len(found.points), len(found.other_gear)
+        return bool(found.points), found.contrary, elsewhere, len(found.points), len(found.other_gear)
 
     paths = paths_from(plan, name_of(route.signal)) if route.signal.startswith(f"{station}/") else ()
     return min(map(beside, paths), key=distance, default=Fit(route, None, {}, []))
@@ -73,6 +73,24 @@ class Draft(NamedTuple):
     name: str
     path: Path
 
+    @property
+    def key(self) -> str:
+        """It names the path, and no other."""
+        return f"{self.path.signal}:" + ",".join(f"{name} {lie}" for name, lie in self.path.points.items())
+
+    def route(self, station: str) -> Route:
+        """The route that it would be. It is not saved."""
+        path = self.path
+        return Route(
+            ref=f"{station}/{self.name}",
+            station_id=station,
+            signal=f"{station}/{path.signal}",
+            line=path.line,
+            normal=[f"{station}/{name}" for name, lie in path.points.items() if lie == Position.NORMAL],
+            reverse=[f"{station}/{name}" for name, lie in path.points.items() if lie == Position.REVERSE],
+            other_gear=[f"{station}/{name}" for name in path.other_gear],
+        )
+
     def row(self, station: str) -> dict[str, str]:
         """As a row of the `routes` table."""
         path = self.path
@@ -81,16 +99,11 @@ class Draft(NamedTuple):
             "name": self.name,
             "signal": path.signal,
             "line": path.line,
-            "normal": _cell(name for name, position in path.points.items() if position == Position.NORMAL),
-            "reverse": _cell(name for name, position in path.points.items() if position == Position.REVERSE),
-            "other_gear": _cell(path.other_gear),
+            "normal": written(name for name, position in path.points.items() if position == Position.NORMAL),
+            "reverse": written(name for name, position in path.points.items() if position == Position.REVERSE),
+            "other_gear": written(path.other_gear),
             "section": path.end.name if path.end.shape == Shape.SECTION else "",
         }
-
-
-def _cell(names: Iterable[str]) -> str:
-    names = list(names)
-    return ", ".join(names) + "," if any(" " in name for name in names) else " ".join(names)
 
 
 def drafts(plan: Plan, station: str, yard: Yard, taken: Collection[str] = ()) -> Iterator[Draft]:
