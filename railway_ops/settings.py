@@ -116,7 +116,12 @@ TEMPLATES = [
                 "django.contrib.messages.context_processors.messages",
                 "railway_ops.web.access.site",
             ],
-            "builtins": ["django.templatetags.static", "railway_ops.web.tags", "railway_ops.yards.tags"],
+            "builtins": [
+                "django.templatetags.static",
+                "railway_ops.web.tags",
+                "railway_ops.records.tags",
+                "railway_ops.yards.tags",
+            ],
         },
     }
 ]

@@ -46,6 +46,10 @@ class AutoSignalSite(KindSite[AutoSignal]):
         *(replace(column, fields=(), looks_up=detained_under_cases) for column in DETAINED),
     )
     shows_stages = False
+    precedence = 30
+
+    def title(self, record: AutoSignal) -> str:
+        return say("{signal} is at ON", signal=record.about)
 
     def panels(self, shown: Shown) -> Iterator[Panel]:
         if not shown.step:

@@ -11,8 +11,9 @@ from workflows.engine.archive import StoredSituation
 from workflows.engine.models import Held
 from workflows.engine.situation import OUT_OF_SERVICE
 from workflows.procedures.disconnection import Disconnection
+from workflows.procedures.disconnection.terms import REQUESTED
 from workflows.procedures.repercussion import repercussion
-from workflows.wording import say
+from workflows.wording import say, span
 
 
 @register
@@ -36,6 +37,14 @@ class DisconnectionSite(KindSite[Disconnection]):
     )
     reviewed = True
     blank = "printing/blanks/disconnection.html"
+    precedence = 20
+
+    def title(self, record: Disconnection) -> str:
+        if record.state == REQUESTED:
+            return say("{gear}: disconnection asked for {span}", gear=record.about, span=span(record.minutes_allowed))
+        if record.has_ended:
+            return say("{gear}: disconnection", gear=record.about)
+        return say("{gear}: disconnected", gear=record.about)
 
     def panels_anywhere(self, shown: Shown) -> Iterator[Panel]:
         is_out = not shown.step and any(

@@ -38,13 +38,14 @@ from workflows.network.models import (
     UNLISTED,
     Gear,
     GearKind,
+    Position,
 )
 from workflows.procedures.failure import CLOSED, ISSUED, RECTIFIED, Cause, Department, Failure, Symptom
 from workflows.procedures.failure.history import gear_names
-from workflows.procedures.failure.terms import CAUSES, DEPARTMENTS, STAGES, SYMPTOMS, department_of
-from workflows.procedures.obstruction import Obstruction
+from workflows.procedures.failure.terms import CAUSES, DEPARTMENTS, STAGES, SYMPTOMS, UNSAFE, department_of
+from workflows.procedures.obstruction import WILL_NOT_SET, Obstruction
 from workflows.staff.models import Role
-from workflows.wording import joined, say
+from workflows.wording import joined, lowered, say
 
 MOST_GEAR = 200
 
@@ -54,6 +55,22 @@ PAST = 3
 
 # By then a rectification has been in the morning position, and is no news to the Controller.
 PASSED_ON_WITHIN = timedelta(days=1)
+
+
+TITLES = {
+    Symptom.NO_INDICATION.value: say("{gear} shows no indication"),
+    Symptom.WILL_NOT_CLEAR.value: say("{gear} will not come OFF"),
+    Symptom.BLANK.value: say("{gear} shows no light"),
+    Symptom.FLICKERING.value: say("{gear} is flickering"),
+    Symptom.SHOWS_OCCUPIED.value: say("{gear} shows occupied"),
+    Symptom.DAMAGED.value: say("{gear} is damaged"),
+    Symptom.STUCK_OFF.value: say("{gear} is stuck at OFF"),
+    Symptom.WRONG_INDICATION.value: say("{gear} shows a wrong indication"),
+}
+
+
+def will_not_set(point: str, position: str) -> str:
+    return say("{point} will not set {position}", point=point, position=Position(position).label)
 
 
 def past_failures(actor: Actor, records: Sequence[Procedure]) -> list[list[Failure]]:
@@ -161,6 +178,18 @@ class FailureSite(KindSite[Failure]):
     reviewed = True
     opening_page = FailurePage
     blank = "printing/blanks/failure.html"
+    precedence = 40
+
+    def title(self, record: Failure) -> str:
+        symptom = next((each for each in record.further_symptoms if each in UNSAFE), record.symptom)
+        if record.imported or symptom not in TITLES:
+            return joined([record.about, record.details or say("failed")], ": ")
+        for position in Position if symptom == Symptom.NO_INDICATION else ():
+            if record.details.startswith(WILL_NOT_SET.given(position=position.label)):
+                return will_not_set(record.about, position)
+        if len(record.covers) > 1:
+            return joined([record.about, lowered(SYMPTOMS[symptom])], ": ")
+        return TITLES[symptom].given(gear=record.about)
 
     def panels(self, shown: Shown) -> Iterator[Panel]:
         if not shown.step:

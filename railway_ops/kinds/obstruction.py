@@ -6,6 +6,7 @@ from typing import Any
 from django.http import HttpResponse
 from django.urls import reverse
 
+from railway_ops.kinds.failure import will_not_set
 from railway_ops.records.opening_page import OpeningPage
 from railway_ops.registers.columns import DETAINED, SM, about, link, plain, signer, term
 from railway_ops.web.access import Visit, signed_in
@@ -86,6 +87,10 @@ class ObstructionSite(KindSite[Obstruction]):
         signer(SM, "restore", "declare_failure", "cancel"),
     )
     reviewed = True
+    precedence = 30
+
+    def title(self, record: Obstruction) -> str:
+        return will_not_set(record.about, record.position)
 
     def desk_links(self, station: str, situation: StoredSituation) -> Iterator[Link]:
         yield Link(say("File an incidence afterwards"), reverse("incidence"))

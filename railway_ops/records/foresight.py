@@ -42,6 +42,23 @@ def in_the_way(lead: Lead, actor: Actor, situation: Situation) -> Refused | None
     return next((refusal for refusal in foresee(act) if not refusal.way_out), None)
 
 
+def at_one_press(lead: Lead, actor: Actor, situation: Situation) -> Act | None:
+    """The act, if its page would have nothing to ask of this person and nothing to warn them of."""
+    kind = kind_of(lead.number) if lead.step else None
+    if kind is None or kind.steps[lead.step].signed:
+        return None
+    try:
+        act = _step(lead, actor, situation)
+        assert act is not None
+        cast(act)
+    except Refused:
+        return None
+    step = act.step
+    settled = {*lead.given, *act.record.unasked(step.name), *(rule.answered_by for rule in step.all_rules)}
+    asks = any(name not in settled and not each.rare for name, each in step.inputs(act.relayed).items())
+    return None if asks or foresee(act) or any(act.record.cautions(step.name, situation)) else act
+
+
 def _way_round(refusal: Refused, actor: Actor, situation: Situation) -> Lead | None:
     """A refusal's own lead; or only its record, where that step is another's or is blocked in its turn."""
     lead = refusal.lead

@@ -10,6 +10,7 @@ from django.core.exceptions import ValidationError
 from django.core.files.uploadedfile import UploadedFile
 from django.http import HttpResponse, QueryDict
 from django.shortcuts import redirect, render
+from django.utils.http import url_has_allowed_host_and_scheme
 
 from railway_ops.files import attachments
 from railway_ops.records import controls, guests
@@ -67,6 +68,12 @@ class StepPage:
         return json.dumps([self.request.path, sent], sort_keys=True) if sent.get("once") else ""
 
     @property
+    def pressed_on(self) -> str:
+        """The page of ours on which the step was taken at one press, if it was."""
+        path = self.typed.get("pressed_on") or ""
+        return path if path.startswith("/") and url_has_allowed_host_and_scheme(path, None) else ""
+
+    @property
     def times(self) -> str:
         """The times typed. Being sure of these is not being sure of any others."""
         typed = (self.typed.get(name) for name, each in self.takes.items() if isinstance(each, Moment))
@@ -77,7 +84,9 @@ class StepPage:
         return bool(self.times) and self.typed.get("sure") == self.times
 
     def respond(self) -> HttpResponse:
-        if not self.posted:
+        # A caution may have arisen since the button was drawn, and must be read first.
+        unwarned = self.pressed_on and any(self.record.cautions(self.step.name, self.situation))
+        if not self.posted or (unwarned and self._version_shown() == self.record.version):
             return self.show()
         try:
             if self.looking:
@@ -149,6 +158,8 @@ class StepPage:
         self.drop_draft()
         for notice in site_of(self.record).notices(self.step, reply):
             messages.warning(self.request, notice)
+        if self.pressed_on:
+            return redirect(self.pressed_on)
         on_desk = site_of(self.record).returns_to_desk or self.typed.get("back") == "desk"
         return redirect("desk") if on_desk else redirect("record", reply["number"])
 

@@ -16,7 +16,7 @@ from workflows.engine.procedure import Due, Procedure
 from workflows.engine.situation import P
 from workflows.engine.steps import Step
 from workflows.staff.models import Role
-from workflows.wording import say
+from workflows.wording import joined, say
 
 if TYPE_CHECKING:
     from railway_ops.records.cards import Card
@@ -79,6 +79,13 @@ class KindSite(Generic[P]):
     carried: ClassVar[bool] = False
     # The template of one numbered blank, for an outage.
     blank: ClassVar[str] = ""
+
+    # Above 0, a record is a trouble, and heads an incident unless it joins one of higher precedence.
+    precedence: ClassVar[int] = 0
+
+    def title(self, record: P) -> str:
+        """What is the matter, as an SM would say it: "Point 103 will not set Normal"."""
+        return joined([record.TITLE, record.about], ": ")
 
     def panels(self, shown: Shown) -> Iterable[Panel]:
         """For the pages of this kind's records."""

@@ -105,6 +105,7 @@ def indication_steady(point: "Obstruction", act: Act) -> Objection | None:
     return None
 
 
+WILL_NOT_SET = say("Will not set {position}.")
 BECAUSE = Prose("Why the inspection was not done first", optional=True)
 
 
@@ -290,7 +291,7 @@ class Obstruction(Procedure):
         found = joined([self.get_finding_display(), self.what.rstrip(".")], ": ")
         return joined(
             [
-                say("Will not set {position}.", position=self.get_position_display()),
+                WILL_NOT_SET.given(position=self.get_position_display()),
                 found and say("{text}.", text=found),
                 self.details,
             ]

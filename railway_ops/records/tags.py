@@ -1,0 +1,30 @@
+"""The button that follows a lead."""
+
+from typing import Any
+
+from django import template
+from django.urls import reverse
+
+from railway_ops.records.foresight import at_one_press
+from railway_ops.web.links import address_of
+from workflows.engine.refusals import Lead
+
+register = template.Library()
+
+
+@register.inclusion_tag("records/lead_button.html", takes_context=True)
+def lead_button(context: template.Context, lead: Lead, style: str = "", label: str = "") -> dict[str, Any]:
+    """A step that asks nothing is taken where it stands, and comes back there. Any other lead is a link.
+
+    `style` is the button's class, such as "primary".
+    """
+    request = context["request"]
+    act = at_one_press(lead, request.actor, request.situation)
+    return {
+        "act": act,
+        "address": reverse("step", args=[lead.number, lead.step]) if act else address_of(lead),
+        "given": lead.given,
+        "label": label or lead.label,
+        "style": style,
+        "back": request.path,
+    }
