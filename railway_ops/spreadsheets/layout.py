@@ -32,7 +32,7 @@ STATIONS = Sheet(
         "lon": "longitude",
     },
 )
-SECTIONS = Sheet("sections", ("code", "from", "to", "working"))
+SECTIONS = Sheet("sections", ("code", "from", "to", "working"), ("tracks",))
 GEAR = Sheet(
     "gear", ("place", "name", "kind"), ("description", "crossover", "signal", "towards", "retired"), {"type": "kind"}
 )
@@ -77,6 +77,7 @@ class Layout:
             from_station_id=self.station_in(row, "from", row.code("from")),
             to_station_id=self.station_in(row, "to", row.code("to")),
             working=row.choice("working", Working),
+            tracks=int(row.matching("tracks", "[12]", "1 or 2", required=False) or 1),
         )
         if section.from_station_id == section.to_station_id:
             row.reject("to", "a section lies between two different stations.")

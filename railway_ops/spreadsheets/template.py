@@ -16,6 +16,7 @@ HINTS = [
     ("stations: posts", "The SM's posts, where there are several, parted by commas"),
     ("sections: code", "Its two stations, as BBU-PSE"),
     ("sections: working", ", ".join(Working.values)),
+    ("sections: tracks", "1 or 2. If empty, the section is taken as one line"),
     ("gear: place", "A station's code, or a section's"),
     ("gear: kind", ", ".join(GearKind.values)),
     ("gear: crossover", "A name that the ends of one crossover share"),

@@ -79,6 +79,9 @@ class Section(models.Model):
     from_station = models.ForeignKey(Station, models.PROTECT, related_name="+")
     to_station = models.ForeignKey(Station, models.PROTECT, related_name="+")
     working = models.CharField(max_length=20, choices=Working)
+    tracks = models.PositiveSmallIntegerField(
+        default=1, help_text="1 or 2. One is the safe side, where it is not known"
+    )
 
     def __str__(self) -> str:
         return self.code
@@ -86,6 +89,13 @@ class Section(models.Model):
     @property
     def ends(self) -> list[str]:
         return [self.from_station_id, self.to_station_id]
+
+    def other_end(self, station: str) -> str:
+        return self.to_station_id if station == self.from_station_id else self.from_station_id
+
+    @property
+    def is_automatic(self) -> bool:
+        return self.working == Working.AUTOMATIC
 
     @property
     def has_intermediate_block(self) -> bool:
