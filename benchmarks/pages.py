@@ -13,8 +13,8 @@ from django.test.utils import CaptureQueriesContext
 from benchmarks import zone
 from benchmarks.seeding import FAULTS, NEEDLE, Case
 from workflows import clock
-from workflows.engine.archive import at_stations
 from workflows.engine.models import Advice
+from workflows.engine.scope import at_stations
 from workflows.procedures.failure import Failure
 from workflows.staff.models import User
 

@@ -115,6 +115,7 @@ TEMPLATES = [
                 "django.template.context_processors.request",
                 "django.contrib.messages.context_processors.messages",
                 "railway_ops.web.access.site",
+                "railway_ops.demo.views.demo",
             ],
             "builtins": [
                 "django.templatetags.static",

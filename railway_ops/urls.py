@@ -9,6 +9,7 @@ from railway_ops.administration.log import log_page
 from railway_ops.api.root import api, no_such_route
 from railway_ops.circulars import issuing
 from railway_ops.circulars import views as circulars
+from railway_ops.demo.views import enter_demo
 from railway_ops.desks import attention, diary
 from railway_ops.desks import views as desk
 from railway_ops.errands import views as errands
@@ -42,7 +43,7 @@ urlpatterns = [
     path("pulse", attention.pulse, name="pulse"),
     path("language", language.choose, name="language"),
     path("sign-in", account.SignIn.as_view(), name="sign-in"),
-    path("sign-in/demo", account.enter_demo, name="enter-demo"),
+    path("sign-in/demo", enter_demo, name="enter-demo"),
     path("sign-out", LogoutView.as_view(), name="sign-out"),
     path("account", account.account, name="account"),
     path("sign-in/code", second_step.totp, name="totp"),

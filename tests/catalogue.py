@@ -1,10 +1,11 @@
 """Finds every sentence that the product can say. `python -m tests.catalogue` brings the Hindi catalogue up to date."""
 
 import ast
-import gc
 import io
 import os
 import re
+import sys
+from collections.abc import Mapping
 from pathlib import Path
 
 import django
@@ -32,9 +33,34 @@ def sentences():
         found |= {a or b for a, b in re.findall(r'{% say "([^"]+)"|"([^"]+)"\|said', template.read_text())}
     # Steps, rules and states are marked as they are declared, so these are found alive.
     assert get_resolver().url_patterns
-    found |= {each.template for each in gc.get_objects() if type(each) is Words}
+    modules = [module for name, module in sys.modules.items() if _is_ours(name)]
+    found |= set(_declared([vars(module) for module in modules]))
     found |= {member.label.template for terms in Terms.__subclasses__() for member in terms}
     return {each for each in found if re.search("[A-Za-z]", re.sub(r"{\w+}", "", each))} | {"{text}."}
+
+
+def _is_ours(module):
+    return module.partition(".")[0] in ("railway_ops", "workflows")
+
+
+def _declared(waiting):
+    """The sentences among these values, and inside any of them that is a collection or an object of ours."""
+    seen = {}
+    while waiting:
+        each = waiting.pop()
+        if id(each) in seen:
+            continue
+        seen[id(each)] = each
+        kind = type(each)
+        if kind is Words:
+            yield each.template
+            waiting += each.values.values()
+        elif issubclass(kind, Mapping):
+            waiting += [*each, *each.values()]
+        elif issubclass(kind, tuple | list | set | frozenset):
+            waiting += each
+        elif _is_ours(each.__module__ if issubclass(kind, type) else kind.__module__):
+            waiting += getattr(each, "__dict__", {}).values()
 
 
 def stored():

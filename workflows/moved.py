@@ -11,6 +11,8 @@ from typing import Any
 
 # A whole module, and the one that now has its names.
 MODULES = {
+    "railway_ops.errands.kinds": "railway_ops.operations.errands",
+    "railway_ops.circulars.shipped": "workflows.network.shipped_circulars",
     "railway_ops.administration.accounts": "railway_ops.accounts.actions",
     "railway_ops.attachments": "railway_ops.files.attachments",
     "railway_ops.compression": "railway_ops.web.compression",
@@ -59,6 +61,13 @@ MODULES = {
 }
 # One name that went elsewhere than the rest of its module. `module:name` where it was renamed too.
 NAMES = {
+    "railway_ops.administration.common:log": "railway_ops.accounts.log",
+    "railway_ops.printing.composing:qr_code": "railway_ops.web.qr",
+    "workflows.engine.archive:UNINDEXED_STATION": "workflows.engine.scope",
+    "workflows.engine.archive:near": "workflows.engine.scope",
+    "workflows.engine.archive:at_stations": "workflows.engine.scope",
+    "workflows.engine.archive:visible": "workflows.engine.scope",
+    "railway_ops.desks.account:enter_demo": "railway_ops.demo.views",
     "workflows.engine.deciding:one_side_each": "workflows.engine.rules",
     "workflows.procedures.failure.splitting:SomeOfItsGear": "workflows.procedures.leaving_out",
     "railway_ops.desks.cards:Card": "railway_ops.records.cards",

@@ -5,7 +5,7 @@ from django.db import transaction
 from django_otp.plugins.otp_totp.models import TOTPDevice
 
 from railway_ops.accounts.leaving import seeing_off
-from railway_ops.administration.common import log
+from railway_ops.accounts.log import log
 from workflows.staff.models import Token, User
 
 

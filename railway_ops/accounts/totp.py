@@ -10,9 +10,9 @@ from django.shortcuts import redirect, render
 from django.utils import timezone
 from django_otp.plugins.otp_totp.models import TOTPDevice
 
-from railway_ops.administration.common import log
-from railway_ops.printing.composing import qr_code
+from railway_ops.accounts.log import log
 from railway_ops.web.access import Visit, signed_in
+from railway_ops.web.qr import qr_code
 from workflows.staff.models import User
 
 

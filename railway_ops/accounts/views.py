@@ -1,38 +1,20 @@
 """Signing in, and choosing one's own password and PIN."""
 
-from typing import Any
-
 from django import forms
-from django.conf import settings
 from django.contrib import messages
-from django.contrib.auth import authenticate, login, password_validation, update_session_auth_hash
+from django.contrib.auth import authenticate, password_validation, update_session_auth_hash
 from django.contrib.auth.views import LoginView
-from django.http import Http404, HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, redirect, render
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
 from django.views.decorators.debug import sensitive_post_parameters
-from django.views.decorators.http import require_POST
 
-from railway_ops.demo import CAST
 from railway_ops.web.access import Visit, signed_in
-from railway_ops.web.language import back_to
 from workflows.staff import pins
-from workflows.staff.models import User
 from workflows.wording import say
 
 
 class SignIn(LoginView):
     template_name = "account/sign_in.html"
-
-    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
-        return super().get_context_data(**kwargs) | {"cast": CAST if settings.DEMO else {}}
-
-
-@require_POST
-def enter_demo(request: HttpRequest) -> HttpResponse:
-    if not settings.DEMO or request.POST.get("user") not in CAST:
-        raise Http404
-    login(request, get_object_or_404(User, username=request.POST["user"]), settings.AUTHENTICATION_BACKENDS[-1])
-    return back_to(request)
 
 
 def _secret(label: str, **attributes: str) -> forms.CharField:

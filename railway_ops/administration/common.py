@@ -4,7 +4,7 @@ import secrets
 from collections.abc import Callable
 from functools import wraps
 from pathlib import Path
-from typing import Any, Concatenate
+from typing import Concatenate
 
 from django.conf import settings
 from django.core import signing
@@ -13,8 +13,6 @@ from django.utils.text import get_valid_filename
 
 from railway_ops.spreadsheets.reading import LARGEST_FILE, BadFiles
 from railway_ops.web.access import Arguments, Visit, signed_in
-from workflows.ledger.writing import INSTALLATION, writing
-from workflows.staff.models import User
 
 MOST_FILES = 10
 
@@ -29,12 +27,6 @@ def administrators_only(
         return view(request, *args, **kwargs)
 
     return signed_in(guarded)
-
-
-def log(by: User | None, subject: str, step: str, changes: dict[str, Any]) -> None:
-    """Call it inside the transaction that makes the change."""
-    with writing() as pen:
-        pen.minute(INSTALLATION, subject, step, changes, *([by.username, by.name] if by else []))
 
 
 def uploads_folder() -> Path:

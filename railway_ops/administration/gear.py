@@ -9,7 +9,8 @@ from django.db.models import QuerySet
 from django.http import Http404, HttpResponse
 from django.shortcuts import redirect, render
 
-from railway_ops.administration.common import administrators_only, log
+from railway_ops.accounts.log import log
+from railway_ops.administration.common import administrators_only
 from railway_ops.spreadsheets.cells import Row
 from railway_ops.spreadsheets.layout import GEAR
 from railway_ops.spreadsheets.network import load_rows

@@ -13,9 +13,10 @@ from railway_ops.web.forms import PAGE
 from workflows import clock
 from workflows.engine import gateway
 from workflows.engine.actor import Actor
-from workflows.engine.archive import StoredArchive, newest, stored_situation
+from workflows.engine.archive import StoredArchive, stored_situation
 from workflows.engine.procedure import Procedure
 from workflows.engine.refusals import Refused
+from workflows.engine.scope import newest
 from workflows.engine.serializers import portraits
 from workflows.engine.steps import Step
 

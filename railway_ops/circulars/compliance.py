@@ -8,13 +8,13 @@ from typing import Any
 
 from django.db.models import Q
 
-from railway_ops.circulars.shipped import in_words
 from railway_ops.office.scope import Scope
 from workflows import clock
-from workflows.engine.archive import near
 from workflows.engine.refusals import Lead
+from workflows.engine.scope import near
 from workflows.network.circulars import Adoption
 from workflows.network.models import Gear, Interlocking, Section, Station
+from workflows.network.shipped_circulars import in_words
 from workflows.network.yard import Yard
 from workflows.oversight.endorsements import Endorsement
 from workflows.procedures.inspection import CHECKS, RETURNED, VERIFIED, CheckName, Inspection, Result

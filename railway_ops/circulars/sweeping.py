@@ -8,13 +8,13 @@ from railway_ops.alerts import channels
 from railway_ops.alerts.alert import Alert
 from railway_ops.background import registry
 from railway_ops.circulars.compliance import survey
-from railway_ops.circulars.shipped import in_words
 from railway_ops.office.scope import Scope
 from workflows import clock
 from workflows.engine.archive import load_actor
 from workflows.ledger.writing import division_chain, stir, writing
 from workflows.network.circulars import Adoption
 from workflows.network.models import Division
+from workflows.network.shipped_circulars import in_words
 from workflows.outbox import queue
 from workflows.staff.models import Posting, Role, User
 from workflows.wording import listed, say

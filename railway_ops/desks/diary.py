@@ -12,9 +12,10 @@ from railway_ops.registers.views import tabs
 from railway_ops.web.access import Visit, signed_in
 from railway_ops.web.forms import DayField
 from workflows import clock
-from workflows.engine.archive import at_stations, near, with_entries_between
+from workflows.engine.archive import with_entries_between
 from workflows.engine.history import Line, histories
 from workflows.engine.models import Record
+from workflows.engine.scope import at_stations, near
 from workflows.network.yard import Yard
 from workflows.procedures.duty import Duty
 from workflows.wording import say

@@ -6,10 +6,11 @@ from datetime import datetime
 
 from railway_ops.web.tables import Link, Row, Table
 from workflows import clock
-from workflows.engine.archive import at_stations, near, open_during, with_entries_between
+from workflows.engine.archive import open_during, with_entries_between
 from workflows.engine.history import Line, histories, step_of
 from workflows.engine.models import Held, Record, Refusal
 from workflows.engine.procedure import KINDS
+from workflows.engine.scope import at_stations, near
 from workflows.engine.situation import Status
 from workflows.engine.snapshots import fold
 from workflows.engine.timing import finish

@@ -28,11 +28,12 @@ from railway_ops.web.links import address_of
 from workflows import clock
 from workflows.engine import queries
 from workflows.engine.actor import FAULT_CONTROL, Actor
-from workflows.engine.archive import UNINDEXED_STATION, naming
+from workflows.engine.archive import naming
 from workflows.engine.history import Line
 from workflows.engine.models import Cover, Record
 from workflows.engine.procedure import Due, Procedure
 from workflows.engine.refusals import Lead
+from workflows.engine.scope import UNINDEXED_STATION
 from workflows.engine.steps import Step
 from workflows.network.models import (
     UNLISTED,

@@ -12,10 +12,11 @@ from railway_ops.registers.register import columns_of, rows_of
 from railway_ops.web.kinds import SITES
 from railway_ops.web.tables import Duration, Link, Paper, Row, Table
 from workflows import clock
-from workflows.engine.archive import UNINDEXED_STATION, StoredArchive, open_during
+from workflows.engine.archive import StoredArchive, open_during
 from workflows.engine.history import stories
 from workflows.engine.models import Record
 from workflows.engine.procedure import KINDS, Procedure
+from workflows.engine.scope import UNINDEXED_STATION
 from workflows.engine.timing import Happening
 from workflows.oversight.endorsements import Endorsement
 from workflows.procedures.disconnection import REFUSED, Disconnection

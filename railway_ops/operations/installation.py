@@ -14,10 +14,10 @@ from django.db.migrations.recorder import MigrationRecorder
 from filelock import FileLock
 
 from railway_ops.backups import making
-from railway_ops.circulars import shipped
 from railway_ops.printing import certificate
 from workflows import clock, keyring, schema
 from workflows.ledger.models import Entry
+from workflows.network import shipped_circulars as shipped
 from workflows.staff.models import User
 from workflows.wording import listed, quoted
 

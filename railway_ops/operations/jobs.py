@@ -28,7 +28,7 @@ HOUR = timedelta(hours=1)
 MODULES = (
     "railway_ops.alerts.sending",
     "railway_ops.circulars.sweeping",
-    "railway_ops.errands.kinds",
+    "railway_ops.operations.errands",
     "railway_ops.office.mailing",
 )
 for module in MODULES:

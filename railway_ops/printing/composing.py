@@ -2,11 +2,9 @@
 
 from typing import Any
 
-import segno
 from django.conf import settings
 from django.template.loader import render_to_string
 from django.utils import translation
-from django.utils.safestring import mark_safe
 
 from railway_ops.web.kinds import SITES
 from workflows import clock
@@ -50,7 +48,3 @@ def _composed(entries: list[Entry], related: list[list[Entry]], outsider: bool, 
     family = [history(KINDS[each[0].content["changes"]["kind"]], each) for each in related]
     context |= SITES[kind.KIND].print_context(record, lines, family)
     return render_to_string(f"printing/{kind.KIND}.html", context | more)
-
-
-def qr_code(address: str) -> str:
-    return mark_safe(segno.make(address, error="m").svg_inline(omitsize=True, border=0))

@@ -7,11 +7,12 @@ from itertools import chain
 from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
 
-from railway_ops.printing.composing import compose, qr_code
+from railway_ops.printing.composing import compose
 from railway_ops.printing.documents import extent_now
 from railway_ops.printing.models import Document
 from railway_ops.printing.sealing import proof, seal, typeset, verify_address
 from railway_ops.web.kinds import site_of
+from railway_ops.web.qr import qr_code
 from workflows import clock
 from workflows.engine.history import entries_of
 from workflows.engine.models import Record

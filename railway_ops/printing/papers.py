@@ -10,8 +10,8 @@ from django.conf import settings
 from django.template.loader import render_to_string
 from pypdf import PdfReader, PdfWriter
 
-from railway_ops.printing.composing import qr_code
 from railway_ops.printing.sealing import CannotSeal, proof, seal, typeset, verify_address
+from railway_ops.web.qr import qr_code
 from railway_ops.web.tables import Paper, Table
 from workflows import clock
 

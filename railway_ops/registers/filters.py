@@ -17,10 +17,10 @@ from django.utils.safestring import SafeString, mark_safe
 from railway_ops.web.forms import DayField
 from workflows import clock
 from workflows.engine import search
-from workflows.engine.archive import at_stations
 from workflows.engine.flags import Flag
 from workflows.engine.models import Cover
 from workflows.engine.procedure import Procedure
+from workflows.engine.scope import at_stations
 from workflows.network.models import Gear
 from workflows.network.yard import Yard
 from workflows.oversight.irregularities import Irregularity

@@ -14,10 +14,10 @@ from railway_ops.registers.columns import Column
 from railway_ops.registers.filters import RegisterFilter
 from railway_ops.web.kinds import SITES
 from railway_ops.web.tables import Row, Table, Tagged, Tags
-from workflows.engine.archive import near
 from workflows.engine.flags import Flag
 from workflows.engine.models import Record
 from workflows.engine.procedure import KINDS, Procedure
+from workflows.engine.scope import near
 from workflows.network.yard import StoredYard, Yard
 from workflows.wording import say
 

@@ -9,7 +9,6 @@ from typing import Any
 from django.db import transaction
 
 from railway_ops.accounts.leaving import seeing_off
-from railway_ops.circulars import shipped
 from railway_ops.spreadsheets.cells import Row
 from railway_ops.spreadsheets.layout import GEAR, ROUTES, SECTIONS, STATIONS, Layout, P, Part
 from railway_ops.spreadsheets.losses import losses
@@ -19,6 +18,7 @@ from railway_ops.spreadsheets.yards import YARDS, describe, guard_diagrams, read
 from workflows import clock
 from workflows.engine.models import Hold
 from workflows.ledger.writing import INSTALLATION, Pen
+from workflows.network import shipped_circulars as shipped
 from workflows.network.diagrams.models import Diagram, every_plan
 from workflows.network.models import Division, Gear, Route, Section, Station
 from workflows.network.yard import Yard

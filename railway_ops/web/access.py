@@ -13,7 +13,6 @@ from django.urls import reverse
 from django.utils.cache import add_never_cache_headers
 from django.utils.crypto import salted_hmac
 
-from railway_ops.demo import PIN
 from workflows import clock
 from workflows.engine.actor import Actor
 from workflows.engine.archive import StoredSituation, actor_and_yard, stored_situation
@@ -86,4 +85,4 @@ def _reader(actor: Actor) -> str:
 def site(request: HttpRequest) -> dict[str, Any]:
     actor = getattr(request, "actor", None)
     owner = _reader(actor) if actor else ""
-    return {"actor": actor, "draft_owner": owner, "demo_pin": PIN if settings.DEMO else None}
+    return {"actor": actor, "draft_owner": owner}

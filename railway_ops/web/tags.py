@@ -11,12 +11,12 @@ from django.utils.html import escape, format_html
 from django.utils.safestring import SafeString, mark_safe
 from django.utils.text import Truncator
 
-from railway_ops.circulars.shipped import in_words
 from railway_ops.web.links import address_of
 from workflows import clock, wording
 from workflows.engine.actor import Party
 from workflows.engine.flags import Flag
 from workflows.network.models import Position, name_of
+from workflows.network.shipped_circulars import in_words
 
 register = template.Library()
 

@@ -8,13 +8,14 @@ from tests.cast import PIN, acknowledged, ago, ask, esm, fail, later, refused, r
 from tests.engine.reaching import REACH
 from workflows import clock
 from workflows.engine import gateway, replays
-from workflows.engine.archive import load_actor, newest, stored_situation, visible
+from workflows.engine.archive import load_actor, stored_situation
 from workflows.engine.deciding import admit, begin, decide
 from workflows.engine.gateway import Request
 from workflows.engine.history import entries_of
 from workflows.engine.models import Record, Refusal, Replay
 from workflows.engine.procedure import KINDS
 from workflows.engine.refusals import Refused
+from workflows.engine.scope import newest, visible
 from workflows.ledger.models import Entry
 from workflows.procedures.obstruction import Obstruction
 from workflows.staff.models import Posting, User

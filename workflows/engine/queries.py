@@ -1,11 +1,11 @@
-"""The few queries that every page and step makes, as plain SQL: the ORM takes longer to write them than to run them."""
+"""The few queries that every page and step makes. Some are plain SQL, which the ORM cannot write as one query."""
 
 from collections.abc import Collection, Sequence
-from functools import cache
 from typing import Any
 
 from django.db import connection
 from django.db.models import QuerySet
+from django.db.models.expressions import RawSQL
 
 from workflows.engine.models import Held
 from workflows.engine.situation import P
@@ -22,14 +22,8 @@ def _each(values: Collection[object]) -> str:
     return ", ".join(["%s"] * len(values)) or "NULL"
 
 
-@cache
-def _select(kind: type[P]) -> str:
-    return str(QuerySet(kind).query)
-
-
 def records(kind: type[P], numbers: Collection[str]) -> list[P]:
-    sql = f"{_select(kind)} WHERE workflows_record.number IN ({_each(numbers)})"
-    return list(QuerySet(kind).raw(sql, list(numbers)))
+    return list(QuerySet(kind).filter(number__in=numbers))
 
 
 def latest_of_each_gear(kind: type[P], state: str, refs: Collection[str], count: int) -> list[P]:
@@ -37,8 +31,8 @@ def latest_of_each_gear(kind: type[P], state: str, refs: Collection[str], count:
         SELECT c.record_id FROM workflows_cover c WHERE c.gear = %s AND c.kind = %s
         AND (SELECT state FROM workflows_record WHERE id = c.record_id) = %s ORDER BY c.opened_at DESC LIMIT {count:d}
     ) AS latest"""
-    sql = f"{_select(kind)} WHERE workflows_record.id IN ({' UNION ALL '.join([one] * len(refs))})"
-    return list(QuerySet(kind).raw(sql, [each for ref in refs for each in (ref, kind.KIND, state)])) if refs else []
+    ids = RawSQL(" UNION ALL ".join([one] * len(refs)), [each for ref in refs for each in (ref, kind.KIND, state)])
+    return list(QuerySet(kind).filter(pk__in=ids)) if refs else []
 
 
 def holdings(stations: Collection[str]) -> list[tuple[Any, ...]]:

@@ -1,6 +1,7 @@
 """What the gateway does with a refusal: it says who got there first, and keeps the attempt for officers."""
 
 import re
+from collections.abc import Callable
 from datetime import timedelta
 
 from workflows import clock
@@ -10,9 +11,10 @@ from workflows.engine.models import Record, Refusal
 from workflows.engine.procedure import KINDS
 from workflows.engine.refusals import STALE, WRONG_STATE, Refused
 from workflows.ledger.models import Entry
-from workflows.oversight import irregularities
 from workflows.wording import joined, say
 
+# Each is shown every refusal that is kept, and whether it was of a procedure's own step. `oversight` adds one.
+WATCHERS: list[Callable[[Refusal, bool], None]] = []
 JUST_NOW = timedelta(minutes=10)
 NUMBER = re.compile(r"[A-Z0-9]+/[A-Z]+/[0-9]{4}/[0-9]+")
 
@@ -57,4 +59,5 @@ def keep(refusal: Refused, act: Act, number: str) -> None:
         message=refusal.message,
         stated=act.stated if refusal.rule else {},
     )
-    irregularities.note_refusal(kept, act.step.in_table)
+    for watcher in WATCHERS:
+        watcher(kept, act.step.in_table)

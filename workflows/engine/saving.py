@@ -1,6 +1,6 @@
 """Writing decided acts: the records, their holds, the entries, the advices and the work that follows."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from workflows import clock
@@ -11,7 +11,9 @@ from workflows.engine.procedure import Procedure
 from workflows.ledger.models import Entry
 from workflows.ledger.writing import Pen, station_chain
 from workflows.outbox import queue
-from workflows.oversight import irregularities
+
+# Each is shown every step's acts as they are saved, in the same transaction. `oversight` adds one.
+WATCHERS: list[Callable[[list[Act]], None]] = []
 
 
 def save(acts: list[Act], pen: Pen, pin_checked: bool, circumstances: Mapping[str, Any]) -> None:
@@ -32,7 +34,8 @@ def save(acts: list[Act], pen: Pen, pin_checked: bool, circumstances: Mapping[st
         if act.step.name in (timing.CORRECT, timing.RETIME) and act["field"] == "at"
     )
     search.index(acts)
-    irregularities.note_flags(acts)
+    for watcher in WATCHERS:
+        watcher(acts)
     entries: dict[Act, Entry] = {}
     for act in acts:
         cause = entries[act.caused_by] if act.caused_by else None

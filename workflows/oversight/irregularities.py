@@ -5,6 +5,7 @@ from itertools import islice
 
 from django.db import models
 
+from workflows.engine import refusal_log, saving
 from workflows.engine.act import Act
 from workflows.engine.flags import Flag
 from workflows.engine.models import Record, Refusal
@@ -71,6 +72,10 @@ def note_refusal(refusal: Refusal, in_table: bool) -> None:
             refusal=refusal,
             grave=in_table and refusal.code not in EVERYDAY,
         )
+
+
+saving.WATCHERS.append(note_flags)
+refusal_log.WATCHERS.append(note_refusal)
 
 
 def faults() -> Iterator[str]:

@@ -5,7 +5,7 @@ from typing import Any
 from django.core.management import CommandError
 from django.db import transaction
 
-from railway_ops.administration.common import log
+from railway_ops.accounts.log import log
 from railway_ops.operations.installation import PreparedCommand
 from railway_ops.spreadsheets.staff import USER_NAME
 from workflows.staff.models import User

@@ -4,7 +4,7 @@ from typing import Any
 
 from django.db import transaction
 
-from railway_ops.administration.common import log
+from railway_ops.accounts.log import log
 from railway_ops.operations.installation import PreparedCommand, active_users
 from workflows.staff.models import Token
 

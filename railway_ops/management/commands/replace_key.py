@@ -3,7 +3,7 @@ import secrets
 from argparse import ArgumentParser
 from typing import Any
 
-from railway_ops.administration.common import log
+from railway_ops.accounts.log import log
 from railway_ops.backups.making import keys_lock
 from railway_ops.operations.installation import PreparedCommand
 from railway_ops.printing import certificate

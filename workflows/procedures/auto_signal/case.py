@@ -145,7 +145,7 @@ class AutoSignal(Procedure):
         by=STATION_MASTER,
         label="The cause has changed",
         done="Cause revised",
-        cites="JPO 02/2024 step 3",
+        cites="JPO 02/2024 steps 2 and 3",
         takes={"cause": CAUSE},
         keeps=["cause"],
     )

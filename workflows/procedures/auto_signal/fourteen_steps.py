@@ -1,5 +1,6 @@
 """An automatic signal's case as the fourteen steps of JPO 02/2024, drawn from every record that took part."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
@@ -7,6 +8,7 @@ from typing import Any
 from workflows.engine.flags import Flag
 from workflows.engine.history import Line
 from workflows.engine.snapshots import fold
+from workflows.engine.steps import Step
 from workflows.procedures import disconnection, reset
 from workflows.procedures.auto_signal import AutoSignal, terms
 from workflows.procedures.failure.terms import ACKNOWLEDGED, CLOSED, OPEN, RECTIFIED
@@ -31,15 +33,6 @@ STEPS = (
     (say("Reconnect, and close the memo"), say("Maintainer, SM")),
     (say("Until then, give no Loco Pilot the status of any signal"), "SM"),
 )
-OF_THE_CASE = {
-    **dict.fromkeys(("open", "confirm", "disagree", "revise", "cancel"), 2),
-    "declare_failure": 5,
-    "remove_fuses": 8,
-    "request_reset": 9,
-    "confirm_clear": 10,
-    **dict.fromkeys(("confirm_no_train", "train_entered", "restore_fuses", "confirm_aspect"), 11),
-}
-OF_THE_MEMO = {"rectify": 12, "advise_control": 12, "reject": 12, "close": 13}
 IN_HAND = {
     terms.OBSERVED: 2,
     terms.RESET_DUE: 4,
@@ -81,6 +74,12 @@ def fourteen_steps(own: list[Line], others: Iterable[list[Line]]) -> list[Row]:
     return story.rows
 
 
+def _number_of(step: Step) -> int | None:
+    """The first of the JPO's steps that this one cites."""
+    cited = re.search(r"JPO 02/2024 steps? (\d+)", step.cites)
+    return int(cited[1]) if cited else None
+
+
 def _state_of(story: list[Line]) -> dict[str, Any]:
     return fold(line.entry for line in story)
 
@@ -113,9 +112,9 @@ class _Story:
         if not line.step.in_table or (line.entry["cause"] and kind != "failure"):
             return None
         if kind == AutoSignal.KIND:
-            return OF_THE_CASE.get(step) or (4 if self.cause == terms.Why.BOTH else 3)
+            return 4 if step == "train_passed" and self.cause == terms.Why.BOTH else _number_of(line.step) or 2
         if kind == "failure":
-            return OF_THE_MEMO.get(step, 6)
+            return 12 if step == "reject" else _number_of(line.step) or 6
         if kind == "reset":
             # One that was entered after the declaration may have been made before it.
             return 9 if self.declared and line.at >= self.rows[4].lines[0].at else 4
