@@ -51,7 +51,10 @@
     const values = { days: days, hours: hours % 24, minutes: String(minutes % 60).padStart(hours ? 2 : 1, "0") };
     return document.body.dataset.spans.split("|")[days ? 0 : hours ? 1 : 2].replace(/{(\w+)}/g, (_, name) => values[name]);
   }
+  const IST = { timeZone: "Asia/Kolkata", hour: "2-digit", minute: "2-digit" }, loaded = Date.now();
   setInterval(function () {
+    const now = document.getElementById("now");
+    if (now) now.textContent = new Date(now.dataset.stamp * 1000 + Date.now() - loaded).toLocaleTimeString("en-GB", IST);
     for (const clock of document.querySelectorAll(".clock")) {
       clock.zero = clock.zero || Date.now() - clock.dataset.seconds * 1000;
       clock.textContent = span(Math.max(0, Math.floor((Date.now() - clock.zero) / 60000)));

@@ -51,6 +51,17 @@ class Panel:
     values: Mapping[str, Any] = field(default_factory=dict)
 
 
+@dataclass(frozen=True)
+class Place:
+    """An entry of the sidebar. `icon` is an id in static/icons.svg."""
+
+    text: str
+    address: str
+    icon: str
+    # How the addresses of its other pages begin, where they are not under its own.
+    covers: tuple[str, ...] = ()
+
+
 class KindSite(Generic[P]):
     """Only `kind`, `shelf` and `columns` must be given."""
 
@@ -97,6 +108,10 @@ class KindSite(Generic[P]):
 
     def notices(self, step: Step, reply: Mapping[str, Any]) -> Iterable[str]:
         """Warnings for whoever has just taken this step."""
+        return ()
+
+    def sidebar(self, actor: Actor) -> Iterable[Place]:
+        """Pages of its own. It is asked on every page, so it should need no query."""
         return ()
 
     def desk_links(self, station: str, situation: StoredSituation) -> Iterable[Link]:

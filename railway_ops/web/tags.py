@@ -6,12 +6,16 @@ from datetime import datetime
 from typing import Any
 
 from django import template
+from django.templatetags.static import static
 from django.urls import reverse
 from django.utils.html import escape, format_html
 from django.utils.safestring import SafeString, mark_safe
 from django.utils.text import Truncator
 
+from railway_ops.circulars.shipped import in_words
+from railway_ops.web.kinds import Place
 from railway_ops.web.links import address_of
+from railway_ops.web.sidebar import places
 from workflows import clock, wording
 from workflows.engine.actor import Party
 from workflows.engine.flags import Flag
@@ -84,6 +88,27 @@ def running_clock(since: datetime) -> SafeString:
         seconds,
         wording.span(minutes),
     )
+
+
+@register.simple_tag
+def time_now() -> SafeString:
+    now = clock.now()
+    return format_html('<time id="now" data-stamp="{}">{}</time>', int(now.timestamp()), clock.show(now).split()[1])
+
+
+@register.simple_tag
+def icon(name: str) -> SafeString:
+    return format_html(
+        '<svg class="icon" viewBox="0 0 24 24" aria-hidden="true"><use href="{}#{}"/></svg>', static("icons.svg"), name
+    )
+
+
+@register.simple_tag(takes_context=True)
+def sidebar_places(context: dict[str, Any]) -> list[tuple[Place, bool]]:
+    """Each with whether this page is one of its own."""
+    request = context["request"]
+    found = places(request.actor, request.user.is_administrator)
+    return [(place, request.path.startswith((place.address, *place.covers))) for place in found]
 
 
 @register.simple_tag
