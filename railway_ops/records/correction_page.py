@@ -43,12 +43,15 @@ class CorrectionPage(StepPage):
             self.act.actor = replace(self.act.actor, user=author)
         self.title = say("Correct “{done}”", done=chosen.line.step.done)
         self.statement = say(
-            "{statement} {label} now reads: {text}",
+            "{statement} Before this correction, “{label}” reads: {text}",
             statement=self.statement,
             label=chosen.input.label,
             text=chosen.text,
         )
-        self.takes = {**self.takes, "value": chosen.input}
+        value = controls.required(chosen.input)
+        if chosen.field == "at":
+            value.help_text = ""  # It says that the time may be left empty, which here it may not.
+        self.takes = {**self.takes, "value": value}
         return super().respond()
 
     def fields(self, errors: Mapping[str, list[str]], objecting: set[str]) -> list[controls.Control]:
@@ -82,5 +85,5 @@ class CorrectionPage(StepPage):
                     yield Correctable(line, field, each, [fact.text, *fact.corrections][-1])
                 elif field == "at":
                     yield Correctable(line, field, each, clock.show(line.at))
-                elif field in line.step.keeps:
+                elif field in line.step.keeps or (record.imported and line.step.opens and field in line.step.takes):
                     yield Correctable(line, field, each, say("(left empty)"))

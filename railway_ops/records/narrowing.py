@@ -39,7 +39,7 @@ def narrow(
         matching = [part for part in parts if all(map(words(part).casefold().__contains__, terms))]
         names = {part.ref: part.name.casefold() for part in matching}
         matching.sort(key=lambda part: (names[part.ref] != wanted.casefold(), not names[part.ref].startswith(terms[0])))
-    page = matching[start : start + MOST_SHOWN]
-    shown = {*typed.getlist(name), *(part.ref for part in page)}
+    page: list[str] = [part.ref for part in matching[start : start + MOST_SHOWN]]
+    shown = {*typed.getlist(name), *page}
     search = Search(wanted, pressed == name, start + 1, start + len(page), len(matching))
     return [part for part in parts if part.ref in shown], search

@@ -100,7 +100,8 @@ class StepPage:
         return self.done(reply)
 
     def submit(self) -> gateway.Reply:
-        user, data = self.request.actor.user, controls.read(self.takes, self.typed) | self._files()
+        user, data = self.request.actor.user, controls.read(self.takes, self.typed)
+        data.update(self._files())
         if self.act.relayed and not data["relayed_from"].strip():
             raise Refused.invalid(relayed_from=say("This is required."))
         if self.guest:

@@ -2,9 +2,11 @@
 
 import pytest
 
-from tests.cast import PIN, acknowledged, esm, fail, offer, read, relief, secure, sm, status, working
+from railway_ops.spreadsheets import old_register
+from tests.cast import PIN, acknowledged, esm, fail, offer, officer, read, relief, secure, sm, status, working
 from tests.desks.test_nothing_is_lost import hidden
 from workflows.procedures.authority import Authority
+from workflows.procedures.failure import Failure
 
 pytestmark = pytest.mark.usefixtures("railway")
 
@@ -44,3 +46,11 @@ def test_a_handle_that_is_still_out_stays_on_the_desk_and_in_the_handover():
     clamp = sm.take(secure(crank_handle=True), "release", because="Needed for point 21")
     assert f"{clamp.page}/return_handle" in sm.browser().get("/").text
     assert "still out" in relief.browser().get("/new/duty?station=RFJ").text
+
+
+def test_an_officer_fills_in_a_time_that_an_old_register_left_out(tmp_path):
+    (tmp_path / "old.csv").write_text("Station,Gear,Failed at,Rectified at\nRFJ,S1,01/06/2025 10:00,\n")
+    old_register.load(tmp_path / "old.csv", {})
+    browser, address = officer.browser(), "/records/RFJ/OLD/2025/0001/correct?step=bring_in&field=rectified_at"
+    browser.post(address, hidden(browser.get(address)) | {"value": "2025-06-01T10:45", "reason": "Diary", "pin": PIN})
+    assert Failure.objects.get().minutes == 45

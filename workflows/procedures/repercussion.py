@@ -31,14 +31,14 @@ def repercussion(situation: Situation, refs: list[str], in_full: bool = False) -
         ]
         return joined(parts)
 
-    longest = max(map(len, (signals, barred, controlled, unknown)))
-    text = words(say("{gear} to be kept at ON.", gear=sentence(situation.named(signals))), longest)
+    others = max(len(barred), len(controlled), len(unknown))
+    text = words(say("{gear} to be kept at ON.", gear=sentence(situation.named(signals))), others)
     # The other lists give way before the signals do, since those are what the SM must act on.
     for most_signals, most in [*((len(signals), each) for each in SHORTER[:5]), *zip(SHORTER, SHORTER, strict=True)]:
         if in_full or max(len(text), len(str(text))) <= Prose.limit:
             break
         names = some_of([name_of(signal) for signal in signals], most_signals)
         text = words(say("Signals to be kept at ON: {items}.", items=names), most)
-        if len(signals) > most_signals or max(map(len, (barred, controlled, unknown))) > most:
+        if len(signals) > most_signals or others > most:
             text = joined([text, say("This record’s page names them all while it is open.")])
     return text
