@@ -26,4 +26,5 @@ from workflows.procedures.reconnection import Reconnection
 from workflows.procedures.report import Report
 from workflows.procedures.reset import Reset
 from workflows.procedures.securing import Securing
+from workflows.procedures.waiting_train import WaitingTrain
 from workflows.staff.models import Posting, Token, User

@@ -158,6 +158,10 @@ class AuthoritySite(KindSite[Authority]):
     reviewed = True
     opening_page = TrainPage
     carried = True
+    blank = "printing/blanks/authority.html"
+
+    def train(self, record: Authority) -> str:
+        return record.train
 
     def panels(self, shown: Shown) -> Iterator[Panel]:
         if shown.record.state == CANCELLED:

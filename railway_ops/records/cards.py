@@ -24,6 +24,8 @@ class Card:
     ring: list[tuple[str, str]] = field(default_factory=list)
     past: Sequence[Procedure] = ()
     called_out: str = ""
+    # On Fault Control's desk, a failure for which a Maintainer has still to be found.
+    is_call: bool = False
 
     @property
     def urgent(self) -> bool:

@@ -5,6 +5,7 @@ Each module of `railway_ops.kinds` registers one `KindSite`. So does the `kinds`
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from datetime import datetime
 from typing import TYPE_CHECKING, Any, ClassVar, Generic, Literal, TypeVar
 
 from railway_ops.web.tables import Link
@@ -132,6 +133,26 @@ class KindSite(Generic[P]):
 
     def dress_cards(self, cards: list["Card"], role: Role, actor: Actor) -> None:
         """Add to this kind's cards on a desk, all at once so that it costs one query."""
+
+    def train(self, record: P) -> str:
+        """The train under which an SM's desk lists it, among those that wait. It then has no row as a trouble."""
+        return ""
+
+    def left_at(self, record: P) -> datetime | None:
+        """When its train passed, if it has and the record is still open."""
+        return None
+
+    def under_trains(self, station: str, situation: StoredSituation) -> Iterable[Panel]:
+        """What an SM's desk offers below the trains that wait."""
+        return ()
+
+    def is_void(self, record: P) -> bool:
+        """Whether a Loco Pilot who carries it must be told not to act on it."""
+        return record.state == "cancelled"
+
+    def out_since(self, record: P) -> datetime:
+        """When its gear went out of use."""
+        return record.began_at
 
     def board_words(self, record: P) -> str:
         """What the Controller's board says of it, where its hold's own word would mislead."""

@@ -37,6 +37,11 @@ def authority():
     return authorise(loco_pilot="pilot")
 
 
+def waiting_train():
+    fail()
+    return sm.open("waiting-train", train="12301", route="RFJ/DN-MAIN")
+
+
 def report():
     return pilot.open("report", gear="RFJ/S1", train="12301")
 
@@ -161,6 +166,13 @@ REACH = {
         "received": lambda: pilot.take(authority(), "receive"),
         "passed": lambda: sm.take(authority(), "train_passed"),
         "cancelled": lambda: sm.take(authority(), "cancel", reason="Line changed"),
+    },
+    "waiting-train": {
+        "waiting": waiting_train,
+        "authorised": lambda: having(waiting_train(), lambda _: authorise()),
+        "passed": lambda: sm.take(waiting_train(), "leave"),
+        "done": lambda: sm.take(sm.take(waiting_train(), "leave"), "confirm"),
+        "cancelled": lambda: sm.take(waiting_train(), "cancel"),
     },
     "report": {"reported": report, "acknowledged": lambda: sm.take(report(), "acknowledge")},
     "auto-signal": {

@@ -18,6 +18,7 @@ OPENERS = {
     "reconnection": "esm2",
     "inspection": "esm2",
     "report": "sm relief pilot",
+    "waiting-train": "sm relief",
     **dict.fromkeys(["securing", "authority", "auto-signal", "reset", "direction", "line-clear"], "sm relief"),
 }
 
@@ -83,6 +84,13 @@ STEPS = {
         "hand_over": ("sm", "issued"),
         "train_passed": ("sm", "issued received"),
         "cancel": ("sm", "issued received"),
+    },
+    "waiting-train": EVERY_RECORD
+    | {
+        "leave": ("sm", "waiting"),
+        "confirm": ("sm", "passed"),
+        "give_minutes": ("sm", "passed"),
+        "cancel": ("sm", "waiting authorised passed"),
     },
     "report": EVERY_RECORD | {"acknowledge": ("sm", "reported")},
     "auto-signal": DETAINING

@@ -1,0 +1,113 @@
+"""Trains that wait at a signal, and the detention that is worked out from their times."""
+
+import pytest
+
+from tests.cast import (
+    acknowledged,
+    ago,
+    allowed,
+    authorise,
+    correct,
+    dues,
+    fail,
+    inspected,
+    rectify,
+    refused,
+    relief,
+    sm,
+)
+
+pytestmark = pytest.mark.usefixtures("railway")
+
+
+def stands(train="12301", route="RFJ/DN-MAIN", **more):
+    return sm.open("waiting-train", pin=None, train=train, route=route, **more)
+
+
+def test_a_train_follows_its_authority_and_its_detention_is_entered_once_confirmed():
+    memo = fail()
+    train = stands(at=ago(14))
+    form = authorise()
+    assert (train.now.state, train.now.authorised_under) == ("authorised", form.number)
+    sm.take(form, "train_passed")
+    assert (dues(train), memo.now.detentions) == ([f"Detained 14 min, to be entered on {memo.number}."], [])
+    assert sm.take(train, "confirm", pin=None).state == "done"
+    assert memo.now.detentions == [{"train": "12301", "minutes": 14}]
+
+
+def test_the_detention_follows_both_times_as_corrected():
+    memo = fail()
+    train = stands(at=ago(30))
+    form = sm.take(authorise(at=ago(20)), "train_passed")
+    correct(sm, train, "open", "at", ago(40))
+    correct(sm, form, "train_passed", "at", ago(15))
+    assert sm.take(train, "confirm").minutes == 25
+    assert memo.now.detentions[0]["minutes"] == 25
+
+
+def test_the_detention_goes_on_the_failure_and_not_on_the_check_or_the_work_that_went_with_it():
+    check = inspected()
+    train = stands(at=ago(9))
+    assert train.held_by == check.number
+    memo = sm.take(check, "declare_failure").follow("failure")
+    allowed()
+    assert sm.take(train, "leave").held_by == memo.number
+
+
+def test_a_defect_on_another_route_of_the_same_signal_bears_the_detention():
+    memo = fail("RFJ/23", symptom="damaged")
+    assert stands(route="RFJ/DN-CROSS").held_by == memo.number
+
+
+def test_a_train_that_leaves_on_the_signal_after_the_repair_is_still_counted():
+    memo = acknowledged()
+    train = stands(at=ago(20))
+    sm.take(rectify(memo), "close", tested=True)
+    assert dues(train) == ["Nothing bars its route now. Take the signal OFF."]
+    sm.take(sm.take(train, "leave"), "confirm")
+    assert memo.now.detentions == [{"train": "12301", "minutes": 20}]
+
+
+def test_a_train_that_no_defect_held_leaves_nothing_to_confirm():
+    assert sm.take(stands(), "leave").state == "done"
+
+
+def test_a_train_waits_again_when_its_authority_is_cancelled():
+    fail()
+    train = stands()
+    sm.take(authorise(), "cancel", reason="Line changed")
+    assert (train.now.state, train.now.authorised_under) == ("waiting", "")
+
+
+def test_a_train_listed_after_its_authority_takes_it_up_and_another_train_does_not():
+    fail()
+    form = authorise()
+    assert (stands().authorised_under, stands("13009").state) == (form.number, "waiting")
+
+
+def test_a_train_is_listed_once_and_one_listed_in_error_is_struck_off_with_no_detention():
+    memo = fail()
+    train = stands("BOXN-221", at=ago(5))
+    with refused("already-open", train.number):
+        stands("boxn-221")
+    sm.take(train, "cancel", pin=None)
+    assert (stands("BOXN-221").state, memo.now.detentions) == ("waiting", [])
+
+
+@pytest.mark.parametrize(("detained", "entered"), [(None, [12]), (3, [12, 3])])
+def test_a_detention_already_entered_by_hand_is_not_doubled_by_one_press(detained, entered):
+    memo = fail()
+    train = sm.take(stands(at=ago(12)), "leave")
+    sm.take(memo, "detention", train="12301", minutes=12)
+    with refused("already-open", "already has a detention"):
+        sm.take(train, "confirm")
+    sm.take(train, "give_minutes", detained=detained)
+    assert [each["minutes"] for each in memo.now.detentions] == entered
+
+
+def test_a_waiting_train_survives_a_handover_without_being_signed_for():
+    memo = fail()
+    train = stands()
+    assert relief.open("duty", station="RFJ", seen=[memo.number]).seen == [memo.number]
+    assert "12301" in relief.browser().get("/").text
+    assert relief.take(train, "leave").state == "passed"
