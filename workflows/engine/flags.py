@@ -22,4 +22,6 @@ class Flag(Terms):
     PROLONGED_FAILURE = "prolonged-failure", say("Every signal one way has failed")
     HANDLE_STILL_OUT = "handle-still-out", say("Released with the crank handle out")
     LINE_NOT_VERIFIED = "line-not-verified", say("Nobody is named as having seen the line clear")
+    KEY_STILL_OUT = "key-still-out", say("Accepted with a relay room’s key out")
+    LEFT_UNLOCKED = "left-unlocked", say("The relay room was left unlocked")
     COUNTER_MISMATCH = "counter-mismatch", say("The counter did not tally")

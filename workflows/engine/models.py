@@ -156,6 +156,10 @@ class Held(models.TextChoices):
     AUTHORISED = "authorised"
     ON_ROUTE = "on_route"  # An authority's signal, gates and track sections. Its points are AUTHORISED.
     RESETTING = "resetting"
+    ATTENDED = "attended"  # Staff are at it under a consent, and it stays in service.
+    # On a relay room.
+    KEY_WANTED = "key_wanted"  # From the asking until the SM has it back, unless it is lost.
+    KEY_OUT = "key_out"
     # On an automatic signal.
     WATCHED = "watched"
     RESET_BARRED = "reset_barred"

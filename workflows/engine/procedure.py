@@ -1,14 +1,14 @@
 """The base of every kind of record, with the steps that they all have."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, ClassVar
 
 from django.db import models
 from django_fsm import ANY_STATE, can_proceed
 
 from workflows import clock
-from workflows.engine import corrections, timing
+from workflows.engine import corrections, groups, timing
 from workflows.engine.act import IMPORTED_SERIES, Act
 from workflows.engine.actor import CONTROLLER, OFFICER, STAFF, STATION_MASTER, Party
 from workflows.engine.escalation import Escalation
@@ -65,6 +65,8 @@ class Procedure(Record):
     STATES: ClassVar[Mapping[str, str]]
     PATH: ClassVar[tuple[str, ...]]
     ENDINGS: ClassVar[tuple[str, ...]]
+    # A `groups.Group`, if a division may switch this kind off and keep it on paper.
+    GROUP: ClassVar[str] = ""
     HANDED_OVER: ClassVar[bool] = False
     DETAINS: ClassVar[bool] = False
     # Whether its everyday advices also go by email and SMS. Urgent ones always do.
@@ -95,6 +97,8 @@ class Procedure(Record):
         members = (member for base in cls.__mro__ for member in vars(base).values())
         declared = (getattr(member, "step", None) for member in members if callable(member))
         cls.steps = {each.name: each for each in declared if isinstance(each, Step)}
+        for opening in (each for each in cls.steps.values() if cls.GROUP and each.opens):
+            cls.steps[opening.name] = replace(opening, rules=[groups.switched_on, *opening.rules])
         cls.input_names = frozenset(name for each in cls.steps.values() for name in each.inputs(each.relayable))
         if "KIND" in vars(cls):
             KINDS[cls.KIND] = cls

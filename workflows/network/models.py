@@ -32,6 +32,7 @@ class Division(models.Model):
         default=list, help_text="Stations with overdue work under a circular, when last swept"
     )
     review_days = models.PositiveSmallIntegerField(default=30, help_text="A register unreviewed for longer is overdue")
+    on_paper = models.JSONField(default=list, blank=True, help_text="The groups of kinds that it has switched off")
 
     def __str__(self) -> str:
         return self.code
@@ -114,11 +115,15 @@ class GearKind(Terms):
     GATE = "gate"
     CRANK_HANDLE = "crank_handle", "Crank handle"
     BLOCK_INSTRUMENT = "block_instrument", "Block instrument"
+    RELAY_ROOM = "relay_room", "Relay room"
+    COUNTER = "counter", "Emergency counter"
     OTHER = "other", "Other gear"
 
 
 AUTOMATIC_SIGNALS = (GearKind.AUTO_SIGNAL, GearKind.GATE_SIGNAL, GearKind.MODIFIED_AUTO_SIGNAL)
 SIGNALS = (GearKind.SIGNAL, GearKind.IBS_SIGNAL, *AUTOMATIC_SIGNALS)
+# Each has a register of its own. No route lists them, and no yard draws them.
+OFF_THE_LINE = (GearKind.RELAY_ROOM, GearKind.COUNTER)
 
 
 class Position(Terms):

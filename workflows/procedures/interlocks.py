@@ -1,11 +1,13 @@
 """Rules that keep trains and work apart, which several kinds share."""
 
+from collections.abc import Iterable, Iterator
+
 from workflows.engine.act import Act
 from workflows.engine.models import Held
 from workflows.engine.procedure import Procedure
 from workflows.engine.refusals import Lead
 from workflows.engine.rules import Objection, rule
-from workflows.engine.situation import Holding, numbers
+from workflows.engine.situation import Holding, Situation, numbers
 from workflows.procedures.leaving_out import staying, unless_left_out
 from workflows.wording import say
 
@@ -39,6 +41,16 @@ def still_secured(act: Act, held: list[Holding]) -> Objection | None:
         gear=act.situation.held_gear(held),
     )
     return Objection(message, Lead.to(held[0].number))
+
+
+def staff_at(situation: Situation, refs: Iterable[str]) -> Iterator[str]:
+    """A caution for whoever authorises a train over this gear."""
+    if held := situation.on(refs, Held.ATTENDED):
+        yield say(
+            "Staff are working at {gear}, under {numbers}. Warn them before the train moves.",
+            gear=situation.held_gear(held),
+            numbers=numbers(held),
+        )
 
 
 def trains_in(act: Act, section: str) -> list[Holding]:
