@@ -6,86 +6,87 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-
     dependencies = [
-        ('workflows', '0003_disputed_cause_and_questions'),
+        ("workflows", "0003_disputed_cause_and_questions"),
     ]
 
     operations = [
         migrations.CreateModel(
-            name='CorrectedTime',
+            name="CorrectedTime",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('station', models.CharField(max_length=10)),
-                ('at', models.DateTimeField()),
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("station", models.CharField(max_length=10)),
+                ("at", models.DateTimeField()),
             ],
         ),
         migrations.AddField(
-            model_name='advice',
-            name='event',
-            field=models.CharField(blank=True, help_text='What happened, in a few set words', max_length=80),
+            model_name="advice",
+            name="event",
+            field=models.CharField(blank=True, help_text="What happened, in a few set words", max_length=80),
         ),
         migrations.AddField(
-            model_name='advice',
-            name='overtaken',
-            field=models.BooleanField(default=False, help_text='Nobody read it: at `read_at`, it ceased to matter'),
+            model_name="advice",
+            name="overtaken",
+            field=models.BooleanField(default=False, help_text="Nobody read it: at `read_at`, it ceased to matter"),
         ),
         migrations.AddField(
-            model_name='record',
-            name='finished_at',
-            field=models.DateTimeField(help_text='The time of the step that ended it, as corrected', null=True),
+            model_name="record",
+            name="finished_at",
+            field=models.DateTimeField(help_text="The time of the step that ended it, as corrected", null=True),
         ),
         migrations.AddField(
-            model_name='record',
-            name='rounds',
-            field=models.JSONField(default=dict, help_text='How often each escalation has begun afresh'),
+            model_name="record",
+            name="rounds",
+            field=models.JSONField(default=dict, help_text="How often each escalation has begun afresh"),
         ),
         migrations.AddField(
-            model_name='replay',
-            name='at',
+            model_name="replay",
+            name="at",
             field=models.DateTimeField(db_index=True, default=workflows.clock.now),
         ),
         migrations.AddField(
-            model_name='replay',
-            name='request',
-            field=models.CharField(blank=True, help_text='Its SHA-256, where that was kept', max_length=64),
+            model_name="replay",
+            name="request",
+            field=models.CharField(blank=True, help_text="Its SHA-256, where that was kept", max_length=64),
         ),
         migrations.AlterField(
-            model_name='cover',
-            name='opened_at',
-            field=models.DateTimeField(help_text='As corrected'),
+            model_name="cover",
+            name="opened_at",
+            field=models.DateTimeField(help_text="As corrected"),
         ),
         migrations.AlterField(
-            model_name='record',
-            name='began_at',
+            model_name="record",
+            name="began_at",
             field=models.DateTimeField(help_text="The opening's time as corrected"),
         ),
         migrations.AlterField(
-            model_name='record',
-            name='ended_at',
+            model_name="record",
+            name="ended_at",
             field=models.DateTimeField(help_text="By the server's clock, for the rules", null=True),
         ),
         migrations.AlterField(
-            model_name='record',
-            name='last_at',
-            field=models.DateTimeField(help_text='The time of the latest step in its table, as corrected'),
+            model_name="record",
+            name="last_at",
+            field=models.DateTimeField(help_text="The time of the latest step in its table, as corrected"),
         ),
         migrations.AlterField(
-            model_name='record',
-            name='opened_at',
+            model_name="record",
+            name="opened_at",
             field=models.DateTimeField(help_text="The opening's time as first stated"),
         ),
         migrations.AddIndex(
-            model_name='record',
-            index=models.Index(fields=['kind', 'finished_at'], name='records_by_their_finish'),
+            model_name="record",
+            index=models.Index(fields=["kind", "finished_at"], name="records_by_their_finish"),
         ),
         migrations.AddField(
-            model_name='correctedtime',
-            name='record',
-            field=models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='corrected_times', to='workflows.record'),
+            model_name="correctedtime",
+            name="record",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT, related_name="corrected_times", to="workflows.record"
+            ),
         ),
         migrations.AddIndex(
-            model_name='correctedtime',
-            index=models.Index(fields=['station', 'at'], name='corrected_times_at_a_station'),
+            model_name="correctedtime",
+            index=models.Index(fields=["station", "at"], name="corrected_times_at_a_station"),
         ),
     ]

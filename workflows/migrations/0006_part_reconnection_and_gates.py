@@ -5,70 +5,96 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-
     dependencies = [
-        ('workflows', '0005_index_the_times'),
+        ("workflows", "0005_index_the_times"),
     ]
 
     operations = [
         migrations.AddField(
-            model_name='authority',
-            name='defects',
+            model_name="authority",
+            name="defects",
             field=models.JSONField(default=list, help_text="The route's gear that was out of service at its issue"),
         ),
         migrations.AddField(
-            model_name='authority',
-            name='line_verified_by',
+            model_name="authority",
+            name="line_verified_by",
             field=models.CharField(blank=True, max_length=200),
         ),
         migrations.AddField(
-            model_name='disconnection',
-            name='split_from',
-            field=models.ForeignKey(help_text='The notice whose reconnection left this gear out', null=True, on_delete=django.db.models.deletion.PROTECT, related_name='+', to='workflows.record', to_field='number'),
+            model_name="disconnection",
+            name="split_from",
+            field=models.ForeignKey(
+                help_text="The notice whose reconnection left this gear out",
+                null=True,
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="+",
+                to="workflows.record",
+                to_field="number",
+            ),
         ),
         migrations.AddField(
-            model_name='failure',
-            name='attended',
-            field=models.BooleanField(default=False, help_text='Carried over with its Maintainer, who need not sign anew'),
+            model_name="failure",
+            name="attended",
+            field=models.BooleanField(
+                default=False, help_text="Carried over with its Maintainer, who need not sign anew"
+            ),
         ),
         migrations.AddField(
-            model_name='failure',
-            name='boom_ended',
+            model_name="failure",
+            name="boom_ended",
             field=models.BooleanField(default=False, help_text="The sliding boom's closing entry has been made"),
         ),
         migrations.AddField(
-            model_name='failure',
-            name='gate_closed_by',
-            field=models.CharField(blank=True, choices=[('barrier', 'Its own barrier'), ('sliding_boom', 'Sliding boom'), ('chains', 'Chains and padlocks')], help_text='How it was last closed', max_length=20),
+            model_name="failure",
+            name="gate_closed_by",
+            field=models.CharField(
+                blank=True,
+                choices=[
+                    ("barrier", "Its own barrier"),
+                    ("sliding_boom", "Sliding boom"),
+                    ("chains", "Chains and padlocks"),
+                ],
+                help_text="How it was last closed",
+                max_length=20,
+            ),
         ),
         migrations.AddField(
-            model_name='failure',
-            name='gate_trains',
-            field=models.JSONField(default=dict, help_text="What each train still lacks: the gate, or an end's caution"),
+            model_name="failure",
+            name="gate_trains",
+            field=models.JSONField(
+                default=dict, help_text="What each train still lacks: the gate, or an end's caution"
+            ),
         ),
         migrations.AddField(
-            model_name='failure',
-            name='has_gate',
+            model_name="failure",
+            name="has_gate",
             field=models.BooleanField(default=False),
         ),
         migrations.AddField(
-            model_name='reconnection',
-            name='remainder',
-            field=models.ForeignKey(help_text='The notice to which gear that was left out last moved', null=True, on_delete=django.db.models.deletion.PROTECT, related_name='+', to='workflows.record', to_field='number'),
+            model_name="reconnection",
+            name="remainder",
+            field=models.ForeignKey(
+                help_text="The notice to which gear that was left out last moved",
+                null=True,
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="+",
+                to="workflows.record",
+                to_field="number",
+            ),
         ),
         migrations.AddField(
-            model_name='securing',
-            name='because',
-            field=models.TextField(blank=True, help_text='Why the handle stayed out'),
+            model_name="securing",
+            name="because",
+            field=models.TextField(blank=True, help_text="Why the handle stayed out"),
         ),
         migrations.AddField(
-            model_name='securing',
-            name='handle_out',
-            field=models.BooleanField(default=False, help_text='It was released, and the handle is still not back'),
+            model_name="securing",
+            name="handle_out",
+            field=models.BooleanField(default=False, help_text="It was released, and the handle is still not back"),
         ),
         migrations.AddField(
-            model_name='securing',
-            name='handle_returned_at',
-            field=models.DateTimeField(help_text='If that was after the release', null=True),
+            model_name="securing",
+            name="handle_returned_at",
+            field=models.DateTimeField(help_text="If that was after the release", null=True),
         ),
     ]

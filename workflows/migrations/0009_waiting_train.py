@@ -5,26 +5,41 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-
     dependencies = [
-        ('workflows', '0008_section_tracks'),
+        ("workflows", "0008_section_tracks"),
     ]
 
     operations = [
         migrations.CreateModel(
-            name='WaitingTrain',
+            name="WaitingTrain",
             fields=[
-                ('record', models.OneToOneField(on_delete=django.db.models.deletion.PROTECT, parent_link=True, primary_key=True, related_name='as_%(class)s', serialize=False, to='workflows.record')),
-                ('train', models.CharField(max_length=40)),
-                ('route', models.CharField(max_length=62)),
-                ('authorised_under', models.CharField(blank=True, help_text='The number of its authority', max_length=40)),
-                ('held_by', models.CharField(blank=True, help_text='The record that bears its detention', max_length=40)),
-                ('passed_at', models.DateTimeField(null=True)),
-                ('minutes', models.PositiveIntegerField(help_text='Its detention, as the SM confirmed it', null=True)),
+                (
+                    "record",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        parent_link=True,
+                        primary_key=True,
+                        related_name="as_%(class)s",
+                        serialize=False,
+                        to="workflows.record",
+                    ),
+                ),
+                ("train", models.CharField(max_length=40)),
+                ("route", models.CharField(max_length=62)),
+                (
+                    "authorised_under",
+                    models.CharField(blank=True, help_text="The number of its authority", max_length=40),
+                ),
+                (
+                    "held_by",
+                    models.CharField(blank=True, help_text="The record that bears its detention", max_length=40),
+                ),
+                ("passed_at", models.DateTimeField(null=True)),
+                ("minutes", models.PositiveIntegerField(help_text="Its detention, as the SM confirmed it", null=True)),
             ],
             options={
-                'abstract': False,
+                "abstract": False,
             },
-            bases=('workflows.record',),
+            bases=("workflows.record",),
         ),
     ]
