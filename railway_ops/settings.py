@@ -68,6 +68,10 @@ OTP_TOTP_ISSUER = "Railway Ops"
 # How long an SM's word that no train is in rear holds, for putting a signal's fuses back. Our own rule.
 CONFIRMATION_MINUTES = _given.number("RAILWAY_OPS_CONFIRMATION_MINUTES", default=5, most=24 * 60)
 
+# At the head of every printed form.
+RAILWAY = _given.line("RAILWAY_OPS_RAILWAY") or "East Central Railway"
+RAILWAY_HI = _given.line("RAILWAY_OPS_RAILWAY_HI") or ("पूर्व मध्य रेल" if RAILWAY == "East Central Railway" else "")
+
 # Read at first use, since the first command to run is what makes the key.
 SECRET_KEY = lazy(lambda: (KEYS_DIR / "session.key").read_text(), str)()
 
@@ -79,6 +83,7 @@ INSTALLED_APPS = [
     "django.contrib.sessions",
     "django.contrib.messages",
     "django.contrib.staticfiles",
+    "django.forms",
     "axes",
     "django_otp",
     "django_otp.plugins.otp_totp",
@@ -126,6 +131,7 @@ TEMPLATES = [
         },
     }
 ]
+FORM_RENDERER = "railway_ops.web.forms.Renderer"
 
 DATABASES: dict[str, dict[str, Any]] = {
     "default": {

@@ -35,16 +35,6 @@
     event.target.action = event.target.action.split("?")[0] + "?" + filters;
   });
 
-  // A browser set to American English shows its date boxes month first, so each says its day in words too.
-  function spell(input) {
-    const words = input.spelt = input.spelt || input.insertAdjacentElement("afterend", document.createElement("small"));
-    const [day, time] = input.value.split("T"), style = { day: "numeric", month: "long", year: "numeric", timeZone: "UTC" };
-    words.className = "spelt";
-    words.textContent = day && new Date(day).toLocaleDateString(root.lang + "-IN", style) + " " + (time || "");
-  }
-  window.addEventListener("pageshow", () => document.querySelectorAll("input[type^=date]").forEach(spell));
-  document.addEventListener("input", (event) => event.target.matches("[type^=date]") && spell(event.target));
-
   // Clocks count on from the server's figure, since a station PC's own time may be wrong.
   function span(minutes) {
     const hours = Math.floor(minutes / 60), days = Math.floor(hours / 24);

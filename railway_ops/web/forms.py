@@ -4,11 +4,22 @@ from datetime import date, datetime
 from typing import Any
 
 from django import forms
+from django.core.exceptions import ValidationError
+from django.forms.renderers import TemplatesSetting
 
+from railway_ops.web.dates import as_iso, day_first
 from workflows import clock
 from workflows.engine.inputs import Day, Moment, Prose, Text
+from workflows.wording import say
 
 PAGE = 50
+
+
+class Renderer(TemplatesSetting):
+    """How `{{ form }}` is written on every page."""
+
+    form_template_name = "forms/form.html"
+    field_template_name = "forms/field.html"
 
 
 def whole_number(text: str | None) -> int | None:
@@ -24,17 +35,34 @@ class TextField(forms.CharField):
         return self.input.to_python(value) or ""
 
 
+class DateBox(forms.TextInput):
+    template_name = "forms/date.html"
+
+    def __init__(self, *, with_time: bool = False) -> None:
+        kind, shape = ("moment", "DD-MM-YYYY HH:MM") if with_time else ("day", "DD-MM-YYYY")
+        super().__init__({"data-date": kind, "placeholder": shape, "inputmode": "numeric", "autocomplete": "off"})
+
+    def format_value(self, value: Any) -> str:
+        return clock.show(value) if isinstance(value, datetime) else day_first(value)
+
+
 class DayField(forms.DateField):
-    widget = forms.DateInput({"type": "date"}, format="%Y-%m-%d")
+    widget = DateBox()
 
     def to_python(self, value: Any) -> date | None:
-        given = Day("").to_python(value and str(value))
+        try:
+            given = Day("").to_python(as_iso(str(value or "")))
+        except ValidationError:
+            raise ValidationError(say("Give a day such as 31-01-2026.")) from None
         return date.fromisoformat(given) if given else None
 
 
 class MomentField(forms.Field):
-    widget = forms.TextInput({"type": "datetime-local"})
+    widget = DateBox(with_time=True)
 
     def to_python(self, value: Any) -> datetime | None:
-        given = Moment("").to_python(value)
+        try:
+            given = Moment("").to_python(as_iso(str(value or "")))
+        except ValidationError:
+            raise ValidationError(say("Give a day and a time such as 31-01-2026 14:05.")) from None
         return clock.parse(given) if given else None

@@ -12,7 +12,7 @@ from django.utils.html import escape, format_html
 from django.utils.safestring import SafeString, mark_safe
 from django.utils.text import Truncator
 
-from railway_ops.circulars.shipped import in_words
+from railway_ops.web.forms import DateBox
 from railway_ops.web.kinds import Place
 from railway_ops.web.links import address_of
 from railway_ops.web.sidebar import places
@@ -94,6 +94,13 @@ def running_clock(since: datetime) -> SafeString:
 def time_now() -> SafeString:
     now = clock.now()
     return format_html('<time id="now" data-stamp="{}">{}</time>', int(now.timestamp()), clock.show(now).split()[1])
+
+
+@register.simple_tag
+def date_box(name: str, value: object, with_time: bool = False, required: bool = False, errors: object = ()) -> str:
+    """For a step's page, which has no Django form. Read what is typed in it with `dates.as_iso`."""
+    attrs: dict[str, Any] = {"id": f"id-{name}", "required": required, "aria-invalid": bool(errors) and "true"}
+    return DateBox(with_time=with_time).render(name, value, attrs)
 
 
 @register.simple_tag
