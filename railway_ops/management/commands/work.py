@@ -1,5 +1,7 @@
 import signal
 from argparse import ArgumentParser
+from contextlib import nullcontext
+from functools import partial
 from typing import Any
 
 from celery.signals import celeryd_init
@@ -8,7 +10,7 @@ from django.db import connection
 
 from railway_ops.background import worker
 from railway_ops.background.registry import DOCUMENTS
-from railway_ops.background.supervisor import Supervisor, end_with
+from railway_ops.background.supervisor import alongside, end_with
 from railway_ops.celery import DEFAULT_QUEUE, app, prepare
 from railway_ops.operations.installation import PreparedCommand
 from railway_ops.operations.jobs import QUEUES
@@ -32,23 +34,19 @@ class Command(PreparedCommand):
             for number in (signal.SIGTERM, signal.SIGINT):
                 signal.signal(number, lambda *_: worker.stop())
             worker.work_until_stopped(queues)
-        elif queues == [DOCUMENTS]:
-            _celery([DOCUMENTS, DEFAULT_QUEUE], f"--concurrency={processes}")
-        else:
-            # WeasyPrint needs processes. The other queues mostly wait on the network, and need only a thread each.
-            documents = Supervisor("--queues", DOCUMENTS, f"--processes={processes}")
-            if DOCUMENTS in queues:
-                queues.remove(DOCUMENTS)
-                documents.start()
-            try:
-                _celery(queues, "--pool=threads", f"--concurrency={len(queues) + 1}", "--prefetch-multiplier=4")
-            finally:
-                documents.stop()
+            return
+        # This command has prepared the installation already, and a forked process must not share its connection.
+        celeryd_init.disconnect(prepare)
+        connection.close()
+        # WeasyPrint needs processes. The other queues mostly wait on the network, and need only a thread each.
+        documents = partial(_celery, [DOCUMENTS, DEFAULT_QUEUE], f"--concurrency={processes}")
+        if not (others := [name for name in queues if name != DOCUMENTS]):
+            documents()
+            return
+        with alongside(documents) if DOCUMENTS in queues else nullcontext():
+            _celery(others, "--pool=threads", f"--concurrency={len(others) + 1}", "--prefetch-multiplier=4")
 
 
 def _celery(queues: list[str], *options: str) -> None:
-    # This command has prepared the installation already.
-    celeryd_init.disconnect(prepare)
-    connection.close()
     alone = ["--without-gossip", "--without-mingle", "--without-heartbeat"]
     app.start(["--quiet", "worker", f"--queues={','.join(queues)}", *options, *alone])
