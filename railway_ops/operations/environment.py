@@ -99,7 +99,7 @@ class Environment:
         return url
 
     def public_url(self, name: str) -> str:
-        if "@" in (url := self.url(name, "https", "http", bare=True)):
+        if "@" in (url := self.url(name, "https", "http")):
             raise BadSetting(name, "is printed on every form, and must hold no user name or password.")
         return url.rstrip("/")
 

@@ -44,7 +44,7 @@ def _of_its_site(kind: type[Procedure]) -> Iterator[tuple[str, str]]:
         yield "E007", "has no KindSite. Register one in its app's kinds module."
     elif not (site.shelf and site.columns):
         yield "E008", "has no register: its KindSite needs a shelf and columns."
-    for name in filter(None, [f"printing/{kind.KIND}.html", site and site.blank]):
+    for name in filter(None, [f"printing/{kind.KIND}.html", site.blank if site else ""]):
         try:
             get_template(name)
         except TemplateDoesNotExist:

@@ -180,7 +180,8 @@ Site = TypeVar("Site", bound=type[KindSite[Any]])
 
 
 def register(site: Site) -> Site:
-    SITES[site.kind.KIND] = site()
+    made = site()
+    SITES[made.kind.KIND] = made
     return site
 
 

@@ -46,7 +46,8 @@ def visible(kind: type[R], actor: Actor) -> QuerySet[R]:
 
 def newest(kind: type[R], actor: Actor, count: int, before: int | None = None) -> list[R]:
     """A page of what is visible, at a cost that does not grow with the years stored."""
-    sights, own = _sights(kind, actor.sight), QuerySet(kind).filter(shown_to=actor.user)
+    sights = _sights(kind, actor.sight)
+    own: QuerySet[R] = QuerySet(kind).filter(shown_to=actor.user)
     if before is not None:
         sights, own = sights.filter(record__lt=before), own.filter(pk__lt=before)
     # Nothing older than any one station's own pageful can be on the page.
