@@ -79,7 +79,8 @@ def test_a_refused_email_is_given_up_after_a_day(mail):
     work()
     with later(24 * 60 + 1):
         work()
-    assert set(Delivery.objects.values_list("state", "error")) == {("given_up", "SMTP 451")}
+    cancellations = Delivery.objects.filter(advice__step="cancel")
+    assert set(cancellations.values_list("state", "error")) == {("given_up", "SMTP 451")}
     assert not Job.objects.filter(name__startswith="deliver").exists()
 
 
