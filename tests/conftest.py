@@ -5,6 +5,7 @@ from hypothesis import settings as hypothesis_settings
 from railway_ops.operations import installation
 from railway_ops.spreadsheets.network import load
 from tests import cast
+from tests.servers import SERVICES
 from workflows.engine import auditing
 from workflows.ledger import checking
 from workflows.oversight import endorsements, irregularities
@@ -15,6 +16,25 @@ hypothesis_settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, max_examples=60, suppress_health_check=list(HealthCheck)
 )
 hypothesis_settings.load_profile("seeded")
+
+
+LONG_FOLDERS = {"browser", "explorer"}
+
+
+def _starts_a_server(item):
+    return item.path.parent.name == "stress" or "Installation" in vars(item.module)
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(config, items):
+    """Mark what `./run test --long` runs; and on PostgreSQL, leave out what would only repeat itself."""
+    for item in items:
+        if item.path.parent.name in LONG_FOLDERS or _starts_a_server(item) or "chromium" in item.path.name:
+            item.add_marker(pytest.mark.long)
+    if SERVICES:
+        touching = {item for item in items if "db" in item.fixturenames or _starts_a_server(item)}
+        config.hook.pytest_deselected(items=[item for item in items if item not in touching])
+        items[:] = [item for item in items if item in touching]
 
 
 @pytest.fixture(scope="session")

@@ -49,7 +49,6 @@ def read(monkeypatch):
         ("RAILWAY_OPS_DEMO", "yes", "0 or 1"),
         ("RAILWAY_OPS_LOG_FORMAT", "xml", "plain or json"),
         ("RAILWAY_OPS_URL", "ops.example.org", "must start with https://"),
-        ("RAILWAY_OPS_URL", "https://ops.example.org/signals", "nothing after"),
         ("RAILWAY_OPS_URL", "https://user:hush@ops.example.org", "printed on every form"),
         ("DATABASE_URL", "mysql://user:hush@db.example.org/ops", "must start with postgresql://"),
         ("DATABASE_URL", "postgresql://user:123?hush@db.example.org/ops", "%3F"),

@@ -137,7 +137,7 @@ class AutoSignal(Procedure):
     )
     def disagree(self, act: Act) -> None:
         self.disputed_cause = act["cause"]
-        act.advise(Role.STATION_MASTER, text=joined([self.dispute(), act["text"]]))
+        act.advise(Role.STATION_MASTER, text=joined([self.dispute(), act["text"]]), event=say("The cause is disputed"))
 
     @step(
         [OBSERVED, WAITING, MAINTENANCE_DUE, FAILED],
