@@ -14,12 +14,13 @@ from railway_ops.spreadsheets.layout import GEAR, ROUTES, SECTIONS, STATIONS, La
 from railway_ops.spreadsheets.losses import losses
 from railway_ops.spreadsheets.reading import BadFiles, Reading, Sheet
 from railway_ops.spreadsheets.staff import STAFF, Person, read_people, stored_people
-from railway_ops.spreadsheets.yards import YARDS, describe, guard_diagrams, read_diagrams, route_warnings
+from railway_ops.spreadsheets.yards import YARDS, compared, guard_diagrams, read_diagrams, route_warnings
 from workflows import clock
 from workflows.engine.models import Hold
 from workflows.ledger.writing import INSTALLATION, Pen
 from workflows.network import shipped_circulars as shipped
 from workflows.network.diagrams.models import Diagram, every_plan
+from workflows.network.diagrams.plan import Plan
 from workflows.network.models import Division, Gear, Route, Section, Station
 from workflows.network.yard import Yard
 from workflows.staff.models import User
@@ -88,12 +89,7 @@ def _take(reading: Reading, dry_run: bool, by: User | None) -> Report:
         _changed(report, GEAR, Gear, gear),
         _changed(report, ROUTES, Route, routes),
     ]
-    diagrams = [
-        Diagram(station_id=code, lines=plan.lines if plan else [])
-        for code, plan in redrawn.items()
-        if (plan or code in drawn)
-        and report.differs(YARDS, code, describe(drawn[code]) if code in drawn else None, describe(plan))
-    ]
+    diagrams = _redrawn(report, drawn, redrawn)
     touched = {*redrawn, *(route.station_id for _, route in routes), *(each.place for _, each in gear)}
     report.warnings += route_warnings(touched, drawn | redrawn, yard)
     report.losses = list(losses(report.changes, report.before))
@@ -146,6 +142,14 @@ def _columns(part: Part) -> dict[str, Any]:
 def _changed(report: Report, table: Sheet, model: type[P], rows: list[tuple[Row, P]]) -> list[P]:
     stored = {part.pk: _columns(part) for part in model._default_manager.all()}
     return [part for _, part in rows if report.differs(table, part.pk, stored.get(part.pk), _columns(part))]
+
+
+def _redrawn(report: Report, drawn: dict[str, Plan], given: dict[str, Plan | None]) -> list[Diagram]:
+    return [
+        Diagram(station_id=code, lines=plan.lines if plan else [])
+        for code, plan in given.items()
+        if (plan or code in drawn) and report.differs(YARDS, code, *compared(drawn.get(code), plan))
+    ]
 
 
 @transaction.atomic

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping
+from typing import Any
 
 from railway_ops.spreadsheets.cells import Row
 from railway_ops.spreadsheets.layout import Layout
@@ -21,9 +22,14 @@ def as_written(plan: Plan | None) -> list[tuple[str, str]]:
     return [(line.name, line.written) for line in plan.lines] if plan else []
 
 
-def describe(plan: Plan | None) -> dict[str, list[list[str]]]:
-    """For the ledger, and the preview of a load."""
-    return {"lines": [[f"{name}:", items] for name, items in as_written(plan)]}
+def compared(old: Plan | None, new: Plan | None) -> tuple[dict[str, Any] | None, dict[str, Any]]:
+    """Before and after, for the ledger and the preview of a load."""
+    before: dict[str, Any] = {"lines": [[f"{name}:", items] for name, items in as_written(old)]}
+    after: dict[str, Any] = {"lines": [[f"{name}:", items] for name, items in as_written(new)]}
+    # The same words draw another yard if their gear has changed its kind or its crossover.
+    if before == after and old != new:
+        before["gear"], after["gear"] = "as it was", "as it is now"
+    return before if old else None, after
 
 
 def read_diagrams(rows: list[Row], layout: Layout, yard: Yard) -> dict[str, Plan | None]:

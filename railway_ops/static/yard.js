@@ -12,7 +12,7 @@
   const resize = (pane, scale) => { pane.firstElementChild.style.width = natural(pane, "width") * scale + "px"; };
   const whole = (pane) => Math.min(across(pane), parseFloat(getComputedStyle(pane).maxHeight) / natural(pane, "height") || 1);
   const remember = (pane) => { views[keyOf(pane)] = { scale: scaleOf(pane), left: pane.scrollLeft, top: pane.scrollTop, wrong: wrongIn(pane) }; };
-  const wrongIn = (pane) => [...pane.querySelectorAll(".defective, .disconnected, .suspect, .asked_for")].map((each) => each.textContent).join();
+  const wrongIn = (pane) => [...pane.querySelectorAll(".defective, .disconnected, .suspect, .watched, .asked_for")].map((each) => each.textContent).join();
 
   function zoom(pane, wanted) {
     const before = scaleOf(pane), scale = Math.max(whole(pane), Math.min(LARGEST, wanted));
@@ -33,7 +33,7 @@
       resize(pane, view.scale);
       return pane.scrollTo(view.left, view.top);
     }
-    const first = [".focus", ".defective, .disconnected", ".suspect, .asked_for, .clamped", ".path", ".barred", ".track"];
+    const first = [".focus", ".defective, .disconnected", ".suspect, .watched, .asked_for, .clamped", ".path", ".barred", ".track"];
     const target = first.map((each) => pane.querySelector(each)).find(Boolean);
     if (!target) return;
     const box = target.getBoundingClientRect(), frame = pane.getBoundingClientRect();

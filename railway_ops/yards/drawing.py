@@ -18,6 +18,7 @@ MARKS: dict[str, str] = {
     Held.DEFECTIVE: "m-3.5-3.5 7 7m0-7-7 7",
     Held.DISCONNECTED: "m-3-3h6v6h-6v-6m2 1v4m2-4v4",
     Held.SUSPECT: "m0-4.5v5m0 3.9v.1",
+    Held.WATCHED: "m-3 0a3 3 0 0 0 6 0a3 3 0 0 0-6 0",
     Held.ASKED_FOR: "m-2.6-2.2a2.6 2.6 0 1 1 3.6 2.4q-1 .5-1 1.3m0 3.2v.1",
 }
 ANCHORS = {LEFT: ' text-anchor="end"', 0: ' text-anchor="middle"', RIGHT: ""}
@@ -109,7 +110,7 @@ def _gear(layout: Layout, spot: Spot, look: Look) -> str:
         case Shape.POINT:
             if state.clamped:
                 name = f"{name} · {say('clamped {letter}', letter=state.clamped[0].upper())!s}"
-            baseline = y + 22 if plan.across[spot].row < spot.row else y - 14
+            baseline = y + 21 if plan.across[spot].row < spot.row else y - 14
             disc = _disc(x, y, 10 if state.mark else 4.5, state.mark)
             return _reach(x, y, 44, 48) + disc + _text(x, baseline, 0, name)
         case Shape.GATE:

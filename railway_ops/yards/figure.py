@@ -128,7 +128,8 @@ class Figure:
     @property
     def key(self) -> list[tuple[str, SafeString, str]]:
         """The marks that are on this drawing."""
-        shown = {each for state in self.states.values() for each in state.classes}
+        shown = {state.mark for state in self.states.values()}
+        shown |= {"at-on" for state in self.states.values() if state.at_on}
         signs = [("at-on", mark(""), AT_ON), *((what.value, mark(what), words) for what, words in TROUBLES.items())]
         return [sign for sign in signs if sign[0] in shown]
 

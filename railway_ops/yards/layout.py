@@ -75,7 +75,7 @@ class Layout:
             case Shape.TRACK | Shape.OTHER:
                 behind = ahead = pill_width(item.name) / 2 + 6
             case Shape.SECTION:
-                behind, ahead = (name + 8 if self.names_ends[item.way] else 24), 10
+                behind, ahead = (name + 8 if self.names_ends[item.way] else 24), 16
             case Shape.ARRIVAL:
                 behind, ahead = 4, RUN / 2
             case Shape.BUFFER:

@@ -12,11 +12,12 @@ TROUBLES = {
     Held.DISCONNECTED: say("Disconnected"),
     Held.DEFECTIVE: say("Failed"),
     Held.SUSPECT: say("Suspect"),
+    Held.WATCHED: say("Being watched"),
     Held.ASKED_FOR: say("Asked for"),
 }
 AT_ON = say("Keep at ON")
 # The record that a press opens: where the trouble began, if there are several.
-OPENED_FIRST = (Held.DEFECTIVE, Held.SUSPECT, Held.DISCONNECTED, Held.ASKED_FOR, Held.SECURED)
+OPENED_FIRST = (Held.DEFECTIVE, Held.SUSPECT, Held.WATCHED, Held.DISCONNECTED, Held.ASKED_FOR, Held.SECURED)
 
 
 class State(NamedTuple):

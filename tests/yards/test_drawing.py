@@ -119,3 +119,11 @@ def test_a_stations_page_has_its_yard_and_what_is_open_and_works_without_a_diagr
     assert page.count("Has gear out of use") == 1
     assert "/new/failure?gear=JHN/S1" in sm_jhn.browser().get("/stations/JHN").text
     assert sm_gaya.browser().get("/stations/RFJ").status_code == 404
+
+
+def test_a_stations_page_is_sent_again_only_when_something_has_happened():
+    browser = controller.browser()
+    poll = re.search(r'id="live" hx-get="(.*?)"', browser.get("/stations/RFJ").text)[1]
+    assert browser.get(poll, headers={"HX-Request": "true"}).status_code == 204
+    fail("RFJ/LC9")
+    assert "Gate LC9: Failed" in controller.browser().get(poll, headers={"HX-Request": "true"}).text

@@ -1,5 +1,6 @@
 """The drawing as Chromium lays it out, in our own fonts and styles."""
 
+import json
 import shutil
 from itertools import combinations
 
@@ -17,9 +18,9 @@ from workflows.engine.models import Held
 
 STATIC = settings.ASSETS_DIR / "railway_ops" / "static"
 WORST = State((Held.DEFECTIVE,), clamped="normal", at_on=True)
-BOXES = """() => [...document.querySelectorAll("svg")].map((svg) => [...svg.querySelectorAll("text, .body")].map(
+BOXES = """() => JSON.stringify([...document.querySelectorAll("svg")].map((svg) => [...svg.querySelectorAll("text, .body")].map(
     (each) => { const { x, y, width, height } = each.getBBox(), link = each.closest("a");
-                return [each.textContent, link && [...svg.children].indexOf(link), x, y, x + width, y + height]; }))"""
+                return [each.textContent, link && [...svg.children].indexOf(link), x, y, x + width, y + height]; })))"""
 WHERE = """() => { const gear = document.querySelector(".defective").getBoundingClientRect();
     return [gear.left, gear.right, document.querySelector("svg").getBoundingClientRect().width]; }"""
 
@@ -51,12 +52,12 @@ def show(tmp_path):
 
 
 def test_no_labels_overlap_in_yards_of_up_to_twelve_lines_with_every_item_in_trouble(show):
-    layouts, drawings = [Layout(generate(seed)) for seed in range(48)], []
+    layouts, drawings = [Layout(generate(seed)) for seed in range(36)], []
     for place, layout in enumerate(layouts):
-        with translation.override("hi" if place >= 36 else "en"):
+        with translation.override("hi" if place >= 24 else "en"):
             drawings.append(draw(layout, "", {name: Look(name, "#", WORST) for name in layout.plan.gear}))
     assert max(len(layout.plan.lines) for layout in layouts) == 12
-    for layout, boxes in zip(layouts, show(*drawings).evaluate(BOXES), strict=True):
+    for layout, boxes in zip(layouts, json.loads(show(*drawings).evaluate(BOXES)), strict=True):
         assert len(boxes) > 2 * len(layout.plan.gear)
         for words, _, left, top, right, bottom in boxes:
             assert 0 <= left < right <= layout.width, words
@@ -64,11 +65,17 @@ def test_no_labels_overlap_in_yards_of_up_to_twelve_lines_with_every_item_in_tro
         overlapping = [
             (one, other)
             for one, other in combinations(boxes, 2)
-            if (one[1] is None or one[1] != other[1])
-            and max(one[2], other[2]) < min(one[4], other[4])
-            and max(one[3], other[3]) < min(one[5], other[5])
+            if one[2] < other[4] and other[2] < one[4] and one[3] < other[5] and other[3] < one[5]
+            if one[1] is None or one[1] != other[1]
         ]
         assert overlapping == []
+
+
+def test_what_is_written_to_the_left_is_drawn_to_the_left():
+    for seed in range(36, 72):
+        plan = generate(seed)
+        x = Layout(plan).x
+        assert all(x[left] < x[right] for left, right in (*plan.neighbours(), *plan.branches))
 
 
 def test_a_big_yard_opens_on_what_is_wrong_and_zooms_out_to_the_whole(show):

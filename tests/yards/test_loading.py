@@ -96,6 +96,13 @@ def test_gear_cannot_change_under_a_diagram(drawn, tmp_path, change):
     assert f"{change[0]}: the diagram of RFJ has {name} as it was" in caught.value.problems[-1]
 
 
+def test_gear_can_change_together_with_its_diagram_though_the_words_are_the_same(drawn, tmp_path):
+    sheet(tmp_path, "gear", ["place", "name", "kind"], ["RFJ", "4T", "gate"])
+    load(tmp_path)
+    plan = plan_of("RFJ")
+    assert plan[plan.gear["4T"]].shape == "gate"
+
+
 def test_the_workbook_has_the_diagram_and_loads_back_unchanged(drawn, tmp_path):
     with (tmp_path / "network.xlsx").open("wb") as file:
         template.write(file)

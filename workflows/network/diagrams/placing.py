@@ -42,7 +42,11 @@ def place(plan: Plan, room: Room) -> tuple[dict[Spot, float], float]:
             _settle_dead_end(plan, ruler, spot)
     for left, right in plan.branches:
         _clear_the_way(plan, room, ruler, left, right)
-    return _with_sections_at_the_edges(plan, room, *ruler.positions())
+    at = {spot: ruler.at(spot) for spot in plan.items}
+    for spot, item in plan.items.items():
+        if item.shape == Shape.SECTION:
+            at[spot] = room(spot)[0] if item.way == LEFT else ruler.width - room(spot)[1]
+    return at, ruler.width
 
 
 def reaches_the_edge(plan: Plan, end: Spot) -> bool:
@@ -71,63 +75,64 @@ def _settle_dead_end(plan: Plan, ruler: "_Ruler", buffer: Spot) -> None:
 def _clear_the_way(plan: Plan, room: Room, ruler: "_Ruler", left: Spot, right: Spot) -> None:
     """Part the items of each line that a branch only crosses, where the other rules allow it."""
     for row in range(min(left.row, right.row) + 1, max(left.row, right.row)):
-        at, _ = ruler.positions()
-        along = (at[right] - at[left]) * (row - left.row) / (right.row - left.row)
-        spots = [spot for spot, item in plan.items.items() if spot.row == row and item.shape != Shape.SECTION]
-        before = [spot for spot in spots if at[spot] < at[left] + along]
+        along = (ruler.at(right) - ruler.at(left)) * (row - left.row) / (right.row - left.row)
+        spots = [Spot(row, place) for place, item in enumerate(plan.lines[row].items) if item.shape != Shape.SECTION]
+        before = [spot for spot in spots if ruler.at(spot) < ruler.at(left) + along]
         for spot in before[-1:]:
-            ruler.keep_if_possible(spot, left, room(spot)[1] + CROSSING - along)
+            ruler.keep(spot, left, room(spot)[1] + CROSSING - along)
         for spot in spots[len(before) :][:1]:
-            ruler.keep_if_possible(left, spot, along + CROSSING + room(spot)[0])
-
-
-def _with_sections_at_the_edges(
-    plan: Plan, room: Room, at: dict[Spot, float], width: float
-) -> tuple[dict[Spot, float], float]:
-    for spot, item in plan.items.items():
-        if item.shape == Shape.SECTION:
-            at[spot] = room(spot)[0] if item.way == LEFT else width - room(spot)[1]
-    return at, width
+            ruler.keep(left, spot, along + CROSSING + room(spot)[0])
 
 
 class _Ruler:
+    """The rules so far, with each spot's earliest position and the room that it must leave to its right."""
+
     def __init__(self, plan: Plan) -> None:
         self.column = {spot: plan.column(spot) for spot in plan.items} | {WEST: WEST, EAST: EAST}
         self.rightwards: Rules = defaultdict(dict)
         self.leftwards: Rules = defaultdict(dict)
+        self.earliest: dict[Spot, float] = dict.fromkeys(self.column, 0)
+        self.to_spare: dict[Spot, float] = dict.fromkeys(self.column, 0)
 
-    def keep(self, left: Spot, right: Spot, gap: float) -> None:
+    @property
+    def width(self) -> float:
+        return self.earliest[EAST]
+
+    def at(self, spot: Spot) -> float:
+        return (self.earliest[self.column[spot]] + self.width - self.to_spare[self.column[spot]]) / 2
+
+    def keep(self, left: Spot, right: Spot, gap: float) -> bool:
+        """Add a rule, unless it contradicts the others. It does if moving `right` along would move `left` too."""
         # Whole numbers, since a circle of rules that sums to nought must not creep above it by rounding.
         left, right = self.column[left], self.column[right]
         gap = max(round(gap), self.rightwards[left].get(right, -inf))
+        pushed = _push(self.rightwards, self.earliest, right, self.earliest[left] + gap, stop_at=left)
+        if left in pushed:
+            return False
+        self.earliest |= pushed
+        self.to_spare |= _push(self.leftwards, self.to_spare, left, self.to_spare[right] + gap)
         self.rightwards[left][right] = self.leftwards[right][left] = gap
-
-    def keep_if_possible(self, left: Spot, right: Spot, gap: float) -> None:
-        if self._least(right, left) + round(gap) <= 0:
-            self.keep(left, right, gap)
+        return True
 
     def tighten(self, left: Spot, right: Spot) -> None:
-        self.keep(right, left, -self._least(left, right))
-
-    def positions(self) -> tuple[dict[Spot, float], float]:
-        earliest, to_spare = _longest(self.rightwards, WEST), _longest(self.leftwards, EAST)
-        width = earliest[EAST]
-        return {spot: (earliest[its] + width - to_spare[its]) / 2 for spot, its in self.column.items()}, width
-
-    def _least(self, left: Spot, right: Spot) -> float:
-        return _longest(self.rightwards, self.column[left]).get(self.column[right], -inf)
+        """Hold two spots as close together as the rules allow."""
+        left, right = self.column[left], self.column[right]
+        if not self.keep(right, left, -self.rightwards[left].get(right, 0)):
+            self.keep(right, left, -_push(self.rightwards, {}, left, 0)[right])
 
 
-def _longest(rules: Rules, start: Spot) -> dict[Spot, float]:
-    """Bellman and Ford's method, since a tightened branch is a rule with a negative gap."""
-    found: dict[Spot, float] = {start: 0}
-    queue, queued = deque([start]), {start}
-    while queue:
+def _push(
+    rules: Rules, known: dict[Spot, float], start: Spot, to: float, stop_at: Spot | None = None
+) -> dict[Spot, float]:
+    """The spots that must move, and where to, if one moves to here. This is Bellman and Ford's method."""
+    moved = {start: to} if to > known.get(start, -inf) else {}
+    queue, queued = deque(moved), set(moved)
+    while queue and stop_at not in moved:
         queued.remove(spot := queue.popleft())
         for other, gap in rules[spot].items():
-            if found[spot] + gap > found.get(other, -inf):
-                found[other] = found[spot] + gap
+            if moved[spot] + gap > moved.get(other, known.get(other, -inf)):
+                moved[other] = moved[spot] + gap
                 if other not in queued:
                     queued.add(other)
                     queue.append(other)
-    return found
+    return moved
