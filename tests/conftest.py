@@ -25,6 +25,10 @@ def _starts_a_server(item):
     return item.path.parent.name == "stress" or "Installation" in vars(item.module)
 
 
+def _touches_a_database(item):
+    return "db" in item.fixturenames or item.get_closest_marker("django_db") or _starts_a_server(item)
+
+
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(config, items):
     """Mark what `./run test --long` runs; and on PostgreSQL, leave out what would only repeat itself."""
@@ -32,7 +36,7 @@ def pytest_collection_modifyitems(config, items):
         if item.path.parent.name in LONG_FOLDERS or _starts_a_server(item) or "chromium" in item.path.name:
             item.add_marker(pytest.mark.long)
     if SERVICES:
-        touching = {item for item in items if "db" in item.fixturenames or _starts_a_server(item)}
+        touching = {item for item in items if _touches_a_database(item)}
         config.hook.pytest_deselected(items=[item for item in items if item not in touching])
         items[:] = [item for item in items if item in touching]
 
