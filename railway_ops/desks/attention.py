@@ -8,6 +8,7 @@ from django.http import HttpResponse
 from django.shortcuts import render
 
 from railway_ops.desks import cards
+from railway_ops.desks.rows import rows_of, trains_among
 from railway_ops.web.access import Visit, signed_in
 from railway_ops.web.polling import look, nothing_new
 from workflows.engine.actor import Actor
@@ -29,11 +30,14 @@ def cards_by_role(actor: Actor, situation: StoredSituation) -> dict[Role, list[c
 
 def attention(found: Iterable[list[cards.Card]]) -> dict[str, Any]:
     """Each call is named by what it asks, so that the page can sound when there is one that it has not had."""
-    calling = {card.record.number: card for each in found for card in each if card.mine or card.urgent}
+    desks = list(found)
+    calling = {card.record.number: card for each in desks for card in each if card.mine or card.urgent}
+    rows = {row.incident.main.number for each in desks for row in rows_of(each) if row.calls}
+    rows |= {train.card.record.number for each in desks for train in trains_among(each) if train.card.mine}
     calls = [f"{number}:{card.record.state}" for number, card in calling.items()]
     calls += [f"advice:{advice.pk}" for card in calling.values() for advice in card.advices if advice.urgent]
     calls += [f"{number}:{lead.step}" for number, card in calling.items() for due in card.mine for lead in due.leads]
-    return {"count": len(calling), "calls": " ".join(calls), "urgent": any(card.urgent for card in calling.values())}
+    return {"count": len(rows), "calls": " ".join(calls), "urgent": any(card.urgent for card in calling.values())}
 
 
 @signed_in

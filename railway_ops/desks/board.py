@@ -32,7 +32,7 @@ class Trouble:
 
     @property
     def since(self) -> datetime:
-        return getattr(self.record, "allowed_at", None) or self.record.began_at
+        return site_of(self.record).out_since(self.record)
 
 
 @dataclass
@@ -69,7 +69,7 @@ def lines(stations: Collection[str], situation: StoredSituation) -> list[list[St
         found.append([*line, Stop(code, yard.station(code).called, troubles[code])])
     drawn = {stop.code for line in found for stop in line}
     alone = [[Stop(code, yard.station(code).called, troubles[code])] for code in sorted(set(stations) - drawn)]
-    return sorted(found, key=len, reverse=True) + [line for line in alone if line[0].troubles]
+    return sorted(found, key=len, reverse=True) + alone
 
 
 def _troubles(stations: Collection[str], situation: StoredSituation) -> dict[str, list[Trouble]]:

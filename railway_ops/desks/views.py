@@ -9,6 +9,8 @@ from django.shortcuts import redirect, render
 
 from railway_ops.desks import board, cards
 from railway_ops.desks.attention import attention, cards_by_role, own_beat
+from railway_ops.desks.phones import directory
+from railway_ops.desks.rows import crowding, rows_of, trains_among
 from railway_ops.records import reach
 from railway_ops.records.cards import Card, card_for
 from railway_ops.web.access import Visit, signed_in
@@ -20,9 +22,10 @@ from workflows.engine.archive import StoredSituation
 from workflows.engine.models import Record
 from workflows.engine.procedure import Procedure
 from workflows.engine.situation import OUT_OF_SERVICE
+from workflows.network.diagrams.models import plan_of
 from workflows.network.models import SIGNALS, is_unlisted
 from workflows.network.yard import natural
-from workflows.staff.models import Role, User
+from workflows.staff.models import Role
 from workflows.wording import listed, say, sentence, some_of
 
 Context = dict[str, Any]
@@ -54,28 +57,34 @@ def desk(request: Visit) -> HttpResponse:
 
 
 def _sorted_out(found: list[Card]) -> Context:
-    advised = [card for card in found if card.advices and not card.mine]
+    rows = rows_of(found)
     return {
         "many": MANY,
-        "alerts": [card for card in advised if card.urgent],
-        "waiting": [card for card in found if card.mine],
+        "for_you": [row for row in rows if row.calls],
+        "with_others": [row for row in rows if row.open_cards and not row.calls],
+        "to_read": [card for card in found if card.news and not card.alarms],
         "more_to_read": sum(len(card.advices) for card in found) >= cards.MOST_ADVICES,
-        "to_read": [card for card in advised if not card.urgent],
-        "elsewhere": [card for card in found if not (card.mine or card.advices or card.record.has_ended)],
     }
 
 
 def _station_master(actor: Actor, found: list[Card], situation: StoredSituation) -> Context:
+    context = _sorted_out(found)
     if not (code := actor.on_duty_at):
         posted = sorted(actor.stations(Role.STATION_MASTER))
         situation.yard.survey(*posted)
         situation.survey(*posted)
         stations = [(situation.yard.station(code), cards.on_duty(situation, code)) for code in posted]
-        return _sorted_out(found) | {"stations": stations}
-    return _sorted_out(found) | {
+        return context | {"stations": stations}
+    contacts = directory(code, situation)
+    return context | {
         "station": situation.yard.station(code),
+        "is_drawn": plan_of(code, situation.yard.shelf) is not None,
+        "crowding": crowding(context["for_you"] + context["with_others"]),
+        "trains": trains_among(found, code),
+        "under_trains": [panel for site in SITES.values() for panel in site.under_trains(code, situation)],
+        "contacts": contacts,
+        "posts": dict.fromkeys(each.post for each in contacts),
         "out_of_use": out_of_use(situation, code),
-        "barred": [route for route in situation.yard.routes_at(code) if situation.is_barred(route)],
         "links": [link for site in SITES.values() for link in site.desk_links(code, situation)],
         "signals": [situation.yard.gear(ref) for ref in situation.signals_at_on(code)],
     }
@@ -104,7 +113,7 @@ def _row(situation: StoredSituation, refs: list[str], under: list[Procedure], ke
     if len(gear) > 1:
         name, description = say("{count} gear", count=len(gear)), listed(each.name for each in gear)
     else:
-        name = sentence(getattr(under[0], "gear_text", "") if is_unlisted(first) else str(yard.gear(first)))
+        name = sentence(under[0].about if is_unlisted(first) else str(yard.gear(first)))
         description = gear[0].description if gear else say("Not on the list")
     return {
         "name": name,
@@ -119,27 +128,27 @@ def _row(situation: StoredSituation, refs: list[str], under: list[Procedure], ke
 
 
 def _maintainer(actor: Actor, found: list[Card], situation: StoredSituation) -> Context:
-    return _sorted_out(found)
+    context = _sorted_out(found)
+    # A call shows its own advices in full.
+    shown = {card for row in context["for_you"] for card in row.cards}
+    return context | {"to_read": [card for card in context["to_read"] if card not in shown]}
 
 
 def _with_board(actor: Actor, found: list[Card], situation: StoredSituation) -> Context:
     stations = actor.stations(Role.SECTION_CONTROLLER) | actor.stations(Role.OFFICER)
-    return _sorted_out(found) | {"lines": board.lines(stations, situation)}
+    return _sorted_out(found) | {"lines": board.lines(stations, situation), "trains": trains_among(found)}
 
 
 def _fault_control(actor: Actor, found: list[Card], situation: StoredSituation) -> Context:
-    calls = [card for card in found if any(lead.step == "call_out" for due in card.mine for lead in due.leads)]
+    context = _sorted_out(found)
+    calls = [card for card in found if card.is_call]
     phones = board.whom_to_ring({card.record.station_id for card in calls}, situation)
     for card in calls:
         card.ring = phones[card.record.station_id]
-    called = {card: users for card in found if (users := getattr(card.record, "called_out", None))}
-    wanted = User.objects.filter(username__in={user for users in called.values() for user in users})
-    names = dict(wanted.values_list("username", "name"))
-    for card, users in called.items():
-        card.called_out = listed(names[user] for user in users)
-    return _sorted_out(found) | {
-        "calls": calls,
-        "to_pass_on": [card for card in found if card.mine and card not in calls],
+    return context | {
+        "calls": [row for row in context["for_you"] if row.main.is_call],
+        "to_pass_on": [row for row in context["for_you"] if row.dues and not row.main.is_call],
+        "alerts": [row for row in context["for_you"] if not row.dues],
     }
 
 
@@ -149,7 +158,7 @@ def _loco_pilot(actor: Actor, found: list[Card], situation: StoredSituation) -> 
     held = [card_for(card.record, actor, situation) for card in found if site_of(card.record).carried]
     # A cancellation stays in view for an hour, since a Loco Pilot has no step by which to note it.
     recently = clock.now() - timedelta(hours=1)
-    cancelled = [each for each in records if each.state == "cancelled" and each.ended_at and each.ended_at > recently]
+    cancelled = [each for each in records if each.ended_at and each.ended_at > recently and site_of(each).is_void(each)]
     return {"held": held, "cancelled": cancelled, "own": records}
 
 

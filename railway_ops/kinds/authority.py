@@ -1,13 +1,15 @@
 """Form T/369(3b) on the site. One page and one PIN declare a route's points failed, secure them, and issue it."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from django.http import HttpResponse
 from django.shortcuts import redirect
+from django.urls import reverse
 
 from railway_ops.records import controls
+from railway_ops.records.cards import Card
 from railway_ops.records.opening_page import OpeningPage
 from railway_ops.registers.columns import (
     SM,
@@ -17,20 +19,29 @@ from railway_ops.registers.columns import (
 )
 from railway_ops.web.access import Visit
 from railway_ops.web.kinds import TRAINS, KindSite, Panel, Shown, register
+from railway_ops.web.tables import Link
 from workflows.engine import gateway
+from workflows.engine.act import Act
+from workflows.engine.actor import Actor
+from workflows.engine.archive import StoredSituation
 from workflows.engine.deciding import foresee
 from workflows.engine.flags import Flag
 from workflows.engine.gateway import Request
 from workflows.engine.history import Line
-from workflows.engine.inputs import Input, Prose, Text, YesNo, is_blank
+from workflows.engine.inputs import Input, Option, Prose, Text, YesNo, is_blank
 from workflows.engine.models import Held
-from workflows.engine.refusals import STALE, Refused
+from workflows.engine.procedure import Procedure
+from workflows.engine.refusals import STALE, Lead, Refused
 from workflows.engine.situation import Holding, Status
 from workflows.network.models import Position
 from workflows.procedures.authority import CANCELLED, ROUTE_SET, Authority
 from workflows.procedures.obstruction import INSPECTED, Obstruction
 from workflows.procedures.securing import Securing
-from workflows.wording import say, sentence
+from workflows.staff.models import Role
+from workflows.wording import joined, say, sentence
+
+# It goes into the ledger, which is in English.
+HANDED_TO = "Loco Pilot of {train}"
 
 
 @dataclass
@@ -46,6 +57,24 @@ class Point:
     # The securing that holds it the other way, under which it is re-cranked.
     secured_under: str = ""
 
+    @property
+    def statement(self) -> str:
+        position = Position(self.position).label
+        if self.crossover:
+            return say(
+                "{words}: set {position}, clamped and padlocked at both ends.",
+                words=sentence(self.words),
+                position=position,
+            )
+        return say("{words}: set {position}, clamped and padlocked.", words=sentence(self.words), position=position)
+
+
+class Affirmation(YesNo):
+    """One press affirms the statements that are its label, and says whether the crank handle was taken."""
+
+    def offer(self, act: Act, station: str) -> list[Option]:
+        return [Option("yes", say("Yes, with the crank handle")), Option("no", say("Yes, without the crank handle"))]
+
 
 class TrainPage(OpeningPage):
     template = "kinds/authority_opening.html"
@@ -57,6 +86,8 @@ class TrainPage(OpeningPage):
         self.points = list(self._points())
         own = {name: each for name, each in self.takes.items() if name != "route_set"}
         self.takes = {"route": own["route"], "train": own["train"], **self._asked_for_points(), **own}
+        if not self.posted and (name := self._last_secured_by()):
+            self.typed.setdefault("by", name)
 
     @property
     def plan(self) -> str:
@@ -69,6 +100,15 @@ class TrainPage(OpeningPage):
     def needs_line_verified(self) -> bool:
         """The API takes an authority without the name, and flags it. A page can simply ask."""
         return isinstance(self.record, Authority) and self.record.detection_lost
+
+    def _last_secured_by(self) -> str:
+        """Whoever clamped a point is likely to re-crank it, and whoever went to look at it to clamp it."""
+        held = self.situation.on((point.ref for point in self.points), Held.SECURED, Held.SUSPECT, Held.DEFECTIVE)
+        records = self.situation.of_any_kind(each.number for each in held)
+        checks = self.situation.records(Obstruction, (number for record in records for number in record.linked))
+        names = [record.by for record in records if isinstance(record, Securing)]
+        names += [record.name for record in (*records, *checks) if isinstance(record, Obstruction)]
+        return next(filter(None, names), "")
 
     def _points(self) -> Iterator[Point]:
         situation, seen = self.situation, set()
@@ -88,15 +128,8 @@ class TrainPage(OpeningPage):
             if point.suspect_under and point.suspect_under.state != INSPECTED:
                 hint = say("JPO 1/2020 para 1 wants the point inspected first. The record will be flagged.")
                 asked["because"] = Prose("Why the inspection cannot wait", hint=hint)
-            if point.to_secure:
-                question = say(
-                    "{words}: set {position}, clamped and padlocked?",
-                    words=sentence(point.words),
-                    position=Position(point.position).label,
-                )
-                asked[f"secured:{point.ref}"] = YesNo(question)
-        if any(point.to_secure for point in self.points):
-            asked |= {"crank_handle": YesNo("Crank handle taken out?"), "by": Text("Secured by")}
+        if statements := [point.statement for point in self.points if point.to_secure]:
+            asked |= {"secured": Affirmation(joined(statements)), "by": Text("Secured by")}
         return asked
 
     def submit(self) -> gateway.Reply:
@@ -109,15 +142,19 @@ class TrainPage(OpeningPage):
     def requests(self, data: dict[str, Any]) -> list[Request]:
         if self.needs_line_verified and is_blank(data["line_verified_by"]):
             raise Refused.invalid(line_verified_by=say("This is required."))
+        if "secured" in self.takes and not isinstance(data["secured"], bool):
+            raise Refused.invalid(secured=say("No train may move until this is so."))
         requests = []
         for point in self.points:
             if point.suspect_under:
                 requests.append(Request(Obstruction.KIND, "declare_failure", data, point.suspect_under.number))
             if point.to_secure:
-                answers = dict.fromkeys(("clamped", "padlocked", "both_ends"), data[f"secured:{point.ref}"])
+                answers = dict.fromkeys(("clamped", "padlocked", "both_ends"), True)
                 if not point.crossover:
                     del answers["both_ends"]
-                stated = data | answers | {"gear": point.ref, "position": point.position}
+                stated = (
+                    data | answers | {"gear": point.ref, "position": point.position, "crank_handle": data["secured"]}
+                )
                 step = "change" if point.secured_under else "open"
                 requests.append(Request(Securing.KIND, step, stated, point.secured_under or None))
         # The statement stands in full above the PIN, so signing is what makes it.
@@ -136,6 +173,11 @@ class TrainPage(OpeningPage):
             self.takes = {**self.takes, "line_verified_by": controls.required(self.takes["line_verified_by"])}
         foreseen = foresee(self.act) if self.record.station_id else []
         return super().fields(errors, objecting | {refusal.rule for refusal in foreseen})
+
+    def show(self, refusal: Refused | None = None, **more: Any) -> HttpResponse:
+        # One notice for all the route's defects, so that the form stays in view under the drawing.
+        cautions = list(self.record.cautions(self.step.name, self.situation))
+        return super().show(refusal, cautions=[joined(cautions)] if cautions else [], **more)
 
     def done(self, reply: gateway.Reply) -> HttpResponse:
         super().done(reply)
@@ -163,6 +205,15 @@ class AuthoritySite(KindSite[Authority]):
     def train(self, record: Authority) -> str:
         return record.train
 
+    def desk_links(self, station: str, situation: StoredSituation) -> Iterator[Link]:
+        yield Link(say("Pass a train at ON"), reverse("new", args=[Authority.KIND]))
+
+    def dress_cards(self, cards: list[Card], role: Role, actor: Actor) -> None:
+        for card in cards if role == Role.STATION_MASTER else ():
+            card.mine = [
+                replace(due, leads=tuple(_brief(lead, card.record) for lead in due.leads)) for due in card.mine
+            ]
+
     def panels(self, shown: Shown) -> Iterator[Panel]:
         if shown.record.state == CANCELLED:
             yield Panel("top", "kinds/cancelled.html")
@@ -170,4 +221,17 @@ class AuthoritySite(KindSite[Authority]):
             yield Panel("lead", "kinds/authority_terms.html")
 
     def print_context(self, record: Mapping[str, Any], lines: list[Line], family: list[list[Line]]) -> dict[str, Any]:
-        return {"route_changed": Flag.ROUTE_CHANGED in record["flags"], "route_set": ROUTE_SET}
+        return {
+            "route_changed": Flag.ROUTE_CHANGED in record["flags"],
+            "route_set": ROUTE_SET,
+            "onward": "kinds/handing_over.html",
+            "handed_to": HANDED_TO.format(train=record["train"]),
+        }
+
+
+def _brief(lead: Lead, form: Procedure) -> Lead:
+    """As it reads beside the train's number."""
+    assert isinstance(form, Authority)
+    if lead.step == "hand_over":
+        return form.lead(lead.step, say("Hand it over"), to=HANDED_TO.format(train=form.train))
+    return replace(lead, label=say("Passed")) if lead.step == "train_passed" else lead

@@ -4,30 +4,19 @@ from collections.abc import Iterator
 from datetime import datetime
 from itertools import islice
 
-from django.http import HttpResponse
-from django.shortcuts import redirect
-
-from railway_ops.records.opening_page import OpeningPage
+from railway_ops.records.cards import Card
+from railway_ops.records.foresight import Prompt
 from railway_ops.registers.columns import about, link, minutes, plain
-from railway_ops.web.access import Visit
 from railway_ops.web.kinds import TRAINS, KindSite, Panel, register
-from workflows.engine import gateway
+from workflows.engine.actor import Actor
 from workflows.engine.archive import StoredSituation
-from workflows.procedures.waiting_train import WaitingTrain
+from workflows.engine.procedure import Due
+from workflows.procedures.waiting_train import WAITING, WaitingTrain
+from workflows.staff.models import Role
 from workflows.wording import say
 
 # With more barred routes than this, the route is chosen on a page of its own.
 MOST_ROUTES = 12
-
-
-class ListingPage(OpeningPage):
-    def __init__(self, request: Visit) -> None:
-        super().__init__(request, WaitingTrain)
-
-    def done(self, reply: gateway.Reply) -> HttpResponse:
-        # Its new row on the desk says all that a message would.
-        self.drop_draft()
-        return redirect("desk")
 
 
 @register
@@ -43,15 +32,26 @@ class WaitingTrainSite(KindSite[WaitingTrain]):
         minutes(say("Minutes detained"), "minutes"),
         link(say("Held by"), "held_by"),
     )
-    opening_page = ListingPage
     returns_to_desk = True
     in_morning_position = False
 
     def train(self, record: WaitingTrain) -> str:
         return record.train
 
+    def progress(self, record: WaitingTrain) -> str:
+        # Its place on the desk says as much.
+        return "" if record.state == WAITING else record.state_words
+
     def left_at(self, record: WaitingTrain) -> datetime | None:
         return record.passed_at
+
+    def dress_cards(self, cards: list[Card], role: Role, actor: Actor) -> None:
+        # A point that is not secured yet blocks nothing here, since the authority's own page secures it.
+        for card in cards:
+            card.mine = [
+                Due(due.party, due.words, (due.blocked[0][0],)) if isinstance(due, Prompt) and due.blocked else due
+                for due in card.mine
+            ]
 
     def under_trains(self, station: str, situation: StoredSituation) -> Iterator[Panel]:
         barred = (route for route in situation.yard.routes_at(station) if situation.is_barred(route))

@@ -30,7 +30,11 @@ class Card:
     @property
     def urgent(self) -> bool:
         unsafe = Flag.UNSAFE_SIDE in self.record.flags and not self.record.has_ended
-        return unsafe or any(map(self._presses, self.advices))
+        return unsafe or bool(self.alarms)
+
+    @property
+    def alarms(self) -> list[Advice]:
+        return list(filter(self._presses, self.advices))
 
     def _presses(self, advice: Advice) -> bool:
         """An escalation is urgent only until what it chased has been done."""

@@ -134,6 +134,10 @@ class KindSite(Generic[P]):
     def dress_cards(self, cards: list["Card"], role: Role, actor: Actor) -> None:
         """Add to this kind's cards on a desk, all at once so that it costs one query."""
 
+    def progress(self, record: P) -> str:
+        """How far it has got, for a desk on which it is with others."""
+        return record.state_words
+
     def train(self, record: P) -> str:
         """The train under which an SM's desk lists it, among those that wait. It then has no row as a trouble."""
         return ""

@@ -185,7 +185,7 @@ class WaitingTrain(Procedure):
         route = situation.yard.route(self.route)
         if route is None or not situation.is_barred(route):
             words = say("Nothing bars its route now. Take the signal OFF.")
-            return Due(STATION_MASTER, words, (self.lead("leave", say("Passed")), self.lead("cancel")))
+            return Due(STATION_MASTER, words, (self.lead("leave", say("Passed on signal")), self.lead("cancel")))
         issue = Lead(say("Authorise"), kind=Authority.KIND, given={"route": self.route, "train": self.train})
         words = say("Authorise it in its turn.")
         return Due(STATION_MASTER, words, (issue, self.lead("leave"), self.lead("cancel")))
