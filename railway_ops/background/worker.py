@@ -44,13 +44,19 @@ def take_turn(queues: Collection[str]) -> None:
 
 def work_until_stopped(queues: Collection[str]) -> None:
     """A job that is still in hand soon after `stop` is left for the next worker to begin again at once."""
-    threads = [threading.Thread(target=_serve, args=[name], name=name, daemon=True) for name in queues]
+    calls = {name: threading.Event() for name in queues}
+    threads = [threading.Thread(target=_serve, args=[name, calls[name]], name=name, daemon=True) for name in queues]
     for thread in threads:
         thread.start()
     while not is_stopping() and all(thread.is_alive() for thread in threads):
+        # One look serves all the queues, so that an idle worker costs little.
+        for name in _queues_with_work().intersection(calls):
+            calls[name].set()
         time.sleep(IDLE)
     # If a thread has died, the whole process ends, and whatever started it starts another.
     stop()
+    for call in calls.values():
+        call.set()
     until = time.monotonic() + GRACE
     for thread in threads:
         thread.join(max(0, until - time.monotonic()))
@@ -60,11 +66,22 @@ def work_until_stopped(queues: Collection[str]) -> None:
         os._exit(0)
 
 
-def _serve(name: str) -> None:
+def _queues_with_work() -> set[str]:
+    try:
+        due = queue.due_jobs().values_list("name", flat=True).distinct()
+        return {registry.JOBS[name].queue for name in due if name in registry.JOBS}
+    except DatabaseError:
+        # Each queue's thread meets the same fault at its next turn, and reports it.
+        connection.close()
+        return set()
+
+
+def _serve(name: str, call: threading.Event) -> None:
     while not is_stopping():
         try:
             if not work_once([name]):
-                time.sleep(IDLE)
+                call.wait(TURN)
+                call.clear()
         except schema.NewerSchema as error:
             logger.error("%s", error)
             time.sleep(60)
