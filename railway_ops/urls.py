@@ -26,6 +26,7 @@ from railway_ops.office.statement import statement
 from railway_ops.operations import monitoring
 from railway_ops.records import blanks, step_views, verifying
 from railway_ops.records import views as record
+from railway_ops.records.incident_page import incident_page
 from railway_ops.registers import views as registers
 from railway_ops.rulebook import views as rulebook
 from railway_ops.web import errors, language
@@ -50,6 +51,7 @@ urlpatterns = [
     path("unlock", unlocking.unlock, name="unlock"),
     path("new/incidence", incidence, name="incidence"),
     path("new/<slug:kind>", step_views.new_record, name="new"),
+    path("incidents/<number:number>", incident_page, name="incident"),
     path("records/<number:number>", record.record_page, name="record"),
     path("records/<number:number>/pdf", record.sealed_form, name="pdf"),
     path("records/<number:number>/files/<slug:sha256>", record.attachment, name="attachment"),

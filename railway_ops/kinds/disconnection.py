@@ -4,6 +4,8 @@ from collections.abc import Iterator
 
 from django.urls import reverse
 
+from railway_ops.records.foresight import would_bar
+from railway_ops.records.timeline import Story
 from railway_ops.registers.columns import DETAINED, about, minutes, plain, signer
 from railway_ops.web.kinds import WORK, KindSite, Panel, Shown, register
 from railway_ops.web.tables import Link
@@ -45,6 +47,19 @@ class DisconnectionSite(KindSite[Disconnection]):
         if record.has_ended:
             return say("{gear}: disconnection", gear=record.about)
         return say("{gear}: disconnected", gear=record.about)
+
+    def panels(self, shown: Shown) -> Iterator[Panel]:
+        """Whoever asks, and whoever answers, sees on the yard what it would cost."""
+        notice, step = shown.record, shown.step
+        is_asked = notice.state == REQUESTED and (not step or step.name in ("allow", "refuse"))
+        if notice.covers and (is_asked or (step and step.name == "open")):
+            barred = would_bar(shown.situation.yard, notice.covers)
+            yield Panel("lead", "kinds/barring.html", {"station": notice.station_id, "barred": barred})
+
+    def incident_panels(self, story: Story) -> Iterator[Panel]:
+        claims = (claim for record in story.incident.records for claim in record.claims())
+        if out := list(dict.fromkeys(claim.on for claim in claims if claim.what in OUT_OF_SERVICE)):
+            yield Panel("lead", "kinds/for_trains.html", {"effect": repercussion(story.situation, out, in_full=True)})
 
     def panels_anywhere(self, shown: Shown) -> Iterator[Panel]:
         is_out = not shown.step and any(

@@ -7,9 +7,12 @@ from typing import Any
 from django.db.models import Exists, F, OuterRef, Q
 from django.http import HttpResponse
 from django.shortcuts import redirect
+from django.urls import reverse
 
+from railway_ops.kinds.repair import repair_stages
 from railway_ops.records.cards import Card
 from railway_ops.records.opening_page import OpeningPage
+from railway_ops.records.timeline import Attending, Stage, Story
 from railway_ops.registers.columns import (
     DETAINED,
     MAINTAINER,
@@ -52,6 +55,7 @@ MOST_GEAR = 200
 
 
 PAST = 3
+REPEATS_WITHIN = timedelta(days=30)
 
 
 # By then a rectification has been in the morning position, and is no news to the Controller.
@@ -83,6 +87,13 @@ def past_failures(actor: Actor, records: Sequence[Procedure]) -> list[list[Failu
         [memo for memo in latest if memo.pk != record.pk and set(memo.covers) & set(record.covers)][:PAST]
         for record in records
     ]
+
+
+def _lately(memo: Failure) -> int:
+    """How often its gear had failed in the days up to this failure, which is one of them."""
+    span = (memo.began_at - REPEATS_WITHIN, memo.began_at)
+    rows = Cover.objects.filter(gear__in=memo.covers[:MOST_GEAR], kind=Failure.KIND, opened_at__range=span)
+    return Failure.objects.filter(counted=True, pk__in=rows.values("record")).count()
 
 
 def _failed_gear(english: str, words: Any, moved: list[Mapping[str, str]]) -> str:
@@ -191,6 +202,29 @@ class FailureSite(KindSite[Failure]):
         if len(record.covers) > 1:
             return joined([record.about, lowered(SYMPTOMS[symptom])], ": ")
         return TITLES[symptom].given(gear=record.about)
+
+    def gear_lead(self, actor: Actor, station: str) -> str:
+        return reverse("new", args=[Failure.KIND]) + "?gear=" if actor.on_duty_at == station else ""
+
+    def stages(self, story: Story) -> list[Stage]:
+        return repair_stages(story)
+
+    def attending(self, story: Story) -> Attending | None:
+        memo, last = story.incident.main, story.last_maintainer()
+        assert isinstance(memo, Failure)
+        if memo.state == ISSUED:
+            # One who has handed the memo back attends no longer.
+            return None if last and last.words == memo.steps["hand_back"].done else last
+        if last and memo.arrived_at and memo.state != RECTIFIED:
+            return Attending(last.user, say("On site since"), memo.arrived_at)
+        return last
+
+    def incident_panels(self, story: Story) -> Iterator[Panel]:
+        main = story.incident.main
+        if past := past_failures(story.actor, [main])[0]:
+            yield Panel("aside", "kinds/before.html", {"past": past})
+        if isinstance(main, Failure) and (count := _lately(main)) > 1:
+            yield Panel("top", "kinds/repeats.html", {"count": count, "days": REPEATS_WITHIN.days})
 
     def panels(self, shown: Shown) -> Iterator[Panel]:
         if not shown.step:

@@ -10,6 +10,8 @@ from workflows.engine.inputs import Several
 from workflows.engine.procedure import KINDS, Due, kind_of
 from workflows.engine.refusals import WRONG_STATE, Lead, Refused
 from workflows.engine.situation import Situation
+from workflows.network.models import Route
+from workflows.network.yard import Yard
 
 
 @dataclass(frozen=True)
@@ -57,6 +59,14 @@ def at_one_press(lead: Lead, actor: Actor, situation: Situation) -> Act | None:
     settled = {*lead.given, *act.record.unasked(step.name), *(rule.answered_by for rule in step.all_rules)}
     asks = any(name not in settled and not each.rare for name, each in step.inputs(act.relayed).items())
     return None if asks or foresee(act) or any(act.record.cautions(step.name, situation)) else act
+
+
+def would_bar(yard: Yard, gear: list[str]) -> list[Route]:
+    """The routes that could not be signalled with this gear out of use."""
+    signals = set(yard.signals_kept_by(*gear))
+    stations = dict.fromkeys(code for signal in sorted(signals) for code in yard.seeing(signal))
+    from_them = (route for code in stations for route in yard.routes_at(code) if route.signal in signals)
+    return list(dict.fromkeys([*from_them, *yard.routes_over(*gear)]))
 
 
 def _way_round(refusal: Refused, actor: Actor, situation: Situation) -> Lead | None:

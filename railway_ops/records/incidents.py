@@ -33,7 +33,7 @@ class Incident:
 
     @property
     def address(self) -> str:
-        return reverse("record", args=[self.main.number])
+        return reverse("incident" if self.is_trouble else "record", args=[self.main.number])
 
 
 def precedence(record: Record) -> int:

@@ -14,6 +14,7 @@ from django.utils.http import url_has_allowed_host_and_scheme
 
 from railway_ops.files import attachments
 from railway_ops.records import controls, guests
+from railway_ops.records.naming import put_in_words
 from railway_ops.records.narrowing import LOOKING
 from railway_ops.web.access import Visit
 from railway_ops.web.kinds import Shown, panels_for, site_of
@@ -162,7 +163,16 @@ class StepPage:
         if self.pressed_on:
             return redirect(self.pressed_on)
         on_desk = site_of(self.record).returns_to_desk or self.typed.get("back") == "desk"
-        return redirect("desk") if on_desk else redirect("record", reply["number"])
+        return redirect("desk") if on_desk else redirect(self.next_page(reply), reply["number"])
+
+    def next_page(self, reply: gateway.Reply) -> str:
+        """Its incident, if it may have one. A form that a Loco Pilot is to carry must be printed first."""
+        site = site_of(self.record)
+        bears_on_trouble = site.precedence or (reply.get("covers") and reply.get("linked"))
+        stays = (site.carried and self.step.opens) or not self.request.actor.sight.intersection(
+            self.record.stations or [reply["station"]]
+        )
+        return "incident" if bears_on_trouble and not stays else "record"
 
     def drop_draft(self) -> None:
         # In the session, so that the browser drops this form's draft even if it never gets this reply.
@@ -196,6 +206,7 @@ class StepPage:
         built = self.fields(errors, {each.rule for each in [*obstacles, refusal] if each})
         outsider = is_outsider(self.request.actor, self.record)
         lines = history(type(self.record), entries_of(self.record.number), outsider) if self.record.number else []
+        put_in_words(lines, self.situation)
         outdated = refusal and refusal.code in (STALE, WRONG_STATE)
         context = {
             "page": self,

@@ -1,5 +1,6 @@
-"""The button that follows a lead."""
+"""Template tags for the pages that lead to steps."""
 
+from datetime import datetime, timedelta
 from typing import Any
 
 from django import template
@@ -7,9 +8,17 @@ from django.urls import reverse
 
 from railway_ops.records.foresight import at_one_press
 from railway_ops.web.links import address_of
+from workflows import clock
 from workflows.engine.refusals import Lead
 
 register = template.Library()
+
+
+@register.filter
+def lately(moment: datetime) -> str:
+    """'02:14' within the last twelve hours, when no one could mistake the day; otherwise with its date."""
+    recent = abs(clock.now() - moment) < timedelta(hours=12)
+    return f"{moment.astimezone(clock.IST):%H:%M}" if recent else clock.show(moment)
 
 
 @register.inclusion_tag("records/lead_button.html", takes_context=True)

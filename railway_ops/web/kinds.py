@@ -22,6 +22,7 @@ from workflows.wording import joined, say
 if TYPE_CHECKING:
     from railway_ops.records.cards import Card
     from railway_ops.records.opening_page import OpeningPage
+    from railway_ops.records.timeline import Attending, Stage, Story
     from railway_ops.registers.columns import Column
     from railway_ops.registers.filters import RegisterFilter
     from railway_ops.rulebook.entries import Entry
@@ -98,6 +99,18 @@ class KindSite(Generic[P]):
     def title(self, record: P) -> str:
         """What is the matter, as an SM would say it: "Point 103 will not set Normal"."""
         return joined([record.TITLE, record.about], ": ")
+
+    def stages(self, story: "Story") -> "list[Stage]":
+        """Of an incident that it heads."""
+        return story.usual_stages()
+
+    def attending(self, story: "Story") -> "Attending | None":
+        """The Maintainer who has an incident that it heads in hand."""
+        return story.last_maintainer()
+
+    def incident_panels(self, story: "Story") -> Iterable[Panel]:
+        """For the page of every incident. One at the "top" is a few words after the title."""
+        return ()
 
     def panels(self, shown: Shown) -> Iterable[Panel]:
         """For the pages of this kind's records."""
