@@ -1,21 +1,39 @@
 """Form T/351's first half on the site."""
 
 from collections.abc import Iterator
+from datetime import datetime
 
 from django.urls import reverse
 
 from railway_ops.records.foresight import would_bar
+from railway_ops.records.opening_page import OpeningPage
 from railway_ops.records.timeline import Story
 from railway_ops.registers.columns import DETAINED, about, minutes, plain, signer
+from railway_ops.web.access import Visit
+from railway_ops.web.forms import whole_number
 from railway_ops.web.kinds import WORK, KindSite, Panel, Shown, register
 from railway_ops.web.tables import Link
 from workflows.engine.archive import StoredSituation
 from workflows.engine.models import Held
+from workflows.engine.placing import as_stated
 from workflows.engine.situation import OUT_OF_SERVICE
 from workflows.procedures.disconnection import Disconnection
 from workflows.procedures.disconnection.terms import REQUESTED
+from workflows.procedures.failure import Failure
 from workflows.procedures.repercussion import repercussion
 from workflows.wording import say, span
+
+
+class RequestPage(OpeningPage):
+    """Raised from a failure memo, with no gear named, it is for the memo's gear."""
+
+    def __init__(self, request: Visit) -> None:
+        super().__init__(request, Disconnection)
+        if not self.posted and "gear" not in self.typed and (pk := whole_number(self.typed.get("failure"))):
+            number = self.situation.archive.number_of(Failure.KIND, pk) or ""
+            for memo in filter(request.actor.sees, self.situation.records(Failure, [number])):
+                refs = memo.never_disconnected(self.situation, memo.covers) or memo.covers
+                self.typed.setlist("gear", [as_stated(ref) for ref in refs])
 
 
 @register
@@ -40,6 +58,7 @@ class DisconnectionSite(KindSite[Disconnection]):
     reviewed = True
     blank = "printing/blanks/disconnection.html"
     precedence = 20
+    opening_page = RequestPage
 
     def title(self, record: Disconnection) -> str:
         if record.state == REQUESTED:
@@ -47,6 +66,9 @@ class DisconnectionSite(KindSite[Disconnection]):
         if record.has_ended:
             return say("{gear}: disconnection", gear=record.about)
         return say("{gear}: disconnected", gear=record.about)
+
+    def out_since(self, record: Disconnection) -> datetime:
+        return record.allowed_at or record.began_at
 
     def panels(self, shown: Shown) -> Iterator[Panel]:
         """Whoever asks, and whoever answers, sees on the yard what it would cost."""

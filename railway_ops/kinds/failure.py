@@ -46,10 +46,18 @@ from workflows.network.models import (
 )
 from workflows.procedures.failure import CLOSED, ISSUED, RECTIFIED, Cause, Department, Failure, Symptom
 from workflows.procedures.failure.history import gear_names
-from workflows.procedures.failure.terms import CAUSES, DEPARTMENTS, STAGES, SYMPTOMS, UNSAFE, department_of
+from workflows.procedures.failure.terms import (
+    CAUSES,
+    DEPARTMENTS,
+    STAGES,
+    SYMPTOMS,
+    UNSAFE,
+    department_of,
+    with_a_maintainer,
+)
 from workflows.procedures.obstruction import WILL_NOT_SET, Obstruction
-from workflows.staff.models import Role
-from workflows.wording import joined, lowered, say
+from workflows.staff.models import Role, User
+from workflows.wording import joined, listed, lowered, say
 
 MOST_GEAR = 200
 
@@ -264,6 +272,18 @@ class FailureSite(KindSite[Failure]):
         calls = [card for card in cards if card.mine and role == Role.MAINTAINER]
         for card, past in zip(calls, past_failures(actor, [card.record for card in calls]), strict=True):
             card.past = past
+        if role == Role.FAULT_CONTROL:
+            called = {card: card.record.called_out for card in cards if isinstance(card.record, Failure)}
+            wanted = User.objects.filter(username__in={user for users in called.values() for user in users})
+            names = dict(wanted.values_list("username", "name"))
+            for card, users in called.items():
+                card.called_out = listed(names[user] for user in users) if users else ""
+                card.is_call = any(lead.step == "call_out" for due in card.mine for lead in due.leads)
+
+    def progress(self, record: Failure) -> str:
+        if with_a_maintainer(record):
+            return say("Maintainer on site") if record.arrived_at else say("Maintainer on the way")
+        return say("Not acknowledged yet") if record.state == ISSUED else record.state_words
 
     def extent(self, record: Record, family: Iterable[Record]) -> int:
         return len(naming(record.number, record.covers))

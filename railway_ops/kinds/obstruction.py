@@ -1,6 +1,7 @@
 """The obstruction check on the site, with the page that files a whole incidence afterwards."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 from django.http import HttpResponse
@@ -50,7 +51,8 @@ class IncidencePage(OpeningPage):
 
     def errors(self, refusal: Refused) -> dict[str, list[str]]:
         late = refusal.step in self.STEPS[2:]
-        return {"restored_at" if late and name == "at" else name: causes for name, causes in refusal.fields.items()}
+        fields = {"restored_at" if late and name == "at" else name: causes for name, causes in refusal.fields.items()}
+        return super().errors(replace(refusal, fields=fields))
 
     def show(self, refusal: Refused | None = None, **more: Any) -> HttpResponse:
         if refusal and refusal.step in self.STEPS[1:] and refusal.lead:

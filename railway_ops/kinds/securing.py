@@ -1,10 +1,12 @@
 """The Crank Handle Register on the site."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from datetime import datetime
 
 from django.urls import reverse
 
+from railway_ops.records.controls import Control
+from railway_ops.records.step_page import StepPage
 from railway_ops.registers.columns import SM, Column, about, plain, signer, yes_no
 from railway_ops.web.kinds import TRAINS, KindSite, register
 from railway_ops.web.tables import Link
@@ -12,7 +14,7 @@ from workflows.engine.archive import StoredSituation
 from workflows.engine.history import stories
 from workflows.engine.models import Record
 from workflows.network.models import Position
-from workflows.procedures.securing import Securing
+from workflows.procedures.securing import Securing, handle_back
 from workflows.wording import joined, say
 
 
@@ -35,6 +37,14 @@ def _handle_back(taken: bool, still_out: bool, returned_at: datetime | None, rel
     return (returned_at or released_at) if taken else None
 
 
+class ReleasePage(StepPage):
+    """Why the handle stays out is asked beside the answer that it does, and not after a refusal and a second PIN."""
+
+    def fields(self, errors: Mapping[str, list[str]], objecting: set[str]) -> list[Control]:
+        assert isinstance(self.record, Securing)
+        return super().fields(errors, objecting | {handle_back.id} if self.record.crank_handle else objecting)
+
+
 @register
 class SecuringSite(KindSite[Securing]):
     kind = Securing
@@ -53,6 +63,7 @@ class SecuringSite(KindSite[Securing]):
         ),
     )
     reviewed = True
+    step_pages = {"release": ReleasePage}
     expected = ("handle_returned",)
 
     def desk_links(self, station: str, situation: StoredSituation) -> Iterator[Link]:

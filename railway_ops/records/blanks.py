@@ -53,9 +53,8 @@ def paper(request: Visit) -> HttpResponse:
 @signed_in
 def blanks(request: Visit, pk: int) -> HttpResponse:
     run = get_object_or_404(Blanks, pk=pk, station=request.actor.on_duty_at)
+    site = SITES[run.kind]
+    context = {"run": run, "blank": site.blank, "station": Station.objects.get(code=run.station)}
+    context |= site.blank_context(run.station, request.situation.yard)
     with translation.override(None):
-        return render(
-            request,
-            "printing/blanks.html",
-            {"run": run, "blank": SITES[run.kind].blank, "station": Station.objects.get(code=run.station)},
-        )
+        return render(request, "printing/blanks.html", context)

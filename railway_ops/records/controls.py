@@ -1,22 +1,28 @@
 """Between a step's inputs and an HTML form, both ways."""
 
 import copy
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from datetime import timedelta
 from typing import Any
 
+from django.core.exceptions import ValidationError
 from django.http import QueryDict
 
 from railway_ops.files import attachments
 from railway_ops.records.narrowing import MOST_SHOWN, Search, narrow
+from railway_ops.web.dates import as_iso
+from workflows import clock
 from workflows.engine.act import Act
-from workflows.engine.inputs import Input, Option, Several
+from workflows.engine.inputs import Day, Input, Moment, Option, Several
 from workflows.engine.references import GearRef
 from workflows.engine.situation import Status
 from workflows.network.models import UNLISTED, GearKind, name_of
 from workflows.wording import say, sentence
 
 TEST_LINE, UNTESTED = "test:", "untested"
+TIME_ALONE = re.compile(r"([01]?[0-9]|2[0-3])[:. ]?([0-5][0-9])")
 
 
 @dataclass
@@ -61,11 +67,35 @@ def read(takes: Mapping[str, Input], typed: QueryDict) -> dict[str, Any]:
                 for gear, _, way, answer in lines
                 if answer != UNTESTED
             ]
+        elif isinstance(each, Moment | Day):
+            data[name] = _as_iso(each, typed.get(name) or "")
         elif isinstance(each, Several):
             data[name] = typed.getlist(name)
         else:
             data[name] = each.from_text(typed.get(name) or "")
     return data
+
+
+def _as_iso(each: Input, text: str) -> str:
+    """A time alone is today's; or last night's, if it is still to come today and was under twelve hours ago."""
+    if not (isinstance(each, Moment) and (time := TIME_ALONE.fullmatch(text.strip()))):
+        return as_iso(text)
+    now = clock.now()
+    moment = now.replace(hour=int(time[1]), minute=int(time[2]), second=0, microsecond=0)
+    return clock.iso(moment - timedelta(days=moment - now > timedelta(hours=12)))
+
+
+def date_fault(each: Input, text: str) -> str:
+    """What to say of text that is no date, if this input wants one."""
+    if not isinstance(each, Moment | Day):
+        return ""
+    try:
+        each.to_python(_as_iso(each, text))
+    except ValidationError:
+        if isinstance(each, Day):
+            return say("Give a day such as 31-01-2026.")
+        return say("Give a day and a time such as 31-01-2026 14:05.")
+    return ""
 
 
 def build(name: str, each: Input, typed: QueryDict, errors: list[str], act: Act, station: str) -> Control | None:

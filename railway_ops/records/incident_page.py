@@ -72,9 +72,7 @@ def incident_page(request: Visit, number: str) -> HttpResponse:
         "main": main,
         "beat": now.beat,
         "station": situation.yard.station(main.station_id),
-        "yard_at": next(
-            code for code in (actor.on_duty_at, *main.stations) if code in main.stations and code in actor.sight
-        ),
+        "yard_at": min(actor.sight.intersection(main.stations), key=main.stations.index),
         "is_out": any(claim.what in OUT_OF_SERVICE for claim in held),
         "barred": would_bar(situation.yard, [claim.on for claim in held if claim.what == Held.ASKED_FOR]),
         "flags": list(dict.fromkeys(flag for each in incident.records for flag in each.flags)),

@@ -11,10 +11,13 @@ from workflows.wording import joined, say, sentence
 
 
 def put_in_words(lines: Iterable[Line], situation: Situation, users: Iterable[str] = ()) -> dict[str, str]:
-    """Reword these lines' facts, and give the name of each of `users`. It makes one query, if anyone is named."""
+    """Reword these lines' facts, and give the name of each of `users`. Only one who has made no entry costs a query."""
+    lines = list(lines)
     found = list(_references(lines))
-    wanted = {*users, *(value for _, each, values in found if isinstance(each, UserName) for value in values)} - {""}
-    names = dict(User.objects.filter(username__in=wanted).values_list("username", "name"))
+    names = {line.entry["actor"]["user"]: line.entry["actor"]["name"] for line in lines}
+    wanted = {*users, *(value for _, each, values in found if isinstance(each, UserName) for value in values)}
+    names.update(User.objects.filter(username__in=wanted - {"", *names}).values_list("username", "name"))
+    names.pop("", None)
     for fact, each, values in found:
         if isinstance(each, GearRef):
             fact.text = sentence(situation.named(values, unlisted=say("Not on the list")))

@@ -169,9 +169,7 @@ class StepPage:
         """Its incident, if it may have one. A form that a Loco Pilot is to carry must be printed first."""
         site = site_of(self.record)
         bears_on_trouble = site.precedence or (reply.get("covers") and reply.get("linked"))
-        stays = (site.carried and self.step.opens) or not self.request.actor.sight.intersection(
-            self.record.stations or [reply["station"]]
-        )
+        stays = (site.carried and self.step.opens) or reply["station"] not in self.request.actor.sight
         return "incident" if bears_on_trouble and not stays else "record"
 
     def drop_draft(self) -> None:
@@ -232,7 +230,12 @@ class StepPage:
         return render(self.request, self.template, context | more, status=status_of(refusal) if refusal else 200)
 
     def errors(self, refusal: Refused) -> dict[str, list[str]]:
-        return refusal.fields
+        errors = dict(refusal.fields)
+        # The API's words for a bad date give an ISO one as their example.
+        for name in errors.keys() & self.takes.keys():
+            if fault := controls.date_fault(self.takes[name], self.typed.get(name) or ""):
+                errors[name] = [fault]
+        return errors
 
     def fields(self, errors: Mapping[str, list[str]], objecting: set[str]) -> list[controls.Control]:
         # An input that only answers a rule is not asked for until that rule objects.

@@ -8,7 +8,7 @@ from railway_ops.records.correction_page import CorrectionPage
 from railway_ops.records.opening_page import OpeningPage
 from railway_ops.records.step_page import StepPage
 from railway_ops.web.access import Visit, find, signed_in
-from railway_ops.web.kinds import SITES
+from railway_ops.web.kinds import SITES, site_of
 from workflows.engine.procedure import KINDS
 
 
@@ -34,4 +34,5 @@ def take_step(request: Visit, number: str, step: str) -> HttpResponse:
     declared = record.steps.get(step)
     if declared is None or declared.opens or not declared.by:
         raise Http404
-    return (CorrectionPage if step == "correct" else StepPage)(request, record, declared, situation).respond()
+    page = site_of(record).step_pages.get(step, CorrectionPage if step == "correct" else StepPage)
+    return page(request, record, declared, situation).respond()

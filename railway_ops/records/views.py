@@ -1,6 +1,7 @@
 """A record's page, and its sealed form."""
 
 from django.http import Http404, HttpResponse, HttpResponseBase
+from django.middleware.csrf import get_token
 from django.shortcuts import render
 
 from railway_ops.files.attachments import attached_file
@@ -107,7 +108,8 @@ def print_now(request: Visit, number: str) -> HttpResponse:
     record = find(request, number)
     if not site_of(record).carried:
         raise Http404
-    return HttpResponse(compose(entries_of(number), [], is_outsider(request.actor, record), in_browser=True))
+    more = {"csrf_token": get_token(request), "at_desk": request.actor.on_duty_at == record.station_id}
+    return HttpResponse(compose(entries_of(number), [], is_outsider(request.actor, record), in_browser=True, **more))
 
 
 @signed_in

@@ -26,7 +26,7 @@
 
   function wordsOf(input) {
     if (ticked(input)) return input.checked ? input.dataset.words : "";
-    return input.type.startsWith("date") ? input.value.replace(/(\d+)-(\d+)-(\d+)T?/, "$3-$2-$1 ") : input.value;
+    return input.value;
   }
 
   function keep() {
@@ -66,7 +66,7 @@
     }
     offer.hidden = true;
     form.querySelector("[data-restored]").hidden = false;
-    for (const input of form.querySelectorAll("[type^=date], [name=once]")) input.dispatchEvent(new Event("input", { bubbles: true }));
+    form.elements.once.dispatchEvent(new Event("input", { bubbles: true }));
   }
 
   // A draft comes back unasked only where it cannot be about something else. One address serves every new memo, so

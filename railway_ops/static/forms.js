@@ -20,7 +20,6 @@
   function wordsOf(field) {
     return all("input, select, textarea", field).map(function (input) {
       if (input.dataset.words) return input.checked ? input.dataset.words : "";
-      if (input.type.startsWith("date")) return input.value.replace(/(\d+)-(\d+)-(\d+)T?/, "$3-$2-$1 ").trim();
       if (input.type === "file") return input.files[0] && input.files[0].name;
       if (input.type === "hidden") return "";
       if (input.selectedOptions) return input.value && input.selectedOptions[0].text;

@@ -16,12 +16,14 @@ from workflows.engine.models import Record
 from workflows.engine.procedure import Due, Procedure
 from workflows.engine.situation import P
 from workflows.engine.steps import Step
+from workflows.network.yard import Yard
 from workflows.staff.models import Role
 from workflows.wording import joined, say
 
 if TYPE_CHECKING:
     from railway_ops.records.cards import Card
     from railway_ops.records.opening_page import OpeningPage
+    from railway_ops.records.step_page import StepPage
     from railway_ops.records.timeline import Attending, Stage, Story
     from railway_ops.registers.columns import Column
     from railway_ops.registers.filters import RegisterFilter
@@ -78,6 +80,8 @@ class KindSite(Generic[P]):
 
     # Its opening page, where the plain one will not do. It is given the request alone.
     opening_page: ClassVar["type[OpeningPage] | None"] = None
+    # A step's page, where the plain one will not do.
+    step_pages: ClassVar[Mapping[str, "type[StepPage]"]] = {}
     # Inputs that the API lets a caller leave out, and that a page does not call optional.
     expected: ClassVar[tuple[str, ...]] = ()
     # Whether a step leads back to the desk, and not to the record.
@@ -185,6 +189,10 @@ class KindSite(Generic[P]):
 
     def print_context(self, record: Mapping[str, Any], lines: list[Line], family: list[list[Line]]) -> dict[str, Any]:
         """More for `printing/KIND.html`. `record` is folded from its entries, and is not its row."""
+        return {}
+
+    def blank_context(self, station: str, yard: Yard) -> dict[str, Any]:
+        """More for its blank."""
         return {}
 
     def rulebook_entries(self) -> Iterable["Entry"]:

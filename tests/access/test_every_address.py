@@ -61,6 +61,7 @@ TABLE = {
     "/new/inspection": "esm esm_dnr",
     "/new/report": "sm sm_gaya pilot pilot2",
     "/paper/{blanks}": "sm",
+    **dict.fromkeys(["/incidents/{memo_number}", "/incidents/{authority_number}"], RFJ),
     **dict.fromkeys(["{memo}", "{memo}/pdf", "{memo}/files/{photograph}", "{memo}/since/0", "{memo}/remark"], RFJ),
     **dict.fromkeys(["{authority}", "{authority}/print", "{authority}/pdf"], f"{RFJ} pilot"),
     **dict.fromkeys(["/sections/JHN-RFJ", "/gear/RFJ/S1", "/stations/RFJ"], RFJ),
@@ -104,6 +105,8 @@ def things():
     work(sealing=True)
     return {
         "memo": memo.page,
+        "memo_number": memo.number,
+        "authority_number": authority.number,
         "authority": authority.page,
         "photograph": memo.now.attachments[0]["sha256"],
         "token": Document.objects.filter(record=memo.id).first().token,

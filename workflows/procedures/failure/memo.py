@@ -10,7 +10,7 @@ from django_fsm import ANY_STATE
 from workflows import clock
 from workflows.engine import placing
 from workflows.engine.act import CLOCKS_MAY_DIFFER, Act
-from workflows.engine.actor import CONTROLLER, FAULT_CONTROL, MAINTAINER, STATION_MASTER
+from workflows.engine.actor import CONTROLLER, FAULT_CONTROL, MAINTAINER, OFFICER, STATION_MASTER
 from workflows.engine.flags import Flag
 from workflows.engine.inputs import Choice, Moment, Prose, Text, YesNo
 from workflows.engine.models import NEW, Held
@@ -44,6 +44,8 @@ from workflows.procedures.failure.terms import (
 from workflows.procedures.unlisted import MayBeUnlisted
 from workflows.staff.models import Role
 from workflows.wording import joined, say
+
+MOST_IN_A_LEAD = 100
 
 
 class Failure(MayBeUnlisted, GateWorking, FinishedElsewhere):
@@ -447,6 +449,8 @@ class Failure(MayBeUnlisted, GateWorking, FinishedElsewhere):
             pass_on_attendance(self, act)
 
     def if_in_error(self, situation: Situation) -> Due | None:
+        if self.imported and self.state_allows(self.steps["void"]):
+            return self.owed(OFFICER, say("Void the row, which takes it out of the figures."), "void")
         return if_in_error(self)
 
     def due(self, situation: Situation) -> Iterator[Due]:
@@ -470,7 +474,8 @@ class Failure(MayBeUnlisted, GateWorking, FinishedElsewhere):
         return [ref for ref in refs if ref not in done]
 
     def disconnection_lead(self, refs: list[str]) -> Lead:
-        gear = [placing.as_stated(ref) for ref in refs]
+        # An address holds only so much. Without any gear, the page takes the memo's.
+        gear = [placing.as_stated(ref) for ref in refs] if len(refs) <= MOST_IN_A_LEAD else []
         given = {"gear": gear, "failure": self.pk, "station": self.station_id, "gear_text": self.gear_text}
         return Lead(say("Ask for a disconnection"), kind=disconnection.Disconnection.KIND, given=given)
 

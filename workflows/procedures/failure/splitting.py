@@ -1,6 +1,6 @@
 """`except`: gear that is still failed moves to a memo of its own."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from workflows.engine import placing
 from workflows.engine.act import Act
@@ -38,7 +38,7 @@ def move_out_the_rest(memo: "Failure", act: Act) -> None:
         flags=[flag for flag in memo.flags if flag == Flag.UNSAFE_SIDE],
     )
     _hold_only(rest, leaving, memo, act)
-    stated = {"gear": [rest.gear, *rest.also], "symptom": memo.symptom, "details": memo.details or None}
+    stated: dict[str, Any] = {"gear": [rest.gear, *rest.also], "symptom": memo.symptom, "details": memo.details or None}
     act.cause(rest, "carry_over", **stated)
     _hold_only(memo, staying, memo, act)
     memo.failure_id = rest.number
