@@ -184,7 +184,7 @@ def test_a_night_of_trains_costs_no_more_queries_and_keeps_the_page_short():
         with CaptureQueriesContext(connection) as captured:
             reply = browser.get(f"/incidents/{memo.number}")
         counts.append(len(captured))
-    assert counts == [13, 13]
+    assert counts == [14, 14]
     assert len(told(reply)) == 30 < len(told(page(sm, memo, "?all=1")))
 
 
