@@ -41,12 +41,12 @@ def write_sheets(folder: Path, lines: list[Row] | None = None) -> None:
         if a["line"] == b["line"]
     ]
     yards = [stations[code] for code in dict.fromkeys(row["code"] for row in worked)]
-    between = [Section(each["code"], each["from"], each["to"]) for each in sections]
+    between = [Section(code=each["code"], from_station_id=each["from"], to_station_id=each["to"]) for each in sections]
     drawn = [DemoYard(row, [each for each in between if row["code"] in each.ends]) for row in yards]
     sheets = {
         "stations": list(stations.values()),
         "sections": sections,
-        "gear": [*(row for each in drawn for row in each.gear), *_section_gear(sections)],
+        "gear": [*(row for each in drawn for row in each.gear), *_section_gear(sections), *_keys_and_counters(yards)],
         "routes": [row for each in drawn for row in each.routes(_fixture("yard-routes"))],
         "yards": [row for each in drawn for row in each.lines],
         "staff": list(_staff(yards)),
@@ -57,6 +57,11 @@ def write_sheets(folder: Path, lines: list[Row] | None = None) -> None:
             writer = csv.DictWriter(file, list(dict.fromkeys(heading for row in rows for heading in row)))
             writer.writeheader()
             writer.writerows(rows)
+
+
+def _keys_and_counters(yards: list[Row]) -> Iterator[Row]:
+    codes = {station["code"] for station in yards}
+    return (row for row in _fixture("keys-and-counters") if row["place"] in codes)
 
 
 def _section_gear(sections: list[Row]) -> Iterator[Row]:

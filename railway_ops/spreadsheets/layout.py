@@ -9,6 +9,7 @@ from railway_ops.spreadsheets.cells import Row
 from railway_ops.spreadsheets.reading import Sheet
 from workflows.network.models import (
     AUTOMATIC_SIGNALS,
+    OFF_THE_LINE,
     SIGNALS,
     Gear,
     GearKind,
@@ -127,7 +128,7 @@ class Layout:
         route.signal = self._find(row, "signal", place, row.text("signal", required=True), worked_by_hand)
         route.normal = [self._find(row, "normal", place, name, [GearKind.POINT]) for name in row.words("normal")]
         route.reverse = [self._find(row, "reverse", place, name, [GearKind.POINT]) for name in row.words("reverse")]
-        not_points = [kind for kind in GearKind if kind != GearKind.POINT]
+        not_points = [kind for kind in GearKind if kind not in (GearKind.POINT, *OFF_THE_LINE)]
         route.other_gear = [self._find(row, "other_gear", place, name, not_points) for name in row.words("other_gear")]
         route.section_id = row.text("section").upper() or None
         if route.section_id and route.section_id not in self._places_near(place):

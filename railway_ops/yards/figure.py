@@ -15,7 +15,7 @@ from railway_ops.yards.states import AT_ON, TROUBLES, WELL, State
 from workflows.network.diagrams.paths import Path
 from workflows.network.diagrams.plan import LEFT, RIGHT, Plan
 from workflows.network.diagrams.routes import fit
-from workflows.network.models import Gear, Route, Station, is_unlisted, name_of, place_of
+from workflows.network.models import OFF_THE_LINE, Gear, Route, Station, is_unlisted, name_of, place_of
 from workflows.network.yard import Yard
 from workflows.wording import say, sentence
 
@@ -97,7 +97,8 @@ class Figure:
 
     def _listed(self, place: str) -> list[Listed]:
         drawn = self.plan.gear if self.plan and place == self.station.code else ()
-        found = [Listed(each.name, self._look(each.ref)) for each in self.yard.gear_in(place) if each.name not in drawn]
+        gear = (each for each in self.yard.gear_in(place) if each.name not in drawn and each.kind not in OFF_THE_LINE)
+        found = [Listed(each.name, self._look(each.ref)) for each in gear]
         unlisted = (ref for ref in self.states if is_unlisted(ref) and place_of(ref) == place)
         return [*found, *(Listed(say("Unlisted gear"), self._look(ref)) for ref in unlisted)]
 
@@ -117,13 +118,20 @@ class Figure:
         return sum(len(each.gear) for each in self.beside)
 
     @property
-    def on_route(self) -> list[Look]:
+    def on_route(self) -> list[Listed]:
         """The gear in trouble that the route lists, or that its path crosses."""
         assert self.route is not None
         crossed = [*self.path.points, *self.path.other_gear] if self.path else []
         refs = [self.route.signal, *(f"{self.station.code}/{name}" for name in crossed)]
         refs += [*self.route.points, *self.route.other_gear]
-        return [self._look(ref) for ref in dict.fromkeys(refs) if ref in self.states]
+        troubled = (ref for ref in dict.fromkeys(refs) if ref in self.states)
+        return [Listed(f"{name_of(ref)}: {self.states[ref].words!s}", self._look(ref)) for ref in troubled]
+
+    @property
+    def barring(self) -> str:
+        """Gear that is only asked for bars nothing yet."""
+        is_to_come = self.focus and not all(self.states.get(ref, WELL).is_out_of_use for ref in self.focus)
+        return say("Routes that it would bar") if is_to_come else say("Routes barred")
 
     @property
     def key(self) -> list[tuple[str, SafeString, str]]:

@@ -22,7 +22,7 @@ def station_page(request: Visit, code: str) -> HttpResponse:
         return answer
     yard, states = situation.yard, states_at(situation, code)
     station = yard.station(code)
-    figure = Figure(station, plan_of(code, yard.shelf), yard, states, report=usual_lead(actor, code))
+    figure = Figure(station, plan_of(code), yard, states, report=usual_lead(actor, code))
     figure.route = yard.route(f"{code}/{request.GET.get('route', '')}")
     troubled = {route.ref for route in yard.routes_over(*(ref for ref in states if states[ref].is_out_of_use))}
     open_records = situation.of_any_kind(each.number for each in situation.at(code, Held.OPEN))

@@ -6,6 +6,7 @@ from django.test import RequestFactory
 from django.utils import translation
 
 from railway_ops.spreadsheets.network import load
+from railway_ops.spreadsheets.reading import BadFiles
 from tests.cast import allowed, ask, controller, fail, inspected, pilot, secure, sm, sm_gaya, sm_jhn
 from tests.yards.rafiganj import sheet, yards
 from workflows.engine.archive import actor_and_yard, stored_situation
@@ -72,6 +73,7 @@ def test_a_route_is_drawn_with_each_defect_on_its_path_named():
 def test_barred_routes_are_drawn_and_named_and_both_ends_of_a_crossover_are_in_focus():
     html = shown('"RFJ" focus="RFJ/21A" barred=routes', routes=["RFJ/UP-MAIN", "RFJ/DN-CROSS"])
     assert '<path class="barred"' in html
+    assert "Routes that it would bar" in html
     assert "S2 to Up Main, S1 to Up Main" in html
     assert [name[:9] for name, (classes, _, _) in gear(html).items() if "focus" in classes] == [
         "Point 21A",
@@ -127,3 +129,10 @@ def test_a_stations_page_is_sent_again_only_when_something_has_happened():
     assert browser.get(poll, headers={"HX-Request": "true"}).status_code == 204
     fail("RFJ/LC9")
     assert "Gate LC9: Failed" in controller.browser().get(poll, headers={"HX-Request": "true"}).text
+
+
+def test_a_relay_room_is_neither_listed_nor_drawn(tmp_path):
+    load(sheet(tmp_path, "gear", ["place", "name", "kind"], ["RFJ", "RR", "relay_room"]))
+    assert "RFJ/RR" not in shown()
+    with pytest.raises(BadFiles, match="RR is not on the line"):
+        load(yards(tmp_path, "Main: S1> RR"))

@@ -18,7 +18,8 @@ from workflows.engine.models import Held
 
 STATIC = settings.ASSETS_DIR / "railway_ops" / "static"
 WORST = State((Held.DEFECTIVE,), clamped="normal", at_on=True)
-BOXES = """() => JSON.stringify([...document.querySelectorAll("svg")].map((svg) => [...svg.querySelectorAll("text, .body")].map(
+BOXES = """() => JSON.stringify([...document.querySelectorAll("svg")].map(
+    (svg) => [...svg.querySelectorAll("text, .body")].map(
     (each) => { const { x, y, width, height } = each.getBBox(), link = each.closest("a");
                 return [each.textContent, link && [...svg.children].indexOf(link), x, y, x + width, y + height]; })))"""
 WHERE = """() => { const gear = document.querySelector(".defective").getBoundingClientRect();

@@ -7,7 +7,7 @@ from itertools import islice
 
 from workflows.network.diagrams.paths import every_path
 from workflows.network.diagrams.plan import ENDS, LEFT, RIGHT, Item, Line, Plan, Shape, Spot
-from workflows.network.models import SIGNALS, Gear, GearKind
+from workflows.network.models import OFF_THE_LINE, SIGNALS, Gear, GearKind
 from workflows.network.yard import Yard
 from workflows.wording import listed, quoted
 
@@ -113,6 +113,8 @@ class _Reader:
         elif gear is None and name not in self.sections:
             near = f" Its sections are {listed(self.sections)}." if "-" in name and self.sections else ""
             self._reject(row, f"{self.station} has no gear {quoted(bare(word))} in use, and no such section.{near}")
+        elif gear and gear.kind in OFF_THE_LINE:
+            self._reject(row, f"{gear} is not on the line, and is not drawn.")
         elif word != bare(word) and shape not in (Shape.SIGNAL, Shape.POINT):
             self._reject(row, f"only a signal or a point has a direction. Write {name} alone.")
         elif not way and (shape == Shape.SIGNAL or word != bare(word)):

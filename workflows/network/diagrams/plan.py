@@ -86,7 +86,7 @@ class Plan:
     @cached_property
     def across(self) -> dict[Spot, Spot]:
         """From either end of each branch to the other."""
-        found = {}
+        found: dict[Spot, Spot] = {}
         for spot, item in self.items.items():
             if item.shape == Shape.ARRIVAL or item.joins:
                 other = self.gear[item.joins or item.name]
