@@ -12,7 +12,8 @@
   const resize = (pane, scale) => { pane.firstElementChild.style.width = natural(pane, "width") * scale + "px"; };
   const whole = (pane) => Math.min(across(pane), parseFloat(getComputedStyle(pane).maxHeight) / natural(pane, "height") || 1);
   const remember = (pane) => { views[keyOf(pane)] = { scale: scaleOf(pane), left: pane.scrollLeft, top: pane.scrollTop, wrong: wrongIn(pane) }; };
-  const wrongIn = (pane) => [...pane.querySelectorAll(".defective, .disconnected, .suspect, .watched, .asked_for")].map((each) => each.textContent).join();
+  const wrongIn = (pane) => [...pane.querySelectorAll(".defective, .disconnected, .suspect, .watched, .asked_for, .focus, .path")]
+    .map((each) => each.textContent || each.getAttribute("d")).join();
 
   function zoom(pane, wanted) {
     const before = scaleOf(pane), scale = Math.max(whole(pane), Math.min(LARGEST, wanted));
