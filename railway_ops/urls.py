@@ -15,7 +15,9 @@ from railway_ops.desks import views as desk
 from railway_ops.errands import views as errands
 from railway_ops.evidence.views import evidence
 from railway_ops.kinds import direction as sections
+from railway_ops.kinds.consent import work_page
 from railway_ops.kinds.obstruction import incidence
+from railway_ops.kinds.relay_room import keys_page
 from railway_ops.office import reviews
 from railway_ops.office.analysis import analysis
 from railway_ops.office.division import division_settings
@@ -60,6 +62,8 @@ urlpatterns = [
     path("records/<number:number>/<slug:step>", step_views.take_step, name="step"),
     path("stations/<slug:code>", station_page, name="station"),
     path("sections/<slug:code>", sections.section_page, name="section"),
+    path("keys", keys_page, name="keys"),
+    path("work", work_page, name="work"),
     path("diary", diary.diary, name="diary"),
     path("registers/<slug:kind>", registers.register, name="register"),
     path("registers/<slug:kind>/export", registers.export, name="export"),

@@ -15,6 +15,8 @@ from workflows.oversight.endorsements import Endorsement
 from workflows.oversight.irregularities import Irregularity
 from workflows.procedures.authority import Authority
 from workflows.procedures.auto_signal import AutoSignal
+from workflows.procedures.consent import Consent
+from workflows.procedures.counter import Counter
 from workflows.procedures.direction import Direction
 from workflows.procedures.disconnection import Disconnection
 from workflows.procedures.duty import Duty
@@ -23,6 +25,7 @@ from workflows.procedures.inspection import Inspection
 from workflows.procedures.line_clear import LineClear
 from workflows.procedures.obstruction import Obstruction
 from workflows.procedures.reconnection import Reconnection
+from workflows.procedures.relay_room import RelayRoom
 from workflows.procedures.report import Report
 from workflows.procedures.reset import Reset
 from workflows.procedures.securing import Securing

@@ -35,7 +35,7 @@ class Position:
         kinds = [
             name
             for name, kind in KINDS.items()
-            if (kind.DETAINS or kind.HANDED_OVER) and SITES[name].in_morning_position
+            if ((kind.DETAINS or kind.HANDED_OVER) and SITES[name].in_morning_position) or SITES[name].morning_table
         ]
         own = Record.objects.alias(place=UNINDEXED_STATION).filter(kind__in=kinds, place__in=scope.stations)
         numbers = own.values_list("number", flat=True)
@@ -118,7 +118,13 @@ class Position:
                 [say("Number"), say("About"), say("Train"), say("Minutes detained")],
                 list(self._detained()),
             ),
+            *self._kinds_own(),
         ]
+
+    def _kinds_own(self) -> Iterator[Table]:
+        for name, site in SITES.items():
+            if site.morning_table and (records := [each for each in self.in_play if each.kind == name]):
+                yield self._register(site.morning_table, site.kind, records)
 
     def _open_rows(self, now: datetime) -> Iterator[Row]:
         for record in self.still_open:

@@ -18,7 +18,7 @@ from workflows.engine.act import Act
 from workflows.engine.inputs import Day, Input, Moment, Option, Several
 from workflows.engine.references import GearRef
 from workflows.engine.situation import Status
-from workflows.network.models import UNLISTED, GearKind, name_of
+from workflows.network.models import OFF_THE_LINE, UNLISTED, GearKind, name_of
 from workflows.wording import say, sentence
 
 TEST_LINE, UNTESTED = "test:", "untested"
@@ -126,7 +126,7 @@ def _offer_gear(control: Control, typed: QueryDict, act: Act, station: str) -> N
     each = control.input.item if isinstance(control.input, Several) else control.input
     assert isinstance(each, GearRef)
     seen = (gear for place in act.yard.places_seen_by(station) for gear in act.yard.gear_by_kind(place))
-    wanted = [gear for gear in seen if not each.kinds or gear.kind in each.kinds]
+    wanted = [gear for gear in seen if (gear.kind in each.kinds if each.kinds else gear.kind not in OFF_THE_LINE)]
     labels = {kind.value: kind.label for kind in GearKind}
     kinds = {kind: str(label) for kind, label in labels.items()}
     shown, control.search = narrow(

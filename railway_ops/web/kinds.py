@@ -92,6 +92,8 @@ class KindSite(Generic[P]):
     # Whether an open one is shown on desks, and in the morning position.
     on_desks: ClassVar[bool] = True
     in_morning_position: ClassVar[bool] = True
+    # The heading of a table of the day's records in the morning position, on a day that has any.
+    morning_table: ClassVar[str] = ""
     # A Loco Pilot carries it, so it is on their desk, and prints without waiting for its seal.
     carried: ClassVar[bool] = False
     # The template of one numbered blank, for an outage.

@@ -58,6 +58,8 @@ TABLE = {
     **dict.fromkeys(["/", "/pulse", "/account", "/rulebook", "/rulebook/stale", "/procedures/failure"], SIGNED_IN),
     **dict.fromkeys(["/sign-in/demo", "/sign-in/code", "/metrics"], ""),
     **dict.fromkeys(["/new/failure", "/new/incidence", "/paper", "/paper/failure"], "sm sm_gaya"),
+    "/keys?station=RFJ": RFJ,
+    "/work": "esm esm_dnr",
     "/new/inspection": "esm esm_dnr",
     "/new/report": "sm sm_gaya pilot pilot2",
     "/paper/{blanks}": "sm",

@@ -21,6 +21,7 @@ from tests.cast import (
     sm_jhn,
     working,
 )
+from tests.keys import ask_consent, ask_key, consented, given_back, key_out, lost, operate
 
 
 def suspected():
@@ -174,6 +175,24 @@ REACH = {
         "done": lambda: sm.take(sm.take(waiting_train(), "leave"), "confirm"),
         "cancelled": lambda: sm.take(waiting_train(), "cancel"),
     },
+    "relay-room": {
+        "requested": ask_key,
+        "key_out": key_out,
+        "given_back": given_back,
+        "lost": lost,
+        "returned": lambda: sm.take(given_back(), "take_back"),
+        "refused": lambda: sm.take(ask_key(), "refuse", reason="Not on the list"),
+        "withdrawn": lambda: esm.take(ask_key(), "withdraw", reason="Called away"),
+        "replaced": lambda: sm.take(lost(), "replace_lock", text="New lock fitted"),
+    },
+    "consent": {
+        "requested": ask_consent,
+        "consented": consented,
+        "finished": lambda: esm.take(consented(), "finish"),
+        "refused": lambda: sm.take(ask_consent(), "refuse", reason="Trains due"),
+        "withdrawn": lambda: esm.take(ask_consent(), "withdraw", reason="Rain"),
+    },
+    "counter": {"recorded": operate},
     "report": {"reported": report, "acknowledged": lambda: sm.take(report(), "acknowledge")},
     "auto-signal": {
         **{state: partial(case_in, state) for state in CASE_PATH},

@@ -17,6 +17,9 @@ OPENERS = {
     "disconnection": "esm2",
     "reconnection": "esm2",
     "inspection": "esm2",
+    "relay-room": "esm2",
+    "consent": "esm2",
+    "counter": "sm relief",
     "report": "sm relief pilot",
     "waiting-train": "sm relief",
     **dict.fromkeys(["securing", "authority", "auto-signal", "reset", "direction", "line-clear"], "sm relief"),
@@ -92,6 +95,24 @@ STEPS = {
         "give_minutes": ("sm", "passed"),
         "cancel": ("sm", "waiting authorised passed"),
     },
+    "relay-room": EVERY_RECORD
+    | {
+        "issue": ("sm", "requested"),
+        "refuse": ("sm", "requested"),
+        "withdraw": ("maintainer", "requested"),
+        "give_back": ("maintainer", "key_out"),
+        "take_back": ("sm", "key_out given_back lost"),
+        "report_lost": ("sm", "key_out"),
+        "replace_lock": ("sm", "lost"),
+    },
+    "consent": EVERY_RECORD
+    | {
+        "give": ("sm", "requested"),
+        "refuse": ("sm", "requested"),
+        "withdraw": ("maintainer", "requested"),
+        "finish": ("maintainer sm", "consented"),
+    },
+    "counter": EVERY_RECORD | {"countersign": ("maintainer", "recorded")},
     "report": EVERY_RECORD | {"acknowledge": ("sm", "reported")},
     "auto-signal": DETAINING
     | {

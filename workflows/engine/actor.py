@@ -21,6 +21,8 @@ class Actor:
     on_duty_at: str = ""
     duty: str = ""
     competency_until: date = date.max
+    # The groups of kinds that all their divisions keep on paper, so that no page need offer them.
+    on_paper: frozenset[str] = frozenset()
 
     def stations(self, role: Role) -> frozenset[str]:
         posted = self.posted.get(role, frozenset())

@@ -81,6 +81,12 @@ class StoredArchive:
             self._ended[kind, state] = asked, earliest, rows
         return [(ref, number) for ref, number, at in rows if ref in gear and at > since]
 
+    def finished_since(self, kind: str, station: str, since: datetime) -> list[str]:
+        """The numbers of a station's own records that ended then or later, by their times as last corrected."""
+        # The station is picked out here, or the database would read its whole history by that index.
+        finished = Record.objects.filter(kind=kind, finished_at__gte=since).values_list("number", "station")
+        return [number for number, place in finished if place == station]
+
     def latest_first(self, kind: type[P], gear: str) -> Iterator[P]:
         """This gear's records, read a few at a time, since whoever asks soon finds what they want."""
         records: QuerySet[P] = QuerySet(kind).filter(cover_rows__gear=gear, cover_rows__kind=kind.KIND).order_by("-pk")
@@ -156,7 +162,9 @@ def actor_and_yard(username: str) -> tuple[Actor | None, Yard]:
 
 def _as_posted(username: str) -> Actor | None:
     postings = list(
-        Posting.objects.filter(user__username=username, user__is_active=True).select_related("user").order_by("pk")
+        Posting.objects.filter(user__username=username, user__is_active=True)
+        .select_related("user", "division")
+        .order_by("pk")
     )
     if not postings:
         return None
@@ -170,6 +178,7 @@ def _as_posted(username: str) -> Actor | None:
         designations={Role(posting.role): posting.designation for posting in reversed(postings)},
         posted=posted,
         competency_until=max(certificates, default=date.max),
+        on_paper=frozenset.intersection(*(frozenset(posting.division.on_paper) for posting in postings)),
     )
 
 

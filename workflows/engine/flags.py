@@ -13,7 +13,7 @@ class Flag(Terms):
     UNLISTED_GEAR = "unlisted-gear", say("Gear not on the list")
     UNSAFE_SIDE = "unsafe-side", say("Unsafe-side failure")
     NO_OBSTRUCTION_FOUND = "no-obstruction-found", say("No obstruction found")
-    NO_DISCONNECTION = "no-disconnection", say("Rectified without a disconnection")
+    NO_DISCONNECTION = "no-disconnection", say("Work done without a disconnection")
     OVERRUN = "overrun", say("Ran over its time")
     ROUTE_CHANGED = "route-changed", say("A point on its route has since given trouble")
     NOT_RECEIVED = "not-received", say("The train passed with no receipt")

@@ -160,6 +160,7 @@ class Held(models.TextChoices):
     # On a relay room.
     KEY_WANTED = "key_wanted"  # From the asking until the SM has it back, unless it is lost.
     KEY_OUT = "key_out"
+    KEY_LOST = "key_lost"
     # On an automatic signal.
     WATCHED = "watched"
     RESET_BARRED = "reset_barred"

@@ -139,6 +139,9 @@ class Yard:
     def places_seen_by(self, station: str) -> list[str]:
         return [station, *(section.code for section in self.sections_at(station))]
 
+    def gear_seen_by(self, station: str, kind: GearKind) -> list[Gear]:
+        return [gear for place in self.places_seen_by(station) for gear in self.gear_in(place) if gear.kind == kind]
+
     def is_a(self, ref: str, *kinds: GearKind) -> bool:
         gear = self.gear(ref)
         return gear is not None and gear.kind in kinds

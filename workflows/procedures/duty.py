@@ -9,14 +9,20 @@ from django.db import models
 from workflows.engine.act import Act
 from workflows.engine.actor import POSTED_SM, THAT_SM
 from workflows.engine.archive import StoredArchive
+from workflows.engine.flags import Flag
 from workflows.engine.inputs import Option, Prose, Several, is_blank
 from workflows.engine.models import NEW, Held
-from workflows.engine.procedure import KINDS, Procedure
+from workflows.engine.procedure import KINDS
 from workflows.engine.references import Post, Reference, StationCode
 from workflows.engine.refusals import Refused
 from workflows.engine.rules import OURS, Objection, rule
 from workflows.engine.situation import Claim, Holding, Situation, numbers
 from workflows.engine.steps import step
+from workflows.engine.timing import Happening
+from workflows.network.models import GearKind
+from workflows.procedures.counter import DID_NOT_TALLY
+from workflows.procedures.duty_readings import Readings
+from workflows.procedures.readings import ReadsCounters, last_reading
 from workflows.procedures.reconnection import FIRST_TRAINS
 from workflows.staff.models import Role
 from workflows.wording import joined, listed, quoted, say
@@ -67,20 +73,30 @@ def everything_seen(duty: "Duty", act: Act) -> Objection | None:
     return None
 
 
-class Duty(Procedure):
+def counters_are_its_own(act: Act) -> None:
+    for line in act["readings"] or ():
+        if act["station"] not in act.yard.seeing(line["gear"]):
+            raise Refused.invalid(
+                readings=say("{gear} is not at {station}.", gear=line["gear"], station=act["station"])
+            )
+
+
+class Duty(ReadsCounters):
     KIND, SERIES = "duty", "DT"
     TITLE, REGISTER = "Duty", "Duty"
     STATES = {ON_DUTY: "On duty", ENDED: "Ended"}
     PATH = (ON_DUTY, ENDED)
     ENDINGS = (ENDED,)
+    READS = GearKind.COUNTER
     CHOSEN_FIRST = "station"
-    API_FIELDS = ("holder", "post", "seen", "text", "left_at")
+    API_FIELDS = ("holder", "post", "seen", "text", "left_at", "readings")
 
     holder = models.CharField(max_length=100)
     post = models.CharField(max_length=40, blank=True)
     seen = models.JSONField(default=list)
     text = models.TextField(blank=True)
     left_at = models.DateTimeField(null=True)
+    readings = models.JSONField(default=list, help_text="Each counter that the SM read on taking over")
 
     @step(
         NEW,
@@ -94,13 +110,17 @@ class Duty(Procedure):
             "station": StationCode("Station"),
             "post": Post("Post", optional=True),
             "seen": OpenItems("Open items seen", Reference("Number"), optional=True),
+            "readings": Readings("Counters", optional=True, hint="Look at each. Change any that reads otherwise."),
         },
+        settles=counters_are_its_own,
         rules=[everything_seen],
+        keeps=["readings"],
     )
     def open(self, act: Act) -> None:
         """I take over duty at this station, and have read each open item ticked here."""
         self.holder = act.actor.name
         self.seen = [item.number for item in to_hand_over(act.situation, self.station_id)]
+        self._compare_readings(act)
         on_duty = act.situation.at(self.station_id, Held.ON_DUTY)
         replaced = [holding.number for holding in on_duty if holding.detail == self.post]
         for duty in act.situation.records(Duty, [*replaced, act.actor.duty]):
@@ -139,7 +159,28 @@ class Duty(Procedure):
                 say("Open items: {count}, among them {numbers}.", count=len(items), numbers=numbers(items[:10]))
             )
         told = (Role.STATION_MASTER, Role.SECTION_CONTROLLER, Role.OFFICER)
-        act.advise(*told, text=joined(words), urgent=True)
+        act.advise(*told, text=joined(words), urgent=True, event=say("No SM is on duty"))
+
+    def _compare_readings(self, act: Act) -> None:
+        """A duty covers the counters whose last reading it gives: those that differ, and those never read before."""
+        self.covers, differences = [], []
+        for line in self.readings:
+            last = last_reading(act.situation, line["gear"], self.station_id, before=self if self.pk else None)
+            if last is None or last.value != line["reading"]:
+                self.covers.append(line["gear"])
+            if last and last.value != line["reading"]:
+                words = say("{gear} reads {reading}, and last read {last} under {number}.")
+                differences.append(words.given(**line, last=last.value, number=last.record.number))
+        if differences:
+            act.flag(Flag.COUNTER_MISMATCH)
+            act.advise(Role.MAINTAINER, Role.FAULT_CONTROL, text=joined(differences), event=DID_NOT_TALLY)
+
+    def after_correction(self, entry: Happening, field: str, act: Act) -> None:
+        if field == "readings":
+            self._compare_readings(act)
+
+    def reading_of(self, gear: str) -> int | None:
+        return next((line["reading"] for line in self.readings if line["gear"] == gear), None)
 
     def locate(self, act: Act) -> None:
         station = act.yard.station(act["station"])

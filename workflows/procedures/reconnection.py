@@ -196,6 +196,21 @@ def site_agrees_with_panel(offer: "Reconnection", act: Act) -> Objection | None:
     return None
 
 
+@rule("key-still-out", id="reconnection.keys_are_back", waiver_flag=Flag.KEY_STILL_OUT)
+def keys_are_back(offer: "Reconnection", act: Act) -> Objection | None:
+    """Gear is not accepted back while a relay room of the station is open, unless the reason is given."""
+    # At Bahanaga Bazar, work is reported to have gone on after the reconnection.
+    if held := [each for each in act.situation.at(offer.station_id, Held.KEY_OUT) if each.detail == offer.station_id]:
+        message = say(
+            "The key of {gear} is still out under {numbers}. Have it given back before you test.",
+            gear=act.situation.held_gear(held),
+            numbers=numbers(held),
+        )
+        way_out = say("If it must stay out, say why; the record is then flagged.")
+        return Objection(message, Lead.to(held[0].number), way_out)
+    return None
+
+
 EXCEPT = SomeOfItsGear("Gear that stays disconnected", optional=True, hint="It moves to a new notice.")
 
 
@@ -268,8 +283,9 @@ class Reconnection(Procedure):
         takes={
             "tests": Tests("Correspondence test", hint="Does what the site reports agree with the panel?"),
             "except": EXCEPT,
+            "because": Prose("Why the key is still out", optional=True),
         },
-        rules=[not_secured, site_agrees_with_panel],
+        rules=[not_secured, site_agrees_with_panel, keys_are_back],
         keeps=["tests"],
         stamps="accepted_at",
     )

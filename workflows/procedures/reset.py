@@ -10,7 +10,7 @@ from workflows.engine.actor import OTHER_SM, STATION_MASTER
 from workflows.engine.flags import Flag
 from workflows.engine.inputs import Code, Count, Prose, Text, YesNo
 from workflows.engine.models import NEW, Held
-from workflows.engine.procedure import Due, Procedure
+from workflows.engine.procedure import Due
 from workflows.engine.references import GearRef
 from workflows.engine.refusals import Lead, Refused
 from workflows.engine.rules import OURS, Objection, rule
@@ -18,6 +18,7 @@ from workflows.engine.situation import Claim, Situation, numbers
 from workflows.engine.steps import step
 from workflows.engine.timing import Happening
 from workflows.network.models import GearKind, Section, Working, name_of, place_of
+from workflows.procedures import readings
 from workflows.procedures.interlocks import trains_in
 from workflows.wording import say
 
@@ -100,25 +101,7 @@ def is_vacant(reset: "Reset", act: Act) -> Objection | None:
 )
 def follows_last_reading(reset: "Reset", act: Act) -> Objection | None:
     """The reset counter reads what it last read at this station, or the difference is explained."""
-    if act["supervisory"]:
-        return None
-    earlier = act.situation.archive.latest_first(Reset, reset.covers[0])
-    if act.corrected_by:
-        earlier = (each for each in earlier if each.pk < reset.pk)
-    last = next((each for each in earlier if each.station_id == reset.station_id and each.has_a_reading), None)
-    if last is None:
-        return None
-    reading = last.counter_before if last.counter_after is None else last.counter_after
-    if reading != act["counter_before"]:
-        message = say(
-            "{about}: its counter last read {reading}, under {number}, not {counter_before}.",
-            about=reset.about,
-            reading=reading,
-            number=last.number,
-            counter_before=act["counter_before"],
-        )
-        return Objection(message, way_out=say("Read it again. If it is right, say why; the record is then flagged."))
-    return None
+    return None if act["supervisory"] else readings.not_as_last_read(reset, act)
 
 
 @rule(
@@ -131,14 +114,7 @@ def follows_last_reading(reset: "Reset", act: Act) -> Objection | None:
 )
 def goes_up_by_one(reset: "Reset", act: Act) -> Objection | None:
     """A manual reset moves the counter on by one."""
-    if act["counter_after"] - 1 != reset.counter_before:
-        message = say(
-            "{about}: the counter read {counter_before} before, and one reset adds one.",
-            about=reset.about,
-            counter_before=reset.counter_before,
-        )
-        return Objection(message, way_out=say("Read it again. If it is right, say why; the record is then flagged."))
-    return None
+    return readings.not_one_more(reset, reset.counter_before, act["counter_after"])
 
 
 def what_a_manual_reset_needs(act: Act) -> None:
@@ -153,11 +129,10 @@ def what_a_manual_reset_needs(act: Act) -> None:
         raise Refused.invalid(**dict.fromkeys(missing, say("This is required for a manual reset.")))
 
 
-BECAUSE = Prose("Why the counter does not tally", optional=True)
 REASON = {"reason": Prose("Reason")}
 
 
-class Reset(Procedure):
+class Reset(readings.ReadsCounters):
     KIND, SERIES = "reset", "AR"
     TITLE, REGISTER = "Axle counter reset", "Axle counter reset"
     STATES = {
@@ -171,6 +146,7 @@ class Reset(Procedure):
     }
     PATH = (REQUESTED, AGREED, PREPARATORY, CLEARED)
     ENDINGS = (CLEARED, NOT_CLEARED, DECLINED, CANCELLED)
+    READS = GearKind.AXLE_COUNTER
     HANDED_OVER = True
     CHOSEN_FIRST = "gear"
     API_FIELDS = (
@@ -202,7 +178,7 @@ class Reset(Procedure):
             "counter_before": Count("The reset counter now reads", optional=True, correctable=True),
             "verified_by": Text("Seen to be vacant by", optional=True, hint="Needed inside a station."),
             "last_train": Code("Last train through", optional=True),
-            "because": BECAUSE,
+            "because": readings.BECAUSE,
             "supervisory": YesNo("The equipment reset itself", rare=True, hint="Then nothing else is needed."),
         },
         settles=what_a_manual_reset_needs,
@@ -256,7 +232,7 @@ class Reset(Procedure):
         cites="JPO 02/2024 step 4; RDSO drawing IBS/DAC/SL/2018, note 7",
         takes={
             "counter_after": Count("The reset counter now reads", correctable=True),
-            "because": BECAUSE,
+            "because": readings.BECAUSE,
             "cleared": YesNo("Did it show clear at once?", optional=True, hint="Only inside a station."),
         },
         rules=[is_due, goes_up_by_one],
@@ -296,6 +272,11 @@ class Reset(Procedure):
         """A reading that did not tally, on a reset that was then dropped, is taken to have been a slip."""
         return not self.supervisory and (self.counter_after is not None or Flag.COUNTER_MISMATCH not in self.flags)
 
+    def reading_of(self, gear: str) -> int | None:
+        if not self.has_a_reading:
+            return None
+        return self.counter_before if self.counter_after is None else self.counter_after
+
     def signals(self, act: Act) -> list[str]:
         """The signal that this axle counter controls, if there is one."""
         counter = act.yard.gear(self.covers[0])
@@ -307,7 +288,7 @@ class Reset(Procedure):
 
     def after_correction(self, entry: Happening, field: str, act: Act) -> None:
         # The second reading was checked against the first.
-        if field == "counter_before" and self.counter_after not in (None, act["value"] + 1):
+        if field == "counter_before" and readings.not_one_more(self, act["value"], self.counter_after):
             act.flag(Flag.COUNTER_MISMATCH)
 
     def unasked(self, step: str) -> tuple[str, ...]:

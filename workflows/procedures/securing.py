@@ -51,6 +51,19 @@ def nobody_at_work(point: "Securing", act: Act) -> Objection | None:
     return None
 
 
+@rule("work-in-progress", id="securing.no_consent_in_force")
+def no_consent_in_force(point: "Securing", act: Act) -> Objection | None:
+    """A point is not secured for trains while staff are at it under a consent."""
+    if held := act.held(Held.ATTENDED):
+        message = say(
+            "{about}: staff are at it under {numbers}. The Maintainer must finish first.",
+            about=point.about,
+            numbers=numbers(held),
+        )
+        return Objection(message, Lead(say("Record that the work is finished"), held[0].number, "finish"))
+    return None
+
+
 @rule("train-authorised", id="securing.as_authorised", on_input=True)
 def as_authorised(point: "Securing", act: Act) -> Objection | None:
     """A point is not secured against a train that holds an authority over it."""
@@ -136,7 +149,14 @@ class Securing(Procedure):
         done="Point secured",
         cites="GR 3.77; JPO 04/2009 paras 1 and 3",
         takes={"gear": GearRef("Point", GearKind.POINT), **CLAMPING},
-        rules=[not_secured_yet, nobody_at_work, as_authorised, clamped_and_padlocked, at_both_ends],
+        rules=[
+            not_secured_yet,
+            nobody_at_work,
+            no_consent_in_force,
+            as_authorised,
+            clamped_and_padlocked,
+            at_both_ends,
+        ],
         keeps=["gear", "position", "by", "crank_handle"],
     )
     def open(self, act: Act) -> None:

@@ -43,6 +43,17 @@ def guidance(notice: "Disconnection", situation: Situation) -> Iterator[Due]:
         yield Due(MAINTAINER, words, (*leads, notice.lead("ask_extension")))
 
 
+def trains_on_their_way(situation: Situation, refs: list[str]) -> Iterator[str]:
+    """Cautions for whoever lets work begin on this gear."""
+    for each in situation.on(refs, Held.ON_ROUTE):
+        yield say(
+            "Train {train} is authorised past {gear} by {number}, and has not passed yet.",
+            train=each.detail,
+            gear=situation.held_gear([each]),
+            number=each.number,
+        )
+
+
 def if_in_error(notice: "Disconnection", situation: Situation) -> Due | None:
     if notice.state in (REQUESTED, ALLOWED):
         return notice.owed(MAINTAINER, say("Withdraw it if the gear is untouched, and ask again."), "withdraw")

@@ -11,7 +11,7 @@ from workflows.engine.act import Act
 from workflows.engine.actor import MAINTAINER, STATION_MASTER
 from workflows.engine.inputs import Minutes, Moment, Prose, YesNo
 from workflows.engine.models import NEW, Held
-from workflows.engine.procedure import KINDS, Due, link_to_record
+from workflows.engine.procedure import KINDS, Due, Procedure, link_to_record
 from workflows.engine.references import GearList, RecordId
 from workflows.engine.refusals import Lead
 from workflows.engine.rules import OURS
@@ -98,6 +98,7 @@ class Disconnection(MayBeUnlisted, TimeAllowed):
             "joint_with_engineering": YesNo("Joint work with Engineering?", optional=True),
             "station": placing.WHICH_END,
             "failure": RecordId("Failure memo", "failure", optional=True),
+            "consent": RecordId("Consent memo", "consent", optional=True),
             "paper_number": paper.BEGUN_ON,
         },
         rules=[certificate_in_force, paper.not_entered_yet],
@@ -109,6 +110,7 @@ class Disconnection(MayBeUnlisted, TimeAllowed):
         self.minutes_allowed = self.minutes
         self._keep_called_out(act)
         act.link(*(holding.number for holding in act.held(Held.DEFECTIVE, Held.WATCHED)))
+        act.link(*(consent.number for consent in self._in_place_of(act["consent"], act.situation)))
         act.advise(Role.STATION_MASTER, text=say("Disconnection asked for {span}.", span=span(self.minutes)))
 
     @step(
@@ -282,13 +284,8 @@ class Disconnection(MayBeUnlisted, TimeAllowed):
         self._judge_the_overrun(act)
 
     def cautions(self, step: str, situation: Situation) -> Iterator[str]:
-        for each in situation.on(self.covers, Held.ON_ROUTE) if step in ("allow", "start") else ():
-            yield say(
-                "Train {train} is authorised past {gear} by {number}, and has not passed yet.",
-                train=each.detail,
-                gear=situation.held_gear([each]),
-                number=each.number,
-            )
+        if step in ("allow", "start"):
+            yield from guidance.trains_on_their_way(situation, self.covers)
 
     def summary(self) -> str:
         return self.work
@@ -300,10 +297,18 @@ class Disconnection(MayBeUnlisted, TimeAllowed):
         if failures := situation.on(situation.yard.whole(*given["gear"]), Held.DEFECTIVE):
             memos = some_of(list(dict.fromkeys(each.number for each in failures)), 20)
             suggested["work"] = say("Attend to the failure under {numbers}", numbers=memos)
+        for consent in self._in_place_of(given.get("consent"), situation):
+            suggested["work"] = consent.summary()
         return suggested
 
     def reconnection_lead(self) -> Lead:
         return Lead(say("Offer reconnection"), kind="reconnection", given={"disconnection": self.pk})
+
+    def _in_place_of(self, consent_id: object, situation: Situation) -> list[Procedure]:
+        """The consent from which this notice is raised, if it is still open here."""
+        here = situation.at(self.station_id, Held.OPEN) if consent_id and self.station_id else ()
+        consents = situation.records(KINDS["consent"], (each.number for each in here if each.kind == "consent"))
+        return [consent for consent in consents if consent.pk == consent_id]
 
     def _keep_called_out(self, act: Act) -> None:
         """A Maintainer from elsewhere may act here until their disconnection has ended."""

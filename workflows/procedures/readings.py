@@ -1,0 +1,70 @@
+"""A counter cannot be put back, so each reading follows from the last: a reset's, a key's or an emergency one's."""
+
+from typing import ClassVar, NamedTuple
+
+from workflows.engine.act import Act
+from workflows.engine.inputs import Prose
+from workflows.engine.procedure import KINDS, Procedure
+from workflows.engine.rules import Objection
+from workflows.engine.situation import Situation
+from workflows.network.models import GearKind
+from workflows.wording import say
+
+BECAUSE = Prose("Why the counter does not tally", optional=True)
+READ_AGAIN = say("Read it again. If it is right, say why; the record is then flagged.")
+
+
+class ReadsCounters(Procedure):
+    READS: ClassVar[GearKind]
+
+    class Meta:
+        abstract = True
+
+    def reading_of(self, gear: str) -> int | None:
+        """Where this record left the counter of this gear, if it says."""
+        raise NotImplementedError
+
+
+class Reading(NamedTuple):
+    value: int
+    record: ReadsCounters
+
+
+def last_reading(situation: Situation, gear: str, station: str, before: Procedure | None = None) -> Reading | None:
+    """This station's, in the order that they were entered. A correction is held against those `before` its record."""
+    found = []
+    for kind in KINDS.values():
+        if issubclass(kind, ReadsCounters) and situation.yard.is_a(gear, kind.READS):
+            for record in situation.archive.latest_first(kind, gear):
+                is_earlier = before is None or record.pk < before.pk
+                if is_earlier and record.station_id == station and (value := record.reading_of(gear)) is not None:
+                    found.append(Reading(value, record))
+                    break
+    return max(found, key=lambda reading: reading.record.pk, default=None)
+
+
+def not_as_last_read(record: Procedure, act: Act) -> Objection | None:
+    if act["counter_before"] is None:
+        return None
+    last = last_reading(act.situation, record.covers[0], record.station_id, record if act.corrected_by else None)
+    if last is None or last.value == act["counter_before"]:
+        return None
+    message = say(
+        "{about}: its counter last read {reading}, under {number}, not {counter_before}.",
+        about=record.about,
+        reading=last.value,
+        number=last.record.number,
+        counter_before=act["counter_before"],
+    )
+    return Objection(message, way_out=READ_AGAIN)
+
+
+def not_one_more(record: Procedure, before: int | None, after: int | None) -> Objection | None:
+    if before is None or after in (None, before + 1):
+        return None
+    message = say(
+        "{about}: the counter read {counter_before} before, and each use adds one.",
+        about=record.about,
+        counter_before=before,
+    )
+    return Objection(message, way_out=READ_AGAIN)
