@@ -30,7 +30,9 @@ from railway_ops.records import blanks, step_views, verifying
 from railway_ops.records import views as record
 from railway_ops.records.incident_page import incident_page
 from railway_ops.registers import views as registers
+from railway_ops.registers.searching import search_page
 from railway_ops.rulebook import views as rulebook
+from railway_ops.rulebook.help import help_page
 from railway_ops.web import errors, language
 from railway_ops.web.links import GearConverter, NumberConverter, UserConverter
 from railway_ops.yards.views import station_page
@@ -64,6 +66,8 @@ urlpatterns = [
     path("sections/<slug:code>", sections.section_page, name="section"),
     path("keys", keys_page, name="keys"),
     path("work", work_page, name="work"),
+    path("search", search_page, name="search"),
+    path("help", help_page, name="help"),
     path("diary", diary.diary, name="diary"),
     path("registers/<slug:kind>", registers.register, name="register"),
     path("registers/<slug:kind>/export", registers.export, name="export"),

@@ -1,20 +1,25 @@
 """The station diary: every entry that a station sees, in order of time, for a day, a shift or one SM's duty."""
 
 from datetime import date, datetime, timedelta
+from hashlib import sha256
 from typing import Any
+from uuid import uuid4
 
 from django import forms
+from django.contrib import messages
 from django.db.models import Q
 from django.http import Http404, HttpResponse
-from django.shortcuts import render
+from django.shortcuts import redirect, render
 
 from railway_ops.registers.views import tabs
 from railway_ops.web.access import Visit, signed_in
-from railway_ops.web.forms import DayField
+from railway_ops.web.forms import DayField, TextField
 from workflows import clock
+from workflows.engine import gateway
 from workflows.engine.archive import with_entries_between
 from workflows.engine.history import Line, histories
 from workflows.engine.models import Record
+from workflows.engine.refusals import Refused
 from workflows.engine.scope import at_stations, near
 from workflows.network.yard import Yard
 from workflows.procedures.duty import Duty
@@ -27,6 +32,27 @@ class DiaryForm(forms.Form):
     station = forms.ChoiceField(label=say("Station"))
     day = DayField(label=say("Day"))
     shift = forms.ChoiceField(label=say("Shift"), required=False)
+
+
+class NoteForm(forms.Form):
+    text = TextField(say("Write in the diary"), long=True)
+
+    def write(self, request: Visit) -> bool:
+        """What an SM writes is a remark on their duty, so it is in the ledger and the evidence like any other."""
+        actor = request.actor
+        if not self.is_valid():
+            return False
+        if not actor.on_duty_at:
+            self.add_error(None, say("Only the SM on duty writes in the diary. Take over the station first."))
+            return False
+        # Back shows the page with its old mark, and new words under that mark are a new entry.
+        marked = f"{self.data.get('once') or uuid4()} {self.cleaned_data['text']}"
+        remark = gateway.Request(Duty.KIND, "remark", self.cleaned_data, actor.duty)
+        try:
+            gateway.submit(actor.user, remark, key=sha256(marked.encode()).hexdigest())
+        except Refused as refusal:
+            self.add_error(None, str(refusal))
+        return not self.errors
 
 
 def _spans(station: str, day: date) -> dict[str, tuple[str, datetime, datetime]]:
@@ -69,10 +95,16 @@ def diary(request: Visit) -> HttpResponse:
     actor = request.actor
     if not actor.sight:
         raise Http404
+    note = NoteForm(request.POST or None)
+    if note.write(request):
+        messages.success(request, say("It is written in the diary."))
+        return redirect("diary")
     given = {"station": actor.on_duty_at or min(actor.sight), "day": str(clock.day(clock.now()))} | request.GET.dict()
     form = DiaryForm(given | {"shift": ""})
     _offer(form, "station", [(code, code) for code in sorted(actor.sight)])
     context: dict[str, Any] = {"form": form, "is_diary": True}
+    if actor.on_duty_at or note.is_bound:
+        context["note"] = note
     if form.is_valid():
         code, yard = form.cleaned_data["station"], request.situation.yard
         spans = _spans(code, form.cleaned_data["day"])

@@ -58,6 +58,7 @@ class RegisterFilter(django_filters.FilterSet):
     division = django_filters.CharFilter(label=say("Division"), method="in_division", max_length=10)
     station = Choice(say("Station"))
     state = Choice(say("State"))
+    open = Choice(say("Still open"), [("yes", say("Yes"))], method="still_open")
     flag = Choice(say("Flag"), Flag.choices, method="flagged")
     since = Day(label=say("From"), method="from_day")
     until = Day(label=say("To"), method="to_day")
@@ -73,6 +74,7 @@ class RegisterFilter(django_filters.FilterSet):
         self.by_id = bool((text and not self.is_common) or given.get("gear") or given.get("flag") in RARE_FLAGS)
         super().__init__(given, at_stations(kind, stations, yard, self.by_id))
         self.stations = stations
+        self.open_states = [state for state in kind.STATES if state not in kind.ENDINGS]
         self.filters["station"].extra["choices"] = [(code, code) for code in sorted(stations)]
         if "state" in wanted:
             self.filters["state"].extra["choices"] = list(kind.STATES.items())
@@ -82,6 +84,9 @@ class RegisterFilter(django_filters.FilterSet):
 
     def in_division(self, records: Records, name: str, code: str) -> Records:
         return records.filter(station__division=code.upper())
+
+    def still_open(self, records: Records, name: str, answer: str) -> Records:
+        return records.filter(state__in=self.open_states)
 
     def flagged(self, records: Records, name: str, flag: str) -> Records:
         if flag == Flag.IMPORTED:

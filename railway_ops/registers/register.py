@@ -19,11 +19,12 @@ from workflows.engine.models import Record
 from workflows.engine.procedure import KINDS, Procedure
 from workflows.engine.scope import near
 from workflows.network.yard import StoredYard, Yard
-from workflows.wording import say
+from workflows.wording import labels, say
 
-FLAGS = columns.labels(Flag)
+FLAGS = labels(Flag)
 CHUNK = 1000
 FEW = 16
+MOST_COUNTED = 500
 Place = tuple[datetime, int]
 
 
@@ -81,9 +82,19 @@ class Register:
             records = records.filter(began_at__lte=at).exclude(began_at=at, id__gte=before)
         if 1 < len(self.places) <= FEW and self.filters.is_valid() and not self.filters.by_id:
             records = self._from_their_own_indexes(records, size)
-        found = rows_of(records, shown, size + 1)
-        table = Table("", [each.heading for each in shown], [row for _, row in found[:size]])
+        found = rows_of(records, [*shown, columns.plain("", "state")], size + 1)
+        rows = [row for _, row in found[:size]]
+        still_open = {place for place, row in enumerate(rows) if row[-1] not in self.kind.ENDINGS}
+        table = Table("", [each.heading for each in shown], [row[:-1] for row in rows], open_rows=still_open)
         return table, found[size - 1][0][1] if len(found) > size else None
+
+    def counts(self) -> tuple[int, int]:
+        """How many records it has, and how many are open. Each is capped, so years stored cost nothing."""
+        records = self.records.order_by().values("pk")
+        if len(self.places) <= FEW and not self.filters.by_id:
+            records = records.filter(station__in=self.places)
+        still_open = records.filter(state__in=self.filters.open_states)
+        return records[: MOST_COUNTED + 1].count(), still_open[: MOST_COUNTED + 1].count()
 
     def _from_their_own_indexes(self, records: QuerySet[Any], size: int) -> QuerySet[Any]:
         """For a few stations, theirs are quicker than the whole railway's, if read no further back than a page goes."""

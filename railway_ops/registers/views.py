@@ -8,11 +8,11 @@ from django.utils import translation
 from django.views.decorators.http import require_POST
 
 from railway_ops.errands.views import send
-from railway_ops.registers.register import Register
+from railway_ops.registers.register import MOST_COUNTED, Register
 from railway_ops.spreadsheets.writing import WRITERS
 from railway_ops.web.access import Visit, signed_in
 from railway_ops.web.forms import PAGE, whole_number
-from railway_ops.web.kinds import SITES, shelved
+from railway_ops.web.kinds import SITES, STATION, shelved
 from workflows import clock
 from workflows.oversight.endorsements import Endorsement
 from workflows.wording import say
@@ -22,7 +22,12 @@ MOST_ROWS = {"pdf": 20_000, "xlsx": 1_000_000, "csv": 1_000_000}
 
 
 def tabs() -> dict[str, Any]:
-    return {"kinds": [site.kind for sites in shelved().values() for site in sites]}
+    """What the list from which a register is chosen needs."""
+    return {"shelves": shelved(), "diary_shelf": STATION}
+
+
+def _count_in_words(count: int) -> int | str:
+    return say("over {most}", most=MOST_COUNTED) if count > MOST_COUNTED else count
 
 
 def _register(request: Visit, kind: str) -> Register:
@@ -34,7 +39,9 @@ def _register(request: Visit, kind: str) -> Register:
 @signed_in
 def register(request: Visit, kind: str) -> HttpResponse:
     found = _register(request, kind)
-    table, older = found.page(PAGE, whole_number(request.GET.get("before")))
+    before = whole_number(request.GET.get("before"))
+    table, older = found.page(PAGE, before)
+    count, open_count = found.counts() if before or older else (len(list(table.rows)), len(table.open_rows))
     station = request.GET.get("station") or request.actor.on_duty_at
     reviews = Endorsement.objects.filter(what=Endorsement.What.REVIEW, place=station, topic=kind)
     context = {
@@ -42,6 +49,9 @@ def register(request: Visit, kind: str) -> HttpResponse:
         "title": found.title,
         "table": table,
         "older": older,
+        "count": _count_in_words(count),
+        "open_count": _count_in_words(open_count),
+        "is_filtered": any(request.GET.get(name) for name in found.filters.filters),
         "form": found.filters.form,
         "review": reviews.order_by("day", "pk").last() if station in request.actor.sight else None,
     }

@@ -11,6 +11,7 @@ from workflows.engine.rules import OURS
 from workflows.engine.steps import Step
 from workflows.wording import joined, say
 
+OTHER_ZONE = "South Central Railway"
 # By the words with which a citation names an order. Where our copy gives no day, we say so.
 IN_FORCE = {
     "JPO 1/2020": say("JPO 1/2020: from 24.01.2020."),
@@ -19,6 +20,7 @@ IN_FORCE = {
     "16.06.2023": say("The Railway Board’s letter: 16.06.2023."),
     "GR 3.42(2)": say("GR 3.42(2): gazetted on 05.12.2018."),
     "IBS/DAC/SL/2018": say("RDSO’s drawing: issued on 22.02.2018."),
+    OTHER_ZONE: say("South Central Railway’s rule, read in a reprint. We have not seen East Central Railway’s."),
 }
 UNDATED = say("A General Rule. We have not seen the day from which its present wording holds.")
 REPLACED = {
@@ -50,14 +52,28 @@ class Entry:
 
     @property
     def whose(self) -> str:
-        if self.source == OURS:
-            return say("Ours")
-        return say("The railway’s, with a part that is ours") if "our own" in self.source else say("The railway’s")
+        return whose(self.source)
+
+    @property
+    def is_another_zones(self) -> bool:
+        return is_another_zones(self.source)
 
     def mentions(self, text: str) -> bool:
         about = [self.words, self.source, self.replaced, *(w for k, s in self.guards for w in (k.TITLE, s.label))]
         written = " ".join([self.id, self.code, *about, *map(str, about)]).casefold()
         return all(word in written for word in text.casefold().split())
+
+
+def whose(source: str) -> str:
+    if source == OURS:
+        return say("Ours")
+    if is_another_zones(source):
+        return say("Another zone’s: South Central Railway’s. Check it against your own Subsidiary Rules.")
+    return say("The railway’s, with a part that is ours") if "our own" in source else say("The railway’s")
+
+
+def is_another_zones(source: str) -> bool:
+    return OTHER_ZONE in source
 
 
 def _in_force(source: str) -> str:

@@ -2,7 +2,7 @@ from django.http import Http404, HttpResponse
 from django.shortcuts import render
 
 from railway_ops.rulebook.diagrams import diagram, is_drawn, numbered_steps
-from railway_ops.rulebook.entries import rulebook
+from railway_ops.rulebook.entries import is_another_zones, rulebook
 from railway_ops.web.access import Visit, signed_in
 from workflows.engine.deciding import rules_of
 from workflows.engine.models import NEW
@@ -36,6 +36,7 @@ def procedure(request: Visit, kind: str) -> HttpResponse:
             "by": listed((party.name for party in step.by), "or") or say("It follows from another step."),
             "sources": listed((states[each] for each in step.sources), "or"),
             "targets": listed((states[each] for _, each in step.moves), "or"),
+            "is_another_zones": is_another_zones(step.cites),
             "is_drawn": is_drawn(step),
             "rules": rules_of(step) if step.by else [],
         }

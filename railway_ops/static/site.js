@@ -1,4 +1,4 @@
-// The theme, printing, tabs, exports, dates and the running clocks. Every page works without this file.
+// The theme, printing, keys, menus, tabs, exports and the clocks. Every page works without this file.
 "use strict";
 (function () {
   const root = document.documentElement;
@@ -18,8 +18,22 @@
 
   document.addEventListener("keydown", function (event) {
     if (event.ctrlKey || event.metaKey || event.altKey || event.target.closest("input, textarea, select")) return;
+    if (event.key === "/" && document.getElementById("find")) {
+      event.preventDefault();
+      document.getElementById("find").focus();
+    }
     for (const link of document.querySelectorAll("[data-key]")) {
       if (link.dataset.key === event.key.toLowerCase()) link.click();
+    }
+  });
+
+  // A list that drops down goes away at Escape, or at a press elsewhere.
+  const dropped = () => document.querySelectorAll(".menu[open], .chooser[open]");
+  document.addEventListener("click", (event) => dropped().forEach((list) => { list.open = list.contains(event.target); }));
+  document.addEventListener("keydown", function (event) {
+    for (const list of event.key === "Escape" ? dropped() : []) {
+      list.open = false;
+      list.firstElementChild.focus();
     }
   });
 

@@ -25,3 +25,4 @@ def places(actor: Actor, is_administrator: bool) -> Iterator[Place]:
     if is_administrator:
         yield Place(say("Administration"), reverse("network"), "settings", covers=(reverse("status"),))
     yield Place(say("Rulebook"), reverse("rulebook"), "rulebook", covers=("/procedures/",))
+    yield Place(say("Help"), reverse("help"), "help")

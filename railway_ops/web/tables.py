@@ -1,6 +1,6 @@
 """A table of the office's, written once for a page, a spreadsheet and a PDF."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from html import escape
@@ -78,16 +78,19 @@ class Table:
     headings: Sequence[str]
     rows: Iterable[Row]
     note: str = ""
+    # The places of the rows whose records have not ended.
+    open_rows: Collection[int] = ()
 
     def body(self, links: bool = True) -> SafeString:
         """Built here because a template takes ten times as long over a register's six hundred cells."""
         starts = [f'<td data-heading="{escape(str(heading))}">' for heading in self.headings[1:]]
         html = []
-        for first, *others in self.rows:
-            html.append(f"<tr><th>{_as_html(first, links)}</th>")
+        for place, (first, *others) in enumerate(self.rows):
+            html.append('<tr class="open">' if place in self.open_rows else "<tr>")
+            html.append(f"<th>{_as_html(first, links)}</th>")
             last_day = ""
             for start, cell in zip(starts, others, strict=True):
-                if cell is None:
+                if cell is None or cell == "":
                     html.append("<td></td>")
                 elif type(cell) is datetime:
                     # As in a paper register, a later time on the same day stands without its date.

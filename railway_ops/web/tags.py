@@ -6,8 +6,10 @@ from datetime import datetime
 from typing import Any
 
 from django import template
+from django.conf import settings
 from django.templatetags.static import static
 from django.urls import reverse
+from django.utils import translation
 from django.utils.html import escape, format_html
 from django.utils.safestring import SafeString, mark_safe
 from django.utils.text import Truncator
@@ -63,6 +65,16 @@ def shortened(text: object, most: int) -> str:
 
 
 @register.filter
+def with_hindi(words: str) -> SafeString:
+    """For what a Loco Pilot must not misread. A reader in Hindi has it once."""
+    with translation.override("hi"):
+        hindi = str(words)
+    if hindi == str(words):
+        return escape(hindi)
+    return format_html('{} <span lang="hi" class="in-hindi">· {}</span>', str(words), hindi)
+
+
+@register.filter
 def prompt(label: str) -> str:
     return label if label.endswith(("?", ".")) else f"{label}:"
 
@@ -101,6 +113,11 @@ def date_box(name: str, value: object, with_time: bool = False, required: bool =
     """For a step's page, which has no Django form. Read what is typed in it with `dates.as_iso`."""
     attrs: dict[str, Any] = {"id": f"id-{name}", "required": required, "aria-invalid": bool(errors) and "true"}
     return DateBox(with_time=with_time).render(name, value, attrs)
+
+
+@register.simple_tag
+def railway() -> dict[str, str]:
+    return {"english": settings.RAILWAY, "hindi": settings.RAILWAY_HI}
 
 
 @register.simple_tag

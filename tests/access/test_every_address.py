@@ -60,6 +60,7 @@ TABLE = {
     **dict.fromkeys(["/new/failure", "/new/incidence", "/paper", "/paper/failure"], "sm sm_gaya"),
     "/keys?station=RFJ": RFJ,
     "/work": "esm esm_dnr",
+    **dict.fromkeys(["/search?q=secret", "/help"], SIGNED_IN),
     "/new/inspection": "esm esm_dnr",
     "/new/report": "sm sm_gaya pilot pilot2",
     "/paper/{blanks}": "sm",

@@ -44,7 +44,7 @@ class Screen:
         self.page.wait_for_load_state()
 
     def card(self, text):
-        return self.page.locator(".card", has_text=text).first
+        return self.page.locator(".card, article.row", has_text=text).first
 
     def choose(self, *labels):
         for label in labels:

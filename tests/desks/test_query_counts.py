@@ -76,7 +76,7 @@ def test_pages_and_steps_take_a_fixed_number_of_queries(more):
         "step": 6,
         "report": 4,
         "register": 5,
-        "search": 7,
+        "search": 9,
         "gear": 7,
         "diary": 6,
         "circulars": 11,

@@ -41,13 +41,15 @@ def quick(gear, moment, **more):
 
 def rows_on(page):
     """Each row of each table, by its first cell."""
-    rows = (re.findall(r"<t[hd][^>]*>(.*?)</t[hd]>", row, re.S) for row in re.findall(r"<tr>(.*?)</tr>", page, re.S))
+    rows = (
+        re.findall(r"<t[hd][^>]*>(.*?)</t[hd]>", row, re.S) for row in re.findall(r"<tr[^>]*>(.*?)</tr>", page, re.S)
+    )
     cells = [[html.unescape(re.sub(r"<[^>]*>", "", cell)) for cell in row] for row in rows]
     return {first: others for first, *others in reversed(cells)}
 
 
 def numbers_on(page):
-    return re.findall(r'<tr><th><a href="/records/([^"]+)"', page)
+    return re.findall(r'<tr[^>]*><th><a href="/records/([^"]+)"', page)
 
 
 def sign(browser, address, pin, **typed):

@@ -28,9 +28,9 @@ def found(text, kind="failure"):
     return numbers_on(officer.browser().get(f"/registers/{kind}", {"q": text}).text)
 
 
-def test_the_tab_of_the_register_in_view_is_marked():
+def test_the_register_in_view_is_marked_in_the_list():
     page = officer.browser().get("/registers/reset").text
-    assert re.findall(r'href="([^"]+)" aria-current="page"', page) == ["/registers/reset"]
+    assert re.findall(r'href="([^"]+)" aria-current="page"', page.partition("<main")[2]) == ["/registers/reset"]
 
 
 def test_gear_a_division_and_a_station_are_found_as_people_write_them():

@@ -10,9 +10,12 @@ from workflows import clock
 from workflows.engine.inputs import Input, YesNo
 from workflows.engine.models import Record
 from workflows.engine.procedure import KINDS, Procedure
+from workflows.engine.references import RouteRef, UserName
 from workflows.engine.steps import AT, Step
 from workflows.engine.timing import Happening, story
 from workflows.ledger.models import Entry
+from workflows.network.models import Route
+from workflows.staff.models import User
 from workflows.wording import joined, say
 
 # An entry keeps these beside its inputs. They are shown in places of their own, or are a timer's.
@@ -24,6 +27,7 @@ class Fact:
     label: str
     text: str
     corrections: list[str] = field(default_factory=list)
+    is_file: bool = False
 
 
 @dataclass
@@ -79,6 +83,12 @@ def step_of(kind: type[Procedure], name: str) -> Step:
 
 
 def history(kind: type[Procedure], entries: Iterable[Entry], outsider: bool = False) -> list[Line]:
+    lines = _lines(kind, entries, outsider)
+    _put_names_in_words(lines)
+    return lines
+
+
+def _lines(kind: type[Procedure], entries: Iterable[Entry], outsider: bool) -> list[Line]:
     told: dict[Happening, Line] = {}
     version, ended = 0, False
     for happening in story(each.content for each in entries):
@@ -102,7 +112,31 @@ def histories(records: Iterable[Record], outsider: bool = False) -> dict[str, li
     """Each record's history, by its number, from one query."""
     kinds = {record.number: KINDS[record.kind] for record in records}
     entries = _entries_by_number(kinds)
-    return {number: history(kind, entries[number], outsider) for number, kind in kinds.items()}
+    found = {number: _lines(kind, entries[number], outsider) for number, kind in kinds.items()}
+    _put_names_in_words([line for lines in found.values() for line in lines])
+    return found
+
+
+def _put_names_in_words(lines: list[Line]) -> None:
+    """An entry keeps a user name or a route's code, and a reader wants the person and the way the train goes."""
+    people, routes = [], []
+    for line in lines:
+        changes = line.entry["changes"]
+        for name, fact in line.facts.items():
+            taken = line.step.takes.get(name)
+            if isinstance(taken, UserName):
+                people.append(fact)
+            elif isinstance(taken, RouteRef) and changes.get("signal") and changes.get("line"):
+                # As the route was then, whatever has been done to the yard since.
+                fact.text = str(Route(signal=changes["signal"], line=changes["line"]))
+            elif isinstance(taken, RouteRef):
+                routes.append(fact)
+    users = User.objects.in_bulk({fact.text for fact in people}, field_name="username")
+    for fact in people:
+        fact.text = users[fact.text].name if fact.text in users else fact.text
+    known = Route.objects.in_bulk({fact.text for fact in routes})
+    for fact in routes:
+        fact.text = str(known.get(fact.text, fact.text))
 
 
 def stories(records: Iterable[Record]) -> dict[str, list[Happening]]:
@@ -151,7 +185,11 @@ def _facts(kind: type[Procedure], step: Step, stated: Mapping[str, Any]) -> dict
     # A step that only another can cause may be passed values that were never meant for a reader.
     if step.by or step.opens or step.name not in kind.steps:
         inputs |= {name: Retired(name) for name in stated if name not in inputs and name not in CIRCUMSTANCES}
-    shown = {name: Fact(each.label, each.show(stated[name])) for name, each in inputs.items() if name in stated}
+    shown = {
+        name: Fact(each.label, each.show(stated[name]), is_file=_is_a_file(stated[name]))
+        for name, each in inputs.items()
+        if name in stated
+    }
     return {name: fact for name, fact in shown.items() if fact.text}
 
 
