@@ -17,6 +17,7 @@ from workflows import clock
 from workflows.engine.flags import Flag
 from workflows.engine.situation import Holding, Situation
 from workflows.engine.snapshots import columns
+from workflows.procedures.readings import ReadsCounters
 
 # The clock stands at NOW, and every earlier step was at THEN. Only a confirmation that no train is in rear has an age.
 NOW = datetime(2026, 6, 1, 12, tzinfo=clock.IST)
@@ -167,7 +168,7 @@ class MemoryArchive:
         return [(ref, "an earlier disconnection") for ref in gear if self.ask(was_reconnected, ref)]
 
     def latest_first(self, kind, gear):
-        assert kind.KIND == "reset", "Only the counter's last reading is known to be safe to leave out."
+        assert issubclass(kind, ReadsCounters), "Only a counter's last reading is known to be safe to leave out."
         return iter(())
 
     def entered_from_paper(self, kind, station, paper_number):

@@ -6,7 +6,7 @@ that the others hold where a route lists gear in a section, and so is the world 
 
 from itertools import combinations
 
-from tests.explorer import ghost
+from tests.explorer import ghost, keys
 from tests.explorer.memory import MemorySituation
 from tests.explorer.network import YARD
 from workflows.network.models import place_of
@@ -21,6 +21,7 @@ WORDS = {
     7: "One person never signs both sides",
     8: "No record is ever stuck",
     11: "Gear left out of a reconnection is never in service before a test of its own",
+    13: "A key is with one checked party, and is back from a locked room before a reconnection, or it is said why not",
 }
 
 AT_WORK = ("allowed", "working")
@@ -165,12 +166,15 @@ OF_A_STATE = [
     (2, work_is_permitted),
     (2, nobody_works_during_a_test),
     (3, no_secured_point_is_worked_on),
+    (3, keys.nobody_is_at_a_secured_point),
+    (13, keys.a_key_is_with_one_party),
     (4, authorised_points_are_safe),
     (5, a_failed_signal_is_out_of_service),
     (6, one_train_and_with_the_traffic),
 ]
 OF_A_STEP = [
     (1, gear_returns_on_a_signature),
+    (13, keys.a_key_moves_on_a_check_or_a_reason),
     (2, fuses_are_touched_under_a_disconnection),
     (5, fuses_go_back_on_a_fresh_word),
     (6, both_ends_reset),

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from tests.explorer import keys
 from tests.explorer.network import person
 
 
@@ -148,6 +149,8 @@ CABLE_CUT = World(
     left_out=("disconnection.ask_extension",),
 )
 
+KEYS = World("keys", **keys.BOUNDS)
+
 # Property 7 means something only where one person could sign on two sides, as in the last three.
 TWO_ROLES = World(
     "two-roles",
@@ -180,6 +183,7 @@ WORLDS = (
     TWO_NOTICES,
     OUTLYING,
     CABLE_CUT,
+    KEYS,
     TWO_ROLES,
     TWO_ROLES_FUSES,
     TWO_ENDS,

@@ -36,7 +36,7 @@ def test_the_sm_sees_each_key_consent_and_counter_on_one_page():
     key, _, _ = ask_key(), consented(), operate(77)
     page = sm.browser().get("/keys")
     assert link(page, "Issue the key") == f"{key.page}/issue"
-    for words in ("Hut at gate 9", "Point 23: Consent given", "Last read 78", "Not read yet"):
+    for words in ("Hut at gate 9", "Point 23: Consent given", "Last read 78", "No reading yet"):
         assert words in page.text
 
 

@@ -2,6 +2,7 @@ import pytest
 
 from tests.cast import ago, both, correct, esm, fault, refused, relief, sm
 from tests.keys import COUNTER, OTHER_COUNTER, fit, operate
+from workflows.network.models import Division
 
 pytestmark = pytest.mark.usefixtures("railway")
 
@@ -23,6 +24,12 @@ def test_each_counter_follows_its_own_last_reading_or_is_flagged():
 def test_one_operation_adds_one():
     with refused("counter-mismatch", "adds one"):
         operate(77, counter_after=79)
+
+
+def test_none_is_recorded_where_the_division_keeps_them_on_paper():
+    Division.objects.update(on_paper=["keys"])
+    with refused("kept-on-paper"):
+        operate()
 
 
 def test_one_that_is_entered_late_is_flagged_so():

@@ -135,7 +135,7 @@ class RelayRoom(readings.ReadsCounters):
             act.link(*self._disconnections_here(act.situation))
         is_odd = Flag.COUNTER_MISMATCH in self.flags
         words = [
-            say("Key issued to {name}: {work}", name=self.signed_by["open"], work=self.work),
+            say("Key issued to {name}: {work}", name=self.signed_by.get("open", ""), work=self.work),
             is_odd and say("The counter did not tally: {because}", because=act["because"]),
         ]
         act.advise(*CONTROLS, text=joined(words), urgent=is_odd)

@@ -1,0 +1,45 @@
+def test_a_relay_rooms_key_from_asking_to_return(enter):
+    esm, sm = enter("esm", phone=True), enter("sm.bbu")
+    esm.page.goto("/work")
+    esm.looks_right("what-is-the-work")
+    esm.click("Ask for a relay room’s key")
+    if esm.page.get_by_role("heading", name="At which station?").count():
+        esm.click("BBU")
+    with esm.page.expect_navigation():
+        esm.choose("RR")
+    esm.answer(work="Clean the relay racks", needs_disconnection=False)
+    esm.sign()
+    esm.sees("Key asked for")
+    record = esm.page.url
+
+    sm.click("Keys and counters", within="body")
+    sm.looks_right("keys-and-counters")
+    sm.click("Issue the key")
+    sm.answer(identity_checked=True, counter_before="210", counter_after="212")
+    sm.sign()
+    sm.sees("each use adds one")
+    sm.answer(counter_after="211")
+    sm.sign()
+    sm.sees("Key issued")
+
+    esm.page.goto(record)
+    esm.looks_right("key-out")
+    esm.click("Give the key back")
+    esm.answer(locked=True)
+    esm.sign()
+
+    sm.desk()
+    sm.click("Take the key back")
+    sm.sign()
+    sm.sees("Key returned")
+    form = sm.printed("relay-room-key")
+    assert all(words in form for words in ("Clean the relay racks", "211", "South Central Railway"))
+
+    sm.page.goto("/keys")
+    sm.click("Record an operation")
+    sm.answer(counter_before="77", counter_after="78", reason="Wrong route set")
+    sm.sign()
+    assert "Wrong route set" in sm.printed("emergency-operation")
+    sm.page.goto("/new/duty?station=BBU")
+    sm.sees("last read 78")
+    sm.looks_right("counters-at-handover")
