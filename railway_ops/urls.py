@@ -18,6 +18,7 @@ from railway_ops.kinds import direction as sections
 from railway_ops.kinds.consent import work_page
 from railway_ops.kinds.obstruction import incidence
 from railway_ops.kinds.relay_room import keys_page
+from railway_ops.kinds.suspension import working_page
 from railway_ops.office import reviews
 from railway_ops.office.analysis import analysis
 from railway_ops.office.division import division_settings
@@ -68,6 +69,7 @@ urlpatterns = [
     path("work", work_page, name="work"),
     path("search", search_page, name="search"),
     path("help", help_page, name="help"),
+    path("working/<number:number>", working_page, name="working"),
     path("diary", diary.diary, name="diary"),
     path("registers/<slug:kind>", registers.register, name="register"),
     path("registers/<slug:kind>/export", registers.export, name="export"),

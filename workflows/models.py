@@ -13,6 +13,7 @@ from workflows.network.models import Division, Gear, Route, Section, Station
 from workflows.outbox.models import Job
 from workflows.oversight.endorsements import Endorsement
 from workflows.oversight.irregularities import Irregularity
+from workflows.procedures.advance_authority import AdvanceAuthority
 from workflows.procedures.authority import Authority
 from workflows.procedures.auto_signal import AutoSignal
 from workflows.procedures.consent import Consent
@@ -24,10 +25,13 @@ from workflows.procedures.failure import Failure
 from workflows.procedures.inspection import Inspection
 from workflows.procedures.line_clear import LineClear
 from workflows.procedures.obstruction import Obstruction
+from workflows.procedures.rear_warning import RearWarning
 from workflows.procedures.reconnection import Reconnection
 from workflows.procedures.relay_room import RelayRoom
 from workflows.procedures.report import Report
 from workflows.procedures.reset import Reset
 from workflows.procedures.securing import Securing
+from workflows.procedures.suspension import Suspension
+from workflows.procedures.ticket import Ticket
 from workflows.procedures.waiting_train import WaitingTrain
 from workflows.staff.models import Posting, Token, User

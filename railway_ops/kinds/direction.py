@@ -46,7 +46,7 @@ def diagram(section: Section, situation: StoredSituation) -> dict[str, Any]:
         "supervisory": [track for track in tracks if track["name"] == "S"],
         "direction": direction,
         "state": direction and Direction.STATES[direction.state],
-        "occupied": bool(situation.on([section.code], Held.LINE_CLEAR)),
+        "occupied": bool(situation.on([section.code], Held.LINE_CLEAR, Held.TICKET)),
     }
 
 
@@ -81,6 +81,9 @@ class DirectionSite(KindSite[Direction]):
     )
     # It is open whenever a train runs, and is no trouble.
     in_morning_position = False
+
+    def title(self, record: Direction) -> str:
+        return record.about
 
     def panels_anywhere(self, shown: Shown) -> Iterator[Panel]:
         record = shown.record

@@ -20,3 +20,6 @@ class LineClearSite(KindSite[LineClear]):
     )
     # It is open whenever a train runs, and is no trouble.
     in_morning_position = False
+
+    def title(self, record: LineClear) -> str:
+        return record.about

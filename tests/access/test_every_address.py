@@ -29,6 +29,7 @@ from tests.cast import (
 )
 from tests.engine.reaching import REACH
 from tests.office.history import sign
+from tests.train_working import suspend
 from workflows.engine.procedure import KINDS
 from workflows.network.circulars import Adoption
 from workflows.staff.models import Token, User
@@ -64,6 +65,7 @@ TABLE = {
     "/new/inspection": "esm esm_dnr",
     "/new/report": "sm sm_gaya pilot pilot2",
     "/paper/{blanks}": "sm",
+    "/working/{suspension}": RFJ,
     **dict.fromkeys(["/incidents/{memo_number}", "/incidents/{authority_number}"], RFJ),
     **dict.fromkeys(["{memo}", "{memo}/pdf", "{memo}/files/{photograph}", "{memo}/since/0", "{memo}/remark"], RFJ),
     **dict.fromkeys(["{authority}", "{authority}/print", "{authority}/pdf"], f"{RFJ} pilot"),
@@ -108,6 +110,7 @@ def things():
     work(sealing=True)
     return {
         "memo": memo.page,
+        "suspension": suspend().number,
         "memo_number": memo.number,
         "authority_number": authority.number,
         "authority": authority.page,

@@ -70,7 +70,7 @@ def test_pages_and_steps_take_a_fixed_number_of_queries(more):
     assert counted(pages) == {
         "SM's desk": 9,
         "Maintainer's desk": 9,
-        "officer's desk": 9,
+        "officer's desk": 10,
         "record": 12,
         "closed record": 9,
         "step": 6,

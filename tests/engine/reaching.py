@@ -22,6 +22,22 @@ from tests.cast import (
     working,
 )
 from tests.keys import ask_consent, ask_key, consented, given_back, key_out, lost, operate
+from tests.train_working import (
+    AUTOMATIC,
+    advised,
+    arrive,
+    ask_line,
+    certify,
+    grant,
+    issue,
+    offer_resumption,
+    propose,
+    resume,
+    route_ready,
+    suspend,
+    warned,
+    warning,
+)
 
 
 def suspected():
@@ -121,6 +137,15 @@ def entered():
     return sm.take(granted(), "enter")
 
 
+def ticket_asked():
+    suspend()
+    return ask_line()
+
+
+def ticket_issued():
+    return issue(grant(ticket_asked()), loco_pilot="pilot")
+
+
 def gate_timed(seconds=60):
     observed = {"gear": "RFJ/LC9", "distance_m": 300, "opened_after_s": seconds}
     return esm.open("inspection", check="gate-timer", tested_on="2025-01-12", **observed)
@@ -193,6 +218,38 @@ REACH = {
         "withdrawn": lambda: esm.take(ask_consent(), "withdraw", reason="Rain"),
     },
     "counter": {"recorded": operate},
+    "rear-warning": {
+        "advised": advised,
+        "warning": warning,
+        "called_off": lambda: sm.take(warning(), "call_off"),
+        "closed": lambda: sm_jhn.take(sm.take(warning(), "call_off"), "close"),
+        "cancelled": lambda: sm.take(advised(), "call_off"),
+    },
+    "advance-authority": {
+        "route_ready": route_ready,
+        "issued": warned,
+        "received": lambda: pilot.take(warned(), "receive"),
+        "passed": lambda: sm.take(warned(), "train_passed"),
+        "cancelled": lambda: sm.take(warned(), "cancel", reason="Line changed"),
+    },
+    "suspension": {
+        "proposed": lambda: propose(AUTOMATIC),
+        "suspended": lambda: suspend(AUTOMATIC),
+        "resuming": lambda: offer_resumption(certify(suspend(AUTOMATIC))),
+        "resumed": lambda: resume(suspend(AUTOMATIC)),
+        "cancelled": lambda: sm.take(propose(AUTOMATIC), "cancel", reason="Signals are back"),
+    },
+    "ticket": {
+        "asked": ticket_asked,
+        "granted": lambda: grant(ticket_asked()),
+        "issued": ticket_issued,
+        "received": lambda: pilot.take(ticket_issued(), "receive"),
+        "entered": lambda: sm.take(ticket_issued(), "enter"),
+        "arrived": lambda: arrive(sm.take(ticket_issued(), "enter")),
+        "returned": lambda: sm.take(sm.take(ticket_issued(), "enter"), "come_back", complete=True, reason="Stalled"),
+        "declined": lambda: sm_jhn.take(ticket_asked(), "decline", reason="Shunting"),
+        "cancelled": lambda: sm.take(ticket_issued(), "cancel", reason="Held"),
+    },
     "report": {"reported": report, "acknowledged": lambda: sm.take(report(), "acknowledge")},
     "auto-signal": {
         **{state: partial(case_in, state) for state in CASE_PATH},

@@ -23,6 +23,7 @@ OPENERS = {
     "report": "sm relief pilot",
     "waiting-train": "sm relief",
     **dict.fromkeys(["securing", "authority", "auto-signal", "reset", "direction", "line-clear"], "sm relief"),
+    **dict.fromkeys(["rear-warning", "advance-authority", "suspension", "ticket"], "sm relief"),
 }
 
 STEPS = {
@@ -113,6 +114,43 @@ STEPS = {
         "finish": ("maintainer sm", "consented"),
     },
     "counter": EVERY_RECORD | {"countersign": ("maintainer", "recorded")},
+    "rear-warning": EVERY_RECORD
+    | {
+        "acknowledge": ("other sm", "advised"),
+        "call_off": ("sm", "advised warning"),
+        "close": ("other sm", "called_off"),
+    },
+    "advance-authority": EVERY_RECORD
+    | {
+        "issue": ("other sm", "route_ready"),
+        "receive": ("pilot", "issued"),
+        "hand_over": ("other sm", "issued"),
+        "train_passed": ("sm", "issued received"),
+        "cancel": ("sm", "route_ready issued received"),
+    },
+    # Each suspension that is reached is of an automatic section.
+    "suspension": EVERY_RECORD
+    | {
+        "agree": ("other sm", "proposed"),
+        "cancel": ("sm", "proposed"),
+        "certify": ("maintainer", "suspended"),
+        "offer_resumption": ("sm", "suspended"),
+        "resume": ("other sm", "resuming"),
+        "hold_on": ("sm other", "resuming"),
+        "review": ("officer", "resumed"),
+    },
+    "ticket": EVERY_RECORD
+    | {
+        "grant": ("other sm", "asked"),
+        "issue": ("sm", "granted"),
+        "receive": ("pilot", "issued"),
+        "hand_over": ("sm", "issued"),
+        "enter": ("sm", "issued received"),
+        "arrive": ("other sm", "entered"),
+        "come_back": ("sm", "entered"),
+        "decline": ("other", "asked"),
+        "cancel": ("sm", "asked granted issued received"),
+    },
     "report": EVERY_RECORD | {"acknowledge": ("sm", "reported")},
     "auto-signal": DETAINING
     | {

@@ -24,6 +24,10 @@ ALSO = {
     "reset": {cast.sm_imge: {"other", "staff"}},
     "direction": {cast.sm_jhn: {"other", "staff"}},
     "line-clear": {cast.sm_jhn: {"other", "staff"}},
+    "rear-warning": {cast.sm_jhn: {"other", "staff"}},
+    "advance-authority": {cast.sm_jhn: {"other", "staff"}, cast.pilot: {"pilot"}},
+    "suspension": {cast.sm_imge: {"other", "staff"}},
+    "ticket": {cast.sm_jhn: {"other", "staff"}, cast.pilot: {"pilot"}},
     "authority": {cast.pilot: {"pilot"}},
     "report": {cast.pilot: {"pilot"}},
 }
@@ -47,7 +51,8 @@ def outcome(attempt):
 
 def parts_of(person, record):
     parts = (PARTS | ALSO.get(record.kind, {})).get(person)
-    if parts is None:
+    # A form is a Loco Pilot's to see only once it is issued to them.
+    if parts is None or ("pilot" in parts and record.get("loco_pilot") == ""):
         return None
     authors = {entry.content["actor"]["user"] for entry in entries_of(record.number)}
     return parts | ({"author"} if person.user in authors else set())

@@ -39,7 +39,7 @@ def main():
         if not (failed or options.states or options.world):
             print("So the worlds prove less than they should. Give them the answers that those steps need.")
             return 1
-    print("A property fails." if failed else "All eight properties hold in every state found.")
+    print("A property fails." if failed else "Every property holds in every state found.")
     return int(failed)
 
 

@@ -44,6 +44,10 @@ FORGOTTEN = {
     "reconnection": ["remainder_id"],
     "securing": ["because"],
     "authority": ["defects"],
+    "rear-warning": ["first_train", "called_off_at"],
+    "advance-authority": ["defects"],
+    "suspension": ["arrived_from"],
+    "ticket": ["defects", "first_train", "suspension_id"],
     "auto-signal": ["train", "diary", "fuses_removed", "failure_id", "disputed_cause", "attended"],
     "reset": ["counter_after"],
 }
@@ -109,6 +113,8 @@ def forget(record, world):
         record.minutes_allowed, record.split_from_id = record.minutes, None
         # Running over its time raises a flag and refuses nothing, so here the time never runs out.
         record.due_at = record.due_at and NOW + timedelta(days=1)
+    if record.kind == "suspension" and record.voided_by:
+        record.voided_by = "a record"
     if record.kind == "auto-signal" and record.state != "rear_clear":
         record.confirmed_at = None
     return record
@@ -132,6 +138,9 @@ def row_numbered(state, number):
 
 def free_serial(state, kind, station):
     used = {row.record.serial for row in state.of(kind) if row.record.station_id == station}
+    if kind == "rear-warning":
+        # An advance authority can outlast its warning, whose number must not pass to another meanwhile.
+        used |= {int(row.record.rear_warning_id[-4:]) for row in state.of("advance-authority")}
     return min(set(range(1, len(used) + 2)) - used)
 
 

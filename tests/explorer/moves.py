@@ -27,6 +27,9 @@ USUAL = {
     "loco_pilot": ["pilot"],
     "joint_with_engineering": [None],
     "rear_told": [None],
+    "suspension.open.reason": ["ordered"],
+    "means": ["station_phone"],
+    "ticket.direction": ["up"],
     # The counter stands still. A reason is always given at the opening, so no earlier reading can refuse it.
     "counter_before": [1],
     "counter_after": [2, 3],

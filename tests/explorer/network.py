@@ -1,4 +1,4 @@
-"""tests/network and tests/outlying, read straight into memory so that exploring needs no database."""
+"""tests/network, tests/outlying and tests/telephone, read straight into memory so that exploring needs no database."""
 
 import csv
 from datetime import date
@@ -12,7 +12,7 @@ from workflows.staff.models import Role
 
 
 def _rows(table):
-    files = (Path(__file__).parents[1] / folder / f"{table}.csv" for folder in ("network", "outlying"))
+    files = (Path(__file__).parents[1] / folder / f"{table}.csv" for folder in ("network", "outlying", "telephone"))
     return [row for file in files if file.exists() for row in csv.DictReader(file.read_text("utf-8").splitlines())]
 
 
@@ -25,8 +25,8 @@ def _refs(row, column):
 def _parts():
     for row in _rows("stations"):
         yield Station(row["code"], row["name"], division=Division(row["division"]))
-    for row in _rows("sections"):
-        yield Section(row["code"], row["from"], row["to"], row["working"])
+    for row in {row["code"]: row for row in _rows("sections")}.values():
+        yield Section(row["code"], row["from"], row["to"], row["working"], int(row.get("tracks", 1)))
     for row in _rows("gear"):
         same = {column: row.get(column, "") for column in ("place", "kind", "description", "crossover", "towards")}
         yield Gear(ref=_refs(row, "name")[0], signal="".join(_refs(row, "signal")), **same)

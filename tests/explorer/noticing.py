@@ -56,9 +56,10 @@ def _objections():
         yield objecting
 
 
-def by_tests(rule_ids, tests=TESTS):
+def by_tests(rule_ids, *tests):
     """For each rule, the first test that passes with it and fails without it."""
     plugin = Noticing(rule_ids)
-    if pytest.main([str(tests), "-n0", "-qq", "--tb=no", "--disable-warnings"], plugins=[plugin]) != pytest.ExitCode.OK:
+    arguments = [*map(str, tests), "-n0", "-qq", "--tb=no", "--disable-warnings"]
+    if pytest.main(arguments, plugins=[plugin]) != pytest.ExitCode.OK:
         raise SystemExit("The tests must pass before any rule is taken out.")
     return plugin.noticed_by

@@ -20,12 +20,15 @@ WORDS = {
     6: "No manual reset without both ends; one line clear on a section, and with the direction of traffic",
     7: "One person never signs both sides",
     8: "No record is ever stuck",
+    9: "The points of an advance authority, and of a ticket's routes, are as safe as an authority's",
+    10: "One train on a line has Line Clear or a ticket, and normal working is not resumed while one has a ticket",
     11: "Gear left out of a reconnection is never in service before a test of its own",
     13: "A key is with one checked party, and is back from a locked room before a reconnection, or it is said why not",
 }
 
 AT_WORK = ("allowed", "working")
 DISCONNECTED = (*AT_WORK, "paused", "offered")
+TICKETED = ("granted", "issued", "received", "entered")
 CASE_FAILED = ("failed", "fuses_out", "reset_requested", "section_clear", "rear_clear", "fuses_in")
 
 
@@ -84,14 +87,60 @@ def no_secured_point_is_worked_on(state):
 
 def authorised_points_are_safe(state):
     for form in state.of("authority"):
-        out = failed_or_disconnected(state) | gear_in(state.of("obstruction"))
-        for point, position in YARD.route(form.record.route).points.items():
-            securings = [row for row in state.of("securing", "secured") if point in row.gear]
-            if any(row.record.position != position for row in securings):
-                yield f"{form.number} needs {point} in {position}, and it is secured the other way."
-            secured = any(("loose", row.number) not in state.ghost for row in securings)
-            if point in out and not secured and "route-changed" not in form.record.flags:
-                yield f"{form.number} is not flagged, and {point} is neither in service nor secured."
+        yield from _unsafe_points(state, form, YARD.route(form.record.route).points)
+
+
+def so_are_those_of_the_other_forms(state):
+    for form in state.of("advance-authority"):
+        yield from _unsafe_points(state, form, YARD.route(form.record.route).points)
+    for ticket in state.of("ticket", "issued", "received", "entered"):
+        for route in map(YARD.route, ticket.record.routes):
+            ahead = {
+                point: position
+                for point, position in route.points.items()
+                if ticket.state != "entered" or place_of(point) == ticket.record.section
+            }
+            yield from _unsafe_points(state, ticket, ahead)
+
+
+def _unsafe_points(state, form, points):
+    out = failed_or_disconnected(state) | gear_in(state.of("obstruction"))
+    for point, position in points.items():
+        securings = [row for row in state.of("securing", "secured") if point in row.gear]
+        if any(row.record.position != position for row in securings):
+            yield f"{form.number} needs {point} in {position}, and it is secured the other way."
+        secured = any(("loose", row.number) not in state.ghost for row in securings)
+        if point in out and not secured and "route-changed" not in form.record.flags:
+            yield f"{form.number} is not flagged, and {point} is neither in service nor secured."
+
+
+def _line_of(section, sender):
+    """On one track both directions are one line. On two, a line is known by the end that sends trains into it."""
+    return section, sender if YARD.section(section).tracks == 2 else ""
+
+
+def one_train_on_a_line(state):
+    others = [*state.of("line-clear", "granted", "entered"), *state.of("ticket", *TICKETED)]
+    lines = {row: _line_of(row.record.section, row.record.station_id) for row in others}
+    for form in state.of("authority"):
+        if section := YARD.route(form.record.route).section_id:
+            lines[form] = _line_of(section, form.record.station_id)
+    for ticket in state.of("ticket", *TICKETED):
+        for other, line in lines.items():
+            if other is not ticket and line == lines[ticket]:
+                yield f"{ticket.number} and {other.number} each send a train into one line."
+
+
+def a_ticket_has_its_suspension(state):
+    suspended = {
+        _line_of(row.record.section, end)
+        for row in state.of("suspension", "suspended", "resuming")
+        for end in YARD.ends_of(row.record.section)
+        if end != row.record.towards
+    }
+    for ticket in state.of("ticket", *TICKETED):
+        if _line_of(ticket.record.section, ticket.record.station_id) not in suspended:
+            yield f"{ticket.number} has Line Clear on a line under normal working."
 
 
 def a_failed_signal_is_out_of_service(state):
@@ -147,6 +196,22 @@ def both_ends_reset(before, taken, after, world):
                 yield f"{names(event.gear)} was reset by one end alone."
 
 
+def no_line_is_clear_of_half_a_train(before, taken, after, world):
+    for event in taken.events:
+        if event.name.startswith(("ticket.", "suspension.")):
+            for word in ("complete", "last_train_complete", "section_clear"):
+                if event.stated.get(word) is False:
+                    yield f"{event.number} is {event.state}, though a train is said to be in the section."
+
+
+def a_reset_waits_for_a_ticket(before, taken, after, world):
+    for event in taken.events:
+        sections = {place_of(ref) for ref in event.gear} if event.name == "reset.apply" else ()
+        for ticket in before.of("ticket", *TICKETED):
+            if ticket.record.section in sections:
+                yield f"{names(event.gear)} was reset while {ticket.number} had Line Clear."
+
+
 def one_side_each(before, taken, after, world):
     # Judged on the step, since the second signature may be the one that ends the record.
     for event in taken.events:
@@ -171,6 +236,9 @@ OF_A_STATE = [
     (4, authorised_points_are_safe),
     (5, a_failed_signal_is_out_of_service),
     (6, one_train_and_with_the_traffic),
+    (9, so_are_those_of_the_other_forms),
+    (10, one_train_on_a_line),
+    (10, a_ticket_has_its_suspension),
 ]
 OF_A_STEP = [
     (1, gear_returns_on_a_signature),
@@ -179,6 +247,8 @@ OF_A_STEP = [
     (5, fuses_go_back_on_a_fresh_word),
     (6, both_ends_reset),
     (7, one_side_each),
+    (10, no_line_is_clear_of_half_a_train),
+    (10, a_reset_waits_for_a_ticket),
 ]
 
 

@@ -5,7 +5,7 @@ import sys
 
 from django_fsm import TransitionNotAllowed
 
-from tests.explorer.noticing import by_tests
+from tests.explorer.noticing import TESTS, by_tests
 from tests.explorer.search import explore
 from tests.explorer.stepping import Stepper, StepperWithout
 from tests.explorer.worlds import WORLDS
@@ -68,6 +68,9 @@ def main():
     parser = argparse.ArgumentParser(prog="python -m tests.explorer.removal", description=__doc__)
     parser.add_argument("--states", type=int, help=f"look for refusals in this many states a world, not {NEAREST}")
     parser.add_argument("--trace", nargs=2, metavar=("RULE", "WORLD"), help="print the shortest trace without one rule")
+    parser.add_argument("--rule", action="append", help="only the rules whose ids begin so; may be repeated")
+    parser.add_argument("--world", action="append", choices=worlds, help="only this one; may be repeated")
+    parser.add_argument("--tests", nargs="+", default=[TESTS], help="only these test files")
     options = parser.parse_args()
     if options.trace:
         rule_id, name = options.trace
@@ -75,8 +78,10 @@ def main():
             parser.error(f"The rules are {', '.join(rule_ids)}. The worlds are {', '.join(worlds)}.")
         print(violation_without(Stepper(worlds[name]), rule_id, most=options.states) or "No property failed.")
         return 0
-    tests = by_tests(rule_ids)
-    return report(rule_ids, by_properties(rule_ids, most=options.states or NEAREST), tests)
+    rule_ids = [each for each in rule_ids if each.startswith(tuple(options.rule or [""]))]
+    tests = by_tests(rule_ids, *options.tests)
+    chosen = [worlds[name] for name in options.world or worlds]
+    return report(rule_ids, by_properties(rule_ids, chosen, options.states or NEAREST), tests)
 
 
 if __name__ == "__main__":

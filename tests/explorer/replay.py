@@ -10,6 +10,7 @@ from tests.cast import OUTLYING, PIN, Person
 from tests.explorer import memory
 from tests.explorer.moves import opened_from
 from tests.explorer.stepping import Refusal
+from tests.train_working import TELEPHONE
 from workflows import clock
 from workflows.engine import gateway
 from workflows.engine.archive import StoredArchive, load_actor
@@ -23,6 +24,7 @@ class Replay:
         self.stepper, self.world = stepper, stepper.world
         self.now = clock.now()
         load(OUTLYING)
+        load(TELEPHONE)
         # The explorer uses a number again, and the database never does.
         self.stored_as = {}
 
@@ -83,6 +85,8 @@ def _comparable(record, now, stored_as):
     kept = {name: value for name, value in columns(record).items() if name not in ("number", "serial", "year")}
     if record.kind == "reconnection":
         kept["disconnection"] = stored_as.get(record.disconnection_id, record.disconnection_id)
+    if record.kind == "advance-authority":
+        kept["rear_warning"] = stored_as.get(record.rear_warning_id, record.rear_warning_id)
     if record.kind == "failure":
         kept["split_from"] = bool(record.split_from_id)
     if record.kind == "auto-signal":

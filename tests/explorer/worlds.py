@@ -5,6 +5,7 @@ from functools import cached_property
 
 from tests.explorer import keys
 from tests.explorer.network import person
+from workflows.engine.procedure import KINDS
 
 
 @dataclass(frozen=True, eq=False)
@@ -174,6 +175,105 @@ TWO_ENDS = World(
     answers={"gear": [SIGNAL], "reset.gear": [COUNTER], "auto-signal.cause": ["both", "main"]},
 )
 
+# In the worlds of train working, gear only goes out of use and comes back. The other worlds explore how.
+BRIEFLY = (
+    *(f"failure.{step}" for step in KINDS["failure"].steps if step not in ("open", "cancel")),
+    *(f"disconnection.{step}" for step in ("start", "pause", "refuse", "ask_extension")),
+    *(f"obstruction.{step}" for step in ("depute", "restore")),
+)
+SM_JHN, PILOT = person("sm.jhn", "JHN"), person("pilot")
+LOOP, BALLAST = "RFJ/23", "JHN-RFJ/P8"
+CLAMPED = {"clamped": [True], "padlocked": [True], "crank_handle": [False], "obstruction.position": ["normal"]}
+
+# Trains warned in rear of the Home, while a point on their route fails, is clamped, or is wanted for work.
+WARNED = World(
+    "warned",
+    people=(SM, SM_JHN, MAINTAINER, PILOT),
+    at_once={
+        "rear-warning": 2,
+        "advance-authority": 2,
+        "failure": 1,
+        "obstruction": 1,
+        "securing": 1,
+        "disconnection": 1,
+    },
+    answers={
+        **CLAMPED,
+        "gear": [LOOP],
+        "failure.gear": [LOOP, HOME],
+        "disconnection.gear": [[LOOP]],
+        "rear-warning.gear": [HOME],
+        "section": ["JHN-RFJ"],
+        "route": ["RFJ/DN-MAIN"],
+    },
+    left_out=BRIEFLY,
+)
+
+# One line, with a suspension begun and ended around trains that have Line Clear or an authority into it.
+ONE_LINE = World(
+    "one-line",
+    people=(SM, SM_JHN, MAINTAINER),
+    at_once={"suspension": 2, "ticket": 2, "direction": 1, "line-clear": 1, "authority": 1, "failure": 1},
+    answers={
+        "section": ["JHN-RFJ"],
+        "gear": ["RFJ/S8"],
+        "route": ["RFJ/UP-OUT"],
+        "line_clear_private_number": ["28"],
+        "loco_pilot": [None],
+        "section_clear": [None],
+        "signals_at_on": [None],
+    },
+    left_out=BRIEFLY,
+)
+
+# Two automatic lines, suspended together or apart.
+TWO_LINES = World(
+    "two-lines",
+    people=(SM, SM_IMGE, MAINTAINER),
+    at_once={"suspension": 2, "ticket": 2},
+    answers={
+        "section": ["RFJ-IMGE"],
+        "towards": [None, "RFJ", "IMGE"],
+        "controller_private_number": [None, "17"],
+        "train_manager": [None, "x"],
+        "loco_pilot": [None],
+    },
+)
+
+# One of those lines, while its signal fails or is disconnected anew, and its axle counter is reset.
+CERTIFIED = TWO_LINES.but(
+    name="certified",
+    people=(SM, SM_IMGE, MAINTAINER, person("lapsed")),
+    at_once={"suspension": 1, "ticket": 1, "failure": 1, "disconnection": 1, "reset": 1},
+    answers={
+        "towards": ["IMGE"],
+        "gear": [SIGNAL],
+        "reset.gear": [COUNTER],
+        "disconnection.gear": [[SIGNAL]],
+        "disconnection.station": ["RFJ"],
+        "supervisory": [False],
+    },
+    left_out=BRIEFLY,
+)
+
+# A ticket's routes, over a crossover in the station and a point in the section.
+TICKET_ROUTES = World(
+    "ticket-routes",
+    people=(SM, SM_JHN, MAINTAINER, PILOT),
+    at_once={"suspension": 1, "ticket": 1, "failure": 1, "obstruction": 1, "securing": 1, "disconnection": 1},
+    answers={
+        **CLAMPED,
+        **ONE_LINE.answers,
+        "gear": [WEST, BALLAST],
+        "disconnection.gear": [[BALLAST]],
+        "disconnection.station": ["JHN"],
+        "obstruction.gear": [WEST],
+        "routes": [None, ["RFJ/UP-START", "RFJ/UP-PAST-SIDING"]],
+        "loco_pilot": ["pilot"],
+    },
+    left_out=(*BRIEFLY, "suspension.certify", "securing.change", "obstruction.declare_failure"),
+)
+
 WORLDS = (
     CROSSOVER,
     AUTOMATIC,
@@ -187,4 +287,9 @@ WORLDS = (
     TWO_ROLES,
     TWO_ROLES_FUSES,
     TWO_ENDS,
+    WARNED,
+    ONE_LINE,
+    TWO_LINES,
+    CERTIFIED,
+    TICKET_ROUTES,
 )

@@ -31,7 +31,10 @@ WORK = {"cause": "relay", "no_disconnection_because": None}
 
 
 def due(memo):
-    return [(each.party.name, each.words) for each in Failure.objects.get(pk=memo.id).due(stored_situation())]
+    dues = Failure.objects.get(pk=memo.id).due(stored_situation())
+    return [
+        (each.party.name, each.words) for each in dues if not any(lead.kind == "rear-warning" for lead in each.leads)
+    ]
 
 
 def test_issuing_advises_the_maintainers_the_controller_and_the_other_end():

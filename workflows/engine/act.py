@@ -133,7 +133,7 @@ class Act:
     def advise_other_end(self, text: str, urgent: bool = False, event: str = "") -> None:
         """Tell the SMs who see this record from a station other than the actor's."""
         own = self.actor.on_duty_at if self.role == Role.STATION_MASTER else self.record.station_id
-        for station in self.record.stations:
+        for station in (self.record.station_id, *self.record.other_ends):
             if station != own:
                 self.advise(Role.STATION_MASTER, station=station, text=text, urgent=urgent, event=event)
 

@@ -64,7 +64,8 @@ class Party:
         return next(fitting, None)
 
     def station_of(self, record: Record) -> str:
-        return str(record.stations[-1]) if self.is_placed is _on_duty_opposite else record.station_id
+        opposite = record.other_ends if self.is_placed is _on_duty_opposite else []
+        return opposite[-1] if opposite else record.station_id
 
     def named_in(self, record: Record) -> str:
         """Where both ends of a section read a record, each would take "the SM" to be themselves."""
@@ -86,7 +87,7 @@ def _on_duty_here(actor: Actor, role: Role, record: Record) -> bool:
 
 
 def _on_duty_opposite(actor: Actor, role: Role, record: Record) -> bool:
-    return actor.on_duty_at in record.stations[1:]
+    return actor.on_duty_at in record.other_ends
 
 
 def _anywhere(actor: Actor, role: Role, record: Record) -> bool:

@@ -68,6 +68,11 @@ class Record(models.Model):
     def __str__(self) -> str:
         return self.number
 
+    @property
+    def other_ends(self) -> list[str]:
+        """The stations whose SM is its other SM."""
+        return list(self.stations[1:])
+
     @classmethod
     def from_db(cls, *args: Any, **kwargs: Any) -> Self:
         record = super().from_db(*args, **kwargs)
@@ -166,9 +171,14 @@ class Held(models.TextChoices):
     RESET_BARRED = "reset_barred"
     ASPECT_UNVERIFIED = "aspect_unverified"
     FUSES_OUT = "fuses_out"
+    # On an approach signal.
+    WARNED_OF = "warned_of"
+    TRAIN_WARNED = "train_warned"
     # On a section.
     DIRECTION = "direction"
     LINE_CLEAR = "line_clear"
+    SUSPENDED = "suspended"
+    TICKET = "ticket"
     # On a direction of traffic.
     FIRST_TRAIN = "first_train"
 

@@ -76,6 +76,18 @@ class RouteRef(Reference):
         return [Option(route.ref, str(route)) for route in barred]
 
 
+class SectionRef(Reference):
+    control = "section"
+
+    def check(self, value: Any, act: "Act") -> None:
+        if act.yard.section(value) is None:
+            raise ValidationError(say("There is no section {value}.", value=quoted(value)))
+
+    def offer(self, act: "Act", station: str) -> list[Option]:
+        sections = act.yard.sections_at(station)
+        return [Option(each.code, each.code, each.get_working_display()) for each in sections]
+
+
 class BlockSection(Reference):
     """A single line with an intermediate block."""
 

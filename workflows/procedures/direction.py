@@ -15,7 +15,6 @@ from workflows.engine.refusals import Lead
 from workflows.engine.rules import OURS, Objection, rule
 from workflows.engine.situation import Claim, Situation, numbers
 from workflows.engine.steps import step
-from workflows.procedures.interlocks import trains_in
 from workflows.wording import say
 
 PROPOSED, ESTABLISHED, ENDED = "proposed", "established", "ended"
@@ -40,7 +39,7 @@ def one_way_at_a_time(direction: "Direction", act: Act) -> Objection | None:
 def section_is_empty(record: Procedure, act: Act) -> Objection | None:
     """While one train has Line Clear, no other is given it, and the direction of traffic stands."""
     section = getattr(record, "section", "")
-    if held := trains_in(act, section):
+    if held := act.held(Held.LINE_CLEAR, on=[section]):
         return Objection(
             say("A train has Line Clear on {section} under {numbers}.", section=section, numbers=numbers(held)),
             Lead.to(held[0].number),

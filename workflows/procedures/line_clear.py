@@ -1,6 +1,7 @@
 """Line Clear on a single line with an intermediate block (GR 3.42(2); Board's letter of 25.09.2019)."""
 
 from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
 from django.db import models
 
@@ -18,7 +19,11 @@ from workflows.engine.steps import step
 from workflows.network.models import GearKind, place_of
 from workflows.procedures import reset
 from workflows.procedures.direction import ESTABLISHED, SOURCE, Direction, section_is_empty
+from workflows.procedures.interlocks import line_not_suspended, suspensions_ahead
 from workflows.wording import say
+
+if TYPE_CHECKING:
+    from workflows.procedures.ticket import Ticket
 
 ASKED, GRANTED, ENTERED = "asked", "granted", "entered"
 ARRIVED, RETURNED, DECLINED, CANCELLED = "arrived", "returned", "declined", "cancelled"
@@ -42,9 +47,9 @@ def direction_established(request: "LineClear", act: Act) -> Objection | None:
 
 
 @rule("reset-in-progress", f"{reset.DRAWING}, note 4", id="line_clear.no_reset_agreed")
-def no_reset_agreed(request: "LineClear", act: Act) -> Objection | None:
+def no_reset_agreed(request: "LineClear | Ticket", act: Act) -> Objection | None:
     """A section stays vacant from when a reset is agreed until it is applied."""
-    if held := request.resets(act.situation, reset.AGREED):
+    if held := resets_of(request, act.situation, reset.AGREED):
         message = say(
             "A reset of {gear} is agreed under {numbers}, and not yet applied.",
             gear=act.situation.held_gear(held),
@@ -55,7 +60,7 @@ def no_reset_agreed(request: "LineClear", act: Act) -> Objection | None:
 
 
 @rule("train-in-section", id="line_clear.is_complete", on_input=True)
-def is_complete(request: "LineClear", act: Act) -> Objection | None:
+def is_complete(request: "LineClear | Ticket", act: Act) -> Objection | None:
     """A section is occupied until the whole train is out of it."""
     if not act["complete"]:
         return Objection(
@@ -67,6 +72,11 @@ def is_complete(request: "LineClear", act: Act) -> Objection | None:
             request.lead("remark", say("Record what was seen")),
         )
     return None
+
+
+def resets_of(request: "LineClear | Ticket", situation: Situation, state: str) -> list[Holding]:
+    held = situation.at(request.station_id, Held.RESETTING)
+    return [each for each in held if place_of(each.on) == request.section and each.state == state]
 
 
 COMPLETE = {"complete": YesNo("Is the train complete?")}
@@ -120,7 +130,7 @@ class LineClear(Procedure):
         done="Line Clear granted",
         cites=SOURCE,
         takes={"private_number": Code("Private number")},
-        rules=[direction_established, section_is_empty, no_reset_agreed],
+        rules=[line_not_suspended, direction_established, section_is_empty, no_reset_agreed],
         keeps=["private_number"],
     )
     def grant(self, act: Act) -> None:
@@ -206,6 +216,13 @@ class LineClear(Procedure):
             yield self.by_phone("arrive")
 
     def _answering(self, situation: Situation) -> Iterator[Due]:
+        if suspended := suspensions_ahead(self, situation):
+            words = say(
+                "Working is suspended under {numbers}. Cancel this: the train needs a ticket.",
+                numbers=numbers(suspended),
+            )
+            yield self.owed(STATION_MASTER, words, "cancel")
+            return
         if self.has_the_direction(situation):
             yield self.owed(OTHER_SM, say("Is the line clear for {train}?", train=self.train), "grant", "decline")
             yield self.by_phone("grant")
@@ -245,8 +262,7 @@ class LineClear(Procedure):
             )
 
     def resets(self, situation: Situation, state: str) -> list[Holding]:
-        held = situation.at(self.station_id, Held.RESETTING)
-        return [each for each in held if place_of(each.on) == self.section and each.state == state]
+        return resets_of(self, situation, state)
 
     def summary(self) -> str:
         return say("Train {train}.", train=self.train)

@@ -39,8 +39,8 @@ def _lines_left_with_no_signal(act: Act) -> Iterator[tuple[str, str]]:
 def _warn(act: Act, section: str, towards: str) -> None:
     """The warning goes on the record that the person acted on: a case, and not the memo that it issues."""
     text = say(
-        "Every automatic signal of {section} towards {towards} is out of service. GR 9.12 on prolonged failures "
-        "may apply, and Railway Ops does not cover that working.",
+        "Every automatic signal of {section} towards {towards} is out of service. GR 9.12 applies: on the "
+        "Controller's word, the SMs suspend automatic working and send each train on T/D 912.",
         section=section,
         towards=towards,
     )

@@ -10,6 +10,7 @@ from workflows.engine.situation import Situation, numbers
 from workflows.network.models import AUTOMATIC_SIGNALS
 from workflows.procedures.disconnection import IN_HAND
 from workflows.procedures.failure.terms import ISSUED, RECTIFIED, with_a_maintainer
+from workflows.procedures.train_working import what_the_rules_require
 from workflows.wording import say, some_of
 
 if TYPE_CHECKING:
@@ -20,6 +21,7 @@ def guidance(memo: "Failure", situation: Situation) -> Iterator[Due]:
     if memo.has_ended:
         return
     yield from _protection(memo, situation)
+    yield from what_the_rules_require(memo, situation)
     yield from memo.gate_guidance()
     if with_a_maintainer(memo):
         yield _attendance(memo, situation)

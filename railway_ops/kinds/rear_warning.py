@@ -1,0 +1,29 @@
+"""The register of warnings in rear on the site."""
+
+from railway_ops.registers.columns import SM, about, plain, signer
+from railway_ops.web.kinds import TRAINS, KindSite, register
+from workflows.procedures.rear_warning import RearWarning
+from workflows.wording import say
+
+
+@register
+class RearWarningSite(KindSite[RearWarning]):
+    kind = RearWarning
+    shelf = TRAINS
+    columns = (
+        about(say("Signal")),
+        plain(say("Section"), "section"),
+        plain(say("Advised"), "began_at"),
+        signer(SM, "open"),
+        plain(say("First train"), "first_train"),
+        plain(say("Called off"), "called_off_at"),
+        plain(say("Last train"), "last_train"),
+    )
+
+    def title(self, record: RearWarning) -> str:
+        return say(
+            "{about} at {station}: trains warned at {rear}",
+            about=record.about,
+            station=record.station_id,
+            rear=record.rear,
+        )
