@@ -19,7 +19,7 @@ from workflows.staff import pins
 from workflows.staff.models import User
 
 DAYS = 100
-CASES = 44
+CASES = 35
 
 
 @transaction.atomic

@@ -83,7 +83,7 @@ class Figure:
         if ref in self.links:
             return self.links[ref]
         if state.number:
-            return reverse("record", args=[state.number])
+            return reverse("incident", args=[state.number])
         return self.report and self.report + quote(ref)
 
     @cached_property

@@ -6,6 +6,7 @@ from typing import Any
 from django import template
 from django.urls import reverse
 
+from railway_ops.web.kinds import SITES
 from railway_ops.yards.figure import Figure
 from railway_ops.yards.states import states_at
 from workflows.engine.actor import Actor
@@ -33,7 +34,7 @@ def yard(
     focus   One gear or several, to be ringed. A big yard opens on it.
     route   Its path is drawn, and each trouble on it is named below.
     barred  Routes to be drawn broken, and named below.
-    links   Where gear leads, by its reference. Gear in trouble that is not here leads to the trouble's record.
+    links   Where gear leads, by its reference. Gear in trouble that is not here leads to its incident.
     report  Where all other gear leads: an address to which its reference is added. By default the SM on duty
             reports a failure, and anyone else sees the gear's history.
     """
@@ -62,6 +63,6 @@ def yard(
 
 
 def usual_lead(actor: Actor, station: str) -> str:
-    if actor.on_duty_at == station:
-        return reverse("new", args=["failure"]) + "?gear="
-    return reverse("gear", args=["X/X"]).removesuffix("X/X")
+    """What some kind has this person begin; or else the gear's history, whose address ends in its reference."""
+    leads = (site.gear_lead(actor, station) for site in SITES.values())
+    return next(filter(None, leads), "") or reverse("gear", args=["X/X"]).removesuffix("X/X")

@@ -47,7 +47,7 @@ def test_each_state_is_spoken_has_a_mark_of_its_own_and_opens_its_trouble():
         "Track circuit 4T, Down Main: Asked for": request,
         "Point 31/32, Siding: Suspect": check,
     }
-    assert [drawing[name][1] for name in troubles] == [record.page for record in troubles.values()]
+    assert [drawing[name][1] for name in troubles] == [f"/incidents/{each.number}" for each in troubles.values()]
     assert len({re.search(r'class="mark" d="M\d+ \d+(.*?)"', drawing[name][2])[1] for name in troubles}) == 4
     assert "23 · clamped R" in drawing["Point 23, Loop: Failed, Clamped in Reverse"][2]
     assert drawing["Signal S1, Down Home: Keep at ON"][0] == "signal at-on"
@@ -56,7 +56,7 @@ def test_each_state_is_spoken_has_a_mark_of_its_own_and_opens_its_trouble():
 def test_gear_in_a_section_is_listed_and_its_trouble_heads_the_drawing():
     memo = fail("JHN-RFJ/BI")
     head, caption = shown().split('class="pans"')
-    assert memo.page in head
+    assert f"/incidents/{memo.number}" in head
     assert "RFJ-IMGE/A71" not in head
     assert "/new/failure?gear=RFJ-IMGE/A71" in caption
 
