@@ -1,7 +1,9 @@
 """Form T/351's first half on the site."""
 
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping
 from datetime import datetime
+from typing import Any
 
 from django.urls import reverse
 
@@ -14,12 +16,14 @@ from railway_ops.web.forms import whole_number
 from railway_ops.web.kinds import WORK, KindSite, Panel, Shown, register
 from railway_ops.web.tables import Link
 from workflows.engine.archive import StoredSituation
-from workflows.engine.models import Held
+from workflows.engine.history import Line
+from workflows.engine.models import Held, Record
 from workflows.engine.placing import as_stated
 from workflows.engine.situation import OUT_OF_SERVICE
 from workflows.procedures.disconnection import Disconnection
 from workflows.procedures.disconnection.terms import REQUESTED
 from workflows.procedures.failure import Failure
+from workflows.procedures.reconnection import OFFERED, Reconnection
 from workflows.procedures.repercussion import repercussion
 from workflows.wording import say, span
 
@@ -96,3 +100,21 @@ class DisconnectionSite(KindSite[Disconnection]):
             say("A Maintainer asks for a disconnection on this screen"),
             reverse("new", args=[Disconnection.KIND]) + "?guest=1",
         )
+
+    def family(self, record: Record) -> list[Record]:
+        """Form T/351 is one notice, and its second half is each reconnection offered under it."""
+        return list(Reconnection.objects.filter(disconnection=record.number).order_by("pk"))
+
+    def extent(self, record: Record, family: Iterable[Record]) -> int:
+        # An offer and its answer each take a step on this record too, so its own version counts those two.
+        return sum(each.version - 1 - (each.state != OFFERED) for each in family)
+
+    def print_context(self, record: Mapping[str, Any], lines: list[Line], family: list[list[Line]]) -> dict[str, Any]:
+        """An earlier version may be sealed late, and shows only the offers and answers that it had met."""
+        caused = (line for line in lines if line.step.name in ("offer", "take_back", "reconnect"))
+        met = Counter(line.entry["cause"]["subject"] for line in caused if line.entry["cause"])
+        halves = {
+            story[0].entry["subject"]: [line for line in story if line.step.name in ("open", "accept", "reject")]
+            for story in family
+        }
+        return {"reconnections": [(number, half[: met[number]]) for number, half in halves.items() if met[number]]}

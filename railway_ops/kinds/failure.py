@@ -5,13 +5,12 @@ from datetime import timedelta
 from typing import Any
 
 from django.db.models import Exists, F, OuterRef, Q
-from django.http import HttpResponse
-from django.shortcuts import redirect
 from django.urls import reverse
 
+from railway_ops.kinds.failure_pages import AcknowledgePage, FailurePage, RectifyPage
+from railway_ops.kinds.point_check import will_not_set
 from railway_ops.kinds.repair import repair_stages
 from railway_ops.records.cards import Card
-from railway_ops.records.opening_page import OpeningPage
 from railway_ops.records.timeline import Attending, Stage, Story
 from railway_ops.registers.columns import (
     DETAINED,
@@ -25,9 +24,7 @@ from railway_ops.registers.columns import (
     yes_no,
 )
 from railway_ops.registers.filters import NOT_KNOWN, NOT_KNOWN_CHOICE, Choice, Records, RegisterFilter
-from railway_ops.web.access import Visit
 from railway_ops.web.kinds import FAILURES, KindSite, Panel, Shown, register
-from railway_ops.web.links import address_of
 from workflows import clock
 from workflows.engine import queries
 from workflows.engine.actor import FAULT_CONTROL, Actor
@@ -35,7 +32,6 @@ from workflows.engine.archive import naming
 from workflows.engine.history import Line
 from workflows.engine.models import Cover, Record
 from workflows.engine.procedure import Due, Procedure
-from workflows.engine.refusals import Lead
 from workflows.engine.scope import UNINDEXED_STATION
 from workflows.engine.steps import Step
 from workflows.network.models import (
@@ -43,6 +39,7 @@ from workflows.network.models import (
     Gear,
     GearKind,
     Position,
+    name_of,
 )
 from workflows.procedures.failure import CLOSED, ISSUED, RECTIFIED, Cause, Department, Failure, Symptom
 from workflows.procedures.failure.history import gear_names
@@ -55,9 +52,9 @@ from workflows.procedures.failure.terms import (
     department_of,
     with_a_maintainer,
 )
-from workflows.procedures.obstruction import WILL_NOT_SET, Obstruction
+from workflows.procedures.obstruction import WILL_NOT_SET
 from workflows.staff.models import Role, User
-from workflows.wording import joined, listed, lowered, say
+from workflows.wording import joined, listed, lowered, say, some_of
 
 MOST_GEAR = 200
 
@@ -80,10 +77,6 @@ TITLES = {
     Symptom.STUCK_OFF.value: say("{gear} is stuck at OFF"),
     Symptom.WRONG_INDICATION.value: say("{gear} shows a wrong indication"),
 }
-
-
-def will_not_set(point: str, position: str) -> str:
-    return say("{point} will not set {position}", point=point, position=Position(position).label)
 
 
 def past_failures(actor: Actor, records: Sequence[Procedure]) -> list[list[Failure]]:
@@ -149,26 +142,6 @@ class FailureFilter(RegisterFilter):
         return counted if which == "yes" else counted.exclude(minutes=None)
 
 
-class FailurePage(OpeningPage):
-    """The SM's one button. A point with no indication goes to the obstruction check instead."""
-
-    template = "kinds/failure_opening.html"
-
-    def __init__(self, request: Visit) -> None:
-        super().__init__(request, Failure)
-
-    def respond(self) -> HttpResponse:
-        typed = self.typed
-        is_point = self.situation.yard.is_a(typed.get("gear") or "", GearKind.POINT)
-        flashing = is_point and typed.get("symptom") == Symptom.NO_INDICATION
-        if self.posted and flashing and not (typed.get("also") or typed.get("because") or self.looking):
-            # What was typed goes on to the check, and must not come back into the next memo.
-            self.drop_draft()
-            given = {name: typed.get(name) for name in ("gear", "details", "at")}
-            return redirect(address_of(Lead("", kind=Obstruction.KIND, given=given)))
-        return super().respond()
-
-
 @register
 class FailureSite(KindSite[Failure]):
     kind = Failure
@@ -197,19 +170,23 @@ class FailureSite(KindSite[Failure]):
     filters = FailureFilter
     reviewed = True
     opening_page = FailurePage
+    step_pages = {"acknowledge": AcknowledgePage, "rectify": RectifyPage}
     blank = "printing/blanks/failure.html"
     precedence = 40
 
     def title(self, record: Failure) -> str:
         symptom = next((each for each in record.further_symptoms if each in UNSAFE), record.symptom)
-        if record.imported or symptom not in TITLES:
-            return joined([record.about, record.details or say("failed")], ": ")
-        for position in Position if symptom == Symptom.NO_INDICATION else ():
+        gear, several = record.about, len(record.covers) > 1
+        if len(record.covers) > 2 and not record.gear_text:
+            gear = some_of([name_of(ref) for ref in record.covers], 4)
+        if record.imported or symptom == Symptom.OTHER:
+            return joined([gear, record.details or say("failed")], ": ")
+        for position in Position if symptom == Symptom.NO_INDICATION and not record.also else ():
             if record.details.startswith(WILL_NOT_SET.given(position=position.label)):
-                return will_not_set(record.about, position)
-        if len(record.covers) > 1:
-            return joined([record.about, lowered(SYMPTOMS[symptom])], ": ")
-        return TITLES[symptom].given(gear=record.about)
+                return will_not_set(gear, position)
+        if several or symptom not in TITLES:
+            return joined([gear, lowered(SYMPTOMS[symptom])], ": ")
+        return TITLES[symptom].given(gear=gear)
 
     def gear_lead(self, actor: Actor, station: str) -> str:
         return reverse("new", args=[Failure.KIND]) + "?gear=" if actor.on_duty_at == station else ""

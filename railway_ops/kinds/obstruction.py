@@ -7,7 +7,7 @@ from typing import Any
 from django.http import HttpResponse
 from django.urls import reverse
 
-from railway_ops.kinds.failure import will_not_set
+from railway_ops.kinds.point_check import RestOfCheck, will_not_set
 from railway_ops.records.opening_page import OpeningPage
 from railway_ops.registers.columns import DETAINED, SM, about, link, plain, signer, term
 from railway_ops.web.access import Visit, signed_in
@@ -67,6 +67,11 @@ class IncidencePage(OpeningPage):
         return super().done(reply)
 
 
+class CheckPage(RestOfCheck, OpeningPage):
+    def __init__(self, request: Visit) -> None:
+        super().__init__(request, Obstruction)
+
+
 @signed_in
 def incidence(request: Visit) -> HttpResponse:
     return IncidencePage(request).respond()
@@ -90,6 +95,8 @@ class ObstructionSite(KindSite[Obstruction]):
     )
     reviewed = True
     precedence = 30
+    opening_page = CheckPage
+    step_pages = {"depute": RestOfCheck, "record_finding": RestOfCheck}
 
     def title(self, record: Obstruction) -> str:
         return will_not_set(record.about, record.position)

@@ -54,6 +54,12 @@ def required(each: Input) -> Input:
     return each
 
 
+def optional(each: Input) -> Input:
+    each = copy.copy(each)
+    each.required = False
+    return each
+
+
 def read(takes: Mapping[str, Input], typed: QueryDict) -> dict[str, Any]:
     """What was typed, as the JSON that the API would have been sent."""
     data: dict[str, Any] = {}

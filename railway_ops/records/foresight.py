@@ -44,16 +44,21 @@ def in_the_way(lead: Lead, actor: Actor, situation: Situation) -> Refused | None
     return next((refusal for refusal in foresee(act) if not refusal.way_out), None)
 
 
+def act_for(lead: Lead, actor: Actor, situation: Situation) -> Act | None:
+    """An empty act, if the record's state and this person's role allow one."""
+    try:
+        act = _opening(lead, actor, situation) if lead.kind else _step(lead, actor, situation)
+        if act:
+            cast(act)
+    except Refused:
+        return None
+    return act
+
+
 def at_one_press(lead: Lead, actor: Actor, situation: Situation) -> Act | None:
     """The act, if its page would have nothing to ask of this person and nothing to warn them of."""
     kind = kind_of(lead.number) if lead.step else None
-    if kind is None or kind.steps[lead.step].signed:
-        return None
-    try:
-        act = _step(lead, actor, situation)
-        assert act is not None
-        cast(act)
-    except Refused:
+    if kind is None or kind.steps[lead.step].signed or (act := act_for(lead, actor, situation)) is None:
         return None
     step = act.step
     settled = {*lead.given, *act.record.unasked(step.name), *(rule.answered_by for rule in step.all_rules)}

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 from django.contrib import messages
@@ -68,6 +69,15 @@ class StepPage:
         sent = {name: values for name, values in self.typed.lists() if name not in UNKEYED}
         return json.dumps([self.request.path, sent], sort_keys=True) if sent.get("once") else ""
 
+    @cached_property
+    def signer(self) -> str:
+        """Raises Refused for a guest who has not said who they are."""
+        if not self.guest:
+            return self.request.actor.user
+        if (user := self.typed.get("signer") or "") not in guests.maintainers_at(self.situation, self.station):
+            raise Refused.invalid(signer=say("Choose your name."))
+        return user
+
     @property
     def pressed_on(self) -> str:
         """The page of ours on which the step was taken at one press, if it was."""
@@ -87,7 +97,7 @@ class StepPage:
     def respond(self) -> HttpResponse:
         # A caution may have arisen since the button was drawn, and must be read first.
         unwarned = self.pressed_on and any(self.record.cautions(self.step.name, self.situation))
-        if not self.posted or (unwarned and self._version_shown() == self.record.version):
+        if not self.posted or (unwarned and self.version_shown() == self.record.version):
             return self.show()
         try:
             if self.looking:
@@ -101,14 +111,11 @@ class StepPage:
         return self.done(reply)
 
     def submit(self) -> gateway.Reply:
-        user, data = self.request.actor.user, controls.read(self.takes, self.typed)
+        data = controls.read(self.takes, self.typed)
         data.update(self._files())
+        user = self.signer
         if self.act.relayed and not data["relayed_from"].strip():
             raise Refused.invalid(relayed_from=say("This is required."))
-        if self.guest:
-            user = self.typed.get("signer") or ""
-            if user not in guests.maintainers_at(self.situation, self.station):
-                raise Refused.invalid(signer=say("Choose your name."))
         if data.get("except"):
             # One box stands for both ends of a crossover, and the entry should name both.
             data["except"] = self.situation.yard.whole(*data["except"])
@@ -152,11 +159,11 @@ class StepPage:
 
     def requests(self, data: dict[str, Any]) -> list[gateway.Request]:
         # A page that does not say which version it showed cannot be trusted to have shown this one.
-        data = data | {"version": self._version_shown()}
+        data = data | {"version": self.version_shown()}
         return [gateway.Request(self.record.KIND, self.step.name, data, self.record.number)]
 
     def done(self, reply: gateway.Reply) -> HttpResponse:
-        messages.success(self.request, f"{self.step.done}: {reply['number']}.")
+        messages.success(self.request, self.report(reply))
         self.drop_draft()
         for notice in site_of(self.record).notices(self.step, reply):
             messages.warning(self.request, notice)
@@ -164,6 +171,9 @@ class StepPage:
             return redirect(self.pressed_on)
         on_desk = site_of(self.record).returns_to_desk or self.typed.get("back") == "desk"
         return redirect("desk") if on_desk else redirect(self.next_page(reply), reply["number"])
+
+    def report(self, reply: gateway.Reply) -> str:
+        return f"{self.step.done}: {reply['number']}."
 
     def next_page(self, reply: gateway.Reply) -> str:
         """Its incident, if it may have one. A form that a Loco Pilot is to carry must be printed first."""
@@ -215,14 +225,14 @@ class StepPage:
             ),
             "obstacles": [each for each in obstacles if not refusal or each.code != refusal.code],
             "blocked": blocked,
-            "changes": [line for line in lines if outdated and line.version > self._version_shown()],
+            "changes": [line for line in lines if outdated and line.version > self.version_shown()],
             "cautions": [] if outsider or blocked else list(self.record.cautions(self.step.name, self.situation)),
             "asked": self._asked_of_me(),
             "answered": self._signed_for(lines),
             "controls": [control for control in built if not self.folds(control)],
             "folded": [control for control in built if self.folds(control)],
             "searches": any(control.search and control.template == "controls/gear.html" for control in built),
-            "faults": {self.takes[name].label if name in self.takes else "": errors[name] for name in errors},
+            "faults": {self.label_of(name): errors[name] for name in errors},
             "pin_error": refusal.message if refusal and refusal.code == WRONG_PIN else "",
             "signers": guests.maintainers_at(self.situation, self.station) if self.guest else {},
             "designation": self.request.actor.designations.get(self.act.role or self.step.by[0].roles[0], ""),
@@ -236,6 +246,9 @@ class StepPage:
             if fault := controls.date_fault(self.takes[name], self.typed.get(name) or ""):
                 errors[name] = [fault]
         return errors
+
+    def label_of(self, name: str) -> str:
+        return self.takes[name].label if name in self.takes else ""
 
     def fields(self, errors: Mapping[str, list[str]], objecting: set[str]) -> list[controls.Control]:
         # An input that only answers a rule is not asked for until that rule objects.
@@ -259,8 +272,8 @@ class StepPage:
         mine = (due for due in dues if due.party == self.act.party and not due.waits)
         return [due.words for due in mine if any(lead.step == self.step.name for lead in due.leads)]
 
-    def _version_shown(self) -> int:
-        text = self.typed.get("version") or ""
+    def version_shown(self, name: str = "version") -> int:
+        text = self.typed.get(name) or ""
         return int(text) if text.isascii() and text.isdigit() and len(text) < 10 else 0
 
     def _signed_for(self, lines: list[Line]) -> list[tuple[Line, list[Fact]]]:

@@ -59,7 +59,7 @@
     addMissingGear(draft);
     for (const input of inputs()) {
       // An answer such as "the section is vacant", or a private number, goes out of date, and must be given afresh.
-      const perishable = ticked(input) ? ["yes", "no", "untested"].includes(input.value) || input.name === "except" : /private_number|counter_/.test(input.name);
+      const perishable = ticked(input) ? ["yes", "no", "untested"].includes(input.value) || ["except", "with"].includes(input.name) : /private_number|counter_/.test(input.name);
       if (!(nameOf(input) in draft.typed) || (perishable && Date.now() - draft.at > HOUR / 12)) continue;
       input[ticked(input) ? "checked" : "value"] = draft.typed[nameOf(input)];
       if (draft.typed[nameOf(input)] && input.closest("details")) input.closest("details").open = true;

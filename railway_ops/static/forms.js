@@ -12,7 +12,7 @@
     const next = inputs.find(function (input) {
       const later = !field || (!field.contains(input) && field.compareDocumentPosition(input) & Node.DOCUMENT_POSITION_FOLLOWING);
       const answered = input.type === "radio" ? chosen(input.name) : input.type !== "checkbox" && input.value;
-      return later && (input.matches("button, [data-filter], [data-ticks] input") || (input.required && !answered));
+      return later && (input.matches("button, [data-filter], [data-ticks] input") || ((input.required || input.matches("[data-asked] input")) && !answered));
     });
     if (next) next.focus({ preventScroll: !field });
   }
@@ -32,7 +32,7 @@
     if (!summary) return;
     summary.textContent = "";
     for (const field of all("[data-field]")) {
-      const words = field.hidden ? "" : wordsOf(field);
+      const words = field.getClientRects().length ? wordsOf(field) : "";
       if (!words) continue;
       summary.appendChild(document.createElement("dt")).textContent = field.dataset.label;
       summary.appendChild(document.createElement("dd")).textContent = words;
@@ -48,7 +48,8 @@
     const inspection = form.querySelector("[data-obstruction]");
     if (inspection) {
       const gear = chosen("gear"), symptom = chosen("symptom");
-      const flashing = gear && gear.dataset.kind === "point" && symptom && symptom.value === "no_indication";
+      const isPoint = "point" in form.dataset && !gear || gear?.dataset.kind === "point";
+      const flashing = isPoint && symptom && symptom.value === "no_indication";
       inspection.hidden = !flashing || Boolean(chosen("also"));
       form.querySelector("[data-signing]").hidden = form.elements.pin.disabled = !inspection.hidden;
     }
@@ -122,8 +123,14 @@
       lookUp(event.target.closest("[data-field]").querySelector("[data-filter]"), event.target);
     }
     if (!event.target.matches("[data-tick-all]")) return;
-    for (const box of all('.chip:not([hidden]) input:not([value$="/?"])', event.target.closest("[data-field]"))) box.checked = true;
+    for (const box of all('.chip:not([hidden]) input:not([value$="/?"])', event.target.closest("fieldset"))) if (!box.closest(".once-ticked")) box.checked = true;
     changed();
+  });
+
+  // After a choice that opens more of the form, the next thing to type is ready. Arrow keys must stay in their list.
+  form.addEventListener("pointerup", function (event) {
+    const choice = event.target.closest(".chip")?.querySelector('[value^="will_not_set"], [name="steady"]:not([value=""])');
+    if (choice && event.pointerType === "mouse") setTimeout(() => focusAfter(choice.closest("[data-field]")));
   });
 
   // In a list of choices, Enter picks and moves on. It signs only from the PIN or the button.
@@ -169,7 +176,7 @@
       unsent.hidden = Boolean(probe.response) && probe.response.status === "ok";
       if (unsent.hidden) return HTMLFormElement.prototype.submit.call(form);
       if (form.elements.pin) form.elements.pin.value = "";
-      form.querySelector("[data-signing]").hidden = false;
+      unsent.scrollIntoView({ block: "nearest" });
     };
     probe.send();
   });

@@ -191,7 +191,7 @@ def test_an_advice_that_the_first_release_stored_without_an_event_leads_with_its
     fail(symptom="blank")
     Advice.objects.update(event="")
     work()
-    assert sent()[0]["event"] == "Failed: Blank"
+    assert sent()[0]["event"] == "Failed: No light"
 
 
 def test_a_plain_message_keeps_its_subject_and_text(mail, sent):

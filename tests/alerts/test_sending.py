@@ -25,7 +25,7 @@ def test_a_memo_goes_once_by_email_and_sms_to_those_advised(mail, gateway, setti
     work()
     work()
     assert sorted(each["To"] for each in mail.messages) == ["controller@example.org", "esm@example.org"]
-    assert re.search(f" - Signal S1, {memo.number} \\| .*Failed: Blank", mail.to("esm")[0], re.S)
+    assert re.search(f" - Signal S1, {memo.number} \\| .*Failed: No light", mail.to("esm")[0], re.S)
     assert f"https://ops.example.org{memo.page}" in mail.to("esm")[0]
     ((method, _, headers, body),) = gateway.requests
     assert (method, headers["X-Key"], json.loads(body)["to"], json.loads(body)["dlt"]) == (
@@ -114,5 +114,5 @@ def test_an_alert_is_in_its_readers_language(mail, gateway, settings):
     memo = fail(symptom="blank")
     work()
     assert re.search(f" - सिगनल S1, {memo.number} \\| .*विफल: बुझा हुआ।", mail.to("esm")[0], re.S)
-    assert "Failed: Blank." in mail.to("controller")[0]
+    assert "Failed: No light." in mail.to("controller")[0]
     assert json.loads(gateway.requests[0][3])["dlt"] == "1108"

@@ -33,7 +33,7 @@ def test_what_was_typed_of_one_gear_never_comes_back_unasked_into_the_memo_of_an
     is_empty(sm)
     expect(sm.page.locator("[data-draft]")).to_be_hidden()
 
-    begin_a_report(sm, "S1", "Blank")
+    begin_a_report(sm, "S1", "No light")
     sm.page.click(".more summary")
     expect(sm.page.locator("[name=at]")).to_be_visible()
     sm.page.reload()
@@ -49,7 +49,7 @@ def test_what_was_typed_of_one_gear_never_comes_back_unasked_into_the_memo_of_an
 
     sm.desk()
     sm.click("Report a failure")
-    sm.choose("S2", "Blank")
+    sm.choose("S2", "No light")
     sm.sign()
     sm.sees("Failure memo issued")
     assert DETAILS not in sm.page.content()

@@ -55,7 +55,7 @@ def test_an_empty_installation_comes_to_its_first_signed_memo_in_the_browser(tmp
         sm.click("Take over Bhabua Road")
         sm.sign("135791")
         sm.click("Report a failure")
-        sm.choose("S1", "Blank")
+        sm.choose("S1", "No light")
         sm.sign("135791")
         sm.sees("Failure memo issued")
         assert re.search(r"BBU/FM/\d{4}/0001.*SM Bhabua Road", sm.printed("first-memo"))

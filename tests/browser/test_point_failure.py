@@ -108,16 +108,16 @@ def test_a_failure_is_reported_by_keyboard_alone(enter):
     keys.press("ArrowDown")
     keys.press("ArrowDown")
     keys.press("Enter")
-    expect(sm.page.locator(".signing")).to_contain_text(re.compile("Signal S2.*Blank", re.S))
+    expect(sm.page.locator(".signing")).to_contain_text(re.compile("Signal S2.*No light", re.S))
     sm.looks_right("report-keyboard")
     keys.type(f"{PIN}\n")
-    sm.sees("Failure memo issued", "Signal S2", "Blank")
+    sm.sees("Failure memo issued", "Signal S2", "No light")
 
 
 def test_a_double_click_makes_one_memo(enter):
     sm = enter("sm.bbu")
     sm.click("Report a failure")
-    sm.choose("Not on the list", "Blank")
+    sm.choose("Not on the list", "No light")
     sm.answer(gear_text="Shunt signal by the goods shed", pin=PIN)
     # The first click reaches the server, and its answer is lost to the second.
     sm.page.evaluate("form => fetch('', {method: 'POST', body: new FormData(form)})", sm.page.query_selector(".step"))

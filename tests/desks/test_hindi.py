@@ -109,4 +109,4 @@ def test_each_reader_has_an_advice_in_the_language_that_they_chose(railway):
     memo = fail(symptom="blank")
     work()
     assert "विफल: बुझा हुआ।" in esm.browser().get(memo.page).text
-    assert "Failed: Blank." in controller.browser().get(memo.page).text
+    assert "Failed: No light." in controller.browser().get(memo.page).text

@@ -40,7 +40,7 @@ def due(memo):
 def test_issuing_advises_the_maintainers_the_controller_and_the_other_end():
     memo = fail("RFJ-IMGE/A71", symptom="blank")
     assert (memo.station, status("RFJ-IMGE/A71")) == ("RFJ", "defective")
-    assert [person.advised(memo) for person in (esm, controller, sm_imge)] == ["Failed: Blank."] * 3
+    assert [person.advised(memo) for person in (esm, controller, sm_imge)] == ["Failed: No light."] * 3
     assert officer.advised(memo) == ""
     rectify(esm.take(memo, "acknowledge"))
     assert all("Rectified" in person.advised(memo) for person in (sm, controller, sm_imge))

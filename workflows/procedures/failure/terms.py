@@ -16,9 +16,11 @@ def with_a_maintainer(memo: Any) -> bool:
 class Symptom(Terms):
     NO_INDICATION = "no_indication", say("No indication, or flashing")
     WILL_NOT_CLEAR = "will_not_clear", say("Will not come OFF")
-    BLANK = "blank", say("Blank")
+    BLANK = "blank", say("No light")
     FLICKERING = "flickering", say("Flickering")
     SHOWS_OCCUPIED = "shows_occupied", say("Shows occupied")
+    WILL_NOT_CLOSE = "will_not_close", say("Boom will not close")
+    WILL_NOT_OPEN = "will_not_open", say("Boom will not open")
     DAMAGED = "damaged", say("Damaged")
     STUCK_OFF = "stuck_off", say("Stuck at OFF")
     WRONG_INDICATION = "wrong_indication", say("Wrong indication")
