@@ -223,7 +223,7 @@ class FailureSite(KindSite[Failure]):
             yield Panel("aside", "kinds/past_failures.html", {"past": past})
 
     def notices(self, step: Step, reply: Mapping[str, Any]) -> Iterator[str]:
-        for each in reply["left_out"] if step.opens else ():
+        for each in reply.get("left_out", ()) if step.opens else ():
             yield say("{gear} was left out: it is failed under {number}.", gear=each["gear"], number=each["number"])
 
     def desk_numbers(self, role: Role, stations: Collection[str]) -> Iterable[str]:

@@ -30,7 +30,8 @@ def lead_button(context: template.Context, lead: Lead, style: str = "", label: s
     request = context["request"]
     act = at_one_press(lead, request.actor, request.situation)
     return {
-        "act": act,
+        "record": act and act.record,
+        "statement": act and act.step.statement,
         "address": reverse("step", args=[lead.number, lead.step]) if act else address_of(lead),
         "given": lead.given,
         "label": label or lead.label,

@@ -16,8 +16,10 @@ from workflows.engine.act import Act
 from workflows.engine.deciding import foresee
 from workflows.engine.inputs import Input
 from workflows.engine.placing import as_stated
+from workflows.engine.procedure import Procedure
 from workflows.engine.refusals import STALE, Lead, Refused
 from workflows.engine.rules import Rule
+from workflows.engine.steps import Step
 from workflows.wording import joined, say
 
 # The name of the boxes that take a further step in.
@@ -49,17 +51,25 @@ class Part:
     fields: list[controls.Control] = field(default_factory=list)
 
     @property
+    def step(self) -> Step:
+        return self.act.step
+
+    @property
+    def record(self) -> Procedure:
+        return self.act.record
+
+    @property
     def key(self) -> str:
         lead = self.companion.lead
         return lead.number or "-".join(map(str, [lead.kind, *lead.given.values()]))
 
     @property
     def title(self) -> str:
-        return site_of(self.act.record).title(self.act.record) if self.act.record.number else self.act.record.about
+        return site_of(self.record).title(self.record) if self.record.number else self.record.about
 
     @property
     def cautions(self) -> list[str]:
-        return list(self.act.record.cautions(self.act.step.name, self.act.situation))
+        return list(self.record.cautions(self.step.name, self.act.situation))
 
     @property
     def own(self) -> dict[str, Input]:
@@ -105,18 +115,18 @@ class Together(StepPage):
         return [*super().requests(data), *(self._request(part, data) for part in self.ticked)]
 
     def _request(self, part: Part, first: Mapping[str, Any]) -> gateway.Request:
-        record, companion = part.act.record, part.companion
+        record, companion = part.record, part.companion
         own = {name.rpartition(":")[2]: value for name, value in controls.read(part.own, self.typed).items()}
         data = {**first, **own, **companion.affirms, **companion.lead.given}
         shared = set(first.get("except") or ()) & set(map(as_stated, record.covers))
         data["except"] = self.situation.yard.whole(*sorted(shared), *own.get("except", ()))
         if record.number:
             data["version"] = self.version_shown(f"{part.key}:version")
-        return gateway.Request(record.KIND, part.act.step.name, data, record.number or None)
+        return gateway.Request(record.KIND, part.step.name, data, record.number or None)
 
     def errors(self, refusal: Refused) -> dict[str, list[str]]:
         errors = super().errors(refusal)
-        for part in (part for part in self.ticked if part.act.step.name == refusal.step != self.step.name):
+        for part in (part for part in self.ticked if part.step.name == refusal.step != self.step.name):
             return {f"{part.key}:{name}" if name in part.takes else name: causes for name, causes in errors.items()}
         return errors
 
@@ -151,5 +161,5 @@ class Together(StepPage):
     def report(self, reply: gateway.Reply) -> str:
         if not self.typed.getlist(WITH):
             return super().report(reply)
-        further = (joined([part.act.step.done, part.act.record.number], ": ") for part in self.ticked)
+        further = (joined([part.step.done, part.record.number], ": ") for part in self.ticked)
         return say("{text}.", text=joined([joined([self.step.done, self.record.number], ": "), *further], ". "))

@@ -1,101 +1,130 @@
 import re
+from collections import Counter
 
 from playwright.sync_api import expect
 
 from railway_ops.demo import PIN
 
 
-def test_an_sm_and_a_maintainer_take_a_point_from_flashing_to_a_closed_memo(enter):
-    sm, esm = enter("sm.bbu"), enter("esm.bbu", phone=True)
+class Tally:
+    """What people really do, as their browsers report it."""
 
-    sm.click("Report a failure")
-    sm.choose("103", "No indication, or flashing")
-    sm.looks_right("report")
-    sm.click("Next: check for an obstruction")
-    sm.sees("Point 103")
-    sm.choose("Reverse")
-    sm.looks_right("obstruction-open")
+    LISTEN = """
+        addEventListener("pointerdown", () => console.debug("tally clicks"), true);
+        addEventListener("submit", (event) => {
+            if (event.target.matches("[data-step]")) console.debug("tally forms");
+            if (event.target.elements.pin?.value) console.debug("tally pins");
+        }, true);
+    """
+
+    def __init__(self, *screens):
+        self.counts = Counter()
+        for screen in screens:
+            screen.page.add_init_script(self.LISTEN)
+            screen.page.reload()
+            screen.page.on("console", lambda message: self.counts.update(re.findall("^tally (.+)", message.text)))
+            screen.page.on("domcontentloaded", lambda _: self.counts.update(["pages"]))
+
+    def taken(self, *names):
+        counts, self.counts = self.counts, Counter()
+        return {name: counts[name] for name in names}
+
+
+def type_into(screen, name, text):
+    """With no click: the page must have put the cursor there."""
+    expect(screen.page.locator(f"[name={name}]")).to_be_focused()
+    screen.page.keyboard.type(text)
+
+
+def test_a_point_goes_from_flashing_to_a_closed_memo_in_few_presses(enter):
+    sm, esm = enter("sm.bbu"), enter("esm.bbu", phone=True)
+    sm.page.set_viewport_size({"width": 1366, "height": 700})
+    tally = Tally(sm, esm)
+
+    sm.click("Point 103", ".yard")
+    sm.choose("Flashing: will not set Normal")
+    type_into(sm, "name", "Pointsman on duty")
+    sm.choose("Pointsman", "Nothing found", "VHF", "Still flashing: it has failed")
+    type_into(sm, "pin", PIN)
+    expect(sm.page.locator(".signing .statement")).to_have_text(
+        re.compile("^I declare this point"), use_inner_text=True
+    )
+    sm.looks_right("report-point")
     sm.send()
-    sm.click("Send someone to look")
-    sm.answer(name="Pointsman on duty")
-    sm.choose("Pointsman")
-    sm.send()
-    sm.click("Record what was found")
-    sm.choose("Nothing found", "VHF")
-    sm.send()
-    sm.looks_right("obstruction")
-    sm.click("Declare the point failed")
-    sm.sign()
-    sm.desk()
-    expect(sm.page.locator(".signals")).to_contain_text("S1 Down Home")
-    sm.looks_right("desk-sm")
-    sm.click("Record protection", sm.card("Point 103"))
+    sm.sees("Point 103 will not set Normal", "Failure memo issued", "Signal S1 to be kept at ON")
+    assert tally.taken("pages", "clicks", "pins") == {"pages": 2, "clicks": 7, "pins": 1}
+    sm.looks_right("incident-issued")
+    sm.click("Record protection")
     sm.answer(signal_at_on=True, hand_signaller="Porter on duty")
     sm.send()
-    memo = sm.page.url
+    tally.taken()
 
-    # The call reaches the phone without a reload, with what went wrong before.
-    expect(esm.card("Point 103")).to_contain_text("Detection contacts cleaned")
-    esm.looks_right("desk-maintainer")
+    # The call reaches the phone without a reload, and each answer reaches the other's page.
     esm.click("Acknowledge", esm.card("Point 103"))
     esm.looks_right("acknowledge")
     esm.sign()
+    esm.sees("Detection contacts cleaned")
     esm.click("Arrived at site")
-    esm.send()
     esm.click("Ask for a disconnection")
     expect(esm.page.locator("[name=repercussion]")).to_have_value("Signal S1 to be kept at ON.")
+    expect(esm.page.locator(".yard")).to_contain_text(re.compile("Routes barred.*S1 to Down Main", re.S))
     esm.answer(minutes="40")
     esm.looks_right("disconnection-open")
     esm.sign()
-    notice = esm.page.url
-
-    sm.desk()
-    sm.click("Allow", sm.card("Signal S1 to be kept at ON"))
+    sm.click("Allow", ".next")
     expect(sm.page.locator(".signing")).to_contain_text(re.compile("Point 103.*S1 to be kept at ON.*40", re.S))
     sm.looks_right("allow")
     sm.sign()
-    esm.click("Start work")
-    esm.send()
-    esm.looks_right("disconnection-phone")
-
-    esm.page.goto(memo)
-    esm.click("Report it rectified")
+    esm.click("Start work", ".next")
+    sm.sees("Work started")
+    sm.looks_right("incident-sm")
+    esm.looks_right("incident-maintainer")
+    esm.click("Offer reconnection", ".next")
+    esm.answer(work_done="Detection contacts renewed; संपर्क बदले गए", work_stopped=True)
+    esm.page.check("[name=with]")
     esm.choose("Point machine")
-    esm.answer(work_done="Detection contacts renewed; संपर्क बदले गए")
-    esm.looks_right("rectify")
+    esm.looks_right("offer")
     esm.sign()
-    sm.page.goto(memo)
-    sm.sees("Blocked: Test and close", "Still disconnected", "JPO 02/2024 step 13")
-    sm.looks_right("memo-blocked")
-
-    esm.page.goto(notice)
-    esm.click("Offer reconnection")
-    esm.answer(work_stopped=True)
-    esm.sign()
-    sm.desk()
-    sm.click("Test and accept")
+    sm.click("Test and accept", ".next")
     sm.answer(**{"test:BBU/103:normal": True, "test:BBU/103:reverse": True})
+    sm.page.check("[name=with]")
     sm.looks_right("accept")
     sm.sign()
-    sm.sees("first main-line train")
-    assert "103 Normal agrees; 103 Reverse agrees" in sm.printed("reconnection")
+    sm.sees("Tested and closed", "first main-line train")
+    assert tally.taken("forms", "pins") == {"forms": 5, "pins": 5}
+    sm.looks_right("incident-closed")
 
-    sm.desk()
-    sm.click("Test and close")
-    sm.answer(tested=True)
-    sm.sign()
-    sm.looks_right("memo-closed")
-    form = sm.printed("failure")
+    incident, forms = sm.page.url, {}
+    for title in ("Failure memo", "Disconnection notice"):
+        sm.page.goto(incident)
+        sm.page.click("#forms summary")
+        sm.click(title, "#forms")
+        forms[title] = sm.printed(title.split()[0].lower())
     for words in ("Failure and rectification memo", "SM/BBU", "ESM/BBU", "Detection contacts renewed", "Closed"):
-        assert words in form
-    sm.page.goto(notice)
-    assert "T/351" in sm.printed("disconnection")
-    sm.desk()
-    expect(sm.page.locator("aside").first).not_to_contain_text("103")
-
-    sm.page.goto(re.search(r"http://\S+/verify/\S+", form)[0])
+        assert words in forms["Failure memo"]
+    assert "103 Normal agrees; 103 Reverse agrees" in forms["Disconnection notice"]
+    sm.page.goto(re.search(r"http://\S+/verify/\S+", forms["Failure memo"])[0])
     sm.sees("This code is genuine", "It is the latest")
     sm.looks_right("verify")
+
+
+def test_a_point_is_checked_in_two_sittings_without_javascript(enter):
+    sm = enter("sm.bbu", java_script_enabled=False)
+    sm.click("Report a failure")
+    sm.choose("LC12")
+    expect(sm.page.get_by_text("Boom will not close")).to_be_visible()
+    sm.choose("103")
+    for unfitting in ("Boom will not close", "No light"):
+        expect(sm.page.get_by_text(unfitting, exact=True)).to_be_hidden()
+    sm.choose("Flashing: will not set Reverse", "Porter")
+    sm.answer(name="Porter on duty")
+    expect(sm.page.locator("#pin")).to_be_hidden()
+    sm.send()
+    sm.click("Record what was found")
+    sm.choose("Obstruction found and removed", "VHF", "Steady: restore it")
+    sm.answer(what="Ballast at the toe")
+    sm.sign()
+    sm.sees("Restored as an incidence", "Ballast at the toe")
 
 
 def test_a_failure_is_reported_by_keyboard_alone(enter):
@@ -131,6 +160,7 @@ def test_a_stale_page_says_what_changed_and_keeps_what_was_typed(enter):
     sm.click("Refuse")
     sm.answer(reason="Rajdhani is due")
     esm.click("Track circuit 3T")
+    esm.page.click("#else summary")
     esm.click("Add a remark")
     esm.answer(text="Ten minutes will do")
     esm.send()
@@ -147,6 +177,7 @@ def test_a_stale_page_says_what_changed_and_keeps_what_was_typed(enter):
 def test_a_maintainer_signs_on_the_sms_screen_without_javascript(enter):
     sm = enter("sm.bbu", java_script_enabled=False)
     sm.click("Signal S10")
+    sm.page.click("#else summary")
     sm.click("Acknowledge", "#guest")
     sm.page.select_option("#signer", "esm.bbu")
     sm.sign()
@@ -163,12 +194,15 @@ def test_a_relief_signs_for_each_open_item_and_files_an_incidence_on_one_page(en
         box.check()
     relief.looks_right("take-over")
     relief.sign()
+    relief.page.get_by_text("Something else").click()
     relief.click("File an incidence")
     relief.choose("105", "Normal", "Porter", "Obstruction found and removed", "VHF")
     flashed = relief.page.evaluate("new Date(Date.now() + (330 - 12) * 60000).toISOString().slice(0, 16)")
     relief.answer(at=flashed, name="Porter on duty", what="Ballast at the toe", steady=True)
     relief.looks_right("incidence")
     relief.sign()
+    relief.page.click("#forms summary")
+    relief.click("Obstruction check", "#forms")
     form = relief.printed("incidence")
     assert "Incidence report" in form
     assert "Ballast at the toe" in form

@@ -56,3 +56,8 @@ def test_a_caution_that_arose_after_the_button_was_drawn_is_shown_first(monkeypa
 def test_a_press_leads_back_only_to_a_page_of_ours():
     notice = allowed()
     assert notice.number in press(esm, button(esm, notice, "start"), pressed_on="//elsewhere.invalid/").url
+
+
+def test_what_a_press_states_is_shown_beside_it():
+    notice = allowed()
+    assert notice.record.steps["pause"].statement in button(esm, notice, "pause")
