@@ -21,14 +21,13 @@ from railway_ops.web.access import Visit
 from railway_ops.web.kinds import TRAINS, KindSite, Panel, Shown, register
 from railway_ops.web.tables import Link
 from workflows.engine import gateway
-from workflows.engine.act import Act
 from workflows.engine.actor import Actor
 from workflows.engine.archive import StoredSituation
 from workflows.engine.deciding import foresee
 from workflows.engine.flags import Flag
 from workflows.engine.gateway import Request
 from workflows.engine.history import Line
-from workflows.engine.inputs import Input, Option, Prose, Text, YesNo, is_blank
+from workflows.engine.inputs import Choice, Input, Prose, Text, YesNo, is_blank
 from workflows.engine.models import Held
 from workflows.engine.procedure import Procedure
 from workflows.engine.refusals import STALE, Lead, Refused
@@ -38,7 +37,7 @@ from workflows.procedures.authority import CANCELLED, ROUTE_SET, Authority
 from workflows.procedures.obstruction import INSPECTED, Obstruction
 from workflows.procedures.securing import Securing
 from workflows.staff.models import Role
-from workflows.wording import joined, say, sentence
+from workflows.wording import Terms, joined, say, sentence
 
 # It goes into the ledger, which is in English.
 HANDED_TO = "Loco Pilot of {train}"
@@ -69,11 +68,11 @@ class Point:
         return say("{words}: set {position}, clamped and padlocked.", words=sentence(self.words), position=position)
 
 
-class Affirmation(YesNo):
-    """One press affirms the statements that are its label, and says whether the crank handle was taken."""
+class Secured(Terms):
+    """One press affirms what is stated of each point, and says whether the crank handle was taken."""
 
-    def offer(self, act: Act, station: str) -> list[Option]:
-        return [Option("yes", say("Yes, with the crank handle")), Option("no", say("Yes, without the crank handle"))]
+    CRANKED = "cranked", say("Yes, with the crank handle")
+    BY_MOTOR = "by_motor", say("Yes, without the crank handle")
 
 
 class TrainPage(OpeningPage):
@@ -129,7 +128,7 @@ class TrainPage(OpeningPage):
                 hint = say("JPO 1/2020 para 1 wants the point inspected first. The record will be flagged.")
                 asked["because"] = Prose("Why the inspection cannot wait", hint=hint)
         if statements := [point.statement for point in self.points if point.to_secure]:
-            asked |= {"secured": Affirmation(joined(statements)), "by": Text("Secured by")}
+            asked |= {"secured": Choice(joined(statements), Secured), "by": Text("Secured by")}
         return asked
 
     def submit(self) -> gateway.Reply:
@@ -142,7 +141,7 @@ class TrainPage(OpeningPage):
     def requests(self, data: dict[str, Any]) -> list[Request]:
         if self.needs_line_verified and is_blank(data["line_verified_by"]):
             raise Refused.invalid(line_verified_by=say("This is required."))
-        if "secured" in self.takes and not isinstance(data["secured"], bool):
+        if "secured" in self.takes and data["secured"] not in Secured.values:
             raise Refused.invalid(secured=say("No train may move until this is so."))
         requests = []
         for point in self.points:
@@ -152,9 +151,8 @@ class TrainPage(OpeningPage):
                 answers = dict.fromkeys(("clamped", "padlocked", "both_ends"), True)
                 if not point.crossover:
                     del answers["both_ends"]
-                stated = (
-                    data | answers | {"gear": point.ref, "position": point.position, "crank_handle": data["secured"]}
-                )
+                answers["crank_handle"] = data["secured"] == Secured.CRANKED
+                stated = data | answers | {"gear": point.ref, "position": point.position}
                 step = "change" if point.secured_under else "open"
                 requests.append(Request(Securing.KIND, step, stated, point.secured_under or None))
         # The statement stands in full above the PIN, so signing is what makes it.
@@ -165,7 +163,7 @@ class TrainPage(OpeningPage):
         if not self.record.station_id:
             return super().obstacles()
         best: dict[str, Any] = {name: True if isinstance(each, YesNo) else "1" for name, each in self.takes.items()}
-        best |= {"route": self.typed["route"], "loco_pilot": None, "at": None}
+        best |= {"secured": Secured.BY_MOTOR, "route": self.typed["route"], "loco_pilot": None, "at": None}
         return list(filter(None, [gateway.rehearse(self.request.actor.user, *self.requests(best))]))
 
     def fields(self, errors: Mapping[str, list[str]], objecting: set[str]) -> list[controls.Control]:

@@ -114,9 +114,10 @@ def test_a_step_whose_reply_was_lost_is_not_taken_twice_and_leaves_no_draft(ente
 
 def test_the_less_usual_pages_look_right(enter):
     sm, officer = enter("sm.bbu"), enter("officer")
+    sm.page.get_by_text("Something else").click()
     sm.click("Paper forms")
     sm.looks_right("paper")
-    sm.page.select_option("[name=kind]", "disconnection")
+    sm.page.select_option("[name=kind]", "authority")
     sm.answer(count="2")
     sm.click("Print numbered blanks")
     sm.looks_right("blanks")

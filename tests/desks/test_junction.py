@@ -28,7 +28,7 @@ def test_a_junctions_pages_stay_small_and_leave_nothing_out_of_reach(memo):
     signals = situation.signals_at_on("JN")
     desk = browser.get("/").text
     assert all(f"<b>{ref[3:]}</b>" in desk for ref in signals)
-    assert ("200 gear" in desk, "Choose its route" in desk, len(desk) < 100_000) == (True, True, True)
+    assert ("200 gear" in desk, "Another train" in desk, len(desk) < 100_000) == (True, True, True)
 
     form = browser.get("/new/failure")
     assert len(form.content) < 100_000

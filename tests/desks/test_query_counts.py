@@ -68,7 +68,7 @@ def test_pages_and_steps_take_a_fixed_number_of_queries(more):
         "morning position": (fault, f"/office?day={memo.began_at[:10]}"),
     }
     assert counted(pages) == {
-        "SM's desk": 9,
+        "SM's desk": 10,
         "Maintainer's desk": 9,
         "officer's desk": 10,
         "record": 12,

@@ -39,7 +39,7 @@ from workflows.staff.models import Role, User
 pytestmark = pytest.mark.usefixtures("railway")
 
 LOOP = "/new/authority?route=RFJ/DN-LOOP"
-SECURED = {"secured:RFJ/23": "yes", "crank_handle": "yes", "by": "Pointsman on duty"}
+SECURED = {"secured": "cranked", "by": "Pointsman on duty"}
 
 
 def asked_on(page):
@@ -59,10 +59,11 @@ def kinds_filed():
 def test_one_page_and_one_pin_declare_secure_and_authorise_and_the_next_train_needs_only_its_number():
     inspected()
     browser = sm.browser()
-    assert asked_on(browser.get(LOOP).text) == ["train", "secured:RFJ/23", "crank_handle", "by"]
-    assert (
-        "both clamped and padlocked" in browser.post(LOOP, form_for(browser, **SECURED | {"secured:RFJ/23": "no"})).text
-    )
+    assert asked_on(browser.get(LOOP).text) == ["train", "secured", "by"]
+    page = browser.get(LOOP).text
+    assert ("Point 23: set Reverse, clamped and padlocked." in page, " checked" in page) == (True, False)
+    assert 'value="Pointsman on duty"' in page
+    assert "No train may move until" in browser.post(LOOP, form_for(browser, **SECURED | {"secured": ""})).text
     assert kinds_filed() == [("obstruction", "inspected")]
 
     typed = form_for(browser, **SECURED)

@@ -26,8 +26,7 @@ def test_a_trains_page_names_each_defect_recranks_and_insists_on_who_saw_the_lin
     clamp, browser, address = secure(position="reverse"), sm.browser(), "/new/authority?route=RFJ/DN-MAIN"
     form = browser.get(address)
     assert all(words in form.text for words in ("track circuit 4T is defective", "re-cranked to Normal"))
-    typed = hidden(form) | {"train": "12301", "secured:RFJ/23": "yes", "by": "Pointsman on duty", "pin": PIN}
-    typed |= {"crank_handle": "yes"}
+    typed = hidden(form) | {"train": "12301", "secured": "by_motor", "by": "Pointsman on duty", "pin": PIN}
     assert "line is clear: This is required" in browser.post(address, typed).text
     browser.post(address, typed | {"line_verified_by": "Porter on duty"})
     authority = read("authority", Authority.objects.get().pk)
