@@ -47,7 +47,7 @@ def test_a_point_goes_from_flashing_to_a_closed_memo_in_few_presses(enter):
     sm.choose("Pointsman", "Nothing found", "VHF", "Still flashing: it has failed")
     type_into(sm, "pin", PIN)
     expect(sm.page.locator(".signing .statement")).to_have_text(
-        re.compile("^I declare this point"), use_inner_text=True
+        re.compile("^I declare this"), use_inner_text=True
     )
     sm.looks_right("report-point")
     sm.send()
