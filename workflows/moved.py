@@ -61,6 +61,8 @@ MODULES = {
 }
 # One name that went elsewhere than the rest of its module. `module:name` where it was renamed too.
 NAMES = {
+    "railway_ops.desks.record:Offer": "railway_ops.records.offers",
+    "railway_ops.desks.record:offers": "railway_ops.records.offers",
     "railway_ops.administration.common:log": "railway_ops.accounts.log",
     "railway_ops.printing.composing:qr_code": "railway_ops.web.qr",
     "workflows.engine.archive:UNINDEXED_STATION": "workflows.engine.scope",

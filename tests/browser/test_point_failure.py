@@ -46,9 +46,7 @@ def test_a_point_goes_from_flashing_to_a_closed_memo_in_few_presses(enter):
     type_into(sm, "name", "Pointsman on duty")
     sm.choose("Pointsman", "Nothing found", "VHF", "Still flashing: it has failed")
     type_into(sm, "pin", PIN)
-    expect(sm.page.locator(".signing .statement")).to_have_text(
-        re.compile("^I declare this"), use_inner_text=True
-    )
+    expect(sm.page.locator(".signing .statement")).to_have_text(re.compile("^I declare this"), use_inner_text=True)
     sm.looks_right("report-point")
     sm.send()
     sm.sees("Point 103 will not set Normal", "Failure memo issued", "Signal S1 to be kept at ON")

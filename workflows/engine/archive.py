@@ -214,16 +214,12 @@ def made_under(record: Record) -> list[str]:
 
 def unread_advices(actor: Actor, role: Role | None = None) -> QuerySet[Advice]:
     """What has been sent to this person, in one role or in any, and not yet read."""
-    return Advice.objects.filter(addressed_to(actor, role), read_at=None)
-
-
-def addressed_to(actor: Actor, role: Role | None = None) -> Q:
     addressed = Q(pk__in=[])
     for each in [role] if role else actor.roles:
         # Word for a station's SM is for the one on duty.
         stations = {actor.on_duty_at} if each == Role.STATION_MASTER else actor.stations(each)
         addressed |= Q(role=each) & (Q(user=actor.user) | Q(user="", station__in=stations))
-    return addressed
+    return Advice.objects.filter(addressed, read_at=None)
 
 
 def is_for(advice: Advice, actor: Actor) -> bool:
