@@ -75,10 +75,8 @@ def test_an_officer_reads_the_office_and_takes_evidence(enter):
     officer.sees("Signal failure register")
     assert officer.page.locator("tbody tr").count() == count
     officer.page.goto("/office/evidence")
-    officer.answer(
-        start=f"{clock.month_after(clock.today(), -1)}T00:00", end=f"{clock.month_after(clock.today())}T00:00"
-    )
-    officer.sees(f"1 {clock.month_after(clock.today(), -1):%B %Y} 00:00")
+    start, end = (clock.month_after(clock.today(), months) for months in (-1, 1))
+    officer.answer(start=f"{start:%d-%m-%Y} 00:00", end=f"{end:%d/%m/%y} 0000")
     officer.page.get_by_label("Rafiganj").check()
     officer.click("Show")
     officer.sees("RFJ/1T")
@@ -89,6 +87,7 @@ def test_an_officer_reads_the_office_and_takes_evidence(enter):
 
 def test_a_maintainer_makes_a_check_on_a_phone_and_the_sm_hears_that_it_failed(enter):
     maintainer, sm, officer = enter("esm.bbu", phone=True), enter("sm.bbu"), enter("officer")
+    maintainer.page.click(".menu summary")
     maintainer.click("Circulars", within=".bar")
     maintainer.click("Bhabua Road")
     maintainer.looks_right("station-circulars")

@@ -187,3 +187,15 @@ def test_a_procedure_shows_what_each_step_rests_on_and_another_zones_rule_is_lab
         page = read(sm, f"/rulebook/{entry.id}")
         assert "Another zone’s" in page
         assert "A General Rule" not in page
+
+
+def test_form_t351_is_one_notice_with_both_halves_and_its_test():
+    notice = working("RFJ/S1")
+    sm.take(offer(notice, work_done="Lamp changed"), "reject", reason="Still dark")
+    before_the_second = entries_of(notice.number)
+    second = offer(notice, work_done="Fuse changed")
+    sm.take(second, "accept", tests=all_agree(second))
+    parts = ["First half", "Permission", "Second half", "Lamp changed", "Still dark", "Fuse changed", "Correspondence"]
+    assert re.search(".*".join(parts), form_of(notice))
+    family = [entries_of(each.number) for each in SITES["disconnection"].family(notice.record)]
+    assert "Fuse changed" not in compose(before_the_second, family, outsider=False)
