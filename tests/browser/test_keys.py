@@ -1,10 +1,9 @@
 def test_a_relay_rooms_key_from_asking_to_return(enter):
-    esm, sm = enter("esm", phone=True), enter("sm.bbu")
+    esm, sm = enter("esm.bbu", phone=True), enter("sm.bbu")
     esm.page.goto("/work")
     esm.looks_right("what-is-the-work")
     esm.click("Ask for a relay room’s key")
-    if esm.page.get_by_role("heading", name="At which station?").count():
-        esm.click("BBU")
+    esm.click("BBU")
     with esm.page.expect_navigation():
         esm.choose("RR")
     esm.answer(work="Clean the relay racks", needs_disconnection=False)

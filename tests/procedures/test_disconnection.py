@@ -5,6 +5,7 @@ from tests.cast import (
     ask,
     both,
     controller,
+    dues,
     esm,
     esm2,
     lapsed,
@@ -148,3 +149,9 @@ def test_one_person_never_signs_both_sides():
 )
 def test_the_repercussion_is_worked_out_from_the_routes(gear, words):
     assert repercussion(stored_situation(), [gear]) == words
+
+
+def test_a_block_instrument_that_is_disconnected_leads_to_a_suspension():
+    notice = ask("JHN-RFJ/BI", station="RFJ")
+    assert "Line Clear by telephone" not in " ".join(dues(notice))
+    assert "Line Clear by telephone" in " ".join(dues(sm.take(notice, "allow")))

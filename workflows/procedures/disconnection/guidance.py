@@ -10,6 +10,7 @@ from workflows.engine.procedure import Due
 from workflows.engine.refusals import Lead
 from workflows.engine.situation import Situation
 from workflows.procedures.disconnection.terms import ALLOWED, IN_HAND, OFFERED, PAUSED, REQUESTED, WORKING
+from workflows.procedures.train_working import suspensions_called_for
 from workflows.wording import say, span
 
 if TYPE_CHECKING:
@@ -17,6 +18,8 @@ if TYPE_CHECKING:
 
 
 def guidance(notice: "Disconnection", situation: Situation) -> Iterator[Due]:
+    if notice.state in (*IN_HAND, OFFERED):
+        yield from suspensions_called_for(notice, situation)
     if notice.state == REQUESTED:
         words = say(
             "Allow or refuse, for {span}. {repercussion}",
