@@ -10,6 +10,7 @@ from django.urls import reverse
 
 from railway_ops.records import controls
 from railway_ops.records.cards import card_for
+from railway_ops.records.opening_page import OpeningPage
 from railway_ops.records.step_page import StepPage
 from railway_ops.registers.columns import SM, about, plain, signer, term
 from railway_ops.rulebook.entries import Entry
@@ -28,6 +29,7 @@ from workflows.engine.history import Line
 from workflows.engine.models import Held, Record
 from workflows.engine.procedure import Due
 from workflows.engine.refusals import Lead, Refused
+from workflows.engine.steps import Step
 from workflows.network.models import Station
 from workflows.procedures.suspension import RESUMED, SUSPENDED, Means, Reason, Suspension
 from workflows.procedures.suspension.terms import NOT_COVERED
@@ -66,9 +68,11 @@ def picture_of(suspension: Suspension, situation: StoredSituation) -> Picture:
     left, right = line.section.ends
     held = (each.number for each in situation.at(left, Held.OPEN) if each.kind == Ticket.KIND)
     tickets = [each for each in situation.records(Ticket, held) if each.section == suspension.section]
+    if suspension.has_ended:
+        tickets = [each for each in tickets if each.suspension_id == suspension.number]
     tracks = []
     for senders in [[end] for end in line.senders] if line.section.tracks == 2 else [line.senders]:
-        own = [each for each in tickets if each.station_id in senders and not suspension.has_ended]
+        own = [each for each in tickets if each.station_id in senders]
         train = next((each for each in own if each.state != ASKED), None)
         tracks.append(Track(right in senders, left in senders, train, [each for each in own if each.state == ASKED]))
     # Of the trains that wait for a line, only the first is answered.
@@ -88,7 +92,8 @@ def picture_of(suspension: Suspension, situation: StoredSituation) -> Picture:
 class Turn:
     """A step of a ticket that is this SM's to take now, as a form on the picture's own page."""
 
-    act: Act
+    ticket: Ticket
+    step: Step
     words: str
     address: str
     controls: list[controls.Control]
@@ -131,7 +136,7 @@ def _turn(ticket: Ticket, lead: Lead, words: str, others: list[Lead], actor: Act
     )
     blocked = next((each for each in foresee(act) if not each.way_out), None)
     cautions = list(ticket.cautions(step.name, situation))
-    return Turn(act, words, address_of(lead), list(filter(None, built)), cautions, blocked, others)
+    return Turn(ticket, step, words, address_of(lead), list(filter(None, built)), cautions, blocked, others)
 
 
 @signed_in
@@ -158,10 +163,27 @@ def working_page(request: Visit, number: str) -> HttpResponse:
     return render(request, "kinds/working.html", context)
 
 
+class ProposalPage(OpeningPage):
+    def __init__(self, request: Visit) -> None:
+        super().__init__(request, Suspension)
+
+    def done(self, reply: gateway.Reply) -> HttpResponse:
+        super().done(reply)
+        return redirect("working", reply["number"])
+
+
 class BackToTheSection(StepPage):
     def done(self, reply: gateway.Reply) -> HttpResponse:
         super().done(reply)
         return redirect("working", reply["number"])
+
+
+class ResumptionPage(BackToTheSection):
+    def respond(self) -> HttpResponse:
+        sent = Ticket.objects.filter(suspension=self.record.number, entered_at__isnull=False)
+        if not self.posted and (last := sent.order_by("entered_at", "pk").last()):
+            self.typed.setdefault("last_train", last.train)
+        return super().respond()
 
 
 @register
@@ -179,7 +201,8 @@ class SuspensionSite(KindSite[Suspension]):
         plain(say("Review due"), "review_by"),
         signer(say("Reviewed by"), "review"),
     )
-    step_pages = dict.fromkeys(("agree", "offer_resumption", "hold_on"), BackToTheSection)
+    opening_page = ProposalPage
+    step_pages = {"offer_resumption": ResumptionPage, **dict.fromkeys(("agree", "resume", "hold_on"), BackToTheSection)}
     expected = ("towards", "controller_private_number", "section_clear", "signals_at_on")
     # It is a trouble by itself only where no failure or disconnection lies behind it.
     precedence = 10
