@@ -168,7 +168,7 @@ def _write(
         key, *others = _columns(batch[0])
         model.objects.bulk_create(batch, update_conflicts=True, unique_fields=[key], update_fields=others)
     pen.save()
+    Diagram.objects.bulk_create(diagrams)
     with seeing_off([person.user.username for person in staff], by):
-        Diagram.objects.bulk_create(diagrams)
-    for person in staff:
-        person.save()
+        for person in staff:
+            person.save()

@@ -2,6 +2,8 @@
 
 import json
 import os
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import pytest
 import schemathesis
@@ -12,7 +14,8 @@ from hypothesis import strategies as st
 from schemathesis import GenerationMode
 
 from railway_ops.api.root import api
-from tests.cast import PIN, controller, esm, fault, officer, pilot, sm, sm_imge, sm_jhn
+from railway_ops.spreadsheets import old_register
+from tests.cast import PIN, controller, esm, fail, fault, officer, pilot, secure, sm, sm_imge, sm_jhn
 from tests.engine.reaching import REACH
 from workflows import clock
 from workflows.engine.archive import load_actor, stored_situation
@@ -23,6 +26,20 @@ from workflows.staff.models import Token, User
 EXAMPLES = int(os.environ.get("EXAMPLES", "4"))
 PEOPLE = (esm, sm_imge, sm_jhn, sm, controller, fault, officer, pilot)
 SHARED = ("remark", "note", "told", "detention", "correct")
+
+
+def imported():
+    with TemporaryDirectory() as folder:
+        (sheet := Path(folder, "old.csv")).write_text("Station,Gear,Failed at\nRFJ,S1,22-01-2024 10:00\n")
+        old_register.load(sheet, {})
+    return KINDS["failure"].objects.get(imported=True)
+
+
+# Records that allow a step which none in REACH does.
+OFF_THE_PATH = {
+    "failure": [lambda: fail("RFJ/LC9"), imported],
+    "securing": [lambda: sm.take(secure(crank_handle=True), "release", because="The Maintainer needs it")],
+}
 
 
 def document():
@@ -81,7 +98,7 @@ def test_nothing_that_the_schema_allows_or_forbids_is_a_fault(railway, kind):
     # The steps that every kind shares are one piece of code, and are tried on one kind.
     left = {name for name, step in KINDS[kind].steps.items() if step.by and not step.opens and not step.takes_a_file}
     left -= set() if kind == "failure" else set(SHARED)
-    for reach in REACH[kind].values():
+    for reach in [*REACH[kind].values(), *OFF_THE_PATH.get(kind, ())]:
         with transaction.atomic():
             record = KINDS[kind].objects.get(pk=reach().id)
             for person in PEOPLE:

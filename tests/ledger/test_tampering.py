@@ -125,7 +125,7 @@ def test_the_migrations_have_left_every_trigger_in_place():
     with connection.cursor() as cursor:
         cursor.execute(listing)
         kinds = Counter(name.partition("_")[0] for (name,) in cursor.fetchall())
-    assert kinds == ({"ledger": 3, "edition": 19} if SERVICES else {"ledger": 2, "edition": 19, "mention": 2})
+    assert kinds == ({"ledger": 3, "edition": 22} if SERVICES else {"ledger": 2, "edition": 22, "mention": 2})
 
 
 def test_nothing_starts_with_keys_that_are_not_the_databases():

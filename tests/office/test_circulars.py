@@ -191,8 +191,9 @@ def test_a_refusal_links_to_its_rule(client):
 def test_a_diagram_has_each_state_and_each_move():
     drawn = diagram(KINDS["failure"])
     assert [box["ends"] for box in drawn["boxes"]] == [False] * 4 + [True] * 2
-    # Opened, closed from paper and cancelled on import; three onward, one cancelling and two back.
-    assert len(drawn["arrows"]) == 3 + 3 + 1 + 2
+    # Opened, closed from paper and cancelled on import; three onward, one cancelling and two back; then a
+    # carried-over memo that is rectified with no new acknowledgement, and an imported row that is voided.
+    assert len(drawn["arrows"]) == 3 + 3 + 1 + 2 + 2
     assert all(sm.browser().get(f"/procedures/{kind}").status_code == 200 for kind in KINDS)
 
 

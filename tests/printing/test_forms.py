@@ -115,7 +115,7 @@ def test_a_sealing_fault_stops_no_step_and_is_shown_and_retried():
         work(sealing=True)
         memo = esm.take(memo, "acknowledge")
         assert "could not be sealed" in sm.browser().get(memo.page).text
-        assert "key or its certificate cannot be read" in sm.browser().get(f"{memo.page}/pdf").text
+        assert "seal.key cannot be read" in sm.browser().get(f"{memo.page}/pdf").text
     finally:
         hidden.rename(key)
     with later(1):
