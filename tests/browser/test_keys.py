@@ -4,8 +4,8 @@ def test_a_relay_rooms_key_from_asking_to_return(enter):
     esm.looks_right("what-is-the-work")
     esm.click("Ask for a relay room’s key")
     esm.click("BBU")
-    with esm.page.expect_navigation():
-        esm.choose("RR")
+    esm.choose("RR")
+    esm.send()
     esm.answer(work="Clean the relay racks", needs_disconnection=False)
     esm.sign()
     esm.sees("Key asked for")
