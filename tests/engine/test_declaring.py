@@ -7,6 +7,7 @@ from workflows import clock
 from workflows.engine.act import Act
 from workflows.engine.actor import STATION_MASTER
 from workflows.engine.archive import load_actor, stored_situation
+from workflows.engine.procedure import KINDS
 from workflows.procedures.interlocks import not_secured
 
 pytestmark = pytest.mark.usefixtures("railway")
@@ -29,3 +30,7 @@ def test_a_caused_step_obeys_its_rules_unless_it_is_excused_by_name():
     with refused("still-secured"):
         act.cause(notice, "allow")
     assert act.cause(notice, "allow", excused=[not_secured]).state == "allowed"
+
+
+def test_a_kind_made_of_several_parts_joins_the_shared_table_once():
+    assert {str(kind.objects.filter(number="x").query).count(" JOIN ") for kind in KINDS.values()} == {1}

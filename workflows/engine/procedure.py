@@ -5,6 +5,8 @@ from dataclasses import dataclass, replace
 from typing import Any, ClassVar
 
 from django.db import models
+from django.db.models.signals import class_prepared
+from django.dispatch import receiver
 from django_fsm import ANY_STATE, can_proceed
 
 from workflows import clock
@@ -296,3 +298,11 @@ class Procedure(Record):
     @step(ANY_STATE, done="Its time follows a correction on another record", takes={"value": Moment("Should read")})
     def retime(self, act: Act) -> None:
         corrections.apply(act)
+
+
+@receiver(class_prepared)
+def _keep_one_parent_link(sender: type[models.Model], **more: Any) -> None:
+    """With several abstract bases, Django takes the last one's copy of `record` for the link to the shared table, and
+    the first one's for the column. Every query would then join that table twice, and could not use its indexes."""
+    if issubclass(sender, Procedure):
+        sender._meta.parents[Record] = next(each for each in sender._meta.local_fields if each.name == "record")
