@@ -14,10 +14,12 @@ from railway_ops.web.kinds import SITES
 from tests.cast import (
     acknowledged,
     ago,
+    all_agree,
     authorise,
     esm,
     fail,
     fault,
+    offer,
     officer,
     pilot,
     pilot2,
@@ -25,6 +27,7 @@ from tests.cast import (
     relief,
     sm,
     sm_gaya,
+    working,
 )
 from workflows import clock
 from workflows.engine.history import entries_of
