@@ -39,8 +39,13 @@ def main(folder):
         for name, (user, page, phone) in PICTURES.items():
             screen = browse(phone=phone, locale="en-IN")
             screen.sign_in(user)
+            if not phone:
+                screen.page.set_viewport_size({"width": 1366, "height": 700})
             screen.page.goto(page, wait_until="networkidle")
+            # The notice that sound is off goes at a person's first touch.
+            screen.page.evaluate("document.getElementById('silent').remove()")
             screen.page.screenshot(path=IMAGES / f"{name}.png")
+            screen.page.context.close()
             shrink(IMAGES / f"{name}.png")
         screen = browse()
         screen.sign_in("officer")
