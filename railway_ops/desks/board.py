@@ -15,6 +15,7 @@ from workflows.wording import say
 
 # A shape and a word for each, so that colour is never the only sign.
 MARKS = {
+    Held.SUSPENDED: ("◆", say("Suspended")),
     Held.DISCONNECTED: ("■", say("Disconnected")),
     Held.DEFECTIVE: ("×", say("Failed")),
     Held.SUSPECT: ("▲", say("Suspect")),
@@ -88,9 +89,10 @@ def _troubles(stations: Collection[str], situation: StoredSituation) -> dict[str
             shape, word = MARKS[Held(holding.what)]
             trouble = Trouble(holding.what, shape, site_of(record).board_words(record) or word, record)
             trouble = found.setdefault((place_of(holding.on), holding.number), trouble)
-            trouble.gear.append(str(say("Unlisted gear")) if is_unlisted(holding.on) else name_of(holding.on))
+            if holding.what != Held.SUSPENDED:
+                trouble.gear.append(str(say("Unlisted gear")) if is_unlisted(holding.on) else name_of(holding.on))
     by_place = defaultdict(list)
-    for (place, _), trouble in sorted(found.items(), key=lambda item: item[1].record.began_at):
+    for (place, _), trouble in sorted(found.items(), key=lambda item: (bool(item[1].gear), item[1].record.began_at)):
         by_place[place].append(trouble)
     return by_place
 

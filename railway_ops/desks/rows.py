@@ -43,7 +43,7 @@ class Train:
     @cached_property
     def card(self) -> Card:
         """The one on which something is due."""
-        return next((card for card in self.cards if card.mine), self.cards[-1])
+        return next((card for card in reversed(self.cards) if card.mine), self.cards[-1])
 
     @property
     def progress(self) -> str:
@@ -135,11 +135,15 @@ class Row:
 
 
 def trains_among(cards: Iterable[Card], station: str = "") -> list[Train]:
-    """In the order that they came to a stand, and after them those that have passed."""
+    """In the order that they came to a stand, and then those that have passed.
+
+    With a `station`, another's train is among them only while it waits for a step from here.
+    """
     found: dict[tuple[str, str, object], list[Card]] = defaultdict(list)
     for card in cards:
         record, site = card.record, site_of(card.record)
-        if (name := site.train(record)) and not record.has_ended and station in ("", record.station_id):
+        is_ours = station in ("", record.station_id) or bool(card.mine)
+        if (name := site.train(record)) and not record.has_ended and is_ours:
             # A train that has passed one signal may be waiting again at the next.
             found[record.station_id, name.casefold(), site.left_at(record)].append(card)
     trains = [Train(site_of(own[0].record).train(own[0].record), own) for own in found.values()]

@@ -36,6 +36,7 @@ from workflows.network.models import Position
 from workflows.procedures.authority import CANCELLED, ROUTE_SET, Authority
 from workflows.procedures.obstruction import INSPECTED, Obstruction
 from workflows.procedures.securing import Securing
+from workflows.procedures.train_working import authority_for
 from workflows.staff.models import Role
 from workflows.wording import Terms, joined, say, sentence
 
@@ -99,6 +100,13 @@ class TrainPage(OpeningPage):
     def needs_line_verified(self) -> bool:
         """The API takes an authority without the name, and flags it. A page can simply ask."""
         return isinstance(self.record, Authority) and self.record.detection_lost
+
+    @property
+    def instead(self) -> Lead | None:
+        """What the state of the line calls for, if that is not this form."""
+        route = self.situation.yard.route(self.record.route) if isinstance(self.record, Authority) else None
+        lead = route and authority_for(self.situation, route, self.typed.get("train", ""), standing=True)
+        return lead if lead and lead.kind != Authority.KIND else None
 
     def _last_secured_by(self) -> str:
         """Whoever clamped a point is likely to re-crank it, and whoever went to look at it to clamp it."""

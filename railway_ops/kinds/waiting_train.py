@@ -11,7 +11,8 @@ from railway_ops.web.kinds import TRAINS, KindSite, Panel, register
 from workflows.engine.actor import Actor
 from workflows.engine.archive import StoredSituation
 from workflows.engine.procedure import Due
-from workflows.procedures.waiting_train import WAITING, WaitingTrain
+from workflows.procedures.authority import Authority
+from workflows.procedures.waiting_train import WAITING, WaitingTrain, is_held_up
 from workflows.staff.models import Role
 from workflows.wording import say
 
@@ -48,12 +49,11 @@ class WaitingTrainSite(KindSite[WaitingTrain]):
     def dress_cards(self, cards: list[Card], role: Role, actor: Actor) -> None:
         # A point that is not secured yet blocks nothing here, since the authority's own page secures it.
         for card in cards:
-            card.mine = [
-                Due(due.party, due.words, (due.blocked[0][0],)) if isinstance(due, Prompt) and due.blocked else due
-                for due in card.mine
-            ]
+            for place, due in enumerate(card.mine):
+                if isinstance(due, Prompt) and due.blocked and due.blocked[0][0].kind == Authority.KIND:
+                    card.mine[place] = Due(due.party, due.words, (due.blocked[0][0],))
 
     def under_trains(self, station: str, situation: StoredSituation) -> Iterator[Panel]:
-        barred = (route for route in situation.yard.routes_at(station) if situation.is_barred(route))
+        barred = (route for route in situation.yard.routes_at(station) if is_held_up(situation, route))
         if routes := list(islice(barred, MOST_ROUTES + 1)):
             yield Panel("aside", "kinds/another_train.html", {"routes": routes if len(routes) <= MOST_ROUTES else []})

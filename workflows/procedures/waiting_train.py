@@ -1,6 +1,7 @@
 """A train at a stand because of a defect, from then until its detention is entered. All of it is our own rule."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
 from django.db import models
@@ -9,7 +10,7 @@ from workflows import clock
 from workflows.engine.act import Act
 from workflows.engine.actor import STATION_MASTER
 from workflows.engine.deciding import follows
-from workflows.engine.inputs import Code, Minutes, Text
+from workflows.engine.inputs import Code, Minutes, Option, Text
 from workflows.engine.models import NEW, Held
 from workflows.engine.procedure import KINDS, Due, Procedure, kind_of
 from workflows.engine.references import RouteRef
@@ -17,8 +18,14 @@ from workflows.engine.refusals import Lead
 from workflows.engine.rules import OURS, Objection, rule
 from workflows.engine.situation import Situation
 from workflows.engine.steps import step
-from workflows.procedures import authority
+from workflows.network.models import Route
+from workflows.procedures import authority, ticket
+from workflows.procedures.advance_authority import AdvanceAuthority
 from workflows.procedures.authority import Authority
+from workflows.procedures.lines import Line
+from workflows.procedures.ticket import Ticket
+from workflows.procedures.train_working import authority_for
+from workflows.procedures.written_authority.one_route import OverOneRoute
 from workflows.wording import say
 
 WAITING, AUTHORISED = STANDING = ("waiting", "authorised")
@@ -26,6 +33,19 @@ PASSED, DONE, CANCELLED = "passed", "done", "cancelled"
 
 # A detention is counted once: against a failure, before the work or the check that goes with it.
 BLAMED_FIRST = (Held.DEFECTIVE, Held.DISCONNECTED, Held.SUSPECT)
+FORMS = (Authority, AdvanceAuthority, Ticket)
+
+
+def is_held_up(situation: Situation, route: Route) -> bool:
+    """Whether a train needs a written form here. A suspended line bars no route, and its signal still stays at ON."""
+    return situation.is_barred(route) or bool(
+        route.section_id and authority_for(situation, route).kind != Authority.KIND
+    )
+
+
+class HeldRoute(RouteRef):
+    def offer(self, act: Act, station: str) -> list[Option]:
+        return [Option(each.ref, str(each)) for each in act.yard.routes_at(station) if is_held_up(act.situation, each)]
 
 
 @rule("already-open", id="waiting_train.not_listed_yet", on_input=True)
@@ -74,7 +94,7 @@ class WaitingTrain(Procedure):
         label="List a waiting train",
         done="Train at a stand",
         cites=OURS,
-        takes={"train": Code("Train"), "route": RouteRef("Route")},
+        takes={"train": Code("Train"), "route": HeldRoute("Route")},
         rules=[not_listed_yet],
         keeps=["train"],
     )
@@ -86,8 +106,9 @@ class WaitingTrain(Procedure):
         form = _record(act.situation, act["under"])
         self.authorised_under = form.number
         act.link(form.number)
-        # The SM may have sent it another way than was listed.
-        self.covers, self.about = list(form.covers), form.about
+        if isinstance(form, OverOneRoute):
+            # The SM may have sent it to another line than was listed.
+            self.route, self.covers, self.about = form.route, list(form.covers), form.about
         self._find_cause(act)
 
     @step(AUTHORISED, to=WAITING, done="Its authority was cancelled")
@@ -148,8 +169,9 @@ class WaitingTrain(Procedure):
     def follow_up(self, act: Act) -> None:
         super().follow_up(act)
         # A train may be listed after it has been given its authority.
-        for form in authority.open_authorities(act.situation, self.station_id) if act.step.opens else ():
-            if self.state == WAITING and self.is_train(form.train) and form.station_id == self.station_id:
+        held = act.situation.at(self.station_id, Held.OPEN) if act.step.opens else []
+        for form in (_record(act.situation, each.number) for each in held if KINDS[each.kind] in FORMS):
+            if self.waits_for(form, act.situation):
                 act.cause(self, "authorise", under=form.number)
 
     @property
@@ -159,6 +181,15 @@ class WaitingTrain(Procedure):
 
     def is_train(self, train: str) -> bool:
         return self.train.casefold() == train.casefold()
+
+    def waits_for(self, form: Procedure, situation: Situation) -> bool:
+        """Whether this form takes this train past the signal at which it stands, and not past some later one."""
+        if self.state != WAITING or form.station_id != self.station_id or form.state not in authority.OPEN:
+            return False
+        if isinstance(form, Ticket):
+            route = situation.yard.route(self.route)
+            return self.is_train(form.train) and route is not None and route.section_id == form.section
+        return isinstance(form, OverOneRoute) and self.is_train(form.train) and form.signal == self.covers[0]
 
     def due(self, situation: Situation) -> Iterator[Due]:
         if self.state == WAITING:
@@ -183,18 +214,24 @@ class WaitingTrain(Procedure):
 
     def _how_it_goes(self, situation: Situation) -> Due:
         route = situation.yard.route(self.route)
-        if route is None or not situation.is_barred(route):
+        if route is None or not is_held_up(situation, route):
             words = say("Nothing bars its route now. Take the signal OFF.")
             return Due(STATION_MASTER, words, (self.lead("leave", say("Passed on signal")), self.lead("cancel")))
-        issue = Lead(say("Authorise"), kind=Authority.KIND, given={"route": self.route, "train": self.train})
-        words = say("Authorise it in its turn.")
-        return Due(STATION_MASTER, words, (issue, self.lead("leave"), self.lead("cancel")))
+        lead, words = authority_for(situation, route, self.train, standing=True), say("Authorise it in its turn.")
+        if lead.kind == Authority.KIND:
+            lead = replace(lead, label=say("Authorise"))
+        # Once its own form is begun, that form says what is next.
+        is_begun = kind_of(lead.number) in FORMS
+        return Due(STATION_MASTER, words, (lead, self.lead("leave"), self.lead("cancel")), waits=is_begun)
 
     def _find_cause(self, act: Act) -> None:
         """The latest known: the gear may be back in service by the time that the train passes."""
+        yard, route = act.yard, act.yard.route(self.route)
+        section = yard.section(route.section_id or "") if route else None
+        ahead = Line.leaving(section, self.station_id).defects_that_suspend(act.situation) if section else []
         # A signal is kept at ON by a point on any of its routes, and not only on this one.
-        beside = [ref for route in act.yard.routes_over(self.covers[0]) for ref in route.points]
-        for gear in (self.covers, beside):
+        beside = [ref for each in yard.routes_over(self.covers[0]) for ref in each.points]
+        for gear in (self.covers, beside, [each.on for each in ahead]):
             held = (each for what in BLAMED_FIRST for each in act.held(what, on=gear) if KINDS[each.kind].DETAINS)
             if first := next(held, None):
                 self.held_by = first.number
@@ -227,14 +264,17 @@ def standing(situation: Situation, station: str, train: str) -> WaitingTrain | N
 
 
 @follows(Authority, authority.ISSUED)
+@follows(AdvanceAuthority, authority.ISSUED)
+@follows(Ticket, authority.ISSUED)
 def take_authority(act: Act) -> None:
-    form = act.record
-    train = standing(act.situation, form.station_id, act["train"])
-    if train and train.state == WAITING:
-        act.cause(train, "authorise", under=form.number)
+    for train in trains_at(act.situation, act.record.station_id):
+        if train.waits_for(act.record, act.situation):
+            act.cause(train, "authorise", under=act.record.number)
 
 
 @follows(Authority, authority.PASSED, authority.CANCELLED)
+@follows(AdvanceAuthority, authority.PASSED, authority.CANCELLED)
+@follows(Ticket, ticket.ENTERED, authority.CANCELLED)
 def end_with_authority(act: Act) -> None:
     form = act.record
     for train in trains_at(act.situation, form.station_id):
