@@ -29,8 +29,10 @@ from workflows.staff.models import Role
 from workflows.wording import listed, say, sentence, some_of
 
 Context = dict[str, Any]
-# More signals, routes, gear or records with others than this, as after a cable cut, are shown in short.
+# More signals, routes or gear than this, as after a cable cut, are shown in short.
 MANY = 12
+# So many rows of a list have their buttons, and the rest only their headings.
+IN_FULL = 30
 
 
 @signed_in
@@ -60,6 +62,7 @@ def _sorted_out(found: list[Card]) -> Context:
     rows = rows_of(found)
     return {
         "many": MANY,
+        "in_full": IN_FULL,
         "for_you": [row for row in rows if row.calls],
         "with_others": [row for row in rows if row.open_cards and not row.calls],
         "to_read": [card for card in found if card.news and not card.alarms],

@@ -25,13 +25,14 @@ pytestmark = pytest.mark.usefixtures("railway")
 
 
 def due(person, record, address="/"):
-    """The text of what is due on a record's card, and its buttons."""
+    """The text of a record's row on a desk, or of what is next on its own page, and the buttons there."""
     page = person.browser().get(address).text
-    card = page.partition(f'<h3><a href="{record.page}">' if address == "/" else "<h2>Next")[2].partition("</article")[
-        0
-    ]
-    found = re.search(r'<div class="due">.*?</div>', card, re.S)[0]
-    return html.unescape(found), re.findall(r'class="button[^>]*>([^<]+)', found)
+    if address == "/":
+        found = page.partition(f'/{record.number}"><b>')[2].partition("</article>")[0]
+    else:
+        found = re.search(r'<div class="due">.*?</div>', page, re.S)[0]
+    buttons = re.findall(r'<(?:a class="button|button class=")[^>]*>([^<]+)', found)
+    return html.unescape(found), buttons
 
 
 def test_work_is_not_offered_on_a_clamped_point_and_the_card_leads_to_its_securing():
@@ -56,7 +57,7 @@ def test_line_clear_is_not_offered_against_the_direction():
 def test_a_disconnection_is_not_offered_for_allowing_under_an_authority():
     fail()
     notice, form = ask("RFJ/23"), authorise()
-    assert due(sm, notice)[1] == [f"Open {form.number}", "Refuse"]
+    assert due(sm, notice)[1] == ["Refuse", f"Open {form.number}"]
 
 
 def test_a_new_record_that_would_be_refused_is_not_offered_either():

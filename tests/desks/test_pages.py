@@ -107,7 +107,7 @@ def test_allow_and_refuse_are_separate_pages_with_one_button_each():
     notice = ask()
     for step in ("allow", "refuse"):
         form = re.search(r"data-step.*?</form>", sm.browser().get(f"{notice.page}/{step}").text, re.S)[0]
-        assert re.findall(r"<button[^>]*>([^<]*)", form) == [f"Sign: {step.title()}"]
+        assert re.findall(r"<button[^>]*>([^<]+)", form) == [f"Sign: {step.title()}"]
 
 
 def test_an_incidence_that_is_refused_files_nothing():

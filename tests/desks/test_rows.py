@@ -4,9 +4,10 @@ import re
 
 import pytest
 
+from railway_ops.desks import views
 from railway_ops.desks.attention import attention
 from railway_ops.desks.cards import of_role
-from railway_ops.desks.rows import rows_of, trains_among
+from railway_ops.desks.rows import rows_of
 from tests.cast import acknowledged, ago, ask, authorise, fail, inspected, secure, sm, sm_imge
 from tests.desks.test_waiting_trains import stands
 from workflows.engine.archive import load_actor, stored_situation
@@ -53,10 +54,9 @@ def test_a_train_and_its_authority_are_one_row_among_the_trains_until_a_point_un
     stands("13009", at=ago(9))
     stands("12301", at=ago(5))
     form = authorise()
-    assert [(each.name, each.lead.label) for each in trains_among(cards())] == [
-        ("13009", "Authorise"),
-        ("12301", "Hand it over"),
-    ]
+    page = sm.browser().get("/").text
+    rows = re.findall(r'<article class="row train">.*?<b>(.*?)</b>.*?class="button[^>]*>(.*?)<', page, re.S)
+    assert rows == [("13009", "Authorise"), ("12301", "Hand it over")]
     assert numbers() == [memo.number]
     inspected()
     assert numbers()[0] == form.number
@@ -79,3 +79,17 @@ def test_an_sm_is_shown_a_maintainers_number_as_it_now_stands():
     browser.get("/")
     User.objects.filter(username="esm").update(phone="0000 11111")
     assert "000011111" in re.findall('href="tel:([^"]+)"', browser.get("/").text)
+
+
+def test_rows_far_down_a_long_list_keep_their_heading_and_lose_their_button(monkeypatch):
+    monkeypatch.setattr(views, "IN_FULL", 1)
+    first, second = fail("RFJ/S7", symptom="blank", at=ago(5)), fail("RFJ/S8", symptom="blank")
+    page = sm.browser().get("/").text
+    assert (f"{first.page}/protect" in page, f"{second.page}/protect" in page) == (True, False)
+    assert "Signal S8 shows no light" in page
+
+
+def test_blank_authorities_are_printed_in_two_numbered_copies():
+    page = sm.browser().post("/paper", {"kind": "authority", "count": 2}, follow=True).text
+    numbers = re.findall(r"T/369\(3b\) · (\S+) ·", page)
+    assert (len(numbers), len(set(numbers))) == (4, 2)

@@ -7,6 +7,7 @@ from tests.cast import (
     ago,
     allowed,
     authorise,
+    controller,
     correct,
     dues,
     fail,
@@ -15,7 +16,9 @@ from tests.cast import (
     refused,
     relief,
     sm,
+    sm_jhn,
 )
+from tests.train_working import ask_line, grant, issue, suspend
 
 pytestmark = pytest.mark.usefixtures("railway")
 
@@ -111,3 +114,23 @@ def test_a_waiting_train_survives_a_handover_without_being_signed_for():
     assert relief.open("duty", station="RFJ", seen=[memo.number]).seen == [memo.number]
     assert "12301" in relief.browser().get("/").text
     assert relief.take(train, "leave").state == "passed"
+
+
+def test_a_train_for_a_suspended_line_is_led_to_a_ticket_which_each_end_works_from_its_desk():
+    suspend()
+    train, at_home = stands("13305", "RFJ/UP-OUT", at=ago(11)), stands("13009")
+    assert "/new/ticket?section=JHN-RFJ&amp;train=13305" in sm.browser().get("/").text
+    ticket = ask_line(train="13305")
+    assert f"{ticket.page}/grant" in sm_jhn.browser().get("/").text
+    issue(grant(ticket))
+    assert train.now.authorised_under == ticket.number
+    assert sm.take(ticket, "enter").entered_at == train.now.passed_at
+    assert at_home.now.state == "waiting"
+    assert "◆" in controller.browser().get("/").text.partition('class="trouble suspended"')[2][:200]
+
+
+def test_an_authority_for_a_later_signal_is_not_taken_for_the_one_at_which_the_train_stands():
+    fail(also=["RFJ/S7"])
+    train = stands()
+    authorise("RFJ/DN-OUT")
+    assert train.now.state == "waiting"
