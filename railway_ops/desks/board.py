@@ -9,7 +9,7 @@ from railway_ops.web.kinds import site_of
 from workflows.engine.archive import StoredSituation
 from workflows.engine.models import Held
 from workflows.engine.procedure import Procedure
-from workflows.network.models import Section, Working, is_unlisted, name_of, place_of
+from workflows.network.models import Interlocking, Section, Working, is_unlisted, name_of, place_of
 from workflows.staff.models import Posting, Role
 from workflows.wording import say
 
@@ -70,7 +70,10 @@ def lines(stations: Collection[str], situation: StoredSituation) -> list[list[St
         found.append([*line, Stop(code, yard.station(code).called, troubles[code])])
     drawn = {stop.code for line in found for stop in line}
     alone = [[Stop(code, yard.station(code).called, troubles[code])] for code in sorted(set(stations) - drawn)]
-    return sorted(found, key=len, reverse=True) + alone
+    # A halt has no signalling to watch. If it ever has trouble it comes last, so that no station moves for it.
+    worked = [line for line in alone if yard.station(line[0].code).interlocking != Interlocking.NONE]
+    halts = [line for line in alone if line not in worked and line[0].troubles]
+    return sorted(found, key=len, reverse=True) + worked + halts
 
 
 def _troubles(stations: Collection[str], situation: StoredSituation) -> dict[str, list[Trouble]]:

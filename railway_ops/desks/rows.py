@@ -88,6 +88,12 @@ class Row:
         return [due for _, due in sorted(owed, key=place)]
 
     @property
+    def second_lead(self) -> Lead | None:
+        """The next thing owed; or if there is only one, the other answer to it."""
+        leads = [lead for due in self.dues[1:] for lead in due.leads] or (self.dues and self.dues[0].leads[1:])
+        return next(iter(leads), None)
+
+    @property
     def offered(self) -> Lead | None:
         """A step that the reader may take while the incident is with others."""
         leads = (lead for card in self.cards for due in card.optional for lead in due.leads)
@@ -106,7 +112,10 @@ class Row:
     def danger(self) -> int:
         if self.grave_flags:
             return max(GRAVE_FLAGS[flag] for flag in self.grave_flags)
-        return URGENT if self.alarms else OUT_OF_USE if self.gear_out else ROUTINE
+        # Routine work does not become dangerous by being chased.
+        if any(self.gear_out or advice.step != "escalate" for _, advice in self.alarms):
+            return URGENT
+        return OUT_OF_USE if self.gear_out else ROUTINE
 
     @cached_property
     def gear_out(self) -> set[str]:

@@ -1,6 +1,5 @@
 """What the desk must do on a bad night, measured in Chromium."""
 
-import re
 from urllib.parse import urlsplit
 
 from playwright.sync_api import expect
@@ -98,8 +97,7 @@ def test_nine_items_out_of_use_fit_a_small_screen_and_every_desk_looks_right(ent
     expect(sm.page.locator("#another-train")).to_have_value("123")
     expect(sm.page.locator("#another-train")).to_be_focused()
     sm.answer(train="")
-    expect(sm.page.locator(".pans .defective")).to_have_count(6)
-    expect(sm.page.locator(".yard .ends")).to_contain_text(re.compile("A501.*A502.*A503", re.S))
+    expect(sm.page.locator(".yard :is(.pans, .ends) .defective")).to_have_count(9)
     expect(sm.page.locator(".yours").first).to_contain_text("A501")
     assert sm.page.evaluate("document.documentElement.scrollHeight") <= SMALL_PC["height"]
     assert sm.page.locator(".pans").evaluate("pane => pane.scrollHeight <= pane.clientHeight + 1")

@@ -8,7 +8,7 @@ from railway_ops.desks import views
 from railway_ops.desks.attention import attention
 from railway_ops.desks.cards import of_role
 from railway_ops.desks.rows import rows_of
-from tests.cast import acknowledged, ago, ask, authorise, fail, inspected, secure, sm, sm_imge
+from tests.cast import acknowledged, ago, ask, authorise, fail, inspected, later, secure, sm, sm_imge, work
 from tests.desks.test_waiting_trains import stands
 from workflows.engine.archive import load_actor, stored_situation
 from workflows.staff.models import Role, User
@@ -93,3 +93,10 @@ def test_blank_authorities_are_printed_in_two_numbered_copies():
     page = sm.browser().post("/paper", {"kind": "authority", "count": 2}, follow=True).text
     numbers = re.findall(r"T/369\(3b\) · (\S+) ·", page)
     assert (len(numbers), len(set(numbers))) == (4, 2)
+
+
+def test_a_request_that_is_chased_stays_below_a_failure():
+    request, memo = ask("RFJ/6X"), acknowledged("RFJ/S7")
+    with later(16):
+        work()
+        assert ([bool(row.alarms) for row in rows_of(cards())][-1], numbers()) == (True, [memo.number, request.number])
