@@ -90,7 +90,8 @@ class Row:
     @property
     def second_lead(self) -> Lead | None:
         """The next thing owed; or if there is only one, the other answer to it."""
-        leads = [lead for due in self.dues[1:] for lead in due.leads] or (self.dues and self.dues[0].leads[1:])
+        leads = [lead for due in self.dues[1:] for lead in due.leads]
+        leads += [lead for due in self.dues[:1] for lead in due.leads[1:]]
         return next(iter(leads), None)
 
     @property
@@ -124,6 +125,10 @@ class Row:
     @property
     def urgent(self) -> bool:
         return self.danger >= URGENT
+
+    @property
+    def is_unsafe(self) -> bool:
+        return self.danger == UNSAFE
 
     @property
     def calls(self) -> bool:

@@ -97,7 +97,8 @@ def test_nine_items_out_of_use_fit_a_small_screen_and_every_desk_looks_right(ent
     expect(sm.page.locator("#another-train")).to_have_value("123")
     expect(sm.page.locator("#another-train")).to_be_focused()
     sm.answer(train="")
-    expect(sm.page.locator(".yard :is(.pans, .ends) .defective")).to_have_count(9)
+    for name in ("103", "1T", "4T", "LC12", "S6", "S10", "A501", "A502", "A503"):
+        expect(sm.page.locator(".yard a.defective", has_text=name).first).to_be_in_viewport()
     expect(sm.page.locator(".yours").first).to_contain_text("A501")
     assert sm.page.evaluate("document.documentElement.scrollHeight") <= SMALL_PC["height"]
     assert sm.page.locator(".pans").evaluate("pane => pane.scrollHeight <= pane.clientHeight + 1")
