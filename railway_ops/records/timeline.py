@@ -54,10 +54,12 @@ class Event:
     @property
     def gist(self) -> str:
         """What was stated, as last corrected, less what makes no sense without its question."""
+        if self.line.files or (self.line.step.opens and self.line.entry.get("cause")):
+            return ""
         inputs = self.line.step.inputs(self.line.step.relayable)
         wordless = YesNo | Moment | GearRef | GearList | StationCode
         facts = (fact for name, fact in self.line.facts.items() if not isinstance(inputs.get(name), wordless))
-        return joined(([fact.text, *fact.corrections][-1] for fact in facts if not self.line.files), " · ")
+        return joined(([fact.text, *fact.corrections][-1] for fact in facts), " · ")
 
 
 @dataclass

@@ -58,7 +58,8 @@ def test_a_point_goes_from_flashing_to_a_closed_memo_in_few_presses(enter):
     tally.taken()
 
     # The call reaches the phone without a reload, and each answer reaches the other's page.
-    esm.click("Acknowledge", esm.card("Point 103"))
+    memo = re.search(r"BBU/FM/\d+/\d+", sm.page.url)[0]
+    esm.page.locator(f"a[href$='{memo}/acknowledge']").first.click()
     esm.looks_right("acknowledge")
     esm.sign()
     esm.sees("Detection contacts cleaned")
