@@ -6,6 +6,7 @@ from typing import Any
 
 from django.urls import reverse
 
+from railway_ops.records.timeline import Story
 from railway_ops.registers.columns import (
     DETAINED,
     about,
@@ -54,6 +55,10 @@ class AutoSignalSite(KindSite[AutoSignal]):
     def panels(self, shown: Shown) -> Iterator[Panel]:
         if not shown.step:
             yield Panel("main", "kinds/fourteen_steps.html", {"rows": fourteen_steps(list(shown.lines), shown.family)})
+
+    def incident_panels(self, story: Story) -> Iterator[Panel]:
+        if cases := [each for each in story.incident.records if isinstance(each, AutoSignal)]:
+            yield Panel("aside", "kinds/cases.html", {"cases": cases})
 
     def desk_links(self, station: str, situation: StoredSituation) -> Iterator[Link]:
         if any(section.working == Working.AUTOMATIC for section in situation.yard.sections_at(station)):

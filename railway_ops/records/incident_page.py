@@ -1,6 +1,7 @@
 """One trouble on one page, whatever the number of records that tell it."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import NamedTuple
 
 from django.http import Http404, HttpResponse
@@ -8,7 +9,7 @@ from django.shortcuts import redirect, render
 
 from railway_ops.records import reach
 from railway_ops.records.cards import Card, card_for
-from railway_ops.records.foresight import would_bar
+from railway_ops.records.foresight import at_one_press, would_bar
 from railway_ops.records.gathering import incident_of
 from railway_ops.records.incidents import precedence
 from railway_ops.records.naming import put_in_words
@@ -114,7 +115,11 @@ def _menu(card: Card, story: Story) -> Menu:
     """Remarks and photographs go on the main record. Any other has them on its own page."""
     is_main = card.record is story.incident.main
     offers = further_offers(card, story.actor, story.situation) if is_main or not card.record.has_ended else []
-    return Menu(card, [offer.lead for offer in offers if not offer.blocked and (is_main or offer.in_table)])
+    leads = [offer.lead for offer in offers if not offer.blocked and (is_main or offer.in_table)]
+    # One press takes the time as now. The step's own page can be given another.
+    pressed = (lead for due in card.mine for lead in due.leads if at_one_press(lead, story.actor, story.situation))
+    earlier = [replace(lead, label=say("At an earlier time: {step}", step=lead.label)) for lead in pressed]
+    return Menu(card, [*earlier, *leads])
 
 
 def _guest_leads(cards: Iterable[Card], story: Story) -> list[Lead]:

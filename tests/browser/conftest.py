@@ -43,6 +43,11 @@ class Screen:
         area.get_by_role("link", name=name).or_(area.get_by_role("button", name=name)).first.click()
         self.page.wait_for_load_state()
 
+    @property
+    def record(self):
+        """The address of the record whose step has just led to its incident."""
+        return self.page.url.replace("/incidents/", "/records/")
+
     def card(self, text):
         return self.page.locator(".card, article.row", has_text=text).first
 

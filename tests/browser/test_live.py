@@ -18,6 +18,7 @@ def report(sm, *choices):
 def test_a_memo_arrives_on_a_second_desk_with_a_sound_and_a_count_and_disturbs_no_form(enter):
     sm, esm, typing = enter("sm.bbu"), enter("esm.bbu", phone=True), enter("esm.bbu")
     typing.click("Signal S10")
+    typing.page.click("#else summary")
     typing.click("Add a remark")
     typing.answer(text=TYPED)
     for screen in (esm, typing):
@@ -25,6 +26,7 @@ def test_a_memo_arrives_on_a_second_desk_with_a_sound_and_a_count_and_disturbs_n
     tones = esm.page.evaluate("tones")
 
     report(sm, "S2", "Stuck at OFF")
+    sm.page.goto(sm.record)
     expect(esm.card("Signal S2")).to_contain_text("Unsafe side")
     for screen in (esm, typing):
         expect(screen.page).to_have_title(re.compile(r"^\(2\) "))
@@ -35,6 +37,7 @@ def test_a_memo_arrives_on_a_second_desk_with_a_sound_and_a_count_and_disturbs_n
     esm.click("Acknowledge", esm.card("Signal S2"))
     esm.sign()
     expect(sm.page.locator(".advised")).to_contain_text("Read Signal Maintainer Bhabua Road")
+    esm.page.click("#else summary")
     esm.click("Attach a photograph")
     esm.page.set_input_files(
         "[type=file]", {"name": "s2.jpg", "mimeType": "image/jpeg", "buffer": picture(size=(900, 600))}
@@ -96,6 +99,7 @@ def test_a_half_typed_form_is_put_away_when_someone_else_signs_in_from_another_t
 def test_a_step_whose_reply_was_lost_is_not_taken_twice_and_leaves_no_draft(enter):
     sm = enter("sm.bbu")
     sm.click("Signal S10")
+    sm.page.click("#else summary")
     sm.click("Add a remark")
     form = sm.page.url
     sm.answer(text=TYPED)
@@ -107,7 +111,7 @@ def test_a_step_whose_reply_was_lost_is_not_taken_twice_and_leaves_no_draft(ente
     sm.page.route(form, lose_the_reply, times=1)
     sm.send()
     sm.page.reload()
-    expect(sm.page.locator(".history li", has_text=TYPED)).to_have_count(1)
+    expect(sm.page.locator(".timeline li", has_text=TYPED)).to_have_count(1)
     sm.page.goto(form)
     expect(sm.page.locator("[name=text]")).to_have_value("")
 

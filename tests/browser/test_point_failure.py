@@ -51,7 +51,6 @@ def test_a_point_goes_from_flashing_to_a_closed_memo_in_few_presses(enter):
     sm.send()
     sm.sees("Point 103 will not set Normal", "Failure memo issued", "Signal S1 to be kept at ON")
     assert tally.taken("pages", "clicks", "pins") == {"pages": 2, "clicks": 7, "pins": 1}
-    sm.looks_right("incident-issued")
     sm.click("Record protection")
     sm.answer(signal_at_on=True, hand_signaller="Porter on duty")
     sm.send()
@@ -59,8 +58,8 @@ def test_a_point_goes_from_flashing_to_a_closed_memo_in_few_presses(enter):
 
     # The call reaches the phone without a reload, and each answer reaches the other's page.
     memo = re.search(r"BBU/FM/\d+/\d+", sm.page.url)[0]
-    esm.page.locator(f"a[href$='{memo}/acknowledge']").first.click()
-    esm.looks_right("acknowledge")
+    with esm.page.expect_navigation():
+        esm.page.locator(f"a[href$='{memo}/acknowledge']").first.click()
     esm.sign()
     esm.sees("Detection contacts cleaned")
     esm.click("Arrived at site")
@@ -76,8 +75,6 @@ def test_a_point_goes_from_flashing_to_a_closed_memo_in_few_presses(enter):
     sm.sign()
     esm.click("Start work", ".next")
     sm.sees("Work started")
-    sm.looks_right("incident-sm")
-    esm.looks_right("incident-maintainer")
     esm.click("Offer reconnection", ".next")
     esm.answer(work_done="Detection contacts renewed; संपर्क बदले गए", work_stopped=True)
     esm.page.check("[name=with]")

@@ -31,13 +31,14 @@ def test_the_fourteen_steps_are_played_through_the_pages(enter):
     sm.click("Look into the signal", sm.card("A501"))
     sm.choose("Both track sections failed")
     sm.send()
-    case = sm.page.url
+    case = sm.record
 
     def turn(screen, step, signed=False, **answers):
         screen.page.goto(case)
         screen.click(step)
         screen.answer(**answers)
-        screen.sign() if signed else screen.send()
+        if screen.page.locator("form.step").count():
+            screen.sign() if signed else screen.send()
 
     turn(rear, "Confirm the cause")
     turn(sm, "A train has passed", train="12301", cleared=False)
@@ -46,9 +47,9 @@ def test_the_fourteen_steps_are_played_through_the_pages(enter):
 
     esm.click("Acknowledge", esm.card("A501").filter(has_text="Failure memo").or_(esm.card("Failure memo PSE")))
     esm.sign()
-    memo = esm.page.url
+    memo = esm.record
     turn(esm, "Ask for a disconnection", signed=True, minutes="60")
-    notice = esm.page.url
+    notice = esm.record
     sm.page.goto(notice)
     sm.click("Allow")
     sm.sign()
@@ -71,7 +72,7 @@ def test_the_fourteen_steps_are_played_through_the_pages(enter):
     fault = enter("fault")
     fault.looks_right("fault-control")
     fault.click("Advise the Controller", fault.card("A501"))
-    fault.send()
+    fault.sees("Controller advised")
     esm.page.goto(notice)
     esm.click("Offer reconnection")
     esm.answer(work_stopped=True)
@@ -105,7 +106,7 @@ def test_the_bhabua_case_a_train_waits_until_the_work_is_paused_and_the_point_se
     esm.click("Ask for a disconnection")
     esm.answer(minutes="45")
     esm.sign()
-    notice = esm.page.url
+    notice = esm.record
     sm.page.goto(notice)
     sm.click("Allow")
     sm.sign()
@@ -149,7 +150,6 @@ def test_the_bhabua_case_a_train_waits_until_the_work_is_paused_and_the_point_se
     sm.answer(handle_returned=True)
     sm.sign()
     esm.click("Resume work")
-    esm.send()
     esm.sees("Work in progress")
 
 

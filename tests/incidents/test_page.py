@@ -203,3 +203,10 @@ def test_a_date_typed_month_first_is_refused_with_an_example_day_first():
     reply = sm.browser().post("/new/failure", {"gear": "RFJ/S1", "symptom": "other", "at": "12-25-2026 10:00"})
     assert "such as 31-01-2026 14:05" in reply.text
     assert 'value="12-25-2026 10:00"' in reply.text
+
+
+def test_a_step_that_is_one_press_can_still_be_given_an_earlier_time():
+    memo = acknowledged()
+    text = page(esm, memo).text
+    assert f'action="{memo.page}/arrive"' in text
+    assert f'href="{memo.page}/arrive">At an earlier time' in text
