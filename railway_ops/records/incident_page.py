@@ -19,7 +19,7 @@ from railway_ops.records.timeline import Story
 from railway_ops.web.access import Visit, find, signed_in
 from railway_ops.web.kinds import SITES, Panel, site_of
 from railway_ops.web.polling import look, nothing_new
-from workflows.engine.actor import is_outsider
+from workflows.engine.actor import Party, is_outsider
 from workflows.engine.archive import is_for
 from workflows.engine.history import histories
 from workflows.engine.models import Advice, Held
@@ -65,6 +65,7 @@ def incident_page(request: Visit, number: str) -> HttpResponse:
     cards = _cards(story, unread)
     held = [claim for each in incident.records if precedence(each) for claim in each.claims()]
     attending = None if main.has_ended else site.attending(story)
+    contacts = [] if main.has_ended else whom_to_ring(story, attending)
     panels: dict[str, list[Panel]] = {}
     for panel in (panel for each in SITES.values() for panel in each.incident_panels(story)):
         panels.setdefault(panel.place, []).append(panel)
@@ -79,13 +80,16 @@ def incident_page(request: Visit, number: str) -> HttpResponse:
         "flags": list(dict.fromkeys(flag for each in incident.records for flag in each.flags)),
         "stages": site.stages(story),
         "news": [(card, card.record.lead("note", say("Noted"))) for card in cards if _has_news(card)],
-        "mine": [Task(card, due) for card in cards for due in card.mine],
-        "optional": [Task(card, due) for card in cards for due in card.optional if _goes_beyond(due, story)],
-        "others": [Task(card, due) for card in cards for due in card.others if not due.waits],
+        "mine": [Task(card, _with_onward_leads(due, story)) for card in cards for due in card.mine],
+        "optional": [
+            Task(card, due) for card in cards for due in card.optional if _with_onward_leads(due, story).leads
+        ],
+        "others": _with_others(cards),
         "events": events,
         "earlier": len(story.events) - len(events),
         "attending": attending,
-        "contacts": [] if main.has_ended else whom_to_ring(story, attending),
+        "contacts": contacts,
+        "first_to_ring": next((contact for contact in contacts if contact.phone), None),
         "menus": [menu for card in reversed(cards) if (menu := _menu(card, story)).leads],
         "guest_leads": _guest_leads(cards, story),
         "panels": panels,
@@ -101,14 +105,23 @@ def _cards(story: Story, unread: list[Advice]) -> list[Card]:
     return sorted(cards, key=lambda card: (not card.urgent, precedence(card.record), -card.record.pk))
 
 
+def _with_others(cards: Iterable[Card]) -> list[Task]:
+    """One line for each other party: what the weightiest record asks of them first."""
+    found: dict[Party, Task] = {}
+    for card in sorted(cards, key=lambda card: -precedence(card.record)):
+        for due in (due for due in card.others if not due.waits):
+            found.setdefault(due.party, Task(card, due))
+    return list(found.values())
+
+
 def _has_news(card: Card) -> bool:
     """Beside a step that answers it, only urgent word is worth a row."""
     return any(advice.urgent or not card.mine for advice in card.news)
 
 
-def _goes_beyond(due: Due, story: Story) -> bool:
-    """One that only points to another of the incident's records says nothing here."""
-    return any(lead.step or lead.number not in story.lines for lead in due.leads)
+def _with_onward_leads(due: Due, story: Story) -> Due:
+    """A lead that only points to another of the incident's records leads nowhere from here."""
+    return replace(due, leads=tuple(lead for lead in due.leads if lead.step or lead.number not in story.lines))
 
 
 def _menu(card: Card, story: Story) -> Menu:

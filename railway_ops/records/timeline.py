@@ -10,11 +10,11 @@ from railway_ops.records.incidents import Incident
 from workflows.engine.actor import Actor
 from workflows.engine.archive import StoredSituation
 from workflows.engine.history import Line
-from workflows.engine.inputs import Moment, YesNo
+from workflows.engine.inputs import Minutes, Moment, YesNo
 from workflows.engine.procedure import Procedure
 from workflows.engine.references import GearList, GearRef, StationCode
 from workflows.staff.models import Role
-from workflows.wording import joined
+from workflows.wording import joined, span
 
 
 class Stage(NamedTuple):
@@ -58,8 +58,10 @@ class Event:
             return ""
         inputs = self.line.step.inputs(self.line.step.relayable)
         wordless = YesNo | Moment | GearRef | GearList | StationCode
-        facts = (fact for name, fact in self.line.facts.items() if not isinstance(inputs.get(name), wordless))
-        return joined(([fact.text, *fact.corrections][-1] for fact in facts), " · ")
+        minutes = {name for name, each in inputs.items() if isinstance(each, Minutes) and self.line.stated.get(name)}
+        said = {name: [fact.text, *fact.corrections][-1] for name, fact in self.line.facts.items()}
+        said |= {name: span(self.line.stated[name]) for name in said if name in minutes}
+        return joined((text for name, text in said.items() if not isinstance(inputs.get(name), wordless)), " · ")
 
 
 @dataclass
