@@ -206,7 +206,7 @@ class FailureSite(KindSite[Failure]):
 
     def incident_panels(self, story: Story) -> Iterator[Panel]:
         main = story.incident.main
-        if past := past_failures(story.actor, [main])[0]:
+        if past := [memo for memo in past_failures(story.actor, [main])[0] if memo.began_at < main.began_at]:
             yield Panel("aside", "kinds/before.html", {"past": past})
         if isinstance(main, Failure) and (count := _lately(main)) > 1:
             yield Panel("top", "kinds/repeats.html", {"count": count, "days": REPEATS_WITHIN.days})

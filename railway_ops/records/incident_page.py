@@ -66,6 +66,7 @@ def incident_page(request: Visit, number: str) -> HttpResponse:
     held = [claim for each in incident.records if precedence(each) for claim in each.claims()]
     attending = None if main.has_ended else site.attending(story)
     contacts = [] if main.has_ended else whom_to_ring(story, attending)
+    optional = (Task(card, _with_onward_leads(due, story)) for card in cards for due in card.optional)
     panels: dict[str, list[Panel]] = {}
     for panel in (panel for each in SITES.values() for panel in each.incident_panels(story)):
         panels.setdefault(panel.place, []).append(panel)
