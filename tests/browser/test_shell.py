@@ -6,8 +6,10 @@ from railway_ops.web.kinds import SITES
 from workflows import clock
 
 ABROAD = {"locale": "en-US", "timezone_id": "America/New_York"}
+# A poll that brings news is no part of the first load.
 FETCHED = """
     ["navigation", "resource"].flatMap((type) => performance.getEntriesByType(type))
+        .filter((each) => each.initiatorType !== "xmlhttprequest")
         .reduce((sum, each) => sum + each.encodedBodySize, 0)
 """
 HIDDEN_SIDEWAYS = "[...document.querySelectorAll('html, .scrolls')].map((box) => box.scrollWidth - box.clientWidth)"
