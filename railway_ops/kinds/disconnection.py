@@ -103,7 +103,7 @@ class DisconnectionSite(KindSite[Disconnection]):
 
     def family(self, record: Record) -> list[Record]:
         """Form T/351 is one notice, and its second half is each reconnection offered under it."""
-        return list(Reconnection.objects.filter(disconnection=record.number).order_by("pk"))
+        return list(Reconnection.objects.filter(disconnection__number=record.number).order_by("pk"))
 
     def extent(self, record: Record, family: Iterable[Record]) -> int:
         # An offer and its answer each take a step on this record too, so its own version counts those two.

@@ -82,9 +82,7 @@ def incident_page(request: Visit, number: str) -> HttpResponse:
         "stages": site.stages(story),
         "news": [(card, card.record.lead("note", say("Noted"))) for card in cards if _has_news(card)],
         "mine": [Task(card, _with_onward_leads(due, story)) for card in cards for due in card.mine],
-        "optional": [
-            Task(card, due) for card in cards for due in card.optional if _with_onward_leads(due, story).leads
-        ],
+        "optional": [task for task in optional if task.due.leads],
         "others": _with_others(cards),
         "events": events,
         "earlier": len(story.events) - len(events),

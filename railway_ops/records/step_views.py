@@ -16,7 +16,7 @@ from workflows.engine.procedure import KINDS
 def new_record(request: Visit, kind: str) -> HttpResponse:
     if kind not in SITES:
         raise Http404
-    own: Callable[[Visit], OpeningPage] | None = SITES[kind].opening_page  # type: ignore[assignment]
+    own: Callable[[Visit], OpeningPage] | None = SITES[kind].opening_page
     return (own(request) if own else OpeningPage(request, KINDS[kind])).respond()
 
 

@@ -111,8 +111,8 @@ def stages_of(record: Procedure, lines: list[Line]) -> list[Stage]:
         passed = max((place for place, state in enumerate(path, 1) if state in reached), default=0)
         path = [*path[:passed], record.state, *([] if record.has_ended else path[passed:])]
     here = path.index(record.state)
-    passed = {state: reached[state] for state in path[: here + 1] if state in reached}
+    times = {state: reached[state] for state in path[: here + 1] if state in reached}
     return [
-        Stage(record.STATES[state], passed.get(state), done=place < here and state in passed, here=place == here)
+        Stage(record.STATES[state], times.get(state), done=place < here and state in times, here=place == here)
         for place, state in enumerate(path)
     ]
