@@ -113,7 +113,8 @@ def turns(picture: Picture, actor: Actor, situation: StoredSituation) -> Iterato
     if suspension.state == SUSPENDED and actor.on_duty_at in suspension.line(situation.yard).senders:
         given = {"section": suspension.section}
         # Trains from one end all run the same way.
-        if last := next((each for each in picture.last_trains if each.station_id == actor.on_duty_at), None):
+        earlier = [*picture.last_trains, *(each for track in picture.tracks for each in track.waiting)]
+        if last := next((each for each in earlier if each.station_id == actor.on_duty_at), None):
             given["direction"] = last.direction
         yield _turn(Ticket(), Lead("", kind=Ticket.KIND, given=given), say("The next train"), [], actor, situation)
 
@@ -150,14 +151,14 @@ def working_page(request: Visit, number: str) -> HttpResponse:
         return answer
     picture = picture_of(suspension, situation)
     own = [each for track in picture.tracks for each in (track.train, *track.waiting) if each]
-    calls = (due for ticket in own for due in card_for(ticket, actor, situation).optional if due.leads)
+    cards = [card_for(record, actor, situation) for record in (*own, suspension)]
     context = {
         "record": suspension,
         "beat": now.beat,
         "picture": picture,
         "turns": list(turns(picture, actor, situation)),
-        "calls": [due for due in calls if due.leads[0].step],
-        "card": card_for(suspension, actor, situation),
+        "also": [(card.record, lead) for card in cards for due in card.optional for lead in due.leads if lead.step],
+        "card": cards[-1],
         "not_covered": NOT_COVERED,
     }
     return render(request, "kinds/working.html", context)

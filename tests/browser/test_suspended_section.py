@@ -17,7 +17,7 @@ def take_turn(screen, words, pin=False, **answers):
 def test_a_prolonged_failure_is_worked_from_the_dark_signals_to_resumption(enter):
     sm, ahead = enter("sm.bbu"), enter("sm.pse")
     sm.page.goto("/new/failure?gear=BBU-PSE/A501&also=BBU-PSE/A503")
-    sm.choose("Blank")
+    sm.choose("No light")
     sm.sign()
     sm.click("Suspend normal working")
     sm.choose("Station-to-station telephone")

@@ -104,6 +104,12 @@ def test_from_the_proposal_no_authority_leads_into_the_line_or_reaches_a_loco_pi
     assert pilot.take(form, "receive").state == "received"
 
 
+def test_a_last_stop_signal_alone_needs_no_suspension_and_the_sm_is_told_of_the_ticket():
+    memo = fail("RFJ/S8")
+    form = authorise("RFJ/UP-OUT", line_clear_private_number="31")
+    assert (suspension_offered(memo), "your station's rules on the ticket" in cautions(form, "open")) == (None, True)
+
+
 def test_nor_is_line_clear_granted_on_the_instrument():
     established()
     propose()

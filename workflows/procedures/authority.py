@@ -162,6 +162,14 @@ class Authority(OverOneRoute):
         if section := act.yard.section(route.section_id or ""):
             self.section, self.automatic = section.code, section.is_automatic
 
+    def cautions(self, step: str, situation: Situation) -> Iterator[str]:
+        yield from super().cautions(step, situation)
+        if step == "open" and self.section and not self.automatic:
+            yield say(
+                "GR 3.70 asks for this written authority. South Central Railway gives a paper Line Clear ticket "
+                "instead: follow your station's rules on the ticket."
+            )
+
     def due(self, situation: Situation) -> Iterator[Due]:
         if self.state == ISSUED and (suspended := suspensions_ahead(self, situation)):
             words = say(
