@@ -18,7 +18,7 @@ from workflows.engine.models import Held
 from workflows.network.models import Station
 from workflows.procedures.advance_authority import AdvanceAuthority
 from workflows.procedures.rear_warning import RearWarning
-from workflows.procedures.written_authority.form import CANCELLED, ROUTE_SET
+from workflows.procedures.written_authority.form import CANCELLED
 from workflows.wording import say
 
 
@@ -78,5 +78,4 @@ class AdvanceAuthoritySite(KindSite[AdvanceAuthority]):
             "issued": next((line for line in lines if line.step.name == "issue"), None),
             "rear": Station.objects.get(code=record["rear"]),
             "route_changed": Flag.ROUTE_CHANGED in record["flags"],
-            "route_set": ROUTE_SET,
         }

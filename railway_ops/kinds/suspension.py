@@ -78,7 +78,7 @@ def picture_of(suspension: Suspension, situation: StoredSituation) -> Picture:
     # Of the trains that wait for a line, only the first is answered.
     speaking = [each for track in tracks for each in ([track.train] if track.train else track.waiting[:1])]
     dues = [(record, due) for record in (*speaking, suspension) for due in record.due(situation) if not due.waits]
-    granted = Ticket.objects.filter(suspension=suspension.number, granted_at__isnull=False)
+    granted = Ticket.objects.filter(suspension__number=suspension.number, granted_at__isnull=False)
     return Picture(
         suspension,
         [situation.yard.station(end) for end in (left, right)],
@@ -181,7 +181,7 @@ class BackToTheSection(StepPage):
 
 class ResumptionPage(BackToTheSection):
     def respond(self) -> HttpResponse:
-        sent = Ticket.objects.filter(suspension=self.record.number, entered_at__isnull=False)
+        sent = Ticket.objects.filter(suspension__number=self.record.number, entered_at__isnull=False)
         if not self.posted and (last := sent.order_by("entered_at", "pk").last()):
             self.typed.setdefault("last_train", last.train)
         return super().respond()
@@ -235,7 +235,7 @@ class SuspensionSite(KindSite[Suspension]):
         return waiting.values_list("number", flat=True)
 
     def family(self, record: Record) -> list[Record]:
-        return list(Ticket.objects.filter(suspension=record.number).order_by("pk"))
+        return list(Ticket.objects.filter(suspension__number=record.number).order_by("pk"))
 
     def print_context(self, record: Mapping[str, Any], lines: list[Line], family: list[list[Line]]) -> dict[str, Any]:
         tickets = [{name: value for line in story for name, value in line.entry["changes"].items()} for story in family]

@@ -22,7 +22,7 @@ from workflows.network.models import Station
 from workflows.network.yard import Yard
 from workflows.procedures.ticket import Ticket
 from workflows.procedures.ticket.terms import form_name
-from workflows.procedures.written_authority.form import CANCELLED, ROUTE_SET
+from workflows.procedures.written_authority.form import CANCELLED
 from workflows.wording import in_words, joined, say
 
 
@@ -133,7 +133,6 @@ class TicketSite(KindSite[Ticket]):
             "spelt": spelt(record["private_number"]),
             "suspension": record.get("suspension"),
             "route_changed": Flag.ROUTE_CHANGED in record["flags"],
-            "route_set": ROUTE_SET,
         }
 
     def blank_context(self, station: str, yard: Yard) -> dict[str, Any]:

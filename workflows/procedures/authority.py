@@ -19,10 +19,13 @@ from workflows.procedures.interlocks import NOT_READY as NOT_READY
 from workflows.procedures.interlocks import line_not_suspended, suspensions_ahead
 from workflows.procedures.lines import Line
 from workflows.procedures.written_authority.form import CANCELLED as CANCELLED
-from workflows.procedures.written_authority.form import CANCELLING, HANDED_TO, ISSUED, LOCO_PILOT, RECEIVED
+from workflows.procedures.written_authority.form import CANCELLING, HANDED_TO, LOCO_PILOT
+from workflows.procedures.written_authority.form import ISSUED as ISSUED
+from workflows.procedures.written_authority.form import RECEIVED as RECEIVED
 from workflows.procedures.written_authority.form import ROUTE_SET as ROUTE_SET
 from workflows.procedures.written_authority.form import mind_the_route as mind_the_route
-from workflows.procedures.written_authority.one_route import LINE_VERIFIED_BY, PASSED, ROUTE, OverOneRoute
+from workflows.procedures.written_authority.one_route import LINE_VERIFIED_BY, ROUTE, OverOneRoute
+from workflows.procedures.written_authority.one_route import PASSED as PASSED
 from workflows.procedures.written_authority.rules import POINTS, ROUTE_READY, taken_back
 from workflows.procedures.written_authority.rules import gates_closed as gates_closed
 from workflows.procedures.written_authority.rules import has_a_defect as has_a_defect

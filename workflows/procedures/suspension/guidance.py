@@ -65,7 +65,8 @@ def _resuming(suspension: "Suspension", situation: Situation) -> Iterator[Due]:
 def cautions(suspension: "Suspension", step: str, situation: Situation) -> Iterator[str]:
     line = suspension.line(situation.yard)
     if step in ("open", "agree"):
-        sent = [each.number for each in (*line.trains(situation, Held.LINE_CLEAR), *authorities_into(line, situation))]
+        sent = [each.number for each in line.trains(situation, Held.LINE_CLEAR)]
+        sent += [each.number for each in authorities_into(line, situation)]
         if sent:
             yield say(
                 "A train may be in the section under {numbers}. No ticket is granted until that has ended.",

@@ -42,13 +42,12 @@ def guidance(ticket: "Ticket", situation: Situation) -> Iterator[Due]:
 def _answering(ticket: "Ticket", situation: Situation) -> Iterator[Due]:
     line = ticket.line(situation.yard)
     held = line.suspensions(situation)
-    trains = line.trains(situation, Held.TICKET, Held.LINE_CLEAR)
+    ahead = [each.number for each in held if each.state != SUSPENDED]
+    ahead += [each.number for each in line.trains(situation, Held.TICKET, Held.LINE_CLEAR)]
+    ahead += [each.number for each in authorities_into(line, situation)]
     if not held:
         yield ticket.owed(STATION_MASTER, say("Normal working is resumed. This train needs no ticket."), "cancel")
-    elif ahead := [
-        each.number
-        for each in (*(each for each in held if each.state != SUSPENDED), *trains, *authorities_into(line, situation))
-    ]:
+    elif ahead:
         words = say("Train {train} waits for {numbers}.", train=ticket.train, numbers=listed(ahead))
         yield from (ticket.waiting(party, words, held[0].number) for party in (STATION_MASTER, OTHER_SM))
     else:
