@@ -9,6 +9,7 @@ from django.shortcuts import render
 
 from railway_ops.desks import cards
 from railway_ops.desks.rows import rows_of, trains_among
+from railway_ops.records.cards import Card
 from railway_ops.web.access import Visit, signed_in
 from railway_ops.web.polling import look, nothing_new
 from workflows.engine.actor import Actor
@@ -24,11 +25,11 @@ def own_beat(actor: Actor) -> int:
     return 1 + (Record.objects.filter(shown_to=actor.user).aggregate(sum=Sum("version"))["sum"] or 0)
 
 
-def cards_by_role(actor: Actor, situation: StoredSituation) -> dict[Role, list[cards.Card]]:
+def cards_by_role(actor: Actor, situation: StoredSituation) -> dict[Role, list[Card]]:
     return {role: cards.of_role(actor, role, situation) for role in actor.roles}
 
 
-def attention(found: Iterable[list[cards.Card]]) -> dict[str, Any]:
+def attention(found: Iterable[list[Card]]) -> dict[str, Any]:
     """Each call is named by what it asks, so that the page can sound when there is one that it has not had."""
     desks = list(found)
     calling = {card.record.number: card for each in desks for card in each if card.mine or card.urgent}

@@ -11,7 +11,7 @@ from railway_ops.records.incidents import Incident, group
 from railway_ops.web.kinds import site_of
 from workflows.engine.flags import Flag
 from workflows.engine.models import Advice
-from workflows.engine.procedure import Due
+from workflows.engine.procedure import Due, Procedure
 from workflows.engine.refusals import Lead
 from workflows.engine.situation import OUT_OF_SERVICE
 from workflows.staff.models import Role
@@ -167,7 +167,8 @@ def trains_among(cards: Iterable[Card], station: str = "") -> list[Train]:
 def rows_of(cards: list[Card]) -> list[Row]:
     """By danger, then by the trains held, then by age. A train has a row here only to raise an alarm."""
     by_number = {card.record.number: card for card in cards}
-    troubles, trains = [], []
+    troubles: list[Procedure] = []
+    trains: list[Procedure] = []
     for card in cards:
         (trains if site_of(card.record).train(card.record) else troubles).append(card.record)
     incidents = group(troubles) + [Incident(each, [each]) for each in trains if _is_alarming(by_number[each.number])]

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from datetime import timedelta
-from typing import Any
+from typing import Any, cast
 
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
@@ -24,7 +24,7 @@ from workflows.engine.procedure import Procedure
 from workflows.engine.situation import OUT_OF_SERVICE
 from workflows.network.diagrams.models import plan_of
 from workflows.network.models import SIGNALS, is_unlisted
-from workflows.network.yard import natural
+from workflows.network.yard import StoredYard, natural
 from workflows.staff.models import Role
 from workflows.wording import listed, say, sentence, some_of
 
@@ -81,7 +81,7 @@ def _station_master(actor: Actor, found: list[Card], situation: StoredSituation)
     contacts = directory(code, situation)
     return context | {
         "station": situation.yard.station(code),
-        "is_drawn": plan_of(code, situation.yard.shelf) is not None,
+        "is_drawn": plan_of(code, cast(StoredYard, situation.yard).shelf) is not None,
         "crowding": crowding(context["for_you"] + context["with_others"]),
         "trains": trains_among(found, code),
         "under_trains": [panel for site in SITES.values() for panel in site.under_trains(code, situation)],

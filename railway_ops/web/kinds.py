@@ -171,7 +171,7 @@ class KindSite(Generic[P]):
 
     def is_void(self, record: P) -> bool:
         """Whether a Loco Pilot who carries it must be told not to act on it."""
-        return record.state == "cancelled"
+        return bool(record.state == "cancelled")
 
     def out_since(self, record: P) -> datetime:
         """When its gear went out of use."""

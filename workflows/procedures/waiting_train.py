@@ -25,6 +25,8 @@ from workflows.procedures.authority import Authority
 from workflows.procedures.lines import Line
 from workflows.procedures.ticket import Ticket
 from workflows.procedures.train_working import authority_for
+from workflows.procedures.written_authority import form as written
+from workflows.procedures.written_authority import one_route
 from workflows.procedures.written_authority.one_route import OverOneRoute
 from workflows.wording import say
 
@@ -263,20 +265,20 @@ def standing(situation: Situation, station: str, train: str) -> WaitingTrain | N
     return next((each for each in trains_at(situation, station) if each.is_train(train)), None)
 
 
-@follows(Authority, authority.ISSUED)
-@follows(AdvanceAuthority, authority.ISSUED)
-@follows(Ticket, authority.ISSUED)
+@follows(Authority, written.ISSUED)
+@follows(AdvanceAuthority, written.ISSUED)
+@follows(Ticket, written.ISSUED)
 def take_authority(act: Act) -> None:
     for train in trains_at(act.situation, act.record.station_id):
         if train.waits_for(act.record, act.situation):
             act.cause(train, "authorise", under=act.record.number)
 
 
-@follows(Authority, authority.PASSED, authority.CANCELLED)
-@follows(AdvanceAuthority, authority.PASSED, authority.CANCELLED)
-@follows(Ticket, ticket.ENTERED, authority.CANCELLED)
+@follows(Authority, one_route.PASSED, written.CANCELLED)
+@follows(AdvanceAuthority, one_route.PASSED, written.CANCELLED)
+@follows(Ticket, ticket.ENTERED, written.CANCELLED)
 def end_with_authority(act: Act) -> None:
     form = act.record
     for train in trains_at(act.situation, form.station_id):
         if train.authorised_under == form.number:
-            act.cause(train, "lose_authority" if form.state == authority.CANCELLED else "follow_authority")
+            act.cause(train, "lose_authority" if form.state == written.CANCELLED else "follow_authority")
