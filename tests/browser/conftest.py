@@ -49,7 +49,9 @@ class Screen:
         return self.page.url.replace("/incidents/", "/records/")
 
     def card(self, text):
-        return self.page.locator(".card, article.row", has_text=text).first
+        # A Maintainer's call is known by its heading, since its yard names all the gear.
+        calls = self.page.locator(".call", has=self.page.locator("h3", has_text=text))
+        return self.page.locator(".card:not(.call), article.row", has_text=text).or_(calls).first
 
     def choose(self, *labels):
         for label in labels:

@@ -27,7 +27,7 @@ def test_a_memo_arrives_on_a_second_desk_with_a_sound_and_a_count_and_disturbs_n
 
     report(sm, "S2", "Stuck at OFF")
     sm.page.goto(sm.record)
-    expect(esm.card("Signal S2")).to_contain_text("Unsafe side")
+    expect(esm.card("Signal S2")).to_contain_text("Unsafe-side failure")
     for screen in (esm, typing):
         expect(screen.page).to_have_title(re.compile(r"^\(2\) "))
     assert esm.page.evaluate("tones") > tones

@@ -45,7 +45,7 @@ def test_the_fourteen_steps_are_played_through_the_pages(enter):
     reset_with_both_ends(sm, rear, 41, cleared=False)
     turn(sm, "Declare the signal failed", signed=True, diary="A501 at ON after a train and a reset")
 
-    esm.click("Acknowledge", esm.card("A501").filter(has_text="Failure memo").or_(esm.card("Failure memo PSE")))
+    esm.click("Acknowledge", esm.card("A501"))
     esm.sign()
     memo = esm.record
     turn(esm, "Ask for a disconnection", signed=True, minutes="60")
