@@ -134,7 +134,7 @@ def test_the_bhabua_case_a_train_waits_until_the_work_is_paused_and_the_point_se
     assert sm.page.pdf(prefer_css_page_size=True).count(b"/Type /Page\n") == 1
 
     esm.page.goto(notice)
-    esm.sees("Blocked: Start work", "Still secured")
+    esm.sees("Blocked: Resume work", "Still secured")
     pilot.looks_right("pilot-desk")
     pilot.click("Receive the authority")
     pilot.sees("BOXN-221", "Down Loop", "103 Reverse")
