@@ -31,6 +31,7 @@ def test_a_relay_rooms_key_from_asking_to_return(enter):
     sm.click("Take the key back")
     sm.sign()
     sm.sees("Key returned")
+    sm.page.goto(record)
     form = sm.printed("relay-room-key")
     assert all(words in form for words in ("Clean the relay racks", "211", "South Central Railway"))
 
