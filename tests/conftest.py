@@ -6,6 +6,7 @@ from railway_ops.operations import installation
 from railway_ops.spreadsheets.network import load
 from tests import cast
 from tests.servers import SERVICES
+from tests.yards.rafiganj import draw
 from workflows.engine import auditing
 from workflows.ledger import checking
 from workflows.oversight import endorsements, irregularities
@@ -69,3 +70,9 @@ def railway(db):
     """The database; and whatever the test did to it, `verify` must pass afterwards."""
     yield
     assert [*checking.faults(), *auditing.faults(), *endorsements.faults(), *irregularities.faults()] == []
+
+
+@pytest.fixture
+def drawn(railway, tmp_path):
+    """Rafiganj has its yard diagram."""
+    draw(tmp_path)

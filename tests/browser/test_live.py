@@ -3,7 +3,7 @@ import re
 from playwright.sync_api import expect
 
 from railway_ops.demo import PIN
-from tests.desks.test_paper_and_photographs import picture
+from tests.records.test_paper_and_photographs import picture
 
 TYPED = "Rajdhani is due at twenty past"
 

@@ -9,7 +9,7 @@ from railway_ops.desks.attention import attention
 from railway_ops.desks.cards import of_role
 from railway_ops.desks.rows import rows_of
 from tests.cast import acknowledged, ago, ask, authorise, fail, inspected, later, secure, sm, sm_imge, work
-from tests.desks.test_waiting_trains import stands
+from tests.kinds.test_waiting_trains import stands
 from workflows.engine.archive import load_actor, stored_situation
 from workflows.staff.models import Role, User
 

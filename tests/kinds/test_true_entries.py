@@ -4,7 +4,7 @@ import pytest
 
 from railway_ops.spreadsheets import old_register
 from tests.cast import PIN, acknowledged, esm, fail, offer, officer, read, relief, secure, sm, status, working
-from tests.desks.test_nothing_is_lost import hidden
+from tests.records.test_nothing_is_lost import hidden
 from workflows.procedures.authority import Authority
 from workflows.procedures.failure import Failure
 

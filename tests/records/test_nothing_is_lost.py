@@ -7,7 +7,7 @@ from django.conf import settings
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from tests.cast import PIN, ask, esm, fail, officer, sm
-from tests.desks.test_paper_and_photographs import attach, picture
+from tests.records.test_paper_and_photographs import attach, picture
 from workflows import clock
 from workflows.network.circulars import Adoption
 

@@ -4,8 +4,8 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from tests.cast import PIN, acknowledged, ago, esm, fail, sm
-from tests.desks.test_nothing_is_lost import hidden
-from tests.desks.test_paper_and_photographs import picture
+from tests.records.test_nothing_is_lost import hidden
+from tests.records.test_paper_and_photographs import picture
 from workflows.engine.models import Record, Refusal
 from workflows.procedures.failure import Failure
 

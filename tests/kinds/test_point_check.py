@@ -3,7 +3,7 @@ import re
 import pytest
 
 from tests.cast import PIN, ago, fail, sm, status
-from tests.incidents.test_together import Form, stated
+from tests.records.test_together import Form, stated
 from workflows import clock
 from workflows.engine.history import entries_of
 from workflows.engine.models import Record
