@@ -116,6 +116,13 @@ def work(sealing=False):
         pass
 
 
+def seal(*records):
+    """An open record's form is sealed only when it is asked for."""
+    for record in records:
+        officer.browser().get(f"{record.page}/pdf")
+    work(sealing=True)
+
+
 def correct(person, record, step, field, value):
     return person.take(record, "correct", step=step, field=field, value=value, reason="Misheard")
 

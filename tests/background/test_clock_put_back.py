@@ -5,7 +5,7 @@ from django.core import mail
 
 from railway_ops.operations.monitoring import Health
 from railway_ops.printing.models import Document
-from tests.cast import fail, later, work
+from tests.cast import fail, later, sm, work
 from workflows import clock
 from workflows.network.models import Division
 from workflows.outbox import queue
@@ -21,6 +21,7 @@ def test_alerts_and_seals_do_not_wait_for_the_old_time_but_a_timer_is_not_rung_e
     Job.objects.all().delete()
     with later(2):
         memo = fail()
+        sm.browser().get(f"{memo.page}/pdf")
     work(sealing=True)
     assert sorted(each.to[0] for each in mail.outbox) == ["controller@example.org", "esm@example.org"]
     assert Document.objects.filter(record=memo.id).exists()

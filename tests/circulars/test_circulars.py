@@ -12,7 +12,7 @@ from railway_ops.circulars.sweeping import sweep
 from railway_ops.office.scope import Scope
 from railway_ops.rulebook.diagrams import diagram
 from railway_ops.rulebook.entries import rulebook
-from tests.cast import PIN, esm, later, officer, officer_dnr, sm, work
+from tests.cast import PIN, esm, later, officer, officer_dnr, seal, sm, work
 from tests.engine.reaching import gate_timed
 from tests.office.history import fetched, sheet, sign
 from tests.servers import text_of
@@ -75,7 +75,7 @@ def test_the_tie_tamper_notice_prints_for_the_operator():
     made = esm.open(
         "inspection", check="tie-tamper", tested_on="2025-01-12", gear="RFJ/6X", marked=True, operator_told=True
     )
-    work(sealing=True)
+    seal(made)
     text = text_of(fetched(None, esm.browser().get(f"{made.page}/pdf")))
     assert all(words in text for words in ("tie tamper’s operator", "still in the track", "RFJ/6X", "17.8.1(c)"))
 

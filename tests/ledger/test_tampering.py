@@ -10,7 +10,7 @@ from PIL import Image
 
 from railway_ops.files.attachments import path_of
 from railway_ops.printing.models import Document
-from tests.cast import PIN, acknowledged, fail, inspected, officer, sm, work
+from tests.cast import PIN, acknowledged, fail, inspected, officer, seal, sm, work
 from tests.office.history import sign
 from tests.servers import SERVICES
 from workflows import keyring
@@ -147,7 +147,7 @@ def test_verify_names_entries_that_have_changed_places():
 
 def test_verify_names_a_stored_form_that_is_swapped_or_added_to():
     one, other = fail(), fail("RFJ/S2")
-    work(sealing=True)
+    seal(one, other)
     form, stand_in = (Document.objects.get(record=each.id) for each in (one, other))
     path = Path(default_storage.path(form.path))
     original, words = path.read_bytes(), f"The stored form of {one.number} version 1 is altered or missing."

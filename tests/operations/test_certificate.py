@@ -13,7 +13,7 @@ from django.core.management import call_command
 from pyhanko.pdf_utils.reader import PdfFileReader
 
 from railway_ops.printing import certificate, sealing
-from tests.cast import fail, sm, work
+from tests.cast import fail, seal, sm
 from workflows import clock
 from workflows.ledger import trust
 
@@ -41,7 +41,7 @@ def install(*certificates):
 
 def sealed_and_checked(folder):
     memo = fail()
-    work(sealing=True)
+    seal(memo)
     (folder / "form.pdf").write_bytes(pdf := sm.browser().get(f"{memo.page}/pdf").getvalue())
     call_command("verify", folder / "form.pdf", fingerprint=trust.first_fingerprint())
     return PdfFileReader(io.BytesIO(pdf)).embedded_signatures[0]
@@ -51,8 +51,8 @@ def sealed_and_checked(folder):
 def test_a_certificate_with_its_issuer_seals_and_the_seal_carries_both(order, tmp_path, caplog):
     own = issued("Division", KEY, days=90)
     install(*[own, issued("Zone", ISSUERS_KEY, days=900)][::order])
-    seal = sealed_and_checked(tmp_path)
-    names = [each.subject.native["common_name"] for each in (seal.signer_cert, *seal.other_embedded_certs)]
+    found = sealed_and_checked(tmp_path)
+    names = [each.subject.native["common_name"] for each in (found.signer_cert, *found.other_embedded_certs)]
     assert names == ["Division", "Zone"]
     assert (certificate.expires_at(), "seal.crt" in caplog.text) == (own.not_valid_after_utc, False)
 

@@ -10,7 +10,7 @@ from django.core.files.storage import default_storage
 
 from railway_ops.backups import tables
 from railway_ops.printing.models import Document
-from tests.cast import fail, sm, work
+from tests.cast import fail, seal, sm
 from tests.releases.test_releases import RELEASES
 from tests.servers import Installation
 from workflows.network.models import Gear
@@ -26,15 +26,14 @@ def files_in(folder):
 @pytest.mark.parametrize("spoil", [Path.unlink, lambda path: path.write_bytes(path.read_bytes()[:999])])
 def test_a_damaged_form_is_never_served_and_a_remark_brings_a_fresh_one(railway, spoil):
     memo, browser, token = fail(), sm.browser(), Token.issue(User.objects.get(username="sm"))
-    work(sealing=True)
+    seal(memo)
     spoil(Path(default_storage.path(Document.objects.get(record=memo.id).path)))
     page = browser.get(f"{memo.page}/pdf")
     assert (page.status_code, "damaged or missing" in page.text, "add a remark" in page.text) == (503, True, True)
     reply = browser.get(f"/api/v1/failure/{memo.id}/pdf", headers={"Authorization": f"Bearer {token}"})
     assert (reply.status_code, reply.json()["code"]) == (503, "damaged-file")
     sm.take(memo, "remark", text="For a fresh form")
-    browser.get(f"{memo.page}/pdf")
-    work(sealing=True)
+    seal(memo)
     assert browser.get(f"{memo.page}/pdf").getvalue().startswith(b"%PDF")
 
 

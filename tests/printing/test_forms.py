@@ -16,7 +16,7 @@ from pyhanko_certvalidator import ValidationContext
 from railway_ops.printing import certificate, documents
 from railway_ops.printing.issuing import issue
 from railway_ops.printing.models import Document
-from tests.cast import acknowledged, ago, esm, fail, later, officer, rectify, sm, work
+from tests.cast import acknowledged, ago, esm, fail, later, officer, rectify, seal, sm, work
 from tests.engine.reaching import REACH
 from tests.servers import text_of
 from workflows.engine.history import entries_of
@@ -112,7 +112,7 @@ def test_a_sealing_fault_stops_no_step_and_is_shown_and_retried():
     key.rename(hidden := key.with_suffix(".away"))
     try:
         memo = fail()
-        work(sealing=True)
+        seal(memo)
         memo = esm.take(memo, "acknowledge")
         assert "could not be sealed" in sm.browser().get(memo.page).text
         assert "seal.key cannot be read" in sm.browser().get(f"{memo.page}/pdf").text

@@ -66,5 +66,5 @@ def _half_done(site, entries, taken):
             yield f"{number} {step} is recorded without the step that it causes."
         if kind_of_step in ADVISING and (number, step) not in advised:
             yield f"{number} {step} is recorded without its advice."
-        if entry["pin_checked"] and f"{number} {version}" not in forms:
+        if entry["changes"].get("ended_at") and f"{number} {version}" not in forms:
             yield f"{number} {step} has no form, sealed or queued."

@@ -198,6 +198,10 @@ class Procedure(Record):
             return self.owed(self.steps["cancel"].by[0], say("Cancel it, and open another."), "cancel")
         return None
 
+    def is_handed_out(self, act: Act) -> bool:
+        """Whether this act gives its form to someone to carry away, so that it is sealed without being asked for."""
+        return False
+
     def reckon(self) -> None:
         """Work out the columns that follow from others, after every step."""
 

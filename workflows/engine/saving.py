@@ -1,6 +1,6 @@
 """Writing decided acts: the records, their holds, the entries, the advices and the work that follows."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 from workflows import clock
@@ -11,13 +11,13 @@ from workflows.engine.procedure import Procedure
 from workflows.ledger.models import Entry
 from workflows.ledger.writing import Pen, station_chain
 from workflows.outbox import queue
+from workflows.outbox.models import Job
 
 # Each is shown every step's acts as they are saved, in the same transaction. `oversight` adds one.
 WATCHERS: list[Callable[[list[Act]], None]] = []
 
 
 def save(acts: list[Act], pen: Pen, pin_checked: bool, circumstances: Mapping[str, Any]) -> None:
-    first = acts[0]
     changed: dict[str, set[str]] = {}
     for act in acts:
         changed.setdefault(act.record.number, set()).update(act.changes)
@@ -52,9 +52,21 @@ def save(acts: list[Act], pen: Pen, pin_checked: bool, circumstances: Mapping[st
     for act in acts:
         if alerts := [advice.pk for advice in act.advices if advice.urgent or act.record.ALERTS]:
             jobs.append(queue.job(queue.ALERT, act.record.number, act.now, advices=alerts))
-    if first.step.signed:
-        jobs += [queue.job(queue.SEAL, each.number, first.now, version=each.version) for each in records.values()]
-    queue.add(*jobs)
+    queue.add(*jobs, *_seals(acts))
+
+
+def _seals(acts: list[Act]) -> Iterator[Job]:
+    """The forms that are sealed unasked. Any other version is sealed when somebody asks for it."""
+    for act in acts:
+        record = act.record
+        # A signature after the end, such as a correction or a review, changes what the last form should say.
+        concludes = record.has_ended and ("state" in act.changes or act.first.step.signed)
+        hands_out = record.is_handed_out(act)
+        if concludes or hands_out:
+            job = queue.job(queue.SEAL, record.number, act.now, version=record.version)
+            if hands_out:
+                job.rank = queue.AWAITED
+            yield job
 
 
 def _save_record(record: Procedure, changed: set[str]) -> None:

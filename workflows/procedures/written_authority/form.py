@@ -5,6 +5,7 @@ from typing import ClassVar
 
 from django.db import models
 
+from workflows.engine import timing
 from workflows.engine.act import Act
 from workflows.engine.actor import THAT_PILOT, Party
 from workflows.engine.deciding import follows
@@ -125,6 +126,10 @@ class WrittenAuthority(Procedure):
         if column == "train" and not self.has_ended:
             text = say("The train is {train}, and not {first}.", train=act["value"], first=self.train)
             act.advise_other_end(text, urgent=True)
+
+    def is_handed_out(self, act: Act) -> bool:
+        is_corrected = act.step.name == timing.CORRECT and self.state in (ISSUED, RECEIVED)
+        return act.changes.get("state") == ISSUED or is_corrected
 
     def summary(self) -> str:
         if first := self.first_written.get("train"):
