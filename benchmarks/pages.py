@@ -40,7 +40,7 @@ class Browser:
 
     def post(self, address: str, **typed: object) -> None:
         reply = self.client.post(address, {"pin": zone.PIN, "once": time.time_ns(), **typed})
-        if reply.status_code != 302 or "/records/" not in reply["Location"]:
+        if reply.status_code != 302 or not reply["Location"].startswith(("/records/", "/incidents/")):
             raise RuntimeError(f"{address} answered {reply.status_code}")
 
 
