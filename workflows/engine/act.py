@@ -45,6 +45,7 @@ class Act:
     party: Party | None = None
     role: Role | None = None
     relayed: bool = False
+    deferred: bool = False
     stated: dict[str, Any] = field(default_factory=dict)
     caused_by: "Act | None" = None
     # Shared with every act that this one causes, in the order that they began.

@@ -11,7 +11,8 @@ def retire(acts: list[Act]) -> None:
     """Call it before these acts' own advices are stored."""
     first = acts[0]
     unread = Advice.objects.filter(record__in={act.record.pk for act in acts} - {None}, read_at=None).defer("text")
-    read = [advice.pk for advice in unread if first.actor.user and is_for(advice, first.actor)]
+    is_reading = first.actor.user and not first.deferred
+    read = [advice.pk for advice in unread if is_reading and is_for(advice, first.actor)]
     overtaken = [each.pk for each in unread if each.pk not in read and any(_overtakes(act, each) for act in acts)]
     retired = Advice.objects.filter(pk__in=[*read, *overtaken])
     if overtaken:

@@ -38,6 +38,8 @@ class Request:
     step: str
     data: Mapping[str, Any] = field(default_factory=dict)
     number: str | None = None
+    # It was noted with no signal and is sent by the phone, so its author has not seen the record as it now stands.
+    deferred: bool = False
 
 
 def submit(
@@ -162,6 +164,7 @@ class Passage:
         if record is None:
             raise Refused.not_found()
         self.act = begin(record, step, actor, request.data, situation, clock.now())
+        self.act.deferred = request.deferred
         admit(self.act, request.data)
         if self.host and self.host.on_duty_at != record.station_id:
             raise Refused(
