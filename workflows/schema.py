@@ -4,8 +4,8 @@ from functools import cache
 
 from django.db import DatabaseError
 from django.db.migrations.loader import MigrationLoader
-from django.db.migrations.recorder import MigrationRecorder
-from django.db.models import Exists, Q, QuerySet
+
+from workflows import sql
 
 APPS = ("workflows", "railway_ops")
 
@@ -22,16 +22,17 @@ def known() -> dict[str, list[str]]:
     return {app: [name for its_app, name in found if its_app == app] for app in APPS}
 
 
-def _unknown() -> QuerySet[MigrationRecorder.Migration]:
-    ours = [~Q(app=app, name__in=names) for app, names in known().items()]
-    return QuerySet(MigrationRecorder.Migration).filter(*ours, app__in=APPS)
+def unknown() -> tuple[str, list[str]]:
+    """SQL that is true if a later release has been here, and its values.
 
-
-def is_ours() -> Q:
-    """The check as a condition on a write, so that no migration can come between the two."""
-    return ~Q(Exists(_unknown()))
+    As a condition on a write, it lets no migration come between the check and the write.
+    """
+    others = " OR ".join(f"app = %s AND name NOT IN ({sql.each(names)})" for names in known().values())
+    values = [value for app, names in known().items() for value in (app, *names)]
+    return f"EXISTS (SELECT 1 FROM django_migrations WHERE {others})", values
 
 
 def check() -> None:
-    if _unknown().exists():
+    condition, values = unknown()
+    if sql.rows(f"SELECT 1 WHERE {condition}", values):
         raise NewerSchema

@@ -9,6 +9,7 @@ from django.contrib.auth.hashers import Argon2PasswordHasher
 from django.db import transaction
 from django.http import HttpRequest
 
+from workflows import sql
 from workflows.staff.hashing import in_turn
 from workflows.staff.models import User
 
@@ -38,6 +39,9 @@ class PasswordBackend(ModelBackend):
             with transaction.atomic():
                 AxesStandaloneBackend().authenticate(request, username)
         return user
+
+    def get_user(self, user_id: int) -> User | None:
+        return next(filter(self.user_can_authenticate, sql.select(User, "WHERE id = %s", [user_id])), None)
 
 
 def name_tried(request: HttpRequest, credentials: dict[str, Any] | None) -> str:

@@ -6,14 +6,21 @@ from typing import Any
 from django.contrib.auth import BACKEND_SESSION_KEY, SESSION_KEY
 from django.contrib.sessions.backends import db
 from django.contrib.sessions.backends.base import UpdateError
+from django.utils import timezone
 
+from workflows import sql
 from workflows.moved import MODULES
 
 
 class SessionStore(db.SessionStore):
     def load(self) -> dict[str, Any]:
+        found = sql.rows(
+            "SELECT session_data FROM django_session WHERE session_key = %s AND expire_date > %s",
+            [self.session_key, timezone.now()],
+        )
+        # Django is left to deal with a session that is missing.
+        data = self.decode(found[0][0]) if found else super().load()
         # A session names the backend that signed it in, and Django signs out one whose backend it does not know.
-        data = super().load()
         if BACKEND_SESSION_KEY in data:
             module, _, backend = data[BACKEND_SESSION_KEY].rpartition(".")
             data[BACKEND_SESSION_KEY] = f"{MODULES.get(module, module)}.{backend}"
@@ -23,8 +30,10 @@ class SessionStore(db.SessionStore):
         if must_create or self.session_key is None:
             super().save(must_create)
             return
-        row = self.create_model_instance(dict(self.items()))
-        if not self.model.objects.filter(pk=row.pk).update(session_data=row.session_data, expire_date=row.expire_date):
+        if not sql.update(
+            "UPDATE django_session SET session_data = %s, expire_date = %s WHERE session_key = %s",
+            [self.encode(dict(self.items())), self.get_expiry_date(), self.session_key],
+        ):
             raise UpdateError
 
 

@@ -6,11 +6,12 @@ from dataclasses import dataclass, field
 from datetime import datetime
 
 from railway_ops.web.kinds import site_of
+from workflows.engine import queries
 from workflows.engine.archive import StoredSituation
 from workflows.engine.models import Held
 from workflows.engine.procedure import Procedure
 from workflows.network.models import Interlocking, Section, Working, is_unlisted, name_of, place_of
-from workflows.staff.models import Posting, Role
+from workflows.staff.models import Role
 from workflows.wording import say
 
 # A shape and a word for each, so that colour is never the only sign.
@@ -102,9 +103,10 @@ def _troubles(stations: Collection[str], situation: StoredSituation) -> dict[str
 
 def whom_to_ring(stations: Collection[str], situation: StoredSituation) -> dict[str, list[tuple[str, str]]]:
     """Each station's Maintainers and then its SM, with their numbers."""
-    postings = list(Posting.objects.filter(role=Role.MAINTAINER, user__is_active=True).select_related("user"))
+    divisions = {code: situation.yard.station(code).division_id for code in stations}
+    maintainers = queries.posted_at(divisions, [Role.MAINTAINER]) if stations else []
     return {
-        code: [(f"{each.user.name}, {each.designation}", each.user.phone) for each in postings if code in each.stations]
+        code: [(f"{each.name}, {each.designation}", each.phone) for each in maintainers if code in each.stations]
         + [(say("The SM at {code}", code=code), situation.yard.station(code).phone)]
         for code in stations
     }

@@ -1,11 +1,10 @@
 """Records as a desk shows them: each with what is due on it and what has been said about it."""
 
-from django.db.models import F
-
 from railway_ops.records.cards import Card, card_for
 from railway_ops.web.kinds import SITES, site_of
+from workflows.engine import queries
 from workflows.engine.actor import Actor
-from workflows.engine.archive import StoredSituation, unread_advices
+from workflows.engine.archive import StoredSituation
 from workflows.engine.models import Held, Record
 from workflows.engine.procedure import Procedure
 from workflows.staff.models import Role
@@ -20,9 +19,9 @@ def of_role(actor: Actor, role: Role, situation: StoredSituation) -> list[Card]:
     situation.survey(*stations)
     situation.yard.survey(*stations)
     held = [holding for station in stations for holding in situation.at(station) if SITES[holding.kind].on_desks]
-    unread = unread_advices(actor, role).annotate(number=F("record__number")).order_by("-urgent", "-pk")
-    advices = sorted(unread[:MOST_ADVICES], key=lambda advice: advice.pk)
-    wanted = [each.number for each in held] + [each.number for each in advices]
+    unread = queries.unread_by(actor.user, role, stations, MOST_ADVICES)
+    unread.sort(key=lambda each: each[0].pk)
+    wanted = [each.number for each in held] + [number for _, number in unread]
     wanted += [number for site in SITES.values() for number in site.desk_numbers(role, stations)]
     if role == Role.LOCO_PILOT:
         # They have no step by which to note an advice, so only their open records call for them.
@@ -30,7 +29,7 @@ def of_role(actor: Actor, role: Role, situation: StoredSituation) -> list[Card]:
     records = list(filter(actor.sees, situation.of_any_kind(wanted)))
     situation.yard.survey(*{station for record in records for station in record.stations})
     found = {record.pk: card_for(record, actor, situation, role) for record in records}
-    for advice in advices:
+    for advice, _ in unread:
         if advice.record_id in found:
             found[advice.record_id].advices.append(advice)
     for card in found.values():

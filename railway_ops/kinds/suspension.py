@@ -19,7 +19,7 @@ from railway_ops.web.kinds import TRAINS, KindSite, Panel, Shown, register
 from railway_ops.web.links import address_of
 from railway_ops.web.polling import look, nothing_new
 from railway_ops.web.tables import Link
-from workflows import clock
+from workflows import clock, sql
 from workflows.engine import gateway
 from workflows.engine.act import Act
 from workflows.engine.actor import OTHER_SM, STATION_MASTER, Actor
@@ -231,8 +231,13 @@ class SuspensionSite(KindSite[Suspension]):
         """Those that wait for an officer's review."""
         if role != Role.OFFICER:
             return ()
-        waiting = Suspension.objects.filter(state=RESUMED, automatic=True, reviewed=False, station__in=stations)
-        return waiting.values_list("number", flat=True)
+        # Few wait, so the stations are picked out here. The database would read their whole history by its index.
+        waiting = sql.rows(
+            """SELECT r.number, r.station_id FROM workflows_record r JOIN workflows_suspension s ON s.record_id = r.id
+            WHERE r.kind = %s AND r.state = %s AND s.automatic AND NOT s.reviewed""",
+            [Suspension.KIND, RESUMED],
+        )
+        return [number for number, station in waiting if station in stations]
 
     def family(self, record: Record) -> list[Record]:
         return list(Ticket.objects.filter(suspension__number=record.number).order_by("pk"))

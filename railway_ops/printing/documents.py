@@ -8,7 +8,7 @@ from django.http import FileResponse
 from railway_ops.files.attachments import is_intact
 from railway_ops.printing.models import Document
 from railway_ops.web.kinds import site_of
-from workflows import clock, keyring
+from workflows import clock, keyring, sql
 from workflows.engine.actor import Actor, is_outsider
 from workflows.engine.models import Record
 from workflows.ledger.trust import is_signed
@@ -40,8 +40,8 @@ def ask_for(record: Record, actor: Actor) -> str:
 
 
 def sealing_fault(record: Record) -> str:
-    failed = Job.objects.filter(name=queue.SEAL, subject=record.number).exclude(error="")
-    return failed.values_list("error", flat=True).first() or ""
+    failed = "SELECT error FROM workflows_job WHERE name = %s AND subject = %s AND error <> '' ORDER BY id"
+    return next((error for (error,) in sql.rows(failed, [queue.SEAL, record.number])), "")
 
 
 def response(document: Document) -> FileResponse:

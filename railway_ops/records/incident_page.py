@@ -61,7 +61,7 @@ def incident_page(request: Visit, number: str) -> HttpResponse:
     story = Story(incident, histories(incident.records), actor, situation)
     events = story.events[::-1][: None if "all" in request.GET else LATEST]
     put_in_words((event.line for event in events), situation)
-    unread = reach.advices(Advice.objects.filter(record__in=incident.records, read_at=None), incident.records)
+    unread = reach.advices_of(incident.records, only_unread=True)
     cards = _cards(story, unread)
     held = [claim for each in incident.records if precedence(each) for claim in each.claims()]
     attending = None if main.has_ended else site.attending(story)

@@ -16,7 +16,8 @@ def put_in_words(lines: Iterable[Line], situation: Situation, users: Iterable[st
     found = list(_references(lines))
     names = {line.entry["actor"]["user"]: line.entry["actor"]["name"] for line in lines}
     wanted = {*users, *(value for _, each, values in found if isinstance(each, UserName) for value in values)}
-    names.update(User.objects.filter(username__in=wanted - {"", *names}).values_list("username", "name"))
+    if unnamed := wanted - {"", *names}:
+        names.update(User.objects.filter(username__in=unnamed).values_list("username", "name"))
     names.pop("", None)
     for fact, each, values in found:
         if isinstance(each, GearRef):

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from datetime import timedelta
 from typing import Any, NamedTuple
 
-from django.db.models import F, Q, QuerySet
+from django.db.models import QuerySet
 
 from railway_ops.alerts.addressing import on_the_job
 from railway_ops.alerts.models import Delivery
-from workflows import clock
+from workflows import clock, sql
 from workflows.engine.actor import Actor
 from workflows.engine.archive import StoredSituation
 from workflows.engine.models import Advice, Held, Record
@@ -37,28 +37,53 @@ class Sending(NamedTuple):
 
 
 def advices(query: QuerySet[Advice], records: Iterable[Record] = ()) -> list[Advice]:
-    """Each with its `sendings`, from one query. Their records are read with them, unless they are given."""
+    """Any advices, each with its `sendings`. A page uses `advices_of`, which makes one query."""
+    wanted = dict(query.values_list("pk", "record"))
+    found = advices_of(list(records) or Record.objects.filter(pk__in=wanted.values()))
+    return [advice for advice in found if advice.pk in wanted]
+
+
+def advices_of(records: Iterable[Record], only_unread: bool = False) -> list[Advice]:
+    """Those of these records, oldest first, each with its `sendings`."""
     known = {record.pk: record for record in records}
-    joined = {name: F(f"deliveries__{name}") for name in ("channel", "state", "error")}
-    joined |= {name: F(f"deliveries__user__{name}") for name in ("name", "phone", "username")}
-    found: dict[int, Any] = {}
-    rows: Iterable[Any] = (query if known else query.select_related("record")).annotate(**joined).order_by("pk")
-    for row in rows:
-        advice = found.setdefault(row.pk, row)
-        advice.record, advice.sendings = known.get(row.record_id) or advice.record, getattr(advice, "sendings", [])
-        if row.channel:
-            delivery = Delivery(channel=row.channel, state=row.state, error=row.error)
-            advice.sendings.append(Sending(advice, row.name, row.phone, delivery, row.username))
-    return list(found.values())
+    unread = " AND read_at IS NULL" if only_unread else ""
+    return _with_sendings(f"record_id IN ({sql.each(known)}){unread}", list(known), known)
 
 
 def still_unread(actor: Actor) -> list[Advice]:
     """What this person sent today that nobody has read. An SM also answers for what a timer sent from their station."""
     senders = [actor.user, ""] if actor.on_duty_at else [actor.user]
-    recent = Advice.objects.filter(sent_by__in=senders, read_at=None, sent_at__gt=clock.now() - timedelta(hours=24))
-    if actor.on_duty_at:
-        recent = recent.filter(Q(sent_by=actor.user) | Q(record__station=actor.on_duty_at))
-    return [advice for advice in advices(recent) if not actor.sight.isdisjoint(advice.record.stations)]
+    recent = _with_sendings(
+        f"""sent_by IN ({sql.each(senders)}) AND read_at IS NULL AND sent_at > %s
+        AND (sent_by = %s OR workflows_record.station_id = %s)""",
+        [*senders, clock.now() - timedelta(hours=24), actor.user, actor.on_duty_at],
+        {},
+    )
+    return [advice for advice in recent if not actor.sight.isdisjoint(advice.record.stations)]
+
+
+def _with_sendings(where: str, values: list[Any], records: dict[int, Record]) -> list[Advice]:
+    """From one query. Each advice's record is taken from `records`, or read and put there."""
+    rows = sql.rows(
+        f"""SELECT {sql.columns(Advice)}, {sql.columns(Record)},
+        d.channel, d.state, d.error, u.name, u.phone, u.username
+        FROM workflows_advice JOIN workflows_record ON workflows_record.id = record_id
+        LEFT JOIN railway_ops_delivery d ON d.advice_id = workflows_advice.id
+        LEFT JOIN workflows_user u ON u.id = d.user_id WHERE {where} ORDER BY workflows_advice.id""",
+        values,
+    )
+    found: dict[int, Any] = {}
+    width = len(Advice._meta.concrete_fields)
+    for *columns, channel, state, error, name, phone, username in rows:
+        if (advice := found.get(columns[0])) is None:
+            advice = found[columns[0]] = sql.instance(Advice, columns[:width])
+            if advice.record_id not in records:
+                records[advice.record_id] = sql.instance(Record, columns[width:])
+            advice.record, advice.sendings = records[advice.record_id], []
+        if channel:
+            delivery = Delivery(channel=channel, state=state, error=error)
+            advice.sendings.append(Sending(advice, name, phone, delivery, username))
+    return list(found.values())
 
 
 def _worth_a_call(advice: Advice) -> list[Sending]:

@@ -19,7 +19,7 @@ from railway_ops.web.polling import look, nothing_new
 from workflows.engine.actor import Actor, is_outsider
 from workflows.engine.archive import StoredSituation, is_for, made_under
 from workflows.engine.history import entries_of, histories, history
-from workflows.engine.models import Advice, Held, Record
+from workflows.engine.models import Held, Record
 from workflows.engine.procedure import Procedure
 from workflows.staff.models import Role
 
@@ -35,7 +35,7 @@ def record_page(request: Visit, number: str) -> HttpResponse:
     family = [] if outsider else site_of(record).family(record)
     related = _related(record, family, actor, situation)
     card = card_for(record, actor, situation)
-    advices = reach.advices(Advice.objects.filter(record=record.pk), [record])
+    advices = reach.advices_of([record])
     card.advices = [advice for advice in advices if is_for(advice, actor)]
     possible = further_offers(card, actor, situation)
     stories = histories([record, *family], outsider)

@@ -1,7 +1,6 @@
 """When an advice stops waiting to be read: its reader has acted on the record, or events have overtaken it."""
 
-from django.db.models import Case, Value, When
-
+from workflows import sql
 from workflows.engine.act import Act
 from workflows.engine.archive import is_for
 from workflows.engine.models import Advice
@@ -10,18 +9,20 @@ from workflows.engine.models import Advice
 def retire(acts: list[Act]) -> None:
     """Call it before these acts' own advices are stored."""
     first = acts[0]
-    unread = Advice.objects.filter(record__in={act.record.pk for act in acts} - {None}, read_at=None).defer("text")
+    stored = {act.record.pk for act in acts} - {None}
+    if not stored:
+        return
+    unread = sql.select(Advice, f"WHERE read_at IS NULL AND record_id IN ({sql.each(stored)})", stored)
     is_reading = first.actor.user and not first.deferred
     read = [advice.pk for advice in unread if is_reading and is_for(advice, first.actor)]
     overtaken = [each.pk for each in unread if each.pk not in read and any(_overtakes(act, each) for act in acts)]
-    retired = Advice.objects.filter(pk__in=[*read, *overtaken])
-    if overtaken:
-        read_by = Case(When(pk__in=read, then=Value(first.actor.name)), default=Value(""))
-        retired.update(
-            read_at=first.now, read_by=read_by, overtaken=Case(When(pk__in=overtaken, then=True), default=False)
+    if retired := [*read, *overtaken]:
+        was_read = f"id IN ({sql.each(read)})"
+        sql.update(
+            f"""UPDATE workflows_advice SET read_at = %s, read_by = CASE WHEN {was_read} THEN %s ELSE '' END,
+            overtaken = CASE WHEN {was_read} THEN FALSE ELSE TRUE END WHERE id IN ({sql.each(retired)})""",
+            [first.now, *read, first.actor.name, *read, *retired],
         )
-    else:
-        retired.update(read_at=first.now, read_by=first.actor.name)
 
 
 def _overtakes(act: Act, advice: Advice) -> bool:

@@ -48,11 +48,7 @@ class StoredArchive:
 
     def of_any_kind(self, numbers: Collection[str]) -> list[Procedure]:
         kinds = set(filter(None, map(kind_of, numbers)))
-        if len(kinds) < 2:
-            return [record for kind in kinds for record in self.records(kind, numbers)]
-        names = {kind.KIND: f"as_{kind._meta.model_name}" for kind in kinds}
-        rows = Record.objects.filter(number__in=numbers).select_related(*names.values())
-        found = [getattr(row, names[row.kind]) for row in rows]
+        found = queries.of_these_kinds(sorted(kinds, key=str), numbers) if kinds else []
         self._open += [record for record in found if not record.has_ended]
         return found
 
@@ -73,11 +69,7 @@ class StoredArchive:
             # A desk asks this for each open memo in turn, so the first answer is for all of them.
             asked = {*gear, *(ref for record in self._open for ref in record.covers)}
             earliest = min([since, *(record.opened_at - CLOCKS_MAY_DIFFER for record in self._open)])
-            covers = Cover.objects.filter(gear__in=asked, kind=kind, record__ended_at__gt=earliest)
-            found = covers.order_by("record_id").values_list(
-                "gear", "record__number", "record__ended_at", "record__state"
-            )
-            rows = [(ref, number, at) for ref, number, at, reached in found if at and reached == state]
+            rows = queries.ended_since(kind, state, asked, earliest)
             self._ended[kind, state] = asked, earliest, rows
         return [(ref, number) for ref, number, at in rows if ref in gear and at > since]
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from datetime import datetime
 from typing import Any
 
-from workflows import clock
+from workflows import clock, sql
 from workflows.engine.inputs import Input, YesNo
 from workflows.engine.models import Record
 from workflows.engine.procedure import KINDS, Procedure
@@ -72,7 +72,7 @@ class Line:
 
 
 def entries_of(number: str) -> list[Entry]:
-    return list(Entry.objects.filter(subject=number).order_by("seq"))
+    return _entries_by_number([number])[number]
 
 
 def step_of(kind: type[Procedure], name: str) -> Step:
@@ -146,8 +146,8 @@ def stories(records: Iterable[Record]) -> dict[str, list[Happening]]:
 
 
 def _entries_by_number(numbers: Iterable[str]) -> dict[str, list[Entry]]:
-    entries = defaultdict(list)
-    for entry in Entry.objects.filter(subject__in=numbers).order_by("seq"):
+    entries, wanted = defaultdict(list), list(numbers)
+    for entry in sql.select(Entry, f"WHERE subject IN ({sql.each(wanted)}) ORDER BY seq", wanted) if wanted else ():
         entries[entry.subject].append(entry)
     return entries
 

@@ -9,11 +9,12 @@ import unicodedata
 from collections.abc import Iterable, Iterator
 
 from django.db import connection, models
-from django.db.models import F, OuterRef, Q, Subquery, Value
+from django.db.models import OuterRef, Q, Subquery, Value
 from django.db.models.expressions import RawSQL
 from django.db.models.functions import Concat
 from django.utils import translation
 
+from workflows import sql
 from workflows.engine.act import Act
 from workflows.engine.inputs import Choice, Several, Text
 from workflows.engine.models import Record
@@ -76,9 +77,7 @@ def index(acts: list[Act]) -> None:
     Mention.objects.bulk_create(Mention(record_id=pk, words=words_in(said.pop(pk))) for pk in opened)
     for pk, texts in said.items():
         if words := words_in(texts):
-            Mention.objects.filter(record=pk).update(
-                words=Concat(F("words"), Value(f" {words}"), output_field=models.TextField())
-            )
+            sql.update("UPDATE workflows_mention SET words = words || %s WHERE record_id = %s", [f" {words}", pk])
 
 
 def _wanted(text: str, whole_words: bool = False) -> list[tuple[str, bool]]:

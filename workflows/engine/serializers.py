@@ -30,7 +30,7 @@ def links(kind: type[Procedure]) -> list[str]:
 
 def portraits(records: list[Procedure], actor: Actor, situation: Situation, now: datetime) -> list[dict[str, Any]]:
     numbers = {getattr(record, f"{name}_id") for record in records for name in links(type(record))} - {None}
-    ids = dict(Record.objects.filter(number__in=numbers).values_list("number", "id"))
+    ids = dict(Record.objects.filter(number__in=numbers).values_list("number", "id")) if numbers else {}
     found = []
     for record in records:
         stored = columns(record)

@@ -9,7 +9,7 @@ from typing import Any
 from django.db import transaction
 from django.db.models import F
 
-from workflows import clock, keyring, schema
+from workflows import clock, keyring, schema, sql
 from workflows.ledger import checkpoints
 from workflows.ledger.models import Chain, Entry
 
@@ -86,11 +86,14 @@ class Pen:
 
     def save(self) -> None:
         self.flush()
+        # A release that met a later one's tables would leave out what it does not know of.
+        is_newer, migrations = schema.unknown()
         for chain in self._chains.values():
             chain.beat += 1
-            # A release that met a later one's tables would leave out what it does not know of.
-            row = Chain.objects.filter(schema.is_ours(), name=chain.name)
-            if not row.update(seq=chain.seq, head=chain.head, beat=chain.beat):
+            if not sql.update(
+                f"UPDATE workflows_chain SET seq = %s, head = %s, beat = %s WHERE name = %s AND NOT {is_newer}",
+                [chain.seq, chain.head, chain.beat, chain.name, *migrations],
+            ):
                 raise schema.NewerSchema
         for entry in {entry.chain: entry for entry in self._entries}.values():
             transaction.on_commit(partial(checkpoints.write, entry.chain, entry.seq, entry.digest))

@@ -8,9 +8,8 @@ from argon2 import PasswordHasher
 from argon2.exceptions import VerifyMismatchError
 from django.conf import settings
 from django.db import transaction
-from django.db.models import F
 
-from workflows import keyring
+from workflows import keyring, sql
 from workflows.staff.hashing import in_turn
 from workflows.staff.models import User
 from workflows.wording import say
@@ -36,7 +35,7 @@ def choose(user: User, pin: str) -> None:
 
 def check(username: str, pin: object) -> None:
     """Raise WrongPin unless this is the user's PIN. Call it outside a transaction, so that a miss is kept."""
-    user = User.objects.get(username=username)
+    (user,) = sql.select(User, "WHERE username = %s", [username])
     if not user.pin_hash:
         raise WrongPin(say("{name} has no PIN yet. Choose one under Account.", name=user.name))
     if user.pin_misses >= MISSES_ALLOWED:
@@ -46,18 +45,18 @@ def check(username: str, pin: object) -> None:
         raise WrongPin(say("Enter your PIN of six digits to sign."))
     # Other guesses may lock it while this one is hashed. So right and wrong alike wait their turn at the row, and
     # one that comes too late is told only that it is locked.
-    unlocked = User.objects.filter(pk=user.pk, pin_misses__lt=MISSES_ALLOWED)
+    unlocked = "WHERE id = %s AND pin_misses < %s"
     try:
         key, _, hashed = user.pin_hash.partition(":")
         in_turn(_hasher().verify, hashed, _peppered(user, pin, key))
     except VerifyMismatchError:
         with transaction.atomic():
-            unlocked.update(pin_misses=F("pin_misses") + 1)
+            sql.update(f"UPDATE workflows_user SET pin_misses = pin_misses + 1 {unlocked}", [user.pk, MISSES_ALLOWED])
             left = MISSES_ALLOWED - User.objects.get(pk=user.pk).pin_misses
         raise WrongPin(
             say("That is not the PIN. Tries left before it locks: {left}.", left=left) if left else LOCKED
         ) from None
-    if not unlocked.update(pin_misses=0):
+    if not sql.update(f"UPDATE workflows_user SET pin_misses = 0 {unlocked}", [user.pk, MISSES_ALLOWED]):
         raise WrongPin(LOCKED)
 
 

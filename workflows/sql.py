@@ -1,0 +1,86 @@
+"""Plain SQL, for the queries that every page and step makes. Use the ORM for any other.
+
+The ORM takes longer to write one of these than the database takes to answer it. That was a third of a step's time.
+"""
+
+from collections.abc import Callable, Collection, Iterable, Sequence
+from datetime import UTC, datetime
+from enum import Enum
+from functools import cache
+from typing import Any, TypeVar
+
+from django.db import DEFAULT_DB_ALIAS, connections
+from django.db.models import Field, Model
+
+M = TypeVar("M", bound=Model)
+
+
+def each(values: Collection[object]) -> str:
+    """What goes between the brackets of IN."""
+    return ", ".join(["%s"] * len(values)) or "NULL"
+
+
+def rows(statement: str, values: Iterable[object] = ()) -> list[tuple[Any, ...]]:
+    with connections[DEFAULT_DB_ALIAS].cursor() as cursor:
+        cursor.execute(statement, _adapted(values))
+        return list(cursor.fetchall())
+
+
+def update(statement: str, values: Iterable[object]) -> int:
+    """How many rows it matched."""
+    with connections[DEFAULT_DB_ALIAS].cursor() as cursor:
+        cursor.execute(statement, _adapted(values))
+        return int(cursor.rowcount)
+
+
+def select(model: type[M], rest: str, values: Iterable[object]) -> list[M]:
+    """Of a model that has one table. `rest` is all that follows FROM and the table's name."""
+    found = rows(f"SELECT {columns(model)} FROM {model._meta.db_table} {rest}", values)
+    return [instance(model, row) for row in found]
+
+
+@cache
+def columns(model: type[Model]) -> str:
+    """Those of the model's own table, and not of its parent's."""
+    table = model._meta.db_table
+    return ", ".join(f'{table}."{field.column}"' for field in model._meta.local_concrete_fields)
+
+
+def instance(model: type[M], row: Sequence[Any]) -> M:
+    """From a value for each of its columns, with its parent's first."""
+    database, values = connections[DEFAULT_DB_ALIAS], list(row)
+    for place, convert, column in _converters(model):
+        values[place] = convert(values[place], column, database)
+    return model.from_db(DEFAULT_DB_ALIAS, _names(model), values)
+
+
+def moment(stored: datetime) -> datetime:
+    """A time that `rows` gave. SQLite keeps UTC, and does not say so."""
+    return stored if stored.tzinfo else stored.replace(tzinfo=UTC)
+
+
+def _adapted(values: Iterable[object]) -> list[Any]:
+    return [_for_the_database(value) if isinstance(value, Enum | datetime) else value for value in values]
+
+
+def _for_the_database(value: Enum | datetime) -> object:
+    return (
+        value.value if isinstance(value, Enum) else connections[DEFAULT_DB_ALIAS].ops.adapt_datetimefield_value(value)
+    )
+
+
+@cache
+def _names(model: type[Model]) -> list[str]:
+    return [field.attname for field in model._meta.concrete_fields]
+
+
+@cache
+def _converters(model: type[Model]) -> list[tuple[int, Callable[..., Any], Any]]:
+    """What the ORM itself would do to each value that it reads."""
+    database = connections[DEFAULT_DB_ALIAS]
+    fields: Sequence[Field[Any, Any]] = model._meta.concrete_fields
+    return [
+        (place, convert, column)
+        for place, column in enumerate(field.get_col(field.model._meta.db_table) for field in fields)
+        for convert in (*database.ops.get_db_converters(column), *column.get_db_converters(database))
+    ]
