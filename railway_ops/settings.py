@@ -123,6 +123,7 @@ TEMPLATES = [
                 "railway_ops.demo.views.demo",
             ],
             "builtins": [
+                "django.templatetags.cache",
                 "django.templatetags.static",
                 "railway_ops.web.tags",
                 "railway_ops.records.tags",
@@ -131,6 +132,12 @@ TEMPLATES = [
         },
     }
 ]
+# Each process keeps what `{% cache %}` has drawn. A key names all that its fragment shows, so none can be stale.
+_in_memory = {"BACKEND": "django.core.cache.backends.locmem.LocMemCache"}
+CACHES = {
+    "default": _in_memory | {"OPTIONS": {"MAX_ENTRIES": 2000}},
+    "yards": _in_memory | {"LOCATION": "yards", "OPTIONS": {"MAX_ENTRIES": 200}},
+}
 FORM_RENDERER = "railway_ops.web.forms.Renderer"
 
 DATABASES: dict[str, dict[str, Any]] = {

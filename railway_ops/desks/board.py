@@ -46,6 +46,15 @@ class Stop:
     onward_troubles: list[Trouble] = field(default_factory=list)
 
     @property
+    def likeness(self) -> str:
+        """With the network's edition, all that its drawing depends on."""
+        troubles = [
+            [(each.what, each.word, each.record.number, each.since, each.gear) for each in troubles]
+            for troubles in (self.troubles, self.onward_troubles)
+        ]
+        return repr((self.code, self.onward and self.onward.code, troubles))
+
+    @property
     def onward_words(self) -> str:
         if self.onward is None or self.onward.working == Working.ABSOLUTE:
             return ""

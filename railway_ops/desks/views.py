@@ -6,6 +6,7 @@ from typing import Any, cast
 
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
+from django.utils.translation import get_language
 
 from railway_ops.desks import board, cards
 from railway_ops.desks.attention import attention, cards_by_role, own_beat
@@ -139,7 +140,11 @@ def _maintainer(actor: Actor, found: list[Card], situation: StoredSituation) -> 
 
 def _with_board(actor: Actor, found: list[Card], situation: StoredSituation) -> Context:
     stations = actor.stations(Role.SECTION_CONTROLLER) | actor.stations(Role.OFFICER)
-    return _sorted_out(found) | {"lines": board.lines(stations, situation), "trains": trains_among(found)}
+    lines = board.lines(stations, situation)
+    # A step changes one stop of fifty, so each is drawn only when it differs. One out of sight has no link.
+    unseen = sorted({stop.code for line in lines for stop in line} - actor.sight)
+    likeness = repr((cast(StoredYard, situation.yard).shelf.edition, get_language(), unseen))
+    return _sorted_out(found) | {"lines": lines, "board_likeness": likeness, "trains": trains_among(found)}
 
 
 def _fault_control(actor: Actor, found: list[Card], situation: StoredSituation) -> Context:

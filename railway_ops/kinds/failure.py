@@ -5,7 +5,6 @@ from datetime import timedelta
 from typing import Any
 
 from django.db.models import Exists, F, OuterRef, Q
-from django.urls import reverse
 
 from railway_ops.kinds.failure_pages import AcknowledgePage, FailurePage, RectifyPage
 from railway_ops.kinds.point_check import will_not_set
@@ -25,6 +24,7 @@ from railway_ops.registers.columns import (
 )
 from railway_ops.registers.filters import NOT_KNOWN, NOT_KNOWN_CHOICE, Choice, Records, RegisterFilter
 from railway_ops.web.kinds import FAILURES, KindSite, Panel, Shown, register
+from railway_ops.web.links import path_to
 from workflows import clock
 from workflows.engine import queries
 from workflows.engine.actor import FAULT_CONTROL, Actor
@@ -189,7 +189,7 @@ class FailureSite(KindSite[Failure]):
         return TITLES[symptom].given(gear=gear)
 
     def gear_lead(self, actor: Actor, station: str) -> str:
-        return reverse("new", args=[Failure.KIND]) + "?gear=" if actor.on_duty_at == station else ""
+        return path_to("new", Failure.KIND) + "?gear=" if actor.on_duty_at == station else ""
 
     def stages(self, story: Story) -> list[Stage]:
         return repair_stages(story)

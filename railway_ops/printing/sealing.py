@@ -23,6 +23,9 @@ from workflows.ledger.models import Entry
 
 __all__ = ["CannotSeal", "proof", "seal", "typeset", "verify_address"]
 
+# Ample for all of a signature but its certificates, even with a key of 8,192 bits and a long name for its issuer.
+SIGNATURE_BYTES = 4096
+
 
 def verify_address(token: str) -> str:
     return (settings.PUBLIC_URL or "http://127.0.0.1:8000") + reverse("verify", args=[token])
@@ -55,6 +58,9 @@ def _loaded(key: bytes, chain: bytes) -> Any:
 
 def seal(pdf: bytes) -> bytes:
     about = PdfSignatureMetadata("Seal", subfilter=SigSeedSubFilter.PADES, reason="Issued from the ledger")
-    sealed: io.BytesIO = sign_pdf(IncrementalPdfFileWriter(io.BytesIO(pdf)), about, _signer())
+    signer = _signer()
+    # Left to find the room that it needs, pyHanko signs twice, which is a tenth of a form's time. It writes in hex.
+    room = 2 * (SIGNATURE_BYTES + sum(len(each.dump()) for each in (signer.signing_cert, *signer.cert_registry)))
+    sealed: io.BytesIO = sign_pdf(IncrementalPdfFileWriter(io.BytesIO(pdf)), about, signer, bytes_reserved=room)
     certificate.warn_if_unfit()
     return sealed.getvalue()

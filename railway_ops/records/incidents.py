@@ -8,9 +8,8 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from django.urls import reverse
-
 from railway_ops.web.kinds import site_of
+from railway_ops.web.links import path_to
 from workflows.engine.models import Record
 from workflows.engine.procedure import Procedure
 
@@ -33,7 +32,7 @@ class Incident:
 
     @property
     def address(self) -> str:
-        return reverse("incident" if self.is_trouble else "record", args=[self.main.number])
+        return path_to("incident" if self.is_trouble else "record", self.main.number)
 
 
 def precedence(record: Record) -> int:

@@ -4,10 +4,9 @@ from datetime import datetime, timedelta
 from typing import Any
 
 from django import template
-from django.urls import reverse
 
 from railway_ops.records.foresight import at_one_press
-from railway_ops.web.links import address_of
+from railway_ops.web.links import address_of, path_to
 from workflows import clock
 from workflows.engine.refusals import Lead
 
@@ -32,7 +31,7 @@ def lead_button(context: template.Context, lead: Lead, style: str = "", label: s
     return {
         "record": act and act.record,
         "statement": act and act.step.statement,
-        "address": reverse("step", args=[lead.number, lead.step]) if act else address_of(lead),
+        "address": path_to("step", lead.number, lead.step) if act else address_of(lead),
         "given": lead.given,
         "label": label or lead.label,
         "style": style,

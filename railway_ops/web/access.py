@@ -85,4 +85,6 @@ def _reader(actor: Actor) -> str:
 def site(request: HttpRequest) -> dict[str, Any]:
     actor = getattr(request, "actor", None)
     owner = _reader(actor) if actor else ""
-    return {"actor": actor, "draft_owner": owner}
+    # A live page that asks for itself again takes only a few parts of the answer, so the rest is not drawn.
+    is_redraw = "HTTP_HX_REQUEST" in request.META and "beat" in request.GET
+    return {"actor": actor, "draft_owner": owner, "frame": "shell/redraw.html" if is_redraw else "base.html"}

@@ -1,3 +1,4 @@
+from functools import lru_cache
 from urllib.parse import urlencode
 
 from django.urls import reverse
@@ -20,13 +21,19 @@ class UserConverter(StringConverter):
     regex = "[a-z0-9._@-]+"
 
 
+@lru_cache(4096)
+def path_to(name: str, *args: object) -> str:
+    """`reverse`, remembered. A control desk names a hundred addresses, and `reverse` took a tenth of its time."""
+    return reverse(name, args=args)
+
+
 def address_of(lead: Lead, guest: bool = False) -> str:
     """`guest` is for a Maintainer who will sign on the SM's screen."""
     if lead.kind:
-        path = reverse("new", args=[lead.kind])
+        path = path_to("new", lead.kind)
     elif lead.step:
-        path = reverse("step", args=[lead.number, lead.step])
+        path = path_to("step", lead.number, lead.step)
     else:
-        return reverse("record", args=[lead.number])
+        return path_to("record", lead.number)
     query = {name: value for name, value in {**lead.given, "guest": guest and 1}.items() if value}
     return f"{path}?{urlencode(query, doseq=True)}" if query else path

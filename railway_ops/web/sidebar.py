@@ -2,9 +2,8 @@
 
 from collections.abc import Iterator
 
-from django.urls import reverse
-
 from railway_ops.web.kinds import SITES, Place
+from railway_ops.web.links import path_to
 from workflows.engine.actor import Actor
 from workflows.staff.models import Role
 from workflows.wording import say
@@ -13,16 +12,16 @@ from workflows.wording import say
 def places(actor: Actor, is_administrator: bool) -> Iterator[Place]:
     """All but the desk, which carries a count and so is written in the template."""
     if Role.STATION_MASTER in actor.roles:
-        yield Place(say("Diary"), reverse("diary"), "diary")
+        yield Place(say("Diary"), path_to("diary"), "diary")
     if actor.sight:
-        yield Place(say("Registers"), reverse("register", args=["failure"]), "registers", covers=("/registers",))
+        yield Place(say("Registers"), path_to("register", "failure"), "registers", covers=("/registers",))
     for site in SITES.values():
         yield from site.sidebar(actor)
     if Role.MAINTAINER in actor.roles:
-        yield Place(say("Circulars"), reverse("circulars"), "circulars")
+        yield Place(say("Circulars"), path_to("circulars"), "circulars")
     if actor.is_at_headquarters:
-        yield Place(say("Office"), reverse("morning"), "office")
+        yield Place(say("Office"), path_to("morning"), "office")
     if is_administrator:
-        yield Place(say("Administration"), reverse("network"), "settings", covers=(reverse("status"),))
-    yield Place(say("Rulebook"), reverse("rulebook"), "rulebook", covers=("/procedures/",))
-    yield Place(say("Help"), reverse("help"), "help")
+        yield Place(say("Administration"), path_to("network"), "settings", covers=(path_to("status"),))
+    yield Place(say("Rulebook"), path_to("rulebook"), "rulebook", covers=("/procedures/",))
+    yield Place(say("Help"), path_to("help"), "help")

@@ -3,12 +3,12 @@
 import re
 import secrets
 from datetime import datetime
+from functools import cache
 from typing import Any
 
 from django import template
 from django.conf import settings
 from django.templatetags.static import static
-from django.urls import reverse
 from django.utils import translation
 from django.utils.html import escape, format_html
 from django.utils.safestring import SafeString, mark_safe
@@ -16,7 +16,7 @@ from django.utils.text import Truncator
 
 from railway_ops.web.forms import DateBox
 from railway_ops.web.kinds import Place
-from railway_ops.web.links import address_of
+from railway_ops.web.links import address_of, path_to
 from railway_ops.web.sidebar import places
 from workflows import clock, wording
 from workflows.engine.actor import Party
@@ -29,11 +29,21 @@ register = template.Library()
 register.filter("span", wording.span)
 register.filter("said", wording.say)
 register.filter("lowered", wording.lowered)
-register.simple_tag(lambda template, **values: wording.say(template, **values), name="say")
 register.filter("in_words", in_words)
 register.filter("name_of", name_of)
 register.filter("address", address_of)
 register.filter("named_in", Party.named_in)
+
+
+@register.simple_tag
+def url(name: str, *args: object) -> str:
+    """Takes the place of Django's own tag, which remembers nothing."""
+    return path_to(name, *map(str, args))
+
+
+@register.simple_tag
+def say(template: str, **values: object) -> str:
+    return wording.say(template, **values)
 
 
 @register.filter
@@ -121,6 +131,7 @@ def railway() -> dict[str, str]:
 
 
 @register.simple_tag
+@cache
 def icon(name: str) -> SafeString:
     return format_html(
         '<svg class="icon" viewBox="0 0 24 24" aria-hidden="true"><use href="{}#{}"/></svg>', static("icons.svg"), name
@@ -150,6 +161,6 @@ def part(context: dict[str, Any], title: str, hindi: str, steps: str, source: st
 
 @register.simple_tag(takes_context=True)
 def tab(context: dict[str, Any], name: str, label: str) -> SafeString:
-    address = reverse(name)
+    address = path_to(name)
     here = mark_safe(' aria-current="page"') if context["request"].path == address else ""
     return format_html('<a href="{}"{}>{}</a>', address, here, label)

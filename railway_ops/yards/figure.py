@@ -6,9 +6,10 @@ from functools import cached_property
 from typing import NamedTuple
 from urllib.parse import quote
 
-from django.urls import reverse
 from django.utils.safestring import SafeString
+from django.utils.translation import get_language
 
+from railway_ops.web.links import path_to
 from railway_ops.yards.drawing import Look, draw, mark
 from railway_ops.yards.layout import layout_of
 from railway_ops.yards.states import AT_ON, TROUBLES, WELL, State
@@ -59,6 +60,12 @@ class Figure:
     route: Route | None = None
     barred: Sequence[Route] = ()
 
+    def likeness(self, edition: object) -> str:
+        """All that it depends on: two figures with the same likeness are drawn alike."""
+        routes = [route and route.ref for route in (self.route, *self.barred)]
+        shown = (self.station.code, dict(self.states), dict(self.links), self.report, sorted(self.focus), routes)
+        return repr((edition, get_language(), shown))
+
     @cached_property
     def path(self) -> Path | None:
         return self._path_of(self.route) if self.route else None
@@ -83,7 +90,7 @@ class Figure:
         if ref in self.links:
             return self.links[ref]
         if state.number:
-            return reverse("incident", args=[state.number])
+            return path_to("incident", state.number)
         return self.report and self.report + quote(ref)
 
     @cached_property

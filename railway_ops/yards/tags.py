@@ -4,9 +4,9 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from django import template
-from django.urls import reverse
 
 from railway_ops.web.kinds import SITES
+from railway_ops.web.links import path_to
 from railway_ops.yards.figure import Figure
 from railway_ops.yards.states import states_at
 from workflows.engine.actor import Actor
@@ -16,7 +16,7 @@ from workflows.network.models import Gear, Route, Station
 register = template.Library()
 
 
-@register.inclusion_tag("yards/figure.html", takes_context=True)
+@register.inclusion_tag("yards/kept.html", takes_context=True)
 def yard(
     context: Mapping[str, Any],
     station: Station | str,
@@ -59,10 +59,10 @@ def yard(
         route=next(iter(routes([route] if route else [])), None),
         barred=routes(barred or ()),
     )
-    return {"figure": figure}
+    return {"figure": figure, "likeness": figure.likeness(network.shelf.edition)}
 
 
 def usual_lead(actor: Actor, station: str) -> str:
     """What some kind has this person begin; or else the gear's history, whose address ends in its reference."""
     leads = (site.gear_lead(actor, station) for site in SITES.values())
-    return next(filter(None, leads), "") or reverse("gear", args=["X/X"]).removesuffix("X/X")
+    return next(filter(None, leads), "") or path_to("gear", "X/X").removesuffix("X/X")

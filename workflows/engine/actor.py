@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from datetime import date
+from functools import cached_property
 
 from workflows.engine.models import Record
 from workflows.staff.models import HEADQUARTERS, Role
@@ -28,7 +29,7 @@ class Actor:
         posted = self.posted.get(role, frozenset())
         return posted | self.called_to if role == Role.MAINTAINER else posted
 
-    @property
+    @cached_property
     def roles(self) -> list[Role]:
         return [role for role in Role if role in self.designations]
 
@@ -36,7 +37,7 @@ class Actor:
     def is_at_headquarters(self) -> bool:
         return any(role in self.designations for role in HEADQUARTERS)
 
-    @property
+    @cached_property
     def sight(self) -> frozenset[str]:
         """The stations whose records they may read. A Loco Pilot has none."""
         return frozenset().union(*(self.stations(role) for role in self.roles))

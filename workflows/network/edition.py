@@ -8,8 +8,8 @@ from typing import Any
 
 from django.db import connection, models
 
-# About 25 MB. Past it, a process starts afresh.
-MOST_ROWS = 30_000
+# About 40 MB. A zone of 500 drawn stations and their staff takes 38,000. Past it, a process starts afresh.
+MOST_ROWS = 60_000
 EDITION = "SELECT SUM(token) FROM workflows_edition"
 
 

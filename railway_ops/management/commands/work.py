@@ -1,3 +1,4 @@
+import gc
 import signal
 from argparse import ArgumentParser
 from contextlib import nullcontext
@@ -30,6 +31,8 @@ class Command(PreparedCommand):
         queues = sorted(set(options.get("queues") or QUEUES))
         if parent:
             end_with(parent)
+        # A form leaves much garbage, and looking through all the loaded libraries for it was a tenth of a seal.
+        gc.freeze()
         if not settings.REDIS_URL:
             for number in (signal.SIGTERM, signal.SIGINT):
                 signal.signal(number, lambda *_: worker.stop())
