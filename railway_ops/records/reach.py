@@ -75,11 +75,12 @@ def _with_sendings(where: str, values: list[Any], records: dict[int, Record]) ->
     found: dict[int, Any] = {}
     width = len(Advice._meta.concrete_fields)
     for *columns, channel, state, error, name, phone, username in rows:
-        if (advice := found.get(columns[0])) is None:
-            advice = found[columns[0]] = sql.instance(Advice, columns[:width])
-            if advice.record_id not in records:
-                records[advice.record_id] = sql.instance(Record, columns[width:])
-            advice.record, advice.sendings = records[advice.record_id], []
+        if columns[0] not in found:
+            found[columns[0]] = sql.instance(Advice, columns[:width])
+        advice = found[columns[0]]
+        if advice.record_id not in records:
+            records[advice.record_id] = sql.instance(Record, columns[width:])
+        advice.record, advice.sendings = records[advice.record_id], getattr(advice, "sendings", [])
         if channel:
             delivery = Delivery(channel=channel, state=state, error=error)
             advice.sendings.append(Sending(advice, name, phone, delivery, username))
