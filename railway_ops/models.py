@@ -1,5 +1,6 @@
+from railway_ops.accounts.models import Subscription
 from railway_ops.alerts.models import Delivery
 from railway_ops.errands.models import Errand
 from railway_ops.printing.models import Blanks, Document
 
-__all__ = ["Blanks", "Delivery", "Document", "Errand"]
+__all__ = ["Blanks", "Delivery", "Document", "Errand", "Subscription"]

@@ -54,6 +54,10 @@ SMS_BODY = _services.body("RAILWAY_OPS_SMS_BODY")
 SMS_SUCCESS = _services.pattern("RAILWAY_OPS_SMS_SUCCESS")
 SMS_TEMPLATE_IDS = _services.json_object("RAILWAY_OPS_SMS_TEMPLATE_IDS")
 
+# The push services of Chrome, Firefox, Safari and Edge.
+_push_hosts = ["fcm.googleapis.com", "updates.push.services.mozilla.com", "*.push.apple.com", "*.notify.windows.com"]
+PUSH_HOSTS = _services.hosts("RAILWAY_OPS_PUSH_HOSTS", default=[] if DEMO else _push_hosts)
+
 # The address that staff use, which each form's QR code carries. `serve` supplies its own if none is set.
 PUBLIC_URL = _given.public_url("RAILWAY_OPS_URL")
 _public = urlsplit(PUBLIC_URL)
@@ -121,6 +125,7 @@ TEMPLATES = [
                 "django.contrib.messages.context_processors.messages",
                 "railway_ops.web.access.site",
                 "railway_ops.demo.views.demo",
+                "railway_ops.phone.installing.app",
             ],
             "builtins": [
                 "django.templatetags.cache",

@@ -4,6 +4,7 @@ from django.urls import path, re_path, register_converter
 from railway_ops.accounts import totp as second_step
 from railway_ops.accounts import unlocking
 from railway_ops.accounts import views as account
+from railway_ops.accounts.phones import may_change_hands
 from railway_ops.administration import gear, loading, staff, yard_routes, yards
 from railway_ops.administration.log import log_page
 from railway_ops.api.root import api, no_such_route
@@ -27,6 +28,10 @@ from railway_ops.office.irregularities import irregularities
 from railway_ops.office.morning_page import morning
 from railway_ops.office.statement import statement
 from railway_ops.operations import monitoring
+from railway_ops.phone import installing, labels
+from railway_ops.phone.facts import facts
+from railway_ops.phone.kept import kept_page
+from railway_ops.phone.subscribing import phone_page
 from railway_ops.records import blanks, step_views, verifying
 from railway_ops.records import views as record
 from railway_ops.records.incident_page import incident_page
@@ -48,9 +53,9 @@ urlpatterns = [
     path("", desk.desk, name="desk"),
     path("pulse", attention.pulse, name="pulse"),
     path("language", language.choose, name="language"),
-    path("sign-in", account.SignIn.as_view(), name="sign-in"),
-    path("sign-in/demo", enter_demo, name="enter-demo"),
-    path("sign-out", LogoutView.as_view(), name="sign-out"),
+    path("sign-in", may_change_hands(account.SignIn.as_view()), name="sign-in"),
+    path("sign-in/demo", may_change_hands(enter_demo), name="enter-demo"),
+    path("sign-out", may_change_hands(LogoutView.as_view()), name="sign-out"),
     path("account", account.account, name="account"),
     path("sign-in/code", second_step.totp, name="totp"),
     path("unlock", unlocking.unlock, name="unlock"),
@@ -74,6 +79,13 @@ urlpatterns = [
     path("registers/<slug:kind>", registers.register, name="register"),
     path("registers/<slug:kind>/export", registers.export, name="export"),
     path("gear/<gear:ref>", gear_page, name="gear"),
+    path("labels/<slug:code>", labels.station_labels, name="labels"),
+    path("labels/<gear:ref>", labels.gear_label, name="label"),
+    path("manifest.webmanifest", installing.manifest, name="manifest"),
+    path("service-worker.js", installing.service_worker, name="service-worker"),
+    path("phone", phone_page, name="phone"),
+    path("phone/kept", kept_page, name="kept"),
+    path("phone/facts", facts, name="facts"),
     path("office", morning, name="morning"),
     path("office/analysis", analysis, name="analysis"),
     path("office/statement", statement, name="statement"),

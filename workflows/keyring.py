@@ -11,6 +11,8 @@ from django.conf import settings
 from django.db import models, transaction
 
 LEDGER, PIN, SESSION = PURPOSES = ("ledger", "pin", "session")
+# This one signs no record, so the database does not insist on it.
+PUSH = "push"
 
 
 class KeyMismatch(Exception):

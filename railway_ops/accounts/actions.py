@@ -14,6 +14,7 @@ def reset_password(user: User, by: User | None = None, **noted: str) -> str:
     password = user.issue_one_time_password()
     user.save(update_fields=["password", "password_is_one_time"])
     Token.objects.filter(user=user).delete()
+    user.subscriptions.all().delete()
     reset(username=user.username)
     log(by, "staff", "reset_password", {"user": user.username, **noted})
     return password

@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from django.db import transaction
 
 from railway_ops.accounts import sessions
+from railway_ops.accounts.models import Subscription
 from workflows.engine import gateway
 from workflows.engine.actor import MAINTAINER, SYSTEM, Actor
 from workflows.engine.archive import load_actor
@@ -28,6 +29,7 @@ def seeing_off(usernames: Collection[str], by: User | None) -> Iterator[None]:
         for number, user in sorted(work - _work_in_hand(people)):
             gateway.cause(number, "lose_maintainer", actor, name=User.objects.get(username=user).name)
         sessions.end_those_of(away ^ _inactive(people))
+        Subscription.objects.filter(user__is_active=False).delete()
 
 
 def _inactive(people: set[str]) -> set[int]:

@@ -3,11 +3,13 @@
 from django import forms
 from django.contrib import messages
 from django.contrib.auth import authenticate, password_validation, update_session_auth_hash
+from django.contrib.auth.forms import AuthenticationForm
 from django.contrib.auth.views import LoginView
-from django.http import HttpResponse
+from django.http import HttpResponse, HttpResponseRedirect
 from django.shortcuts import redirect, render
 from django.views.decorators.debug import sensitive_post_parameters
 
+from railway_ops.accounts import phones
 from railway_ops.web.access import Visit, signed_in
 from workflows.staff import pins
 from workflows.wording import say
@@ -15,6 +17,13 @@ from workflows.wording import say
 
 class SignIn(LoginView):
     template_name = "account/sign_in.html"
+
+    def form_valid(self, form: AuthenticationForm) -> HttpResponse:
+        response = super().form_valid(form)
+        if wanted := self.get_redirect_url():
+            # They may have to choose a password or a PIN first, and should still come to the page that they asked for.
+            self.request.session["wanted"] = wanted
+        return response
 
 
 def _secret(label: str, **attributes: str) -> forms.CharField:
@@ -74,15 +83,19 @@ class SecretsForm(forms.Form):
             self.user.set_password(self.cleaned_data["new_password"])
             self.user.password_is_one_time = False
             self.user.save(update_fields=["password", "password_is_one_time"])
+            # A new password signs out their other phones, one of which may have been lost.
+            self.user.subscriptions.exclude(phone=phones.mark_of(self.request)).delete()
 
 
 @sensitive_post_parameters()
 @signed_in
 def account(request: Visit) -> HttpResponse:
     form = SecretsForm(request)
+    is_newcomer = request.user.password_is_one_time or not request.user.pin_hash
     if form.is_valid():
         form.save()
         update_session_auth_hash(request, request.user)
         messages.success(request, say("Saved. Your PIN is your signature: tell it to nobody."))
-        return redirect("desk")
+        wanted = request.session.pop("wanted", "")
+        return HttpResponseRedirect(wanted) if wanted and is_newcomer else redirect("desk")
     return render(request, "account/account.html", {"form": form, "postings": request.user.postings.all()})

@@ -1,1 +1,1 @@
-"""Advices sent on by email and SMS."""
+"""Advices sent on by email, SMS and push."""

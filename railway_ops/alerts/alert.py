@@ -30,10 +30,13 @@ class Alert:
     text: str = ""
     all_gear: str = ""
     link: str = ""
+    # The same page as `link`, for a channel that knows the site's address itself.
+    path: str = "/"
 
     @classmethod
     def of(cls, advice: Advice, id: str) -> Self:
         record = advice.record
+        path = reverse("record", args=[record.number])
         gear, about = _gear_in_brief(record), str(record.about)
         return cls(
             id=id,
@@ -45,7 +48,8 @@ class Alert:
             time=clock.show(advice.sent_at),
             text=str(advice.text),
             all_gear="" if about == fitted(gear) else about,
-            link=settings.PUBLIC_URL and settings.PUBLIC_URL + reverse("record", args=[record.number]),
+            link=settings.PUBLIC_URL and settings.PUBLIC_URL + path,
+            path=path,
         )
 
     @property

@@ -11,6 +11,7 @@ class Delivery(models.Model):
     class Channel(Terms):
         EMAIL = "email", "Email"
         SMS = "sms", "SMS"
+        PUSH = "push", "Push alert"
 
     class State(Terms):
         WAITING = "waiting", "Being sent"

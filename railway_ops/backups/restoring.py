@@ -69,7 +69,7 @@ def _in_the_way(archive: zipfile.ZipFile) -> list[str]:
     if (settings.DATA_DIR / "restoring").exists():
         files -= {settings.DATA_DIR / name for name in archive.namelist()}
     if "workflows_key" in connection.introspection.table_names() and keyring.Key.objects.exists():
-        files -= {keyring.path(purpose) for purpose in keyring.PURPOSES}
+        files -= {keyring.path(purpose) for purpose in (*keyring.PURPOSES, keyring.PUSH)}
         if certificate.is_self_made():
             files -= {certificate.key_path(), certificate.certificate_path()}
     return sorted(str(each.relative_to(settings.DATA_DIR)) for each in files)

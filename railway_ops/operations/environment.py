@@ -53,6 +53,12 @@ class Environment:
         except re.error as error:
             raise BadSetting(name, f"is not a regular expression: see character {(error.pos or 0) + 1}.") from None
 
+    def hosts(self, name: str, default: list[str]) -> list[str]:
+        hosts = self.line(name).lower().replace(",", " ").split() or default
+        if not all(re.fullmatch(r"(\*\.)?[a-z0-9.-]+(:[0-9]{1,5})?", each) for each in hosts):
+            raise BadSetting(name, "must list hosts, such as push.example.org or *.example.org, or be none.")
+        return [] if hosts == ["none"] else hosts
+
     def json_object(self, name: str) -> dict[str, Any]:
         if not isinstance(found := _json(name, self.text(name) or "{}"), dict):
             raise BadSetting(name, 'must be a JSON object, such as {"name": "value"}.')

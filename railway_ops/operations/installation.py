@@ -13,6 +13,7 @@ from django.db.migrations.executor import MigrationExecutor
 from django.db.migrations.recorder import MigrationRecorder
 from filelock import FileLock
 
+from railway_ops.alerts import push_key
 from railway_ops.backups import making
 from railway_ops.printing import certificate
 from workflows import clock, keyring, schema
@@ -46,6 +47,7 @@ def prepare() -> None:
         keyring.prepare()
         shipped.adopt()
         certificate.prepare()
+        push_key.prepare()
 
 
 def _back_up() -> None:

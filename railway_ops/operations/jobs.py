@@ -30,6 +30,7 @@ MODULES = (
     "railway_ops.circulars.sweeping",
     "railway_ops.operations.errands",
     "railway_ops.office.mailing",
+    "railway_ops.phone.subscribing",
 )
 for module in MODULES:
     import_module(module)

@@ -89,7 +89,7 @@ def test_every_key_is_replaced_under_a_running_server_and_old_signatures_still_v
         sm = Caller(address, source.token).sign_on()
         memo = sm.post("failure", UNLISTED)[1]
         (tmp_path / "old.pdf").write_bytes(sealed(sm, memo))
-        for purpose in ("ledger", "pin", "session", "seal", "ledger"):
+        for purpose in ("ledger", "pin", "session", "seal", "push", "ledger"):
             source.run("replace_key", purpose)
         assert sm.post(f"failure/{memo['id']}/cancel", {"reason": "With the old PIN"})[0] == 200
         (tmp_path / "new.pdf").write_bytes(sealed(sm, memo))

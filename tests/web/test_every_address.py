@@ -81,6 +81,9 @@ TABLE = {
     **dict.fromkeys(["/circulars/at/RFJ", "/circulars/{circular}", "/circulars/{circular}/document"], "esm officer"),
     **dict.fromkeys(["{errand}", "{errand}/file"], "controller"),
     "/unlock": "controller fault",
+    **dict.fromkeys(["/manifest.webmanifest", "/service-worker.js", "/phone/kept"], ANYONE),
+    **dict.fromkeys(["/phone", "/phone/facts"], SIGNED_IN),
+    **dict.fromkeys(["/labels/RFJ", "/labels/RFJ/S1"], "esm officer administrator"),
     **dict.fromkeys(
         [
             *("/status", "/administration", "/administration/workbook", "/administration/old-register"),

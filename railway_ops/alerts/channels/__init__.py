@@ -7,7 +7,7 @@ from collections.abc import Callable
 from typing import Any, Protocol
 
 from railway_ops.alerts.alert import Alert
-from railway_ops.alerts.channels import mail, sms
+from railway_ops.alerts.channels import mail, push, sms
 from railway_ops.alerts.channels.faults import trying
 from railway_ops.alerts.channels.mail import email
 from railway_ops.alerts.channels.sms import NoRedirects
@@ -29,7 +29,11 @@ class Channel(Protocol):
     def send(self, user: User, alert: Alert) -> None: ...
 
 
-CHANNELS: dict[Delivery.Channel, Channel] = {Delivery.Channel.EMAIL: mail, Delivery.Channel.SMS: sms}
+CHANNELS: dict[Delivery.Channel, Channel] = {
+    Delivery.Channel.EMAIL: mail,
+    Delivery.Channel.SMS: sms,
+    Delivery.Channel.PUSH: push,
+}
 
 
 def open_to(user: User) -> list[Delivery.Channel]:
