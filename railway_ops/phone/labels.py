@@ -31,7 +31,7 @@ def gear_label(request: Visit, ref: str) -> HttpResponse:
     if (gear := yard.gear(ref)) is None:
         raise Http404
     _admit(request, yard.seeing(ref))
-    return _sheet(request, gear.ref, [gear])
+    return _sheet(request, f"{gear.place} · {gear.name}", [gear])
 
 
 def _admit(request: Visit, stations: Iterable[str]) -> None:
