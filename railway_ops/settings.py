@@ -94,7 +94,7 @@ INSTALLED_APPS = [
 ]
 
 MIDDLEWARE = [
-    "railway_ops.web.polling.quiet_polls",
+    "railway_ops.web.polling.mark_as_ours",
     "django.middleware.security.SecurityMiddleware",
     "railway_ops.web.compression.Compression",
     "whitenoise.middleware.WhiteNoiseMiddleware",
@@ -218,7 +218,7 @@ DATA_UPLOAD_MAX_MEMORY_SIZE = 512 * 1024
 # An SM who takes over ticks every open item, and there may be ten thousand.
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 10_100
 
-# Seconds. A desk polls every two, so a step still shows within three.
+# Deprecated: only `polling.Lookout` reads it.
 POLLS_SHARE_A_LOOK_FOR = 0.3
 
 STATIC_URL = "/static/"
@@ -241,7 +241,6 @@ LOGGING = {
     "loggers": {
         # A 4xx is an everyday answer, and refusals are logged by the gateway.
         "django": {"level": "ERROR"},
-        "waitress.queue": {"level": "ERROR"},
         **{name: {"level": "WARNING" if DEMO else "INFO"} for name in ("workflows", "railway_ops")},
     },
 }

@@ -62,6 +62,14 @@ class Installation:
             os.killpg(process.pid, signal.SIGKILL)
 
     @contextmanager
+    def frozen(self, name):
+        self.running[name].send_signal(signal.SIGSTOP)
+        try:
+            yield
+        finally:
+            self.running[name].send_signal(signal.SIGCONT)
+
+    @contextmanager
     def serving(self, command="serve"):
         """Give its address. Afterwards each web process must stop cleanly, having logged no fault."""
         try:

@@ -1,6 +1,7 @@
-"""Throwaway PostgreSQL, PgBouncer and Redis on loopback. Run as a module, it runs the suite on them."""
+"""Throwaway PostgreSQL, PgBouncer, Redis and nginx on loopback. Run as a module, it runs the suite on them."""
 
 import os
+import re
 import secrets
 import shutil
 import socket
@@ -13,6 +14,8 @@ from pathlib import Path
 from urllib.parse import urlsplit
 
 import psycopg
+
+DEPLOY = Path(__file__).parents[1] / "deploy"
 
 
 def free_port():
@@ -98,6 +101,37 @@ def pgbouncer(server):
                 yield server.replace(f":{behind.port}", f":{port}")
             finally:
                 process.kill()
+
+
+@contextmanager
+def nginx(folder, port, servers, certificate, site=DEPLOY / "nginx.conf"):
+    """The site, with only its ports and paths changed, under the limits that its opening comment asks for.
+
+    `servers` gives the address that stands for each port of `deploy/`. Each request is a line in `routes.log`.
+    """
+    changes = {f"127.0.0.1:{theirs}": ours for theirs, ours in servers.items()} | {
+        "listen 80": f"listen 127.0.0.1:{free_port()}",
+        "listen 443": f"listen 127.0.0.1:{port}",
+        "/etc/ssl/railway-ops/site": str(certificate),
+    }
+    text = re.sub("|".join(map(re.escape, changes)), lambda match: changes[match[0]], site.read_text())
+    limits = " ".join(re.findall(r"^#     (.*)", text, re.M)) or "events {}"
+    # As root, its workers would otherwise become a user who cannot write to this folder.
+    user = "user root;" if os.geteuid() == 0 else ""
+    paths = "".join(f"{kind}_temp_path {kind};" for kind in ("client_body", "proxy", "fastcgi", "uwsgi", "scgi"))
+    log = "log_format routes '$uri $upstream_addr'; access_log routes.log routes;"
+    (folder / "nginx.conf").write_text(
+        f"daemon off; pid nginx.pid; worker_processes auto; {user} {limits} http {{ {log} {paths}\n{text} }}"
+    )
+    program = shutil.which("nginx") or "/usr/sbin/nginx"
+    with subprocess.Popen([program, "-p", folder, "-c", "nginx.conf", "-e", "nginx.log"]) as process:
+        try:
+            while not (folder / "nginx.pid").exists():
+                assert process.poll() is None, (folder / "nginx.log").read_text()
+                time.sleep(0.05)
+            yield process
+        finally:
+            process.terminate()
 
 
 @contextmanager

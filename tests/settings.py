@@ -18,7 +18,6 @@ from railway_ops.settings import *  # noqa: E402, F403
 from railway_ops.settings import ARGON2_COST, DATA_DIR, DATABASES  # noqa: E402
 
 ARGON2_COST["memory_cost"] = 8
-POLLS_SHARE_A_LOOK_FOR = 0
 # No test may reach a real push service. Those of push list their own.
 PUSH_HOSTS = []
 if "DATABASE_URL" not in os.environ:

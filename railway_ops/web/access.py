@@ -1,12 +1,13 @@
 """Who may see a page, and what every page shows of them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from functools import wraps
 from typing import Any, Concatenate, ParamSpec
 from urllib.parse import urlsplit
 
 from django.conf import settings
 from django.contrib.auth.views import redirect_to_login
+from django.contrib.sessions.backends.base import SessionBase
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect
 from django.urls import reverse
@@ -43,7 +44,8 @@ def signed_in(
             )
         actor, yard = actor_and_yard(user.username)
         request.actor, request.situation = actor or Actor(user.username, user.name), stored_situation(yard)
-        if (first := _first_owed(request)) and request.resolver_match.url_name != first:
+        first = first_owed(user, request.actor.roles, request.session)
+        if first and request.resolver_match.url_name != first:
             if not is_poll:
                 return redirect(first)
             # The owed page polls too, and must not be sent round to itself.
@@ -61,11 +63,10 @@ def signed_in(
     return guarded
 
 
-def _first_owed(request: Visit) -> str:
+def first_owed(user: User, roles: Collection[str], session: SessionBase | dict[str, Any]) -> str:
     """The page that this person must finish before any other."""
-    user = request.user
-    needs_totp = settings.REQUIRE_TOTP and (user.is_administrator or Role.OFFICER in request.actor.roles)
-    if needs_totp and not request.session.get("totp"):
+    needs_totp = settings.REQUIRE_TOTP and (user.is_administrator or Role.OFFICER in roles)
+    if needs_totp and not session.get("totp"):
         return "totp"
     return "account" if user.password_is_one_time or not user.pin_hash else ""
 

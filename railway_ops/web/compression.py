@@ -19,4 +19,10 @@ class Compression(GZipMiddleware):
         # once compression had weakened it, so the browser is left to ask by date.
         headers = {name: value for name, value in response.items() if name != "ETag"}
         with file:
-            return super().process_response(request, HttpResponse(file.read(), headers=headers))
+            return _Unpadded(self.get_response).process_response(request, HttpResponse(file.read(), headers=headers))
+
+
+class _Unpadded(GZipMiddleware):
+    """Django pads a reply so that its length gives no secret away. A stylesheet or a script has none."""
+
+    max_random_bytes = 0

@@ -1,11 +1,7 @@
-"""Answering a poll from memory while nothing has changed, since a zone's desks ask five hundred times a second.
-
-Once a poll has been answered "nothing new" in the usual way, this process may say so again for a minute without
-reading the session, so long as no step has been seen at those stations and no user or posting has changed. It learns
-that for all its desks at once, a few times a second.
-"""
+"""Answering a page that asks whether it is still true: when its stream says to, or every two seconds if it has none."""
 
 import time
+import warnings
 from collections.abc import Callable, Collection
 from typing import NamedTuple
 
@@ -17,8 +13,6 @@ from workflows.engine.models import Held
 from workflows.ledger.writing import station_chain
 from workflows.network.edition import EDITION
 
-TRUSTED_FOR = 60
-MOST_KEPT = 20_000
 OURS = "X-Railway-Ops"
 DUTIES = f"workflows_hold WHERE what IN ('{Held.ON_DUTY}', '{Held.CALLED_OUT}')"
 View = Callable[[HttpRequest], HttpResponseBase]
@@ -45,10 +39,40 @@ def look(stations: Collection[str], user: str) -> Look:
     return Look(stations, user, int(beat or 0), edition, held)
 
 
+class NothingNew(HttpResponse):
+    status_code = 204
+
+
+def nothing_new(request: HttpRequest, now: Look, more: int = 0) -> NothingNew | None:
+    """The answer to a page that polls to ask if it is still true, if it is. `more` is what no station's beat shows."""
+    if "HTTP_HX_REQUEST" not in request.META or request.GET.get("beat") != str(now.beat + more):
+        return None
+    return NothingNew()
+
+
+def mark_as_ours(view: View) -> View:
+    """By this a page tells our answer, a 404 too, from a page that some proxy has put in its place."""
+
+    def middleware(request: HttpRequest) -> HttpResponseBase:
+        response = view(request)
+        if "HTTP_HX_REQUEST" in request.META:
+            response[OURS] = "1"
+        return response
+
+    return middleware
+
+
+def quiet_polls(view: View) -> View:
+    """Deprecated. It answers nothing from memory, which would be wrong for a desk that has just been told to look."""
+    warnings.warn("quiet_polls is now mark_as_ours.", DeprecationWarning, stacklevel=2)
+    return mark_as_ours(view)
+
+
 class Lookout:
-    """What `look` would give for anyone, as of a moment ago."""
+    """Deprecated, since the stream watches for every desk. What `look` would give for anyone, as of a moment ago."""
 
     def __init__(self) -> None:
+        warnings.warn("Lookout is no longer used. See railway_ops.stream.", DeprecationWarning, stacklevel=2)
         self._figures: dict[tuple[str, str], int] = {}
         self._until = 0.0
 
@@ -70,45 +94,4 @@ class Lookout:
                 )
                 self._figures = {(what, name): figure for what, name, figure in cursor.fetchall()}
         except DatabaseError:
-            # No desk is then told that nothing is new, and each learns in the usual way that the database is lost.
             self._figures = {}
-
-
-class NothingNew(HttpResponse):
-    status_code = 204
-    seen: Look | None = None
-
-
-def nothing_new(request: HttpRequest, now: Look, more: int = 0) -> NothingNew | None:
-    """The answer to a page that polls to ask if it is still true, if it is. `more` is what no station's beat shows."""
-    if "HTTP_HX_REQUEST" not in request.META or request.GET.get("beat") != str(now.beat + more):
-        return None
-    answer = NothingNew()
-    answer.seen = None if more or not now.stations else now
-    return answer
-
-
-def quiet_polls(view: View) -> View:
-    known: dict[tuple[str, str], tuple[Look, float, dict[str, str]]] = {}
-    lookout = Lookout()
-
-    def middleware(request: HttpRequest) -> HttpResponseBase:
-        if "HTTP_HX_REQUEST" not in request.META:
-            return view(request)
-        key = request.COOKIES.get(settings.SESSION_COOKIE_NAME, ""), request.get_full_path()
-        if before := known.get(key):
-            seen, until, headers = before
-            if time.monotonic() < until and lookout.still_sees(seen):
-                return HttpResponse(status=204, headers=headers)
-            known.pop(key, None)
-        response = view(request)
-        # By this a page tells our answer, a 404 too, from a page that some proxy has put in its place.
-        response[OURS] = "1"
-        if isinstance(response, NothingNew) and response.seen:
-            if len(known) > MOST_KEPT:
-                known.clear()
-            kept = {name: response[name] for name in (OURS, "X-Reader", "Cache-Control")}
-            known[key] = response.seen, time.monotonic() + TRUSTED_FOR, kept
-        return response
-
-    return middleware

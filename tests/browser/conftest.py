@@ -118,11 +118,16 @@ def seeded_demo(tmp_path_factory):
 
 
 @pytest.fixture
-def demo(seeded_demo, tmp_path):
+def own_demo(seeded_demo, tmp_path):
     installation = Installation(Path(shutil.copytree(seeded_demo, tmp_path / "data")), services=False)
     with installation.serving("demo") as address:
-        yield address
+        yield installation, address
     Installation(installation.folder / "demo", services=False).run("verify")
+
+
+@pytest.fixture
+def demo(own_demo):
+    return own_demo[1]
 
 
 @contextmanager

@@ -30,6 +30,8 @@ def proxys_page(status):
 
 def test_a_proxys_own_page_leaves_the_desk_in_place_under_the_red_bar_and_polling_goes_on(enter):
     sm, esm = enter("sm.bbu"), enter("esm.bbu")
+    esm.page.route("**/stream", proxys_page(200))
+    esm.desk()
     for status in (200, 404):
         esm.page.route("**/*beat=*", proxys_page(status))
         expect(esm.page.locator("#lost")).to_be_visible()

@@ -1,21 +1,23 @@
 import gc
+import resource
 import signal
+import socket
 from argparse import ArgumentParser
 from types import FrameType
 from typing import Any
 
+import uvicorn
 from django.conf import settings
 from django.core.management import CommandError
 from django.core.wsgi import get_wsgi_application
 from django.urls import get_resolver
-from waitress.server import create_server
 
 from railway_ops.background.supervisor import Supervisor
 from railway_ops.operations.installation import PreparedCommand
+from railway_ops.stream.site import Site
+from railway_ops.web.bridge import PATIENCE
 from workflows import clock
 from workflows.outbox import queue
-
-LARGEST_REQUEST = 25 * 1024 * 1024
 
 
 class Command(PreparedCommand):
@@ -27,23 +29,13 @@ class Command(PreparedCommand):
 
     def handle(self, *args: Any, host: str, port: int, **options: Any) -> None:
         try:
-            server = create_server(
-                get_wsgi_application(),
-                host=host,
-                port=port,
-                threads=8,
-                # With no proxy in front, each browser keeps connections open, and past the limit nobody is heard.
-                connection_limit=800,
-                asyncore_use_poll=True,
-                max_request_body_size=LARGEST_REQUEST,
-                # The proxy in front has ended the TLS.
-                url_scheme="https" if settings.SECURE_SSL_REDIRECT else "http",
-            )
+            sockets = _listen(host, port)
         except (OSError, ValueError, OverflowError) as error:
             raise CommandError(f"Cannot listen on {host} port {port}: {error}. Try another --port.") from None
-        address = f"http://127.0.0.1:{getattr(server, 'effective_port', port)}"
+        address = f"http://127.0.0.1:{sockets[0].getsockname()[1]}"
         if not settings.PUBLIC_URL and host not in ("127.0.0.1", "localhost"):
             self.stderr.write("Set RAILWAY_OPS_URL to the address that staff will use: other names are refused.")
+        server = Server(Site(get_wsgi_application()))
         _settle_in()
         worker = Worker(settings.PUBLIC_URL or address)
         signal.signal(signal.SIGTERM, _interrupt)
@@ -52,7 +44,7 @@ class Command(PreparedCommand):
                 worker.start()
             self.announce(address)
             self.stdout.flush()
-            server.run()
+            server.run(sockets)
         except KeyboardInterrupt:
             pass
         finally:
@@ -62,14 +54,55 @@ class Command(PreparedCommand):
         self.stdout.write(f"Railway Ops is at {address} {settings.PUBLIC_URL}".strip())
 
 
+def _listen(host: str, port: int) -> list[socket.socket]:
+    """On each address that the name has. `*` is every address of this machine."""
+    name = None if host == "*" else host.strip("[]")
+    found = socket.getaddrinfo(name, 0, type=socket.SOCK_STREAM, flags=socket.AI_PASSIVE)
+    sockets: list[socket.socket] = []
+    for family, address in sorted({(each[0], each[4][0]) for each in found}):
+        sockets.append(listening := socket.create_server((address, port), family=family))
+        # asyncio sets this only on sockets of its own making. Without it, a reply's last packet waits 40 ms.
+        listening.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        port = listening.getsockname()[1]
+    return sockets
+
+
+class Server(uvicorn.Server):
+    def __init__(self, site: Site) -> None:
+        config = uvicorn.Config(
+            site,
+            http="httptools",
+            ws="none",
+            lifespan="off",
+            log_config=None,
+            access_log=False,
+            proxy_headers=False,
+            server_header=False,
+            # Longer than nginx keeps a connection, or it might send a step down one that is closing.
+            timeout_keep_alive=PATIENCE,
+            timeout_graceful_shutdown=5,
+        )
+        super().__init__(config)
+        self.site = site
+
+    async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
+        """uvicorn lets the requests in hand finish, and a stream never would."""
+        self.site.hub.close()
+        await super().shutdown(sockets)
+
+
 def _settle_in() -> None:
     """Load every view now, and spare the collector from walking all that is loaded, again and again."""
     get_resolver().check()
     gc.freeze()
+    # Each stream is an open file, and a process starts with leave for only 1,024.
+    _, most = resource.getrlimit(resource.RLIMIT_NOFILE)
+    if most != resource.RLIM_INFINITY:
+        resource.setrlimit(resource.RLIMIT_NOFILE, (most, most))
 
 
 def _interrupt(number: int, frame: FrameType | None) -> None:
-    # On an interrupt, waitress lets the requests in hand finish.
+    # uvicorn takes the signal while it runs, and passes it on once it has stopped.
     raise KeyboardInterrupt
 
 
