@@ -7,26 +7,28 @@ from pathlib import Path
 
 import django
 
-PARTS = ("pages", "desk", "seal", "exports", "junction", "load")
+PARTS = ("pages", "desk", "seal", "exports", "junction", "load", "idle")
 
 
 def main() -> None:
     parser = ArgumentParser("./run bench", description="Seed an invented zone, and measure. See docs/figures.md.")
     parser.add_argument("peer", nargs="?", type=Path, help="the folder that holds peer_bench.py")
     parser.add_argument("--records", type=int, nargs="+", default=[100_000, 1_000_000], help="20,000 or more")
-    parser.add_argument("--parts", nargs="+", choices=PARTS, default=PARTS[:-1])
+    parser.add_argument("--parts", nargs="+", choices=PARTS, default=PARTS[:-2])
     parser.add_argument("--rounds", type=int, default=45, help="requests of each page in a turn")
     parser.add_argument("--turns", type=int, default=5, help="times that our pages, and then the peer's, are timed")
     parser.add_argument("--services", action="store_true", help="on a throwaway PostgreSQL and Redis")
     parser.add_argument("--keep", type=Path, metavar="FOLDER", help="seed SQLite into this, or go on with what it has")
-    parser.add_argument("--desks", type=int, nargs="+", default=[1000], help="for the load")
-    parser.add_argument("--rate", type=float, default=5, help="signed steps a second, for each thousand desks")
+    parser.add_argument("--desks", type=int, nargs="+", default=[2000], help="for the load")
+    parser.add_argument("--steps", type=float, nargs="+", default=[5], help="signed steps a second")
+    parser.add_argument("--rate", type=float, help="in place of --steps, so many for each thousand desks")
+    parser.add_argument("--idle-desks", type=int, default=10_000)
     parser.add_argument("--seconds", type=int, default=600, help="of load")
     options = parser.parse_args()
     if min(options.records) < 20_000:
         parser.error("--records must be 20,000 or more.")
-    if "load" in options.parts and not options.services:
-        parser.error("The load needs --services.")
+    if {"load", "idle"} & set(options.parts) and not options.services:
+        parser.error("The load and the idle desks need --services.")
     if options.peer and not (options.peer / "peer_bench.py").is_file():
         parser.error(f"{options.peer} has no peer_bench.py.")
     if options.keep and (

@@ -1,137 +1,172 @@
-"""A zone at work: desks that poll every two seconds, and signed steps at a steady rate, on Celery and Redis.
+"""A zone at work: desks that hold streams and redraw when told, and signed steps at a steady rate.
 
-Each request is timed from when it was due, so that a server which falls behind cannot hide it.
+A step is timed from when it was due, so that a server which falls behind cannot hide it. It has been shown on another
+desk when that desk receives a drawing with a beat no lower than the database's just after the step was answered.
 """
 
 import asyncio
+import gc
 import random
-import re
 import statistics
 import time
 from collections import Counter, defaultdict
-from contextlib import ExitStack
+from concurrent.futures import ThreadPoolExecutor
 from itertools import cycle
 from typing import Any
-from urllib.parse import urlencode
 
 from django.conf import settings
 
 from benchmarks import zone
-from benchmarks.desk import session_of
-from benchmarks.serving import peak_megabytes, port_of, running
+from benchmarks.browsers import WHOLE_EVERY, Browser, sign_in
+from benchmarks.deployment import Deployment, deployed
+from railway_ops.printing.models import Document
 from workflows import clock
+from workflows.ledger.models import Chain
+from workflows.ledger.writing import station_chain
+from workflows.outbox import queue
 from workflows.outbox.models import Job
 from workflows.staff import pins
 from workflows.staff.models import User
 
-# As in deploy/: one process for steps and pages, and two for polls, which give way to it as the worker does.
-WEB_NICENESS, WORKER_NICENESS = (0, 10, 10), 10
-# As many as nginx keeps open to each.
-CONNECTIONS = 8
-Connection = tuple[asyncio.StreamReader, asyncio.StreamWriter]
+# Seconds after the last step at which the run is judged: a worker is ticked once a second.
+SETTLING = 3
+OPENING_AT_ONCE = 8
 
 
 class Run:
-    def __init__(self, sessions: dict[str, str]) -> None:
-        self.sessions = sessions
-        self.pools: list[asyncio.Queue[Connection]] = [asyncio.Queue() for _ in WEB_NICENESS]
-        self.times: dict[str, list[float]] = defaultdict(list)
+    def __init__(self, desks: int, rate: float, seconds: int) -> None:
+        self.rate, self.seconds, self.chance = rate, seconds, random.Random(1)
         self.errors: Counter[str] = Counter()
-        self.starts = self.ends = 0.0
-
-    async def ask(self, user: str, path: str, form: dict[str, Any] | None, is_poll: bool) -> tuple[int, str]:
-        body = urlencode(form or {})
-        head = [
-            *(
-                f"{'GET' if form is None else 'POST'} {path} HTTP/1.1",
-                "Host: localhost",
-                f"Content-Length: {len(body)}",
-            ),
-            f"Cookie: {settings.SESSION_COOKIE_NAME}={self.sessions[user]}; csrftoken={'a' * 32}",
-            *(["HX-Request: true"] if is_poll else ["Content-Type: application/x-www-form-urlencoded"]),
-            f"X-CSRFToken: {'a' * 32}",
+        self.browsers = [Browser(user, session, self.errors) for user, session in sign_in(desks)]
+        self.at: dict[str, list[Browser]] = defaultdict(list)
+        for browser in self.browsers:
+            self.at[browser.user.partition(".")[2].upper()].append(browser)
+        self.first = {browser.user: browser for browser in reversed(self.browsers)}
+        staffed = [code for code in zone.STATIONS if {zone.sm(code), zone.maintainer(code)} <= set(self.first)]
+        # Each case takes four steps.
+        self.cases = [
+            code for code, _ in zip(cycle(self.chance.sample(staffed, len(staffed))), range(int(rate * seconds / 4)))
         ]
-        pool = self.pools[1 + hash(user) % (len(self.pools) - 1) if is_poll else 0]
-        reader, writer = await pool.get()
-        try:
-            writer.write("\r\n".join([*head, "", body]).encode())
-            reply = (await reader.readuntil(b"\r\n\r\n")).decode()
-            length = re.search(r"Content-Length: (\d+)", reply)
-            reply += (await reader.readexactly(int(length[1]) if length else 0)).decode()
-            if "Connection: close" in reply:
-                writer.close()
-                reader, writer = await asyncio.open_connection(*writer.get_extra_info("peername"))
-            return int(reply[9:12]), reply
-        finally:
-            pool.put_nowait((reader, writer))
+        self.times: dict[str, list[float]] = defaultdict(list)
+        # For each step and each other desk that sees it: when it was due, and the beat that shows it.
+        self.awaited: list[tuple[Browser, float, int]] = []
+        self.database = ThreadPoolExecutor(1)
 
-    async def timed(self, what: str, due: float, user: str, path: str, form: dict[str, Any] | None = None) -> str:
-        await asyncio.sleep(due - time.monotonic())
-        status, reply = await self.ask(user, path, form, is_poll=what == "poll")
-        if status not in ((302,) if form else (200, 204)):
-            self.errors[f"{what} {status}"] += 1
-        if due >= self.starts:
-            self.times[what].append(time.monotonic() - due)
-        return reply
+    async def open_desks(self, port: int) -> None:
+        waiting = list(self.browsers)
 
-    async def desk(self, user: str, opens: float) -> None:
-        path, due = "/", opens
-        while due < self.ends:
-            if polled := re.search(r'id="live" hx-get="([^"]+)', await self.timed("poll", due, user, path)):
-                path = polled[1].replace("&amp;", "&")
-            # A browser does not ask again while it waits.
-            due = max(due + 2, time.monotonic())
+        async def open_each() -> None:
+            while waiting:
+                await (browser := waiting.pop()).connect(port)
+                await browser.visit("/")
+                # As if each had been opened at a time of its own, so that their whole drawings are spread out.
+                browser.drawn -= self.chance.uniform(0, WHOLE_EVERY)
+
+        await asyncio.gather(*(open_each() for _ in range(OPENING_AT_ONCE)))
+        await asyncio.sleep(SETTLING)
+        for browser in self.browsers:
+            browser.looked = browser.drawn
 
     async def case(self, station: str, dues: list[float]) -> None:
-        sm, maintainer, address = zone.sm(station), zone.maintainer(station), "/new/failure"
+        sm, maintainer, address = self.first[zone.sm(station)], self.first[zone.maintainer(station)], "/new/failure"
         plan = [
             (sm, "", {"gear": f"{station}/?", "gear_text": "Shunt signal", "symptom": "blank"}),
             (maintainer, "/acknowledge", {}),
             (maintainer, "/rectify", {"cause": "fuse", "work_done": "Renewed", "no_disconnection_because": "None"}),
             (sm, "/close", {"tested": "yes"}),
         ]
-        for version, (due, (user, step, typed)) in enumerate(zip(dues, plan, strict=True)):
-            form = {"pin": zone.PIN, "once": time.time_ns(), "version": version, **typed}
-            found = re.search(r"Location: (\S+)", await self.timed("step", due, user, address + step, form))
-            if not found:
+        for version, (due, (taker, step, typed)) in enumerate(zip(dues, plan, strict=True)):
+            await asyncio.sleep(due - time.monotonic())
+            page = await taker.post(
+                address + step, {"pin": zone.PIN, "once": time.time_ns(), "version": version, **typed}
+            )
+            self.times["step"].append((answered := time.monotonic()) - due)
+            if not page:
                 return
-            address = found[1]
-            await self.timed("page", time.monotonic(), user, address)
+            await asyncio.gather(self.await_showing(station, taker, due), taker.visit(page))
+            self.times["page"].append(time.monotonic() - answered)
+            address = page.replace("/incidents/", "/records/")
+        await asyncio.sleep(SETTLING)
+        await asyncio.gather(sm.visit("/"), maintainer.visit("/"))
 
-    async def run(self, ports: list[int], desks: list[str], rate: float, seconds: int) -> None:
-        for pool, port in zip(self.pools, ports, strict=True):
-            for _ in range(CONNECTIONS):
-                pool.put_nowait(await asyncio.open_connection("127.0.0.1", port))
-        # Desks are opened over a minute, as a shift comes on, and the timing starts when all are open.
-        now, warming, chance = time.monotonic(), 60 if len(desks) > 100 else 2, random.Random(1)
-        self.starts, self.ends = now + warming, now + warming + seconds
-        tasks = [self.desk(user, now + chance.uniform(0, warming)) for user in desks]
+    async def await_showing(self, station: str, taker: Browser, due: float) -> None:
+        division = zone.division_of(station)
+        chains = Chain.objects.filter(
+            name__in=[station_chain(c) for c in zone.STATIONS if zone.division_of(c) == division]
+        )
+        beats = await asyncio.wrap_future(self.database.submit(lambda: dict(chains.values_list("name", "beat"))))
+        self.awaited += [(each, due, beats[station_chain(station)]) for each in self.at[station] if each is not taker]
+        self.awaited += [(each, due, sum(beats.values())) for each in self.at[division]]
+
+    async def watch_sealing(self) -> None:
+        while True:
+            await asyncio.sleep(1)
+            self.times["form waiting"].append(max(await self.forms_waiting(), default=0))
+
+    async def forms_waiting(self) -> list[float]:
+        dues = Job.objects.filter(name=queue.SEAL).values_list("due", flat=True)
+        found = await asyncio.wrap_future(self.database.submit(list, dues))
+        return [(clock.now() - due).total_seconds() for due in found]
+
+    async def run(self, site: Deployment) -> dict[str, Any]:
+        await self.open_desks(site.port)
+        # Its own pauses for collecting would be counted against the server.
+        gc.freeze()
+        for browser in self.browsers:
+            browser.answers.clear()
+        sealing = asyncio.create_task(self.watch_sealing())
+        before, starts = site.processor_seconds(), time.monotonic()
         # Five cases at a time, taking their four steps in turn.
-        for place, station in zip(range(int(rate * seconds / 4)), cycle(chance.sample(zone.STATIONS, 400))):
-            first = place // 5 * 20 + place % 5
-            tasks.append(self.case(station, [self.starts + (first + 5 * step) / rate for step in range(4)]))
-        await asyncio.gather(*tasks)
+        firsts = (place // 5 * 20 + place % 5 for place in range(len(self.cases)))
+        dues = ([starts + (first + 5 * step) / self.rate for step in range(4)] for first in firsts)
+        await asyncio.gather(*map(self.case, self.cases, dues))
+        waiting = await self.forms_waiting()
+        sealing.cancel()
+        for browser in self.browsers:
+            browser.check_stream()
+            browser.connection.transport.abort()
+        used = {name: round(seconds - before[name], 1) for name, seconds in site.processor_seconds().items()}
+        self.time_the_showing()
+        return {
+            "seconds": round(time.monotonic() - starts),
+            "errors": dict(self.errors),
+            "faults_logged": len(site.faults()),
+            **{what: _summary(self.times[what]) for what in ("step", "shown", "page")},
+            "shown_within_a_second": round(statistics.fmean(each <= 1 for each in self.times["shown"]), 4),
+            "forms_waiting": len(waiting),
+            "longest_wait_of_a_form_s": round(max(self.times["form waiting"]), 1),
+            "answers": dict(sum((each.answers for each in self.browsers), Counter[str]())),
+            "processor_seconds": used | {"all": round(sum(used.values()), 1)},
+            "megabytes": site.megabytes(),
+        }
+
+    def time_the_showing(self) -> None:
+        for browser, due, wanted in self.awaited:
+            shown = next((at for at, beat in browser.drawings if beat >= wanted), None)
+            if shown is None:
+                self.errors["never shown"] += 1
+            self.times["shown"].append((shown or time.monotonic()) - due)
+
+
+def _summary(times: list[float]) -> dict[str, int]:
+    cuts = statistics.quantiles(times, n=100)
+    milliseconds = {"median_ms": cuts[49], "p95_ms": cuts[94], "longest_ms": max(times)}
+    return {"count": len(times)} | {name: round(each * 1000) for name, each in milliseconds.items()}
+
+
+def _give_pins_their_real_cost(stations: list[str]) -> None:
+    signers = User.objects.filter(username__in=[who(code) for code in stations for who in (zone.sm, zone.maintainer)])
+    cheap = dict(settings.ARGON2_COST)
+    settings.ARGON2_COST.update(time_cost=2, memory_cost=19456)
+    with ThreadPoolExecutor(2) as pool:
+        list(pool.map(lambda user: pins.choose(user, zone.PIN), signers.exclude(pin_hash__contains="m=19456")))
+    settings.ARGON2_COST.update(cheap)
 
 
 def measure(desks: int, rate: float, seconds: int, redis: str) -> dict[str, Any]:
-    users = [user for user in User.objects.order_by("pk") if user.pin_hash]
-    cheap, real = dict(settings.ARGON2_COST), {"time_cost": 2, "memory_cost": 19456}
-    settings.ARGON2_COST.update(real)
-    for user in (each for each in users if "m=19456" not in each.pin_hash):
-        pins.choose(user, zone.PIN)
-    settings.ARGON2_COST.update(cheap)
-    run = Run({user.username: session_of(user.username) for user in users})
-    # The control office's desks come first, since they redraw with every step in their division.
-    names = sorted(run.sessions, key=lambda name: name.startswith(("sm.", "esm.")))
+    run, sealed = Run(desks, rate, seconds), Document.objects.count()
+    _give_pins_their_real_cost(run.cases)
     Job.objects.all().delete()
-    with ExitStack() as stack:
-        webs = [stack.enter_context(running("serve", "--port", "0", nice=n, REDIS_URL=redis)) for n in WEB_NICENESS]
-        stack.enter_context(running("work", "--processes", "1", nice=WORKER_NICENESS, REDIS_URL=redis))
-        stack.enter_context(running("beat", REDIS_URL=redis))
-        asyncio.run(run.run(list(map(port_of, webs)), [n for n, _ in zip(cycle(names), range(desks))], rate, seconds))
-        found: dict[str, Any] = {"web_peak_mb": max(peak_megabytes(each.pid) for each in webs)}
-        found["jobs_behind"] = Counter(Job.objects.filter(due__lte=clock.now()).values_list("name", flat=True))
-    for what, times in run.times.items():
-        cuts = statistics.quantiles(times, n=100)
-        found[what] = {"count": len(times), "median_ms": round(cuts[49] * 1000), "p95_ms": round(cuts[94] * 1000)}
-    return found | {"errors": dict(run.errors)}
+    with deployed(redis) as site:
+        found = asyncio.run(run.run(site))
+        return found | {"forms_sealed": Document.objects.count() - sealed, "first_faults": site.faults()[:3]}

@@ -6,7 +6,7 @@ import sys
 from argparse import Namespace
 from typing import Any
 
-from benchmarks import desk, junction, load, pages, printing, report, seeding, zone
+from benchmarks import desk, idle, junction, load, pages, printing, report, seeding, zone
 from railway_ops.operations.installation import prepare
 from workflows.engine.models import Record
 
@@ -62,4 +62,7 @@ def _measure_the_zone(options: Namespace, redis: str) -> None:
         _say("XLSX", printing.exporting("xlsx", 100_000))
         _say("PDF", printing.exporting("pdf", min(5000, max(options.records) // 20)))
     for desks in options.desks if "load" in options.parts else ():
-        _say(f"Load, {desks} desks", load.measure(desks, options.rate * desks / 1000, options.seconds, redis))
+        for rate in [options.rate * desks / 1000] if options.rate else options.steps:
+            _say(f"Load, {desks} desks, {rate:g} steps a second", load.measure(desks, rate, options.seconds, redis))
+    if "idle" in options.parts:
+        _say(f"{options.idle_desks} idle desks", idle.measure(options.idle_desks, redis))

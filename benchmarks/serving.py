@@ -7,16 +7,19 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import IO
 
 MANAGE = [sys.executable, "-m", "railway_ops"]
 
 
 @contextmanager
-def running(*words: str, nice: int = 0, **settings: str) -> Iterator["subprocess.Popen[str]"]:
+def running(
+    *words: str, nice: int = 0, log: IO[str] | None = None, **settings: str
+) -> Iterator["subprocess.Popen[str]"]:
     environment = os.environ | {"DJANGO_SETTINGS_MODULE": "railway_ops.settings"} | settings
     command = ["nice", f"-n{nice}", *MANAGE, *words]
     with subprocess.Popen(
-        command, env=environment, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True
+        command, env=environment, stdout=subprocess.PIPE, stderr=log or subprocess.DEVNULL, text=True
     ) as process:
         try:
             yield process
