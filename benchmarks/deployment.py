@@ -100,5 +100,5 @@ def deployed(redis: str) -> Iterator[Deployment]:
             cursor.execute("SELECT pg_backend_pid()")
             pids["PostgreSQL"] = int(_status(cursor.fetchone()[0])[1])
         with Redis.from_url(redis) as client:
-            pids["Redis"] = client.execute_command("INFO")["process_id"]  # type: ignore[no-untyped-call]
+            pids["Redis"] = client.info()["process_id"]
         yield Deployment(port, pids, folder)

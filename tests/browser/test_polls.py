@@ -44,7 +44,7 @@ def test_a_proxys_own_page_leaves_the_desk_in_place_under_the_red_bar_and_pollin
 
 def test_an_update_keeps_the_keyboards_focus_and_a_reloaded_desk_says_that_it_is_mute(enter):
     sm, esm = enter("sm.bbu"), enter("esm.bbu")
-    link = esm.card("Signal S10").get_by_role("link").last
+    link = esm.card("Signal S10").get_by_role("link", name="Acknowledge")
     link.focus()
     report(sm, "S2", "Stuck at OFF")
     expect(esm.card("Signal S2")).to_be_visible()
