@@ -93,12 +93,16 @@ _TO_TEN = ("zero", "one", "two", "three", "four", "five", "six", "seven", "eight
 _TEENS = ("eleven", "twelve", "thirteen", "fourteen", "fifteen", "sixteen", "seventeen", "eighteen", "nineteen")
 UNITS = tuple(map(say, _TO_TEN + _TEENS))
 TENS = ("twenty", "thirty", "forty", "fifty", "sixty", "seventy", "eighty", "ninety")
+# Hindi has a word of its own for each number to 99, so each is translated whole.
+NUMBERS = (
+    *UNITS,
+    *(say(f"{tens}-{units}" if place else tens) for tens in TENS for place, units in enumerate(_TO_TEN[:10])),
+)
 
 
 def in_words(number: int) -> str:
     """0 to 99, as a line's number is written on an authority."""
-    tens, units = divmod(number, 10)
-    return UNITS[number] if number < 20 else TENS[tens - 2] + ("-" + UNITS[units] if units else "")
+    return NUMBERS[number]
 
 
 def quoted(value: object) -> str:

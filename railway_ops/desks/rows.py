@@ -89,8 +89,9 @@ class Row:
 
     @property
     def second_lead(self) -> Lead | None:
-        """The next thing owed; or if there is only one, the other answer to it."""
-        leads = [lead for due in self.dues[1:] for lead in due.leads]
+        """The next thing owed; or if there is only one, the other answer to it. With none, what the reader may do."""
+        later = self.dues[1:] if self.dues else [due for card in self.cards for due in card.optional]
+        leads = [lead for due in later for lead in due.leads]
         leads += [lead for due in self.dues[:1] for lead in due.leads[1:]]
         return next(iter(leads), None)
 

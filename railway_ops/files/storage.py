@@ -31,7 +31,7 @@ class DurableStorage(FileSystemStorage):
     def _open(self, name: str, mode: str = "rb") -> "File[bytes]":
         """A file that is named by its SHA-256 is held against it, so nobody is ever handed a damaged one."""
         source = Path(self.path(name))
-        if not SHA256.fullmatch(source.stem):
+        if mode != "rb" or not SHA256.fullmatch(source.stem):
             return File(source.open(mode))
         try:
             content = source.read_bytes()

@@ -95,6 +95,6 @@ class RelayRoomSite(KindSite[RelayRoom]):
             ),
         }
         for (name, code, step), words in flagged.items():
-            entry = Entry(name, code, words, say(SCR), say("South Central Railway’s, as amended on 16.04.2024."))
+            entry = Entry(name, code, words, SCR, say("South Central Railway’s, as amended on 16.04.2024."))
             entry.guards = [(RelayRoom, RelayRoom.steps[step])]
             yield entry

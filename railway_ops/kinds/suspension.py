@@ -13,7 +13,7 @@ from railway_ops.records.cards import card_for
 from railway_ops.records.opening_page import OpeningPage
 from railway_ops.records.step_page import StepPage
 from railway_ops.registers.columns import SM, about, plain, signer, term
-from railway_ops.rulebook.entries import Entry
+from railway_ops.rulebook.entries import IN_FORCE, OTHER_ZONE, Entry
 from railway_ops.web.access import Visit, find, signed_in
 from railway_ops.web.kinds import TRAINS, KindSite, Panel, Shown, register
 from railway_ops.web.links import address_of
@@ -248,4 +248,7 @@ class SuspensionSite(KindSite[Suspension]):
 
     def rulebook_entries(self) -> Iterator[Entry]:
         words = say("An officer reviews the records of each suspension of automatic working within seven days.")
-        yield Entry("suspension.reviewed", "review", words, Suspension.steps["review"].cites)
+        review = Suspension.steps["review"]
+        yield Entry(
+            "suspension.reviewed", "review", words, review.cites, IN_FORCE[OTHER_ZONE], guards=[(Suspension, review)]
+        )

@@ -113,6 +113,6 @@ def test_an_alert_is_in_its_readers_language(mail, gateway, settings):
     User.objects.filter(username="esm").update(language="hi")
     memo = fail(symptom="blank")
     work()
-    assert re.search(f" - सिगनल S1, {memo.number} \\| .*विफल: बुझा हुआ।", mail.to("esm")[0], re.S)
+    assert re.search(f" - सिगनल S1, {memo.number} \\| .*विफल: बत्ती बुझी हुई।", mail.to("esm")[0], re.S)
     assert "Failed: No light." in mail.to("controller")[0]
     assert json.loads(gateway.requests[0][3])["dlt"] == "1108"

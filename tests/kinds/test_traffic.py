@@ -2,6 +2,7 @@ import re
 from datetime import datetime
 
 import pytest
+from django.utils.html import strip_tags
 
 from railway_ops.desks import board
 from railway_ops.printing import documents
@@ -102,10 +103,10 @@ def test_the_authority_prints_at_once_in_two_copies_with_the_line_in_figures_and
     Route.objects.filter(ref="RFJ/DN-MAIN").update(line_number=23)
     fail(also=["RFJ/S7", "RFJ/S8"])
     form = authorise()
-    page = sm.browser().get(f"{form.page}/print").text
+    page = strip_tags(sm.browser().get(f"{form.page}/print").text)
     for words in (
         "Down Main, line No. 23 (twenty-three)",
-        "21A Normal; 23 Normal",
+        "21A Normal · सामान्य; 23 Normal · सामान्य",
         "LC9",
         "15 km/h",
         "ink signature and",

@@ -123,7 +123,7 @@ def test_a_sealed_statement_stands_and_a_correction_is_listed_once_in_the_next()
 
 def test_a_review_is_signed_up_to_a_day_and_falls_overdue():
     browser, today = officer.browser(), clock.today()
-    assert rows_on(browser.get("/office/reviews").text)["Rafiganj (RFJ)"] == ["Never reviewed"] * 7
+    assert rows_on(browser.get("/office/reviews").text)["Rafiganj (RFJ)"] == ["Never reviewed"] * 9
     typed = {"registers": ["failure", "reset"], "remarks": "Times of arrival are often missing"}
     assert "in the future" in sign(browser, "/office/reviews/RFJ", PIN, day=today + timedelta(days=1), **typed).text
     page = sign(browser, "/office/reviews/RFJ", PIN, day=today - timedelta(days=30), **typed).text

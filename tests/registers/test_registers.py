@@ -58,7 +58,7 @@ def test_search_finds_a_number_a_train_gear_or_words_in_either_language(monkeypa
     esm.take(two, "remark", text="Flashover at the goomty")
     for text in (one.number, one.number.lower()[4:], "21B", "गिट्टी", "काँटा", "फँसी relay", "101-A", '"101-a'):
         assert found(text) == [one.number], text
-    for text in ("boxn-221", "221", "२२१", "flash", "S1 goomty", "बुझा", "blank"):
+    for text in ("boxn-221", "221", "२२१", "flash", "S1 goomty", "बुझी", "no light"):
         assert found(text) == [two.number], text
     assert found("गट्टा") == found("S") == found("flashover गिट्टी") == found("* OR '") == []
     fail("RFJ/S8")

@@ -108,5 +108,5 @@ def test_each_reader_has_an_advice_in_the_language_that_they_chose(railway):
     assert browser.post("/language", {"language": "hi", "next": "//elsewhere.example"}).url == "/"
     memo = fail(symptom="blank")
     work()
-    assert "विफल: बुझा हुआ।" in esm.browser().get(memo.page).text
+    assert "विफल: बत्ती बुझी हुई।" in esm.browser().get(memo.page).text
     assert "Failed: No light." in controller.browser().get(memo.page).text
