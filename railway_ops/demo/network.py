@@ -36,6 +36,8 @@ def write_sheets(folder: Path, lines: list[Row] | None = None) -> None:
             "from": a["code"],
             "to": b["code"],
             "working": a["working_onward"],
+            # An intermediate block here is the single line's, with its direction of traffic.
+            "tracks": "1" if a["working_onward"].startswith("ibs") else "2",
         }
         for a, b in pairwise(worked)
         if a["line"] == b["line"]

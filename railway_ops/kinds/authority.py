@@ -8,6 +8,7 @@ from django.http import HttpResponse
 from django.shortcuts import redirect
 from django.urls import reverse
 
+from railway_ops.kinds.gates import number_just_given
 from railway_ops.records import controls
 from railway_ops.records.cards import Card
 from railway_ops.records.opening_page import OpeningPage
@@ -88,6 +89,9 @@ class TrainPage(OpeningPage):
         self.takes = {"route": own["route"], "train": own["train"], **self._asked_for_points(), **own}
         if not self.posted and (name := self._last_secured_by()):
             self.typed.setdefault("by", name)
+        if not self.posted and isinstance(self.record, Authority):
+            given = number_just_given(self.situation, self.record.gates, self.typed.get("train", ""))
+            self.typed.setdefault("gate_private_number", given)
 
     @property
     def plan(self) -> str:

@@ -7,6 +7,7 @@ from typing import Any
 from django.db.models import Exists, F, OuterRef, Q
 
 from railway_ops.kinds.failure_pages import AcknowledgePage, FailurePage, RectifyPage
+from railway_ops.kinds.gates import GateClosedPage
 from railway_ops.kinds.point_check import will_not_set
 from railway_ops.kinds.repair import repair_stages
 from railway_ops.records.cards import Card
@@ -170,7 +171,7 @@ class FailureSite(KindSite[Failure]):
     filters = FailureFilter
     reviewed = True
     opening_page = FailurePage
-    step_pages = {"acknowledge": AcknowledgePage, "rectify": RectifyPage}
+    step_pages = {"acknowledge": AcknowledgePage, "rectify": RectifyPage, "gate_closed": GateClosedPage}
     blank = "printing/blanks/failure.html"
     precedence = 40
 

@@ -38,7 +38,9 @@ def gear_page(request: Visit, ref: str) -> HttpResponse:
         "gear": gear,
         "status": situation.status(ref),
         "routes": situation.yard.routes_over(ref),
-        "table": Table(say("History"), [*headings, say("State")], rows),
+        "table": Table(
+            say("History"), [*headings, say("State")], rows, when_empty=say("Nothing has been recorded of this gear.")
+        ),
         "older": found[PAGE - 1].pk if len(found) > PAGE else None,
     }
     return render(request, "office/gear.html", context)

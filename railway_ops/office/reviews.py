@@ -54,7 +54,10 @@ def reviews(request: Visit) -> HttpResponse:
         (late if is_late else done).append([Link(station, reverse("review", args=[code])), *cells])
     headings = [say("Station"), *(KINDS[kind].REGISTER for kind in reviewed())]
     note = say("A register is overdue when it has not been reviewed up to a day within the division’s limit.")
-    tables = [Table(say("Overdue"), headings, late, note), Table(say("Up to date"), headings, done)]
+    tables = [
+        Table(say("Overdue"), headings, late, note, when_empty=say("Every register has been reviewed in time.")),
+        Table(say("Up to date"), headings, done, when_empty=say("Press a station above to review its registers.")),
+    ]
     return render(request, "office/reviews.html", {"scope": scope, "tables": tables})
 
 
@@ -102,5 +105,12 @@ def review(request: Visit, code: str) -> HttpResponse:
     ]
     headings = [say("Register"), say("Reviewed up to"), say("By"), say("When"), say("Remarks")]
     rows = [[KINDS[each.topic].REGISTER, each.day, each.name, each.at, each.remarks] for each in earlier[:50]]
-    context = {"station": station, "form": form, "to_read": to_read, "table": Table(say("Reviews"), headings, rows)}
+    context = {
+        "station": station,
+        "form": form,
+        "to_read": to_read,
+        "table": Table(
+            say("Reviews"), headings, rows, when_empty=say("None yet. Read a register, and sign for it here.")
+        ),
+    }
     return render(request, "office/review.html", context)

@@ -80,6 +80,8 @@ class Table:
     note: str = ""
     # The places of the rows whose records have not ended.
     open_rows: Collection[int] = ()
+    # What a page says in place of no rows, where that tells the reader more than that there is none.
+    when_empty: str = ""
 
     def body(self, links: bool = True) -> SafeString:
         """Built here because a template takes ten times as long over a register's six hundred cells."""

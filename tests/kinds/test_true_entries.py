@@ -1,9 +1,26 @@
 """The pages on which an SM once had to sign what was not so."""
 
+import re
+
 import pytest
 
 from railway_ops.spreadsheets import old_register
-from tests.cast import PIN, acknowledged, esm, fail, offer, officer, read, relief, secure, sm, status, working
+from tests.cast import (
+    PIN,
+    acknowledged,
+    authorise,
+    esm,
+    fail,
+    later,
+    offer,
+    officer,
+    read,
+    relief,
+    secure,
+    sm,
+    status,
+    working,
+)
 from tests.records.test_nothing_is_lost import hidden
 from workflows.procedures.authority import Authority
 from workflows.procedures.failure import Failure
@@ -53,3 +70,20 @@ def test_an_officer_fills_in_a_time_that_an_old_register_left_out(tmp_path):
     browser, address = officer.browser(), "/records/RFJ/OLD/2025/0001/correct?step=bring_in&field=rectified_at"
     browser.post(address, hidden(browser.get(address)) | {"value": "2025-06-01T10:45", "reason": "Diary", "pin": PIN})
     assert Failure.objects.get().minutes == 45
+
+
+def offered(address, name):
+    return re.search(rf'name="{name}"[^>]*?value="([^"]*)"|$', sm.browser().get(address).text)[1] or ""
+
+
+def test_a_gatemans_private_number_is_typed_once_and_offered_only_for_its_own_train_while_it_is_fresh():
+    memo, address = fail("RFJ/LC9"), "/new/authority?route=RFJ/DN-MAIN&train="
+    sm.take(memo, "gate_closed", how="chains", private_number="41", train="12301")
+    assert [offered(address + train, "gate_private_number") for train in ("12301", "13009")] == ["41", ""]
+    with later(6):
+        assert offered(address + "12301", "gate_private_number") == ""
+
+    authorise(train="13009", gate_private_number="52")
+    closing = f"{memo.page}/gate_closed"
+    assert (offered(closing, "train"), offered(closing, "private_number")) == ("13009", "52")
+    assert offered(f"{closing}?train=12301", "private_number") == ""
