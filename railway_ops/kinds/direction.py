@@ -66,7 +66,7 @@ def section_page(request: Visit, code: str) -> HttpResponse:
         "cards": [card_for(record, actor, situation) for record in its_own if actor.sees(record)],
         "works_it": actor.on_duty_at in section.ends,
     }
-    return render(request, "desks/section.html", context)
+    return render(request, "kinds/section.html", context)
 
 
 @register
