@@ -64,6 +64,9 @@ class DisconnectionSite(KindSite[Disconnection]):
     precedence = 20
     opening_page = RequestPage
 
+    def called_out(self, record: Disconnection) -> list[str]:
+        return list(record.called_out)
+
     def title(self, record: Disconnection) -> str:
         if record.state == REQUESTED:
             return say("{gear}: disconnection asked for {span}", gear=record.about, span=span(record.minutes_allowed))

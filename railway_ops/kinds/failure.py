@@ -175,6 +175,13 @@ class FailureSite(KindSite[Failure]):
     blank = "printing/blanks/failure.html"
     precedence = 40
 
+    def called_out(self, record: Failure) -> list[str]:
+        return list(record.called_out)
+
+    def signed_facts(self, record: Failure) -> Iterator[tuple[str, str]]:
+        if record.further_symptoms:
+            yield say("Symptoms so far"), record.symptoms
+
     def title(self, record: Failure) -> str:
         symptom = next((each for each in record.further_symptoms if each in UNSAFE), record.symptom)
         gear, several = record.about, len(record.covers) > 1

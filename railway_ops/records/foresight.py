@@ -75,7 +75,7 @@ def would_bar(yard: Yard, gear: list[str]) -> list[Route]:
 
 
 def _way_round(refusal: Refused, actor: Actor, situation: Situation) -> Lead | None:
-    """A refusal's own lead; or only its record, where that step is another's or is blocked in its turn."""
+    """The step that the refusal suggests; or just its record, if this person cannot take that step now."""
     lead = refusal.lead
     if lead and in_the_way(lead, actor, situation):
         return Lead.to(lead.number) if lead.number else None

@@ -32,7 +32,7 @@ def incident_of(record: Procedure, actor: Actor, situation: StoredSituation) -> 
 def _near(records: Sequence[Procedure], actor: Actor, situation: StoredSituation) -> list[Procedure]:
     gear = {ref for record in records for ref in record.covers}
     since = min(record.began_at for record in records) - BEGUN_BEFORE
-    # Naming every kind lets the index of a gear's history serve.
+    # The filter on every kind changes no result, and lets the query use the index on gear, kind and time.
     meanwhile = Cover.objects.filter(gear__in=gear, kind__in=list(KINDS), opened_at__gte=since)
     ends = [max(each.ended_at, each.finished_at or each.ended_at) for each in records if each.ended_at]
     if len(ends) == len(records):

@@ -105,7 +105,7 @@ def _cards(story: Story, unread: list[Advice]) -> list[Card]:
 
 
 def _with_others(cards: Iterable[Card]) -> list[Task]:
-    """One line for each other party: what the weightiest record asks of them first."""
+    """For each other party, their first task on the record of highest precedence."""
     found: dict[Party, Task] = {}
     for card in sorted(cards, key=lambda card: -precedence(card.record)):
         for due in (due for due in card.others if not due.waits):

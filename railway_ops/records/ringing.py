@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from railway_ops.records.timeline import Attending, Story
+from railway_ops.web.kinds import site_of
 from workflows.engine import queries
 from workflows.staff.models import Role
 from workflows.wording import say
@@ -18,7 +19,7 @@ def whom_to_ring(story: Story, attending: Attending | None) -> list[Contact]:
     """Whoever attends, or else each Maintainer who might; then the SMs and the Controller. Never the reader."""
     main, actor = story.incident.main, story.actor
     code = main.station_id
-    on_the_job = [attending.user] if attending else getattr(main, "called_out", [])
+    on_the_job = [attending.user] if attending else site_of(main).called_out(main)
     division = story.situation.yard.station(code).division_id
     maintainers, controllers = {}, {}
     for each in queries.posted_at({code: division}, [Role.MAINTAINER, Role.SECTION_CONTROLLER], also=on_the_job):

@@ -86,7 +86,7 @@ class StepPage:
 
     @property
     def times(self) -> str:
-        """The times typed. Being sure of these is not being sure of any others."""
+        """The times typed. A person confirms exactly these, so changing one asks them again."""
         typed = (self.typed.get(name) for name, each in self.takes.items() if isinstance(each, Moment))
         return " ".join(filter(None, typed))
 

@@ -6,8 +6,10 @@ from typing import Any
 from django import template
 
 from railway_ops.records.foresight import at_one_press
+from railway_ops.web.kinds import site_of
 from railway_ops.web.links import address_of, path_to
 from workflows import clock
+from workflows.engine.procedure import Procedure
 from workflows.engine.refusals import Lead
 
 register = template.Library()
@@ -18,6 +20,11 @@ def lately(moment: datetime) -> str:
     """'02:14' within the last twelve hours, when no one could mistake the day; otherwise with its date."""
     recent = abs(clock.now() - moment) < timedelta(hours=12)
     return f"{moment.astimezone(clock.IST):%H:%M}" if recent else clock.show(moment)
+
+
+@register.filter
+def signed_facts(record: Procedure) -> list[tuple[str, str]]:
+    return list(site_of(record).signed_facts(record))
 
 
 @register.inclusion_tag("records/lead_button.html", takes_context=True)

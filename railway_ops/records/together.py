@@ -104,7 +104,7 @@ class Together(StepPage):
 
     def submit(self) -> gateway.Reply:
         if wanted := set(self.typed.getlist(WITH)):
-            # Once they are taken they are offered no longer, so a repeat must be known before it is read.
+            # Look for a repeat first: steps that have been taken are no longer offered, and would be refused below.
             if self.key and (reply := gateway.replayed(self.signer, self.key)):
                 return reply
             if wanted - {part.key for part in self.parts}:

@@ -114,6 +114,14 @@ class KindSite(Generic[P]):
         """The Maintainer who has an incident that it heads in hand."""
         return story.last_maintainer()
 
+    def called_out(self, record: P) -> Sequence[str]:
+        """The users who have been sent to it, wherever they are posted."""
+        return ()
+
+    def signed_facts(self, record: P) -> Iterable[tuple[str, str]]:
+        """Headings and words that a signer is shown, beside its number and what it is about."""
+        return ()
+
     def incident_panels(self, story: "Story") -> Iterable[Panel]:
         """For the page of every incident. One at the "top" is a few words after the title."""
         return ()

@@ -64,7 +64,7 @@ class Act:
 
     def __post_init__(self) -> None:
         self.at = self.now.replace(microsecond=0)
-        # The last step may be stated a little ahead of the server's clock. If far ahead, the clock has been put back.
+        # By default a step is no earlier than the last, unless that is far in the future: the clock was then put back.
         if not self.step.opens and self.record.last_at <= self.now + CLOCKS_MAY_DIFFER:
             self.at = max(self.at, self.record.last_at)
 

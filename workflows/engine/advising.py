@@ -30,7 +30,7 @@ def _overtakes(act: Act, advice: Advice) -> bool:
         return False
     if advice.event in act.overtakes:
         return True
-    # Urgent word is read whatever follows it, and so is a request to note what the SM took down from a call.
+    # No later step clears an urgent advice, or a request to note what the SM took down from a call.
     if "state" not in act.changes or advice.urgent or advice.event == act.RELAYED:
         return False
     # A request is answered once its record has moved on, whichever of those asked has answered it.

@@ -32,7 +32,7 @@ class StoredArchive:
         self._entries: dict[str, list[dict[str, Any]]] = {}
 
     def forget(self) -> None:
-        """Something has been written since it was last asked."""
+        """Drop what has been read, since a step has been written meanwhile."""
         self._ended, self._entries = {}, {}
 
     def holdings(self, stations: Iterable[str]) -> dict[str, list[Holding]]:
@@ -103,11 +103,13 @@ class StoredArchive:
         return self._entries[number]
 
     def caused_by(self, record: Procedure, told: list[Happening]) -> list[tuple[type[Procedure], dict[str, Any]]]:
-        """The entries of other records that this one's steps caused. Each has a time that this record has had."""
+        """The entries of other records that this one's steps caused."""
+        # A caused entry has the time of its cause, so only this record's span of time is searched.
         times = [*corrected_times(told), *(each.first_at for each in told)]
         found = Entry.objects.filter(
             chain__in=map(station_chain, near(record.stations, StoredYard())),
             at__range=(min(times), max(each.recorded for each in told) + CLOCKS_MAY_DIFFER),
+            # In format 1 keys are sorted, so "subject" is the last key of an entry's "cause".
             body__contains=f'"subject":"{record.number}"}}',
         ).exclude(subject=record.number)
         return [(kind, each.content) for each in found.order_by("pk") if (kind := kind_of(each.subject))]

@@ -35,7 +35,7 @@ def write(acts: list[Act]) -> None:
 
 
 def insert(table: type[models.Model], rows: Sequence[models.Model]) -> None:
-    """Into this model's own table alone: `bulk_create` refuses one that has a parent."""
+    """Insert into this model's own table and not its parent's. `bulk_create` refuses multi-table inheritance."""
     columns = [each for each in table._meta.local_concrete_fields if not isinstance(each, models.AutoField)]
     insert_values(table, columns, [[getattr(row, each.attname) for each in columns] for row in rows])
 

@@ -77,7 +77,7 @@ def _as_entered(step: str, act: Act) -> str:
 
 
 def settle(act: Act) -> None:
-    """Hold the new value to all that the first was held to, short of the rules that judge the present."""
+    """Check the new value as the first was checked, but for the rules about how things stand now."""
     act.stated["step"] = _as_entered(act["step"], act)
     step = act.record.steps[act["step"]]
     fields = correctable(step)
@@ -103,7 +103,7 @@ def settle(act: Act) -> None:
     if act["field"] == "at":
         value = clock.iso(_checked_time(act, told, entry, clock.parse(value)))
     act.stated["value"] = value
-    # What the entry already failed, as when its circular has since been withdrawn, is not held against the correction.
+    # Refuse only if the entry passes as it stands and fails as corrected: its circular may since have been withdrawn.
     if (refusal := _unsettled(_again(act, entry, corrected=True))) and not _unsettled(_again(act, entry)):
         raise Refused.invalid(value=next(iter(refusal.fields.values()))[0])
 

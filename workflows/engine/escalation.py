@@ -30,7 +30,7 @@ class Escalation:
         self.words, self.event = say(self.words), say(self.event)
 
     def mark(self, record: Record) -> str:
-        """A mark fires once. A new deadline earns a new one, and so does a wait that begins again."""
+        """The key by which this fires only once. It changes with a new deadline, or a wait that begins again."""
         deadline = clock.iso(getattr(record, self.before)) if self.before else ""
         again = record.rounds.get(self.name)
         return " ".join(filter(None, [self.name, deadline, again and f"#{again}"]))

@@ -103,7 +103,7 @@ def is_common(text: str) -> bool:
     whole, begun = matching(text, whole_words=True), matching(text)
     some = f"{whole.sql} LIMIT {COMMON}"
     if connection.vendor == "postgresql":
-        # Shown the limit, it would leave the index and split each record's words afresh.
+        # MATERIALIZED hides the LIMIT from the planner, which would otherwise leave the index for a scan.
         some = f"WITH found AS MATERIALIZED ({whole.sql}) SELECT 1 FROM found LIMIT {COMMON}"
     many = f"(SELECT COUNT(*) FROM ({some}) AS some_found) = {COMMON}"
     with connection.cursor() as cursor:
