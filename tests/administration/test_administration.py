@@ -13,7 +13,7 @@ pytestmark = pytest.mark.usefixtures("railway")
 
 
 def confirm(browser, preview):
-    return browser.post("/administration", dict(re.findall(r'name="(upload|shown)" value="([^"]+)"', preview.text)))
+    return browser.post("/administration", dict(re.findall(r'name="(upload|shown)"\s+value="([^"]+)"', preview.text)))
 
 
 def logged():

@@ -17,7 +17,7 @@ RFJ, IMGE = "/administration/yards/RFJ", "/administration/yards/IMGE"
 def fields(page):
     """What a browser would send from the writing form."""
     form = page.text.split('class="writing"')[1]
-    sent = dict(re.findall(r'<input [^>]*?name="([^"]+)" value="([^"]*)"', form))
+    sent = dict(re.findall(r'<input\s+[^>]*?name="([^"]+)"\s+value="([^"]*)"', form))
     for name, options in re.findall(r'<select [^>]*name="([^"]+)">(.*?)</select>', form, re.S):
         sent[name] = next(iter(re.findall(r'value="(\w+)" selected', options)), "")
     sent["text"] = re.search(r'<textarea.*?104">(.*?)</textarea>', form, re.S)[1]
@@ -25,7 +25,7 @@ def fields(page):
 
 
 def values(page, name):
-    return [html.unescape(each) for each in re.findall(rf'name="{name}" value="([^"]*)"', page.text)]
+    return [html.unescape(each) for each in re.findall(rf'name="{name}"\s+value="([^"]*)"', page.text)]
 
 
 def test_a_preview_draws_what_is_typed_and_saves_nothing():

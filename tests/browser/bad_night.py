@@ -12,7 +12,7 @@ from railway_ops.demo import PIN
 def post(screen, address, minutes_ago=0, **typed):
     """Send a form without drawing it."""
     page = screen.page.request.get(address).text()
-    kept = dict(re.findall(r'name="(csrfmiddlewaretoken|version|plan)" value="([^"]*)"', page))
+    kept = dict(re.findall(r'name="(csrfmiddlewaretoken|version|plan)"\s+value="([^"]*)"', page))
     if minutes_ago:
         typed["at"] = typed["sure"] = f"{timezone.localtime() - timedelta(minutes=minutes_ago):%Y-%m-%dT%H:%M}"
     body = urlencode(kept | {"pin": PIN} | typed, doseq=True)

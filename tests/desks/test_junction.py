@@ -20,7 +20,7 @@ def memo(db, tmp_path):
 
 
 def offered(page, name):
-    return re.findall(rf'name="{name}" value="(JN/[^"?]+)"', page.text)
+    return re.findall(rf'name="{name}"\s+value="(JN/[^"?]+)"', page.text)
 
 
 def test_a_junctions_pages_stay_small_and_leave_nothing_out_of_reach(memo):

@@ -55,7 +55,7 @@ def test_a_train_and_its_authority_are_one_row_among_the_trains_until_a_point_un
     stands("12301", at=ago(5))
     form = authorise()
     page = sm.browser().get("/").text
-    rows = re.findall(r'<article class="row train">.*?<b>(.*?)</b>.*?class="button[^>]*>(.*?)<', page, re.S)
+    rows = re.findall(r'<article\s+class="row train">.*?<b>(.*?)</b>.*?class="button[^>]*>(.*?)<', page, re.S)
     assert rows == [("13009", "Authorise"), ("12301", "Hand it over")]
     assert numbers() == [memo.number]
     inspected()

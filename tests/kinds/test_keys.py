@@ -46,7 +46,7 @@ def test_the_work_leads_to_its_memo_with_what_is_known_filled_in():
     assert link(page, "Removing a relay").startswith("/new/disconnection?gear=RFJ%2FS1")
     form = browser.get(link(page, "Opening a colour-light unit")).text
     assert "Opening a colour-light unit</textarea>" in form
-    assert re.search(r'name="between_trains" value="yes"[^>]* checked', form)
+    assert re.search(r'name="between_trains"\s+value="yes"[^>]*\schecked', form)
 
 
 def test_one_press_turns_a_consent_into_a_request_for_a_disconnection():
@@ -64,7 +64,7 @@ def test_neither_kind_of_gear_is_offered_for_a_failure():
 
 def test_the_handover_shows_each_last_reading_and_the_diary_what_was_read():
     operate(77)
-    assert re.search(f'name="reading:{COUNTER}" value="78"', relief.browser().get("/new/duty?station=RFJ").text)
+    assert re.search(rf'name="reading:{COUNTER}"\s+value="78"', relief.browser().get("/new/duty?station=RFJ").text)
     take_over(**{f"last:{COUNTER}": "78", f"reading:{COUNTER}": "78", f"reading:{OTHER_COUNTER}": "4"})
     assert Duty.objects.latest("pk").flags == []
     assert f"{COUNTER} 78; {OTHER_COUNTER} 4" in relief.browser().get("/diary").text

@@ -85,7 +85,7 @@ def test_only_a_point_can_fail_to_set():
 
 
 def offered(address):
-    return set(re.findall(r'name="symptom" value="([^"]+)"', sm.browser().get(address).text))
+    return set(re.findall(r'name="symptom"\s+value="([^"]+)"', sm.browser().get(address).text))
 
 
 def test_pages_offer_the_symptoms_that_fit_the_gear_and_the_gateway_takes_all():

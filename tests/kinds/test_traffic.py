@@ -49,7 +49,7 @@ def asked_on(page):
 
 def form_for(browser, **typed):
     page = browser.get(LOOP).text
-    hidden = {name: re.search(f'name="{name}" value="([^"]*)"', page)[1] for name in ("plan", "once", "route")}
+    hidden = {name: re.search(rf'name="{name}"\s+value="([^"]*)"', page)[1] for name in ("plan", "once", "route")}
     return hidden | {"train": "BOXN-221", "pin": PIN} | typed
 
 
@@ -106,7 +106,7 @@ def test_the_authority_prints_at_once_in_two_copies_with_the_line_in_figures_and
     page = strip_tags(sm.browser().get(f"{form.page}/print").text)
     for words in (
         "Down Main, line No. 23 (twenty-three)",
-        "21A Normal · सामान्य; 23 Normal · सामान्य",
+        "21A Normal · नॉर्मल; 23 Normal · नॉर्मल",
         "LC9",
         "15 km/h",
         "ink signature and",
@@ -197,7 +197,7 @@ def test_the_diary_has_what_the_station_sees_in_order_of_time_cut_in_ist():
         back_dated = fail("RFJ/S2", at="2090-03-02T00:00")
 
     def diary(query):
-        return re.findall(r'class="whole" href="/records/([^"]+)"', sm.browser().get(f"/diary?{query}").text)
+        return re.findall(r'class="whole"\s+href="/records/([^"]+)"', sm.browser().get(f"/diary?{query}").text)
 
     assert diary("day=2090-03-01") == [eve.number]
     assert diary("day=2090-03-02") == [back_dated.number, theirs.number]

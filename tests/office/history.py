@@ -49,11 +49,11 @@ def rows_on(page):
 
 
 def numbers_on(page):
-    return re.findall(r'<tr[^>]*><th><a href="/records/([^"]+)"', page)
+    return re.findall(r'<tr[^>]*><th><a\s+href="/records/([^"]+)"', page)
 
 
 def sign(browser, address, pin, **typed):
-    shown = re.search(r'name="shown" value="(\w+)"', browser.get(address).text)
+    shown = re.search(r'name="shown"\s+value="(\w+)"', browser.get(address).text)
     return browser.post(address, {"shown": shown[1] if shown else "", "pin": pin, **typed}, follow=True)
 
 

@@ -82,8 +82,8 @@ def test_repair_times_leave_out_incidences_cancelled_memos_and_unknown_durations
 def test_each_bar_leads_to_as_many_rows_as_it_shows(a_year):
     browser = officer.browser()
     page = browser.get(YEAR).text
-    bars = re.findall(r'<a class="measure" href="([^"]+)">.*?<b>(\d+)</b>', page)
-    bars += re.findall(r'<a href="([^"]+)"(?: class[^>]*)?>(\d+)<', page)
+    bars = re.findall(r'<a\s+class="measure"\s+href="([^"]+)">.*?<b>(\d+)</b>', page)
+    bars += re.findall(r'<a\s+href="([^"]+)"(?:\s+class[^>]*)?>(\d+)<', page)
     assert len(bars) == 12 + 24 + 2
     for address, count in bars:
         assert len(numbers_on(browser.get(html.unescape(address)).text)) == int(count), address
@@ -91,7 +91,7 @@ def test_each_bar_leads_to_as_many_rows_as_it_shows(a_year):
 
 def test_each_part_of_the_time_to_repair_leads_to_the_memos_that_it_counts(a_year):
     browser = officer.browser()
-    parts = re.findall(r'<a href="([^"]+)">[^<]*: from [^<]*</a></th><td[^>]*>(\d+)<', browser.get(YEAR).text)
+    parts = re.findall(r'<a\s+href="([^"]+)">[^<]*: from [^<]*</a></th><td[^>]*>(\d+)<', browser.get(YEAR).text)
     assert [count for _, count in parts[1:]] == ["3", "2", "2", "3"]
     for address, count in parts:
         assert len(numbers_on(browser.get(html.unescape(address)).text)) == int(count), address

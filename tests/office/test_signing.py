@@ -8,6 +8,7 @@ from django.core import mail
 
 from railway_ops.office.morning import Position
 from railway_ops.office.scope import Scope
+from railway_ops.web.kinds import SITES
 from tests.cast import (
     PIN,
     ago,
@@ -128,7 +129,10 @@ def test_a_review_is_signed_up_to_a_day_and_falls_overdue():
     assert "in the future" in sign(browser, "/office/reviews/RFJ", PIN, day=today + timedelta(days=1), **typed).text
     page = sign(browser, "/office/reviews/RFJ", PIN, day=today - timedelta(days=30), **typed).text
     day = f"{today - timedelta(days=30):%d-%m-%Y}"
-    assert rows_on(page)["Rafiganj (RFJ)"][:4] == [day, "Never reviewed", "Never reviewed", day]
+    reviewed = [site.kind.KIND for site in SITES.values() if site.reviewed]
+    assert rows_on(page)["Rafiganj (RFJ)"] == [
+        day if kind in typed["registers"] else "Never reviewed" for kind in reviewed
+    ]
     earlier = sign(browser, "/office/reviews/RFJ", PIN, day=today - timedelta(days=31), **typed)
     assert f"reviewed up to {day} already" in earlier.text
     assert "Times of arrival" in sm.browser().get("/registers/failure").text
@@ -160,7 +164,7 @@ def test_everyday_irregularities_are_found_and_do_not_bury_those_that_bear_on_sa
     assert len(titles("show=everyday")) == 4
     assert titles("show=all&q=late-entry") == ["Entered late"]
     assert len(titles(f"show=all&q={unsafe.number}")) == 3
-    ticks = re.findall(r'name="ticked" value="(\d+)"', browser.get("/office/irregularities").text)
+    ticks = re.findall(r'name="ticked"\s+value="(\d+)"', browser.get("/office/irregularities").text)
     sign(officer_dnr.browser(), "/office/irregularities", PIN, ticked=ticks)
     assert "Signed off: 1" in sign(browser, "/office/irregularities", PIN, ticked=ticks[1], remarks="Inquiry held").text
     assert (titles(), titles("show=signed")) == (["Refused: Ask for a disconnection"], ["Unsafe-side failure"])

@@ -21,7 +21,7 @@ def colleague(role):
 def opened(person, address):
     """The page as it stands now, to be signed later."""
     browser = person.browser()
-    shown = re.search(r'name="shown" value="(\w+)"', browser.get(address).text)[1]
+    shown = re.search(r'name="shown"\s+value="(\w+)"', browser.get(address).text)[1]
     return lambda pin=PIN, **typed: browser.post(address, {"shown": shown, "pin": pin, **typed}, follow=True).text
 
 
@@ -59,7 +59,7 @@ def test_an_officer_who_comes_second_to_a_statement_is_told_and_given_back_the_r
 def test_an_officer_who_comes_second_to_an_irregularity_is_told_and_keeps_the_remarks(others_waiting):
     for gear in ("RFJ/S1", "RFJ/S2")[: 1 + others_waiting]:
         fail(gear, symptom="stuck_off")
-    ticks = re.findall(r'name="ticked" value="(\d+)"', officer.browser().get(QUEUE).text)
+    ticks = re.findall(r'name="ticked"\s+value="(\d+)"', officer.browser().get(QUEUE).text)
     first, second = opened(officer, QUEUE), opened(colleague(Role.OFFICER), QUEUE)
     assert all("Signed off: 1" in first(ticked=ticks[0], remarks="Seen") for _ in range(2))
     page = second(ticked=ticks, remarks="Hold an inquiry")

@@ -65,7 +65,7 @@ def test_duty_is_taken_over_with_more_open_items_than_any_other_list_may_hold():
     unlisted = Request("failure", "open", {"gear": "RFJ/?", "gear_text": "Shunt signal", "symptom": "blank"})
     submit("sm", *[unlisted] * (LONGEST_LIST + 1), pin=PIN)
     browser = relief.browser()
-    seen = re.findall(r'name="seen" value="([^"]+)', browser.get("/new/duty?station=RFJ").text)
+    seen = re.findall(r'name="seen"\s+value="([^"]+)', browser.get("/new/duty?station=RFJ").text)
     assert len(seen) == LONGEST_LIST + 1
     assert browser.post("/new/duty?station=RFJ", {"station": "RFJ", "seen": seen, "pin": PIN}).status_code == 302
     assert load_actor("relief").on_duty_at == "RFJ"

@@ -31,7 +31,7 @@ def due(person, record, address="/"):
         found = page.partition(f'/{record.number}"><b>')[2].partition("</article>")[0]
     else:
         found = re.search(r'<div class="due">.*?</div>', page, re.S)[0]
-    buttons = re.findall(r'<(?:a class="button|button class=")[^>]*>([^<]+)', found)
+    buttons = re.findall(r'<(?:a\s+class="button|button\s+class=")[^>]*>([^<]+)', found)
     return html.unescape(found), buttons
 
 

@@ -16,7 +16,7 @@ MOST = settings.DATA_UPLOAD_MAX_NUMBER_FIELDS
 
 
 def hidden(page):
-    found = re.findall(r'type="hidden" name="([^"]+)" value="([^"]*)"', page.text)
+    found = re.findall(r'type="hidden"\s+name="([^"]+)"\s+value="([^"]*)"', page.text)
     return {name: html.unescape(value) for name, value in found}
 
 

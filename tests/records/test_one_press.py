@@ -19,7 +19,7 @@ def button(person, paper, step):
 
 
 def press(person, html, **changed):
-    sent = dict(re.findall(r'name="(\w+)" value="([^"]*)"', html))
+    sent = dict(re.findall(r'name="(\w+)"\s+value="([^"]*)"', html))
     return person.browser().post(re.search('action="([^"]+)"', html)[1], sent | changed)
 
 

@@ -124,7 +124,7 @@ def test_a_finished_paper_memo_keeps_its_real_times_and_changes_nothing_that_is_
 def test_a_paper_memo_that_is_refused_keeps_its_scan():
     assert "This is before the time above it" in from_paper("failure", closed_at=ago(250)).text
     assert "is in the future" in from_paper("failure", closed_at=ago(-10)).text
-    note = re.search(r'type="hidden" name="scan" value="([^"]+)"', from_paper("failure", pin="000000").text)[1]
+    note = re.search(r'type="hidden"\s+name="scan"\s+value="([^"]+)"', from_paper("failure", pin="000000").text)[1]
     assert from_paper("failure", scan=note + "x").status_code == 422
     assert from_paper("failure", scan=[note, ""]).status_code == 302  # A browser sends its empty file box too.
     assert status("RFJ/23") == "in_service"

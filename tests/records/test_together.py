@@ -20,7 +20,7 @@ class Form:
         self.browser, self.address = person.browser(), address
         self.text = html.unescape(self.browser.get(address).text)
         form = self.text[self.text.index("data-step") :]
-        self.hidden = dict(re.findall(r'<input type="hidden" name="([^"]+)" value="([^"]*)"', form))
+        self.hidden = dict(re.findall(r'<input\s+type="hidden"\s+name="([^"]+)"\s+value="([^"]*)"', form))
 
     def send(self, typed):
         return self.browser.post(self.address, self.hidden | {"pin": PIN} | typed)
@@ -46,7 +46,7 @@ def test_one_pin_offers_the_gear_and_rectifies_it_and_another_accepts_it_and_clo
     memo, notice = acknowledged("RFJ/23"), working()
     form = offering(notice)
     assert memo.record.steps["rectify"].statement in form.text
-    assert not re.search(r'name="with"[^>]* checked', form.text)
+    assert not re.search(r'name="with"[^>]*\schecked', form.text)
     assert form.text.count("<textarea") == 1
     assert [form.send(with_rectification(memo)).status_code for _ in range(2)] == [302, 302]
     reconnection = Record.objects.get(kind="reconnection").number
@@ -73,7 +73,7 @@ def test_a_fault_in_the_second_step_records_neither_and_keeps_what_was_typed():
     reply = offering(notice).send(OFFERED | {"with": memo.number})
     assert reply.context["faults"] == {"Cause": ["This is required."]}
     assert "Contacts renewed" in reply.text
-    assert re.search(r'name="with"[^>]* checked', reply.text)
+    assert re.search(r'name="with"[^>]*\schecked', reply.text)
     assert (notice.now.state, memo.now.state) == ("working", "acknowledged")
 
 

@@ -30,7 +30,7 @@ def found(text, kind="failure"):
 
 def test_the_register_in_view_is_marked_in_the_list():
     page = officer.browser().get("/registers/reset").text
-    assert re.findall(r'href="([^"]+)" aria-current="page"', page.partition("<main")[2]) == ["/registers/reset"]
+    assert re.findall(r'href="([^"]+)"\s+aria-current="page"', page.partition("<main")[2]) == ["/registers/reset"]
 
 
 def test_gear_a_division_and_a_station_are_found_as_people_write_them():

@@ -84,7 +84,7 @@ def test_an_export_says_that_its_times_are_ist_and_no_other_zone_loads(tmp_path)
 
 def preview(browser, text):
     page = browser.post("/administration", {"files": SimpleUploadedFile("sheet.csv", text.encode())}).text
-    return page, dict(re.findall(r'name="(upload|shown)" value="([^"]*)"', page))
+    return page, dict(re.findall(r'name="(upload|shown)"\s+value="([^"]*)"', page))
 
 
 def test_a_preview_stresses_what_a_route_loses(tmp_path):

@@ -17,7 +17,7 @@ from workflows.staff.models import Token, User
 from workflows.wording import from_json, listed, say, sentence, to_json
 
 # Staff say these as they are. So too any word wholly in capitals, such as JPO or a station's code.
-AS_THEY_ARE = {"Railway", "Ops", "English", "iii", "WebP"}
+AS_THEY_ARE = {"Railway", "Ops", "English", "ii", "iii", "WebP"}
 
 
 @pytest.fixture

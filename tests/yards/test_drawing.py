@@ -27,7 +27,7 @@ def shown(call='"RFJ"', person=sm, request=None, **context):
 
 def gear(html):
     """By spoken name: its classes, its address and its shapes."""
-    found = re.findall(r'<a class="([^"]*)" href="([^"]*)"><title>(.*?)</title>(.*?)</a>', html)
+    found = re.findall(r'<a\s+class="([^"]*)"\s+href="([^"]*)"><title>(.*?)</title>(.*?)</a>', html)
     return {name: (classes, address, shapes) for classes, address, name, shapes in found}
 
 
@@ -48,7 +48,7 @@ def test_each_state_is_spoken_has_a_mark_of_its_own_and_opens_its_trouble():
         "Point 31/32, Siding: Suspect": check,
     }
     assert [drawing[name][1] for name in troubles] == [f"/incidents/{each.number}" for each in troubles.values()]
-    assert len({re.search(r'class="mark" d="M\d+ \d+(.*?)"', drawing[name][2])[1] for name in troubles}) == 4
+    assert len({re.search(r'class="mark"\s+d="M\d+ \d+(.*?)"', drawing[name][2])[1] for name in troubles}) == 4
     assert "23 · clamped R" in drawing["Point 23, Loop: Failed, Clamped in Reverse"][2]
     assert drawing["Signal S1, Down Home: Keep at ON"][0] == "signal at-on"
 
@@ -125,7 +125,7 @@ def test_a_stations_page_has_its_yard_and_what_is_open_and_works_without_a_diagr
 
 def test_a_stations_page_is_sent_again_only_when_something_has_happened():
     browser = controller.browser()
-    poll = re.search(r'id="live" hx-get="(.*?)"', browser.get("/stations/RFJ").text)[1]
+    poll = re.search(r'id="live"\s+hx-get="(.*?)"', browser.get("/stations/RFJ").text)[1]
     assert browser.get(poll, headers={"HX-Request": "true"}).status_code == 204
     fail("RFJ/LC9")
     assert "Gate LC9: Failed" in controller.browser().get(poll, headers={"HX-Request": "true"}).text
