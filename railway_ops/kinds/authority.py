@@ -89,9 +89,6 @@ class TrainPage(OpeningPage):
         self.takes = {"route": own["route"], "train": own["train"], **self._asked_for_points(), **own}
         if not self.posted and (name := self._last_secured_by()):
             self.typed.setdefault("by", name)
-        if not self.posted and isinstance(self.record, Authority):
-            given = number_just_given(self.situation, self.record.gates, self.typed.get("train", ""))
-            self.typed.setdefault("gate_private_number", given)
 
     @property
     def plan(self) -> str:
@@ -181,6 +178,9 @@ class TrainPage(OpeningPage):
     def fields(self, errors: Mapping[str, list[str]], objecting: set[str]) -> list[controls.Control]:
         if self.needs_line_verified:
             self.takes = {**self.takes, "line_verified_by": controls.required(self.takes["line_verified_by"])}
+        if not self.posted and isinstance(self.record, Authority):
+            given = number_just_given(self.situation, self.record.gates, self.typed.get("train", ""))
+            self.typed.setdefault("gate_private_number", given)
         foreseen = foresee(self.act) if self.record.station_id else []
         return super().fields(errors, objecting | {refusal.rule for refusal in foreseen})
 

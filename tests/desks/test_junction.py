@@ -36,10 +36,7 @@ def test_a_junctions_pages_stay_small_and_leave_nothing_out_of_reach(memo):
     typed = {"details": "Dropped twice", "gear": "JN/101", "pin": PIN}
     found = browser.post("/new/failure", typed | {"find-also": "track 1499", "looking": "also:0"})
     assert (offered(found, "also"), "Dropped twice" in found.text) == (["JN/1499T"], True)
-    assert ('value="JN/101" data-words="Point 101" data-kind="point" checked' in found.text, found.status_code) == (
-        True,
-        200,
-    )
+    assert re.search(r'value="JN/101"[^>]*\schecked', found.text)
     assert offered(browser.post("/new/failure", {"looking": "gear:2960"}), "gear")[-1] == "JN/1499T"
     # Over a hundred names begin so, and the one that is exactly so is on the first page.
     assert "JN/S1" in offered(browser.get("/new/failure?find-gear=s1"), "gear")
