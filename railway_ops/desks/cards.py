@@ -1,13 +1,15 @@
 """Records as a desk shows them: each with what is due on it and what has been said about it."""
 
+from collections.abc import Collection, Iterator
+
 from railway_ops.records.cards import Card, card_for
-from railway_ops.web.kinds import SITES, site_of
+from railway_ops.web.kinds import BACKLOG, SITES, site_of
 from workflows.engine import queries
 from workflows.engine.actor import Actor
 from workflows.engine.archive import StoredSituation
-from workflows.engine.models import Held, Record
+from workflows.engine.models import Advice, Held, Record
 from workflows.engine.procedure import Procedure
-from workflows.staff.models import Role
+from workflows.staff.models import HEADQUARTERS, Role
 
 # A desk that nobody clears must not grow slower. The urgent come first, then the latest.
 MOST_ADVICES = 50
@@ -19,8 +21,7 @@ def of_role(actor: Actor, role: Role, situation: StoredSituation) -> list[Card]:
     situation.survey(*stations)
     situation.yard.survey(*stations)
     held = [holding for station in stations for holding in situation.at(station) if SITES[holding.kind].on_desks]
-    unread = queries.unread_by(actor.user, role, stations, MOST_ADVICES)
-    unread.sort(key=lambda each: each[0].pk)
+    unread = sorted(_unread(actor, role, stations), key=lambda each: each[0].pk)
     wanted = [each.number for each in held] + [number for _, number in unread]
     wanted += [number for site in SITES.values() for number in site.desk_numbers(role, stations)]
     if role == Role.LOCO_PILOT:
@@ -35,6 +36,15 @@ def of_role(actor: Actor, role: Role, situation: StoredSituation) -> list[Card]:
     for card in found.values():
         card.mine = card.mine or site_of(card.record).desk_dues(card.record, role)
     return sorted(found.values(), key=lambda card: card.record.began_at)
+
+
+def _unread(actor: Actor, role: Role, stations: Collection[str]) -> Iterator[tuple[Advice, str]]:
+    routine = 0
+    for advice, number in queries.unread_by(actor.user, role, stations, MOST_ADVICES):
+        routine += not advice.urgent
+        if role in HEADQUARTERS and routine > BACKLOG:
+            return
+        yield advice, number
 
 
 def on_duty(situation: StoredSituation, station: str) -> list[Procedure]:

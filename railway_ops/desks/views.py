@@ -15,7 +15,7 @@ from railway_ops.desks.rows import crowding, rows_of, trains_among
 from railway_ops.records import reach
 from railway_ops.records.cards import Card, card_for
 from railway_ops.web.access import Visit, signed_in
-from railway_ops.web.kinds import SITES, site_of
+from railway_ops.web.kinds import BACKLOG, SITES, site_of
 from railway_ops.web.polling import look, nothing_new
 from workflows import clock
 from workflows.engine.actor import Actor
@@ -59,15 +59,16 @@ def desk(request: Visit) -> HttpResponse:
     return render(request, template, context | gather(actor, found[role], situation))
 
 
-def _sorted_out(found: list[Card]) -> Context:
-    rows = rows_of(found)
+def _sorted_out(found: list[Card], in_control: bool = False) -> Context:
+    rows, advices = rows_of(found), [advice for card in found for advice in card.advices]
+    has_backlog = in_control and sum(not advice.urgent for advice in advices) >= BACKLOG
     return {
         "many": MANY,
         "in_full": IN_FULL,
         "for_you": [row for row in rows if row.calls],
         "with_others": [row for row in rows if row.open_cards and not row.calls],
         "to_read": [card for card in found if card.news and not card.alarms],
-        "more_to_read": sum(len(card.advices) for card in found) >= cards.MOST_ADVICES,
+        "more_to_read": has_backlog or len(advices) >= cards.MOST_ADVICES,
     }
 
 
@@ -144,11 +145,12 @@ def _with_board(actor: Actor, found: list[Card], situation: StoredSituation) -> 
     # A step changes one stop of fifty, so each is drawn only when it differs. One out of sight has no link.
     unseen = sorted({stop.code for line in lines for stop in line} - actor.sight)
     likeness = repr((cast(StoredYard, situation.yard).shelf.edition, get_language(), unseen))
-    return _sorted_out(found) | {"lines": lines, "board_likeness": likeness, "trains": trains_among(found)}
+    context = {"lines": lines, "board_likeness": likeness, "trains": trains_among(found)}
+    return _sorted_out(found, in_control=True) | context
 
 
 def _fault_control(actor: Actor, found: list[Card], situation: StoredSituation) -> Context:
-    context = _sorted_out(found)
+    context = _sorted_out(found, in_control=True)
     calls = [card for card in found if card.is_call]
     phones = board.whom_to_ring({card.record.station_id for card in calls}, situation)
     for card in calls:
@@ -156,6 +158,7 @@ def _fault_control(actor: Actor, found: list[Card], situation: StoredSituation) 
     return context | {
         "calls": [row for row in context["for_you"] if row.main.is_call],
         "to_pass_on": [row for row in context["for_you"] if row.dues and not row.main.is_call],
+        "more_to_pass_on": sum(card.record.has_ended for card in found if card.mine) >= BACKLOG,
         "alerts": [row for row in context["for_you"] if not row.dues],
     }
 

@@ -24,7 +24,7 @@ from railway_ops.registers.columns import (
     yes_no,
 )
 from railway_ops.registers.filters import NOT_KNOWN, NOT_KNOWN_CHOICE, Choice, Records, RegisterFilter
-from railway_ops.web.kinds import FAILURES, KindSite, Panel, Shown, register
+from railway_ops.web.kinds import BACKLOG, FAILURES, KindSite, Panel, Shown, register
 from railway_ops.web.links import path_to
 from workflows import clock
 from workflows.engine import queries
@@ -235,12 +235,13 @@ class FailureSite(KindSite[Failure]):
             yield say("{gear} was left out: it is failed under {number}.", gear=each["gear"], number=each["number"])
 
     def desk_numbers(self, role: Role, stations: Collection[str]) -> Iterable[str]:
-        """Closed memos whose rectification Fault Control has still to pass on."""
+        """The latest closed memos whose rectification Fault Control has still to pass on."""
         if role != Role.FAULT_CONTROL:
             return ()
         lately = Record.objects.filter(kind=Failure.KIND, ended_at__gt=clock.now() - PASSED_ON_WITHIN)
         theirs = lately.alias(place=UNINDEXED_STATION).filter(place__in=stations, authors__has_key="close")
-        return theirs.exclude(authors__has_key="advise_control").values_list("number", flat=True)
+        waiting = theirs.exclude(authors__has_key="advise_control").order_by("-ended_at")
+        return waiting.values_list("number", flat=True)[:BACKLOG]
 
     def desk_dues(self, record: Failure, role: Role) -> list[Due]:
         if role == Role.FAULT_CONTROL and record.state == ISSUED and not record.attended:

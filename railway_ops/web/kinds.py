@@ -31,6 +31,8 @@ if TYPE_CHECKING:
 
 # The headings under which registers are listed, in their order.
 FAILURES, WORK, TRAINS, STATION = SHELVES = (say("Failures"), say("Work on gear"), say("Trains"), say("The station"))
+# A control desk is drawn again at every step in its division, so it shows only the latest of its routine work.
+BACKLOG = 10
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 """The few queries that every page and step makes, in plain SQL (see `workflows.sql`)."""
 
 import json
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from datetime import datetime
 from typing import Any, NamedTuple
 
@@ -81,7 +81,7 @@ def edition_and_duties(username: str) -> tuple[object, list[tuple[Any, ...]]]:
     return found[0][0], [row[1:] for row in found if row[1]]
 
 
-def unread_by(user: str, role: Role, stations: Collection[str], most: int) -> list[tuple[Advice, str]]:
+def unread_by(user: str, role: Role, stations: Collection[str], most: int) -> Iterator[tuple[Advice, str]]:
     """What waits for this user in this role, with each record's number. The urgent come first, then the latest."""
     found = sql.rows(
         f"""SELECT {sql.columns(Advice)}, (SELECT number FROM workflows_record WHERE id = record_id)
@@ -89,7 +89,7 @@ def unread_by(user: str, role: Role, stations: Collection[str], most: int) -> li
         AND ("user" = %s OR "user" = '' AND station IN ({each(stations)})) ORDER BY urgent DESC, id DESC LIMIT %s""",
         [role, user, *stations, most],
     )
-    return [(sql.instance(Advice, advice), number) for *advice, number in found]
+    return ((sql.instance(Advice, advice), number) for *advice, number in found)
 
 
 class Posted(NamedTuple):
