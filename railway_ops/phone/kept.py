@@ -9,6 +9,7 @@ from django.conf import settings
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import render
 from django.templatetags.static import static
+from django.utils import translation
 from django.views.decorators.cache import never_cache
 
 from railway_ops.accounts import phones
@@ -24,8 +25,9 @@ from workflows.network.models import Station
 from workflows.procedures.failure import Failure
 from workflows.staff.models import Role
 
-STYLES = ("site.css", "forms.css", "yard.css", "phone/phone.css")
+STYLES = ("fonts.css", "site.css", "forms.css", "yard.css", "phone/phone.css")
 SCRIPTS = ("site.js", "yard.js", "phone/store.js", "phone/photographs.js", "phone/app.js", "phone/kept.js")
+FONTS = {"en": ["NotoSans"], "hi": ["NotoSans", "NotoSansDevanagari"]}
 # Stations with no call are added only up to this many in all, since someone may be posted to a whole division.
 STATIONS = 6
 
@@ -47,7 +49,8 @@ class Call:
 @dataclass(frozen=True)
 class Place:
     station: Station
-    gear_in_calls: list[str]
+    # The gear of its gravest call, on which its yard opens.
+    focus: list[str]
     contacts: list[Contact]
 
 
@@ -77,7 +80,7 @@ def _calls(request: Visit) -> list[Call]:
 def _places(request: Visit, calls: list[Call]) -> list[Place]:
     gear: dict[str, list[str]] = {}
     for call in calls:
-        gear.setdefault(call.record.station_id, []).extend(call.record.covers)
+        gear.setdefault(call.record.station_id, call.record.covers)
     quiet = sorted(request.actor.stations(Role.MAINTAINER) - gear.keys())
     codes = [*gear, *quiet[: max(0, STATIONS - len(gear))]]
     situation = request.situation
@@ -88,8 +91,10 @@ def _page(request: HttpRequest, **context: Any) -> HttpResponse:
     styles, scripts = _addresses(STYLES), _addresses(SCRIPTS)
     context |= {"made": clock.now(), "styles": styles, "scripts": scripts}
     response = render(request, "phone/kept.html", context)
+    families = FONTS[translation.get_language()]
+    fonts = [static(f"fonts/{family}-{weight}.woff2") for family in families for weight in ("Regular", "Bold")]
     # The service worker keeps these with the page, and learns from the time how wrong the phone's clock is.
-    response["X-Needs"], response["X-Now"] = " ".join(styles + scripts), stamp()
+    response["X-Needs"], response["X-Now"] = " ".join(styles + scripts + fonts), stamp()
     return response
 
 

@@ -33,6 +33,7 @@ def read(monkeypatch):
         ("RAILWAY_OPS_SMTP_URL", "smtp://user:hush@mail.example.org?tls=1", "nothing after"),
         ("RAILWAY_OPS_SMTP_URL", "smtps://user:hush@", "names no host"),
         ("RAILWAY_OPS_EMAIL_FROM", "ops@example.org\nhush", "one line"),
+        ("RAILWAY_OPS_PUSH_HOSTS", "https://push.invalid/hush", "must list hosts"),
         ("RAILWAY_OPS_SMS_URL", "sms.example.org/send?key=hush", "must start with https://"),
         ("RAILWAY_OPS_SMS_URL", "https://sms.example.org/send?key=hush#hush", "%23"),
         ("RAILWAY_OPS_SMS_HEADERS", "{'key': 'hush'}", "not JSON: see character 2"),

@@ -1,3 +1,5 @@
+import re
+
 import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
@@ -31,7 +33,7 @@ def test_every_file_that_it_needs_is_listed_and_served():
     browser = esm.browser()
     reply = browser.get("/phone/kept")
     needs = reply["X-Needs"].split()
-    assert reply.text.count('"/static/') == len(needs)
+    assert set() < set(re.findall('"(/static/[^"]+)"', reply.text)) <= set(needs)
     assert {browser.get(each).status_code for each in needs} == {200}
 
 

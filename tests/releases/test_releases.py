@@ -22,6 +22,7 @@ def test_what_a_release_stored_opens_verifies_and_carries_on(release, stored_as,
     else:
         shutil.copytree(release / "data", installation.folder)
     assert installation.run("verify") == facts["verified"]
+    assert (installation.folder / "keys/push.key").stat().st_mode & 0o777 == 0o600
     now = csv.DictReader(installation.run("export_register", "failure").splitlines())
     for then, row in zip(csv.DictReader(facts["register"]), now, strict=True):
         assert then.items() <= row.items()

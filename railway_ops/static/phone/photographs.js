@@ -12,8 +12,8 @@
     let small;
     for (const [side, quality] of TRIES) {
       const scale = Math.min(1, side / Math.max(picture.width, picture.height));
-      canvas.width = Math.ceil(picture.width * scale);
-      canvas.height = Math.ceil(picture.height * scale);
+      canvas.width = Math.round(picture.width * scale) || 1;
+      canvas.height = Math.round(picture.height * scale) || 1;
       const pen = Object.assign(canvas.getContext("2d"), { fillStyle: "#fff", imageSmoothingQuality: "high" });
       pen.fillRect(0, 0, canvas.width, canvas.height);
       pen.drawImage(picture, 0, 0, canvas.width, canvas.height);

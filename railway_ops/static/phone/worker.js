@@ -56,6 +56,7 @@ addEventListener("fetch", function (event) {
   if (address.pathname === KEPT) fromTheCopy(KEPT);
   else if (request.mode === "navigate") event.respondWith(liveOrCopy(request));
   else if (address.searchParams.has("kept")) fromTheCopy(request);
+  else if (request.destination === "font" && request.referrer.includes("?kept=")) fromTheCopy(request);
 });
 
 // Catching up.
