@@ -11,7 +11,7 @@ def closed_memos():
 
 
 def test_a_control_desk_shows_the_latest_of_its_routine_word_and_all_that_is_urgent():
-    urgent = sm.take(fail("RFJ/S2"), "unreachable")
+    urgent = sm.take(fail("RFJ/S2"), "unreachable", tried="Rang twice")
     oldest, *_, latest = closed_memos()
     desk = controller.browser()
     page = desk.get("/").text
