@@ -149,7 +149,7 @@ def test_the_desks_and_forms_look_right_in_hindi(enter):
         expect(screen.page.locator("html")).to_have_attribute("lang", "hi")
     sm.looks_right("hindi-desk")
     sm.click("विफलता दर्ज करें")
-    sm.choose("S2", "बुझा हुआ")
+    sm.choose("S2", "बत्ती बुझी हुई")
     sm.looks_right("hindi-report")
     sm.sign()
     sm.sees("विफलता मेमो जारी हुआ")

@@ -58,6 +58,7 @@ def test_an_empty_installation_comes_to_its_first_signed_memo_in_the_browser(tmp
         sm.choose("S1", "No light")
         sm.sign("135791")
         sm.sees("Failure memo issued")
+        sm.page.goto(sm.record)
         assert re.search(r"BBU/FM/\d{4}/0001.*SM Bhabua Road", sm.printed("first-memo"))
     assert "Records: 2." in installation.run("verify")
 
