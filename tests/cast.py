@@ -88,6 +88,7 @@ class Person:
 sm, sm_jhn, sm_imge, sm_grru, sm_gaya = map(Person, ["sm", "sm.jhn", "sm.imge", "sm.grru", "sm.gaya"])
 esm, esm2, lapsed, stranger = map(Person, ["esm", "esm2", "lapsed", "stranger"])
 controller, fault, officer, officer_dnr = map(Person, ["controller", "fault", "officer", "officer.dnr"])
+supervisor = Person("supervisor")
 relief, both, pilot, pilot2 = map(Person, ["relief", "both", "pilot", "pilot2"])
 
 

@@ -176,6 +176,7 @@ def _loco_pilot(actor: Actor, found: list[Card], situation: StoredSituation) -> 
 DESKS: dict[Role, tuple[str, Callable[[Actor, list[Card], StoredSituation], Context]]] = {
     Role.STATION_MASTER: ("desks/station_master.html", _station_master),
     Role.MAINTAINER: ("desks/maintainer.html", _maintainer),
+    Role.SUPERVISOR: ("desks/maintainer.html", _maintainer),
     Role.SECTION_CONTROLLER: ("desks/board.html", _with_board),
     Role.FAULT_CONTROL: ("desks/fault_control.html", _fault_control),
     Role.OFFICER: ("desks/board.html", _with_board),

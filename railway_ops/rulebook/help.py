@@ -49,6 +49,9 @@ BY_ROLE = {
         (say("You have no phone"), say("Sign on the SM’s screen, with your own PIN.")),
         (say("Checks that are owed"), say("Circulars lists them for each of your stations.")),
     ],
+    Role.SUPERVISOR: [
+        (say("Your desk"), say("It shows what waits for you, and who is attending what at your stations.")),
+    ],
     Role.SECTION_CONTROLLER: [
         (say("The board"), say("It shows what is failed or disconnected on each line. Press a station for its yard.")),
         (say("The SM cannot reach the Maintainer"), say("Open the failure, and advise Fault Control.")),

@@ -95,7 +95,7 @@ def _read_posting(row: Row, layout: Layout, before: Person) -> Posting:
     if "competency_until" not in row.cells:
         dates = (old.competency_until for old in before.postings if old.role == posting.role)
         posting.competency_until = next(dates, None)
-    if posting.role in (Role.STATION_MASTER, Role.MAINTAINER) and not posting.stations:
+    if posting.role in (Role.STATION_MASTER, Role.MAINTAINER, Role.SUPERVISOR) and not posting.stations:
         row.reject("stations", f"list the stations where this {Role(posting.role).label} is posted.")
     known = (layout.stations[code] for code in posting.stations if code in layout.stations)
     if elsewhere := [each.code for each in known if each.division_id != posting.division_id]:

@@ -119,6 +119,7 @@ THAT_PILOT = Party(say("the Loco Pilot"), (Role.LOCO_PILOT,), _named_in_it, say(
 POSTED_SM = Party(say("the SM"), (Role.STATION_MASTER,), _posted_here, say("{party} posted at {station}"))
 THAT_SM = Party(say("the SM"), (Role.STATION_MASTER,), _opened_it, say("{party} who holds this duty"))
 MAINTAINER = Party(say("the Maintainer"), (Role.MAINTAINER,), _posted_here, say("{party} for {station}"))
+SUPERVISOR = Party(say("the Supervisor"), (Role.SUPERVISOR,), _posted_here, say("{party} for {station}"))
 CONTROLLER = Party(say("the Controller"), (Role.SECTION_CONTROLLER,), _posted_here, say("{party} for {station}"))
 FAULT_CONTROL = Party(say("Fault Control"), (Role.FAULT_CONTROL,), _posted_here, say("{party} for {station}"))
 OFFICER = Party(say("an Officer"), (Role.OFFICER,), _posted_here, say("{party} for {station}"))

@@ -11,6 +11,7 @@ from workflows.wording import Terms
 class Role(Terms):
     STATION_MASTER = "station_master", "Station Master"
     MAINTAINER = "maintainer", "Maintainer"
+    SUPERVISOR = "supervisor", "Supervisor"
     SECTION_CONTROLLER = "section_controller", "Section Controller"
     FAULT_CONTROL = "fault_control", "Fault Control"
     OFFICER = "officer", "Officer"
