@@ -6,7 +6,7 @@ from django import forms
 from django.contrib import messages
 from django.db import transaction
 from django.db.models import QuerySet
-from django.http import Http404, HttpResponse
+from django.http import Http404, HttpResponse, QueryDict
 from django.shortcuts import redirect, render
 
 from railway_ops.accounts.log import log
@@ -16,6 +16,8 @@ from railway_ops.spreadsheets.layout import GEAR
 from railway_ops.spreadsheets.network import load_rows
 from railway_ops.spreadsheets.reading import BadFiles
 from railway_ops.web.access import Visit
+from railway_ops.web.forms import DayField
+from workflows import clock
 from workflows.engine import gateway
 from workflows.engine.actor import Actor
 from workflows.engine.refusals import Refused
@@ -36,6 +38,29 @@ class GearForm(forms.Form):
     crossover = forms.CharField(label=say("Crossover, if it is an end of one"), required=False, max_length=40)
     signal = forms.CharField(label=say("Signal that it controls"), required=False, max_length=62)
     towards = forms.CharField(label=say("Station in advance"), required=False, max_length=10)
+    make = forms.CharField(label=say("Make"), required=False, max_length=100)
+    installed = DayField(label=say("Date installed"), required=False)
+    asset_code = forms.CharField(label=say("Asset code"), required=False, max_length=40)
+
+    def clean_installed(self) -> str:
+        """As a sheet's cell would give it."""
+        day = self.cleaned_data["installed"]
+        if day and day > clock.today():
+            raise forms.ValidationError(str(say("{time} is in the future.", time=f"{day:%d-%m-%Y}")))
+        return str(day or "")
+
+
+class ParticularsForm(GearForm):
+    """What can be changed of listed gear without touching any rule."""
+
+    def __init__(self, gear: Gear, typed: QueryDict | None) -> None:
+        super().__init__(typed, initial=vars(gear))
+        self.fields = {name: self.fields[name] for name in ("description", "make", "installed", "asset_code")}
+
+
+def _row(gear: Gear, **cells: str) -> Row:
+    kept = {"place": gear.place, "name": gear.name, "kind": gear.kind, "retired": "yes" if gear.retired else "no"}
+    return Row("", kept | cells)
 
 
 @administrators_only
@@ -43,23 +68,26 @@ def gear(request: Visit) -> HttpResponse:
     places = [*Station.objects.order_by("pk"), *Section.objects.order_by("pk")]
     place = next((each for each in places if each.pk == request.GET.get("place")), next(iter(places), None))
     there = sorted(Gear.objects.filter(place=place.pk if place else ""), key=lambda each: natural(each.ref))
-    form, rows = GearForm(request.POST if "add" in request.POST else None), []
+    typed, rows = request.POST if "add" in request.POST else None, []
+    edited = next((each for each in there if each.name == request.GET.get("edit")), None)
+    form = ParticularsForm(edited, typed) if edited else GearForm(typed)
     if chosen := next((each for each in there if each.name == request.POST.get("turn")), None):
         ends = [each for each in there if each == chosen or (each.crossover and each.crossover == chosen.crossover)]
-        retired = "no" if chosen.retired else "yes"
-        rows = [Row("", {"place": e.place, "name": e.name, "kind": e.kind, "retired": retired}) for e in ends]
+        rows = [_row(each, retired="no" if chosen.retired else "yes") for each in ends]
+    elif edited and form.is_valid():
+        rows = [_row(edited, **form.cleaned_data)]
     elif place and form.is_valid():
         if any(each.name.upper() == form.cleaned_data["name"].upper() for each in there):
             form.add_error("name", say("This place has gear of that name already."))
         else:
             rows = [Row("", {"place": place.pk} | form.cleaned_data)]
-    context: dict[str, object] = {"places": places, "place": place, "gear": there, "form": form}
+    context: dict[str, object] = {"places": places, "place": place, "gear": there, "form": form, "edited": edited}
     try:
-        if rows:
+        if place and rows:
             for warning in load_rows(GEAR, rows, request.user).warnings:
                 messages.warning(request, warning)
             messages.success(request, say("Saved."))
-            return redirect(request.get_full_path())
+            return redirect(f"{request.path}?place={place.pk}")
     except BadFiles as error:
         context["problems"] = list(error.problems)
     return render(request, "administration/gear.html", context)

@@ -1,15 +1,16 @@
 """Reading one row's cells as codes, choices, numbers and dates."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
-from datetime import date
+from datetime import date, datetime
 from functools import lru_cache
 
 from django.db import models
 
-from railway_ops.spreadsheets.moments import could_be_month_first, read_date
+from railway_ops.spreadsheets.moments import could_be_month_first, read_date, read_moment
 from railway_ops.spreadsheets.values import ERROR, NO_VALUE
+from workflows import clock
 from workflows.wording import listed, quoted, sentence
 
 NOTHING = {"-", "--", "–", "—", "n/a", "n.a.", "na", "nan", "nil", "none", "null", "\\n"}
@@ -18,6 +19,9 @@ LIKE_A_FORMULA = re.compile(r"'*\s*[=+\-@]")
 DITTO = re.compile(r"""(?i)-+ ?(do|वही) ?-*|do ?-+|ditto|(same )?as above|["“”〃]|''|,,""")
 # Control characters, and what Hindi and accents become when a file is saved or opened in the wrong encoding.
 DAMAGED = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\ufffd]|(?<!\S)\?\?\?|à[¤¥]|â€|[ÂÃ][¡-¿]")
+
+# The first day that the site's own date boxes take.
+EARLIEST = date(1950, 1, 1)
 
 
 @lru_cache(maxsize=1024)
@@ -106,9 +110,20 @@ class Row:
         return value
 
     def day(self, column: str) -> date | None:
+        return self._day(column, read_date)
+
+    def past_day(self, column: str) -> date | None:
+        """Being past, it may have a year of two digits, or be a spreadsheet's count of days."""
+        found = self._day(column, read_moment)
+        found = found.date() if isinstance(found, datetime) else found
+        if found and not EARLIEST <= found <= clock.today():
+            self.reject(column, f"{found:%d-%m-%Y} is not between {EARLIEST.year} and today. Give the whole year.")
+        return found
+
+    def _day(self, column: str, read: Callable[[str], date | None]) -> date | None:
         if not (text := self.text(column)):
             return None
-        if (found := read_date(text)) is None:
+        if (found := read(text)) is None:
             self.reject(column, f"{quoted(text)} is not a date. Write it day first with the whole year, as 31-01-2027.")
         elif could_be_month_first(text):
             self.warnings.append(f"{self.where}, {column}: {text} was read day first, as {found:%d %B %Y}.")

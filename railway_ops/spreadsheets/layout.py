@@ -35,7 +35,12 @@ STATIONS = Sheet(
 )
 SECTIONS = Sheet("sections", ("code", "from", "to", "working"), ("tracks",))
 GEAR = Sheet(
-    "gear", ("place", "name", "kind"), ("description", "crossover", "signal", "towards", "retired"), {"type": "kind"}
+    "gear",
+    ("place", "name", "kind"),
+    ("description", "crossover", "signal", "towards", "retired", "make", "installed", "asset_code"),
+    {"type": "kind", "manufacturer": "make"}
+    | dict.fromkeys(("date installed", "installed on", "date of installation", "installation date"), "installed")
+    | dict.fromkeys(("asset no", "asset number", "asset id"), "asset_code"),
 )
 # A route without its points would tell the SM that no signal depends on them, so those headings are required.
 ROUTES = Sheet(
@@ -99,7 +104,14 @@ class Layout:
             signal=row.text("signal", 62),
             towards=row.text("towards").upper(),
             retired=row.yes_no("retired", default=False),
+            make=row.text("make"),
+            installed=row.past_day("installed"),
+            asset_code=row.text("asset_code", 40),
         )
+        if re.fullmatch(r"\d([.,]\d+)?[eE]\+\d+", gear.asset_code):
+            row.reject(
+                "asset_code", f"{gear.asset_code} has lost its digits. Format the column as text, and retype it."
+            )
         if gear.crossover and gear.kind not in (GearKind.POINT, ""):
             row.reject("crossover", "only a point can be an end of a crossover.")
         gear = _lay(self.gear, gear, row, GEAR)

@@ -17,6 +17,7 @@ from railway_ops.spreadsheets.staff import STAFF, Person, read_people, stored_pe
 from railway_ops.spreadsheets.yards import YARDS, compared, guard_diagrams, read_diagrams, route_warnings
 from workflows import clock
 from workflows.engine.models import Hold
+from workflows.engine.snapshots import plain
 from workflows.ledger.writing import INSTALLATION, Pen
 from workflows.network import shipped_circulars as shipped
 from workflows.network.diagrams.models import Diagram, every_plan
@@ -136,7 +137,7 @@ def _guard_routes(rows: list[tuple[Row, Gear]], layout: Layout) -> None:
 
 
 def _columns(part: Part) -> dict[str, Any]:
-    return {column.name: getattr(part, column.attname) for column in part._meta.concrete_fields}
+    return {column.name: plain(getattr(part, column.attname)) for column in part._meta.concrete_fields}
 
 
 def _changed(report: Report, table: Sheet, model: type[P], rows: list[tuple[Row, P]]) -> list[P]:

@@ -22,6 +22,8 @@ HINTS = [
     ("gear: crossover", "A name that the ends of one crossover share"),
     ("gear: signal", "For an axle counter, the signal that it controls"),
     ("gear: towards", "For a signal in a section, the station in advance"),
+    ("gear: make, asset_code", "If you keep them. They are shown on the gear's page"),
+    ("gear: installed", "The day on which it was installed, day first, as 31-03-2019"),
     ("routes: normal, reverse, other_gear", "Names of gear, parted by commas"),
     ("staff: role", ", ".join(Role.values) + ". One row for each role that a person has"),
     ("staff: stations", "Required for an SM or a Maintainer. For others, empty means the whole division"),

@@ -140,6 +140,9 @@ class Gear(models.Model):
     signal = models.CharField(max_length=62, blank=True, help_text="The signal that an axle counter controls")
     towards = models.CharField(max_length=10, blank=True, help_text="The station in advance of a signal")
     retired = models.BooleanField(default=False, help_text="It stays on old records, and no new one can name it")
+    make = models.CharField(max_length=100, blank=True)
+    installed = models.DateField(null=True, blank=True)
+    asset_code = models.CharField(max_length=40, blank=True)
 
     def __str__(self) -> str:
         return self.name if self.kind == GearKind.OTHER else joined([lowered(self.get_kind_display()), self.name])
