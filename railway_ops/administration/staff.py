@@ -1,6 +1,5 @@
 """The list of staff, and one person's page."""
 
-from datetime import timedelta
 from typing import Any
 
 from django import forms
@@ -24,10 +23,9 @@ from railway_ops.web.access import Visit
 from railway_ops.web.forms import DayField
 from railway_ops.web.tables import Link, Table, Tags
 from workflows import clock
-from workflows.staff.models import Posting, Role, Token, User
+from workflows.staff.models import EXPIRING_WITHIN, Posting, Role, Token, User
 from workflows.wording import joined, say
 
-EXPIRING_WITHIN = timedelta(days=60)
 MOST_LISTED = 300
 RESETS = {each.__name__: each for each in (accounts.reset_pin, accounts.reset_totp, accounts.revoke_token)}
 

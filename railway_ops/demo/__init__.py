@@ -8,6 +8,7 @@ PIN = "123456"
 CAST = {
     "sm.bbu": (say("Station Master"), say("Bhabua Road")),
     "esm.bbu": (say("Maintainer"), say("Bhabua Road and its neighbours")),
+    "supervisor": (say("Supervisor"), say("The Senior Section Engineer of twelve stations")),
     "controller": (say("Section Controller"), say("DDU division")),
     "fault": (say("Fault Control"), say("DDU division")),
     "officer": (say("Officer"), say("Sr. DSTE, DDU")),

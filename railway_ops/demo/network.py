@@ -12,7 +12,8 @@ from railway_ops.demo.yards import DemoYard
 from workflows.network.models import Section
 
 Row = dict[str, str]
-BEAT = 4
+# The stations of one Maintainer, and of the supervisor.
+BEAT, SECTION = 4, 12
 NO_SUCH_NUMBER = "00000 00000"
 
 
@@ -98,6 +99,8 @@ def _staff(yards: list[Row]) -> Iterator[Row]:
                 " ".join(each["code"] for each in beat),
             )
     yield post("relief", "Relieving SM", "RSM/DDU", "station_master", stations="BBU PSE DGO")
+    section = " ".join(station["code"] for station in yards[:SECTION])
+    yield post("supervisor", "Senior Section Engineer Bhabua Road", "SSE/Sig/BBU", "supervisor", stations=section)
     yield post("controller", "Section Controller", "SCOR/DDU", "section_controller")
     yield post("fault", "Signal Fault Control", "SFC/DDU", "fault_control")
     yield post("officer", "Sr. DSTE DDU", "Sr.DSTE/DDU", "officer") | {"administrator": "yes"}

@@ -16,7 +16,7 @@ from workflows.network.models import Interlocking, Station
 from workflows.outbox import queue
 from workflows.outbox.models import Job
 from workflows.staff import pins
-from workflows.staff.models import User
+from workflows.staff.models import Posting, User
 
 DAYS = 100
 CASES = 35
@@ -43,6 +43,8 @@ def seed() -> None:
     Advice.objects.update(read_at=clock.now())
     Job.objects.all().delete()
     _tonight(stations, chance)
+    # A certificate for the supervisor to see to.
+    Posting.objects.filter(user__username="esm.cdmr").update(competency_until=clock.today() + timedelta(days=24))
     # Sealing all this would keep the worker from the visitor's own forms. Each is sealed when asked for.
     Job.objects.filter(name__in=[queue.SEAL, queue.ALERT]).delete()
 

@@ -21,6 +21,12 @@ def enter_demo(request: HttpRequest) -> HttpResponse:
     return back_to(request)
 
 
+def _cast() -> dict[str, Any]:
+    """A demo that an earlier release filled lacks the parts that were added since."""
+    there = set(User.objects.filter(username__in=CAST).values_list("username", flat=True))
+    return {user: part for user, part in CAST.items() if user in there}
+
+
 def demo(request: HttpRequest) -> dict[str, Any]:
     """A context processor."""
-    return {"demo_pin": PIN, "cast": CAST} if settings.DEMO else {}
+    return {"demo_pin": PIN, "cast": _cast} if settings.DEMO else {}

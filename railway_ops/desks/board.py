@@ -111,11 +111,12 @@ def _troubles(stations: Collection[str], situation: StoredSituation) -> dict[str
 
 
 def whom_to_ring(stations: Collection[str], situation: StoredSituation) -> dict[str, list[tuple[str, str]]]:
-    """Each station's Maintainers and then its SM, with their numbers."""
+    """Each station's Maintainers, its Supervisor and then its SM, with their numbers."""
     divisions = {code: situation.yard.station(code).division_id for code in stations}
-    maintainers = queries.posted_at(divisions, [Role.MAINTAINER]) if stations else []
+    people = queries.posted_at(divisions, [Role.MAINTAINER, Role.SUPERVISOR]) if stations else []
+    people.sort(key=lambda each: each.role == Role.SUPERVISOR)
     return {
-        code: [(f"{each.name}, {each.designation}", each.phone) for each in maintainers if code in each.stations]
+        code: [(f"{each.name}, {each.designation}", each.phone) for each in people if code in each.stations]
         + [(say("The SM at {code}", code=code), situation.yard.station(code).phone)]
         for code in stations
     }

@@ -8,7 +8,7 @@ from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.translation import get_language
 
-from railway_ops.desks import board, cards
+from railway_ops.desks import board, cards, supervising
 from railway_ops.desks.attention import attention, cards_by_role, own_beat
 from railway_ops.desks.phones import directory
 from railway_ops.desks.rows import crowding, rows_of, trains_among
@@ -139,6 +139,12 @@ def _maintainer(actor: Actor, found: list[Card], situation: StoredSituation) -> 
     return context | {"to_read": [card for card in context["to_read"] if card not in shown]}
 
 
+def _supervisor(actor: Actor, found: list[Card], situation: StoredSituation) -> Context:
+    context = _sorted_out(found)
+    stations = actor.stations(Role.SUPERVISOR)
+    return context | supervising.gather(stations, context["for_you"], context["with_others"], situation)
+
+
 def _with_board(actor: Actor, found: list[Card], situation: StoredSituation) -> Context:
     stations = actor.stations(Role.SECTION_CONTROLLER) | actor.stations(Role.OFFICER)
     lines = board.lines(stations, situation)
@@ -176,7 +182,7 @@ def _loco_pilot(actor: Actor, found: list[Card], situation: StoredSituation) -> 
 DESKS: dict[Role, tuple[str, Callable[[Actor, list[Card], StoredSituation], Context]]] = {
     Role.STATION_MASTER: ("desks/station_master.html", _station_master),
     Role.MAINTAINER: ("desks/maintainer.html", _maintainer),
-    Role.SUPERVISOR: ("desks/maintainer.html", _maintainer),
+    Role.SUPERVISOR: ("desks/supervisor.html", _supervisor),
     Role.SECTION_CONTROLLER: ("desks/board.html", _with_board),
     Role.FAULT_CONTROL: ("desks/fault_control.html", _fault_control),
     Role.OFFICER: ("desks/board.html", _with_board),

@@ -8,7 +8,7 @@ from django.urls import reverse
 
 from railway_ops.registers.columns import MAINTAINER, SM, about, plain, signer, yes_no
 from railway_ops.web.access import Visit, signed_in
-from railway_ops.web.kinds import WORK, KindSite, Place, register
+from railway_ops.web.kinds import WORK, KindSite, Place, Task, register
 from railway_ops.web.links import address_of
 from workflows.engine.actor import Actor
 from workflows.engine.groups import Group
@@ -96,6 +96,10 @@ class ConsentSite(KindSite[Consent]):
     def title(self, record: Consent) -> str:
         words = say("{gear}: staff at work") if record.consented_at and not record.has_ended else None
         return words.given(gear=record.about) if words else joined([record.TITLE, record.about], ": ")
+
+    def tasks(self, record: Consent) -> list[Task]:
+        words = say("At work with the SM’s consent") if record.consented_at else say("Waiting for the SM’s answer")
+        return Task.for_signers(record, words, record.consented_at or record.began_at)
 
     def sidebar(self, actor: Actor) -> Iterator[Place]:
         if Role.MAINTAINER in actor.roles and Group.KEYS not in actor.on_paper:

@@ -13,7 +13,7 @@ from railway_ops.records.timeline import Story
 from railway_ops.registers.columns import DETAINED, about, minutes, plain, signer
 from railway_ops.web.access import Visit
 from railway_ops.web.forms import whole_number
-from railway_ops.web.kinds import WORK, KindSite, Panel, Shown, register
+from railway_ops.web.kinds import WORK, KindSite, Panel, Shown, Task, register
 from railway_ops.web.tables import Link
 from workflows.engine.archive import StoredSituation
 from workflows.engine.history import Line
@@ -21,7 +21,7 @@ from workflows.engine.models import Held, Record
 from workflows.engine.placing import as_stated
 from workflows.engine.situation import OUT_OF_SERVICE
 from workflows.procedures.disconnection import Disconnection
-from workflows.procedures.disconnection.terms import REQUESTED
+from workflows.procedures.disconnection.terms import IN_HAND, REQUESTED
 from workflows.procedures.failure import Failure
 from workflows.procedures.reconnection import OFFERED, Reconnection
 from workflows.procedures.repercussion import repercussion
@@ -73,6 +73,15 @@ class DisconnectionSite(KindSite[Disconnection]):
         if record.has_ended:
             return say("{gear}: disconnection", gear=record.about)
         return say("{gear}: disconnected", gear=record.about)
+
+    def tasks(self, record: Disconnection) -> list[Task]:
+        if record.state == REQUESTED:
+            return Task.for_signers(record, say("Waiting for the SM’s answer"), record.began_at)
+        return Task.for_signers(record, say("Has a disconnection"), record.allowed_at)
+
+    def overdue(self, record: Disconnection) -> str:
+        is_over = record.overdue and record.state in IN_HAND
+        return super().overdue(record) or (say("A disconnection has run over its time.") if is_over else "")
 
     def out_since(self, record: Disconnection) -> datetime:
         return record.allowed_at or record.began_at

@@ -24,11 +24,11 @@ from railway_ops.registers.columns import (
     yes_no,
 )
 from railway_ops.registers.filters import NOT_KNOWN, NOT_KNOWN_CHOICE, Choice, Records, RegisterFilter
-from railway_ops.web.kinds import BACKLOG, FAILURES, KindSite, Panel, Shown, register
+from railway_ops.web.kinds import BACKLOG, FAILURES, KindSite, Panel, Shown, Task, register
 from railway_ops.web.links import path_to
 from workflows import clock
 from workflows.engine import queries
-from workflows.engine.actor import FAULT_CONTROL, Actor
+from workflows.engine.actor import FAULT_CONTROL, SUPERVISOR, Actor
 from workflows.engine.archive import naming
 from workflows.engine.history import Line
 from workflows.engine.models import Cover, Record
@@ -45,6 +45,7 @@ from workflows.network.models import (
 from workflows.procedures.failure import CLOSED, ISSUED, RECTIFIED, Cause, Department, Failure, Symptom
 from workflows.procedures.failure.history import gear_names
 from workflows.procedures.failure.terms import (
+    ACKNOWLEDGED,
     CAUSES,
     DEPARTMENTS,
     STAGES,
@@ -244,6 +245,10 @@ class FailureSite(KindSite[Failure]):
         return waiting.values_list("number", flat=True)[:BACKLOG]
 
     def desk_dues(self, record: Failure, role: Role) -> list[Due]:
+        if role == Role.SUPERVISOR and record.state == ISSUED and not record.attended:
+            # The Maintainer has the first few minutes, unless it is known already that none is coming.
+            is_wanted = self.overdue(record) or not record.authors.keys().isdisjoint(["unreachable", "hand_back"])
+            return [record.owed(SUPERVISOR, say("Not acknowledged yet."), "call_out")] if is_wanted else []
         if role == Role.FAULT_CONTROL and record.state == ISSUED and not record.attended:
             return [record.owed(FAULT_CONTROL, say("Not acknowledged yet."), "call_out")]
         if (
@@ -270,6 +275,20 @@ class FailureSite(KindSite[Failure]):
         if with_a_maintainer(record):
             return say("Maintainer on site") if record.arrived_at else say("Maintainer on the way")
         return say("Not acknowledged yet") if record.state == ISSUED else record.state_words
+
+    def tasks(self, record: Failure) -> Iterator[Task]:
+        authors = record.authors
+        if record.state == RECTIFIED:
+            yield Task(authors["rectify"], say("Waiting for the SM’s test"), record.rectified_at)
+        elif with_a_maintainer(record):
+            words = say("On site") if record.arrived_at else say("On the way")
+            since = record.arrived_at or record.acknowledged_at
+            steps = ("acknowledge", "arrive") if record.arrived_at else ("acknowledge",)
+            yield from (Task(authors[step], words, since) for step in steps if step in authors)
+            if record.attended and "acknowledge" not in authors:
+                yield from Task.for_signers(record, words, since)
+        if record.state in (ISSUED, ACKNOWLEDGED):
+            yield from (Task(user, say("Called out")) for user in record.called_out if user not in record.signers)
 
     def extent(self, record: Record, family: Iterable[Record]) -> int:
         return len(naming(record.number, record.covers))

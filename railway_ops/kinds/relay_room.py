@@ -10,7 +10,7 @@ from railway_ops.records.cards import card_for
 from railway_ops.registers.columns import SM, Column, about, plain, signer, yes_no
 from railway_ops.rulebook.entries import Entry
 from railway_ops.web.access import Visit, signed_in
-from railway_ops.web.kinds import WORK, KindSite, Place, register
+from railway_ops.web.kinds import WORK, KindSite, Place, Task, register
 from workflows.engine.actor import Actor
 from workflows.engine.groups import Group, is_on
 from workflows.engine.models import Held
@@ -18,7 +18,7 @@ from workflows.network.models import GearKind
 from workflows.procedures.consent import Consent
 from workflows.procedures.readings import last_reading
 from workflows.procedures.relay_room import RelayRoom
-from workflows.procedures.relay_room.terms import SCR
+from workflows.procedures.relay_room.terms import KEY_OUT, SCR
 from workflows.staff.models import Role
 from workflows.wording import joined, say
 
@@ -80,6 +80,9 @@ class RelayRoomSite(KindSite[RelayRoom]):
 
     def title(self, record: RelayRoom) -> str:
         return joined([record.about, record.state_words], ": ")
+
+    def tasks(self, record: RelayRoom) -> list[Task]:
+        return Task.for_signers(record, say("Has the key"), record.issued_at) if record.state == KEY_OUT else []
 
     def sidebar(self, actor: Actor) -> Iterator[Place]:
         if Role.STATION_MASTER in actor.roles and Group.KEYS not in actor.on_paper:

@@ -16,19 +16,24 @@ class Contact(NamedTuple):
 
 
 def whom_to_ring(story: Story, attending: Attending | None) -> list[Contact]:
-    """Whoever attends, or else each Maintainer who might; then the SMs and the Controller. Never the reader."""
+    """Whoever attends, or else each Maintainer who might; then the SMs, the Supervisor and the Controller.
+
+    Never the reader.
+    """
     main, actor = story.incident.main, story.actor
     code = main.station_id
     on_the_job = [attending.user] if attending else site_of(main).called_out(main)
     division = story.situation.yard.station(code).division_id
-    maintainers, controllers = {}, {}
-    for each in queries.posted_at({code: division}, [Role.MAINTAINER, Role.SECTION_CONTROLLER], also=on_the_job):
+    roles = [Role.MAINTAINER, Role.SUPERVISOR, Role.SECTION_CONTROLLER]
+    maintainers, above = {}, {}
+    for each in sorted(queries.posted_at({code: division}, roles, also=on_the_job), key=lambda e: roles.index(e.role)):
         if each.role == Role.MAINTAINER and each.user in on_the_job:
             maintainers[each.user] = Contact(each.name, "" if each.user == actor.user else each.phone, attending)
-        elif each.stations and each.user != actor.user and each.role == Role.SECTION_CONTROLLER:
-            controllers[each.user] = Contact(each.name, each.phone)
+        elif each.stations and each.user != actor.user and each.role != Role.MAINTAINER:
+            if each.user not in maintainers:
+                above[each.user] = Contact(each.name, each.phone)
         elif each.stations and each.user != actor.user and not attending:
             maintainers[each.user] = Contact(each.name, each.phone)
     stations = (story.situation.yard.station(each) for each in main.stations if each != actor.on_duty_at)
     masters = [Contact(say("SM {station}", station=station.called), station.phone) for station in stations]
-    return [*maintainers.values(), *masters, *controllers.values()]
+    return [*maintainers.values(), *masters, *above.values()]

@@ -50,7 +50,23 @@ BY_ROLE = {
         (say("Checks that are owed"), say("Circulars lists them for each of your stations.")),
     ],
     Role.SUPERVISOR: [
-        (say("Your desk"), say("It shows what waits for you, and who is attending what at your stations.")),
+        (
+            say("Your desk"),
+            say("It shows what waits for you, what is overdue, and what each of your Maintainers has in hand."),
+        ),
+        (
+            say("Nobody has answered a call"),
+            say("Ring a Maintainer who has nothing in hand, and call them out. They can then act at that station."),
+        ),
+        (
+            say("Work is taking long"),
+            say("You are told before the officers are. Ring the Maintainer, and add a remark to the record."),
+        ),
+        (
+            say("The same gear keeps failing"),
+            say("Press it under Repeaters for its history. Analysis has the figures of your stations."),
+        ),
+        (say("Alerts on your phone"), say("Under Account, open This phone and turn them on.")),
     ],
     Role.SECTION_CONTROLLER: [
         (say("The board"), say("It shows what is failed or disconnected on each line. Press a station for its yard.")),

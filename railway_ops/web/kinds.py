@@ -9,7 +9,7 @@ from datetime import datetime
 from typing import TYPE_CHECKING, Any, ClassVar, Generic, Literal, TypeVar
 
 from railway_ops.web.tables import Link
-from workflows.engine.actor import Actor
+from workflows.engine.actor import MAINTAINER, Actor
 from workflows.engine.archive import StoredSituation
 from workflows.engine.history import Line
 from workflows.engine.models import Record
@@ -66,6 +66,20 @@ class Place:
     icon: str
     # How the addresses of its other pages begin, where they are not under its own.
     covers: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Task:
+    """What one user is doing on a record, and since when if that is known."""
+
+    user: str
+    words: str
+    since: datetime | None = None
+
+    @classmethod
+    def for_signers(cls, record: Record, words: str, since: datetime | None) -> list["Task"]:
+        """One for each who has signed it as a Maintainer."""
+        return [cls(user, words, since) for user, side in record.signers.items() if side == MAINTAINER.name]
 
 
 class KindSite(Generic[P]):
@@ -166,6 +180,15 @@ class KindSite(Generic[P]):
     def progress(self, record: P) -> str:
         """How far it has got, for a desk on which it is with others."""
         return record.state_words
+
+    def tasks(self, record: P) -> Iterable[Task]:
+        """The Maintainers whom it keeps busy, for their supervisor's desk. It should need no query."""
+        return ()
+
+    def overdue(self, record: P) -> str:
+        """Why it is overdue, if it is: by default, the last of its escalations that has fired and still applies."""
+        waits = (each for each in reversed(record.escalations_in_play()) if not each.before)
+        return next((each.words for each in waits if each.mark(record) in record.escalated), "")
 
     def train(self, record: P) -> str:
         """The train under which an SM's desk lists it, among those that wait. It then has no row as a trouble."""

@@ -21,6 +21,8 @@ def places(actor: Actor, is_administrator: bool) -> Iterator[Place]:
         yield Place(say("Circulars"), path_to("circulars"), "circulars")
     if actor.is_at_headquarters:
         yield Place(say("Office"), path_to("morning"), "office")
+    elif Role.SUPERVISOR in actor.roles:
+        yield Place(say("Analysis"), path_to("analysis"), "office")
     if is_administrator:
         yield Place(say("Administration"), path_to("network"), "settings", covers=(path_to("status"),))
     yield Place(say("Rulebook"), path_to("rulebook"), "rulebook", covers=("/procedures/",))

@@ -4,7 +4,7 @@ import re
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
-from tests.cast import PIN, fail, officer, refused, sm, work
+from tests.cast import PIN, fail, officer, refused, sm, supervisor, work
 from tests.office.history import numbers_on, rows_on
 from workflows.network.models import Gear, Station
 from workflows.staff.models import Token, User
@@ -100,6 +100,16 @@ def test_staff_are_transferred_reset_and_deactivated_and_stay_on_old_records():
     assert [step for _, step in logged()[:3]] == ["staff: deactivate", "staff: reset password", "staff: reset pin"]
     browser.post("/administration/staff/officer", {"action": "deactivate"})
     assert User.objects.get(username="officer").is_active
+
+
+def test_a_supervisor_is_posted_to_a_list_of_stations_and_sees_only_those():
+    memo, browser, address = fail(), officer.browser(), "/administration/staff/supervisor"
+    typed = {"name": "SSE Gaya", "0-role": "supervisor", "0-designation": "SSE/Sig/GAYA", "0-division": "DDU"}
+    assert "list the stations" in browser.post(address, typed).text
+    assert supervisor.browser().get(memo.page).status_code == 200
+    browser.post(address, typed | {"0-stations": "GRRU, GAYA"})
+    pages = (memo.page, "/stations/GAYA")
+    assert [supervisor.browser().get(page).status_code for page in pages] == [404, 200]
 
 
 def test_someone_is_added_and_expiring_certificates_are_listed():

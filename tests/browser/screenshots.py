@@ -21,6 +21,7 @@ PICTURES = {
     "report": ("sm.bbu", "/new/failure?gear=BBU/S1&symptom=blank", False),
     "maintainer": ("esm.bbu", "/", True),
     "check": ("esm.bbu", "/new/inspection?check=gate-timer&station=BBU&gear=BBU/LC12", True),
+    "supervisor": ("supervisor", "/", True),
     "controller": ("controller", "/", False),
     "fault-control": ("fault", "/", False),
     "analysis": ("officer", "/office/analysis", False),

@@ -43,7 +43,7 @@ STEPS = {
         "came_right": ("sm", "issued acknowledged"),
         "unreachable": ("sm", "issued acknowledged"),
         "advise_fault_control": ("controller", "issued acknowledged"),
-        "call_out": ("sm fault", "issued acknowledged"),
+        "call_out": ("sm fault supervisor", "issued acknowledged"),
         "acknowledge": ("maintainer", "issued"),
         "hand_back": ("maintainer", "acknowledged"),
         "arrive": ("maintainer sm", "acknowledged"),

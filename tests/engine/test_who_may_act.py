@@ -15,6 +15,7 @@ PARTS = {
     cast.sm: {"sm", "staff"},
     cast.relief: {"staff"},
     cast.esm2: {"maintainer", "staff"},
+    cast.supervisor: {"supervisor", "staff"},
     cast.controller: {"controller", "staff"},
     cast.fault: {"fault", "staff"},
     cast.officer: {"officer", "staff"},

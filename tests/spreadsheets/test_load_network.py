@@ -102,6 +102,7 @@ def test_a_bad_folder_loads_nothing_and_lists_each_bad_row(sheet):
         (ROUTES + "RFJ,X,S1,Loop,21A,21B,,", "crossover 21 cannot lie both"),
         (ROUTES + "RFJ,X,S1,Loop,,,,GRRU-GAYA", "touches RFJ"),
         (STAFF + "new,New,ESM,maintainer,DDU,,", "list the stations"),
+        (STAFF + "new,New,SSE,supervisor,DDU,,", "where this Supervisor is posted"),
         (STAFF + "new,New,ESM,maintainer,DDU,RFJ,12/31/2030", "day first"),
         (STAFF + "new,New,ESM,maintainer,DDU,RFJ,31/12/30", "the whole year"),
         (STAFF + "new,New,DSTE,officer,XYZ,,", "no station is in the division"),

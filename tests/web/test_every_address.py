@@ -25,6 +25,7 @@ from tests.cast import (
     sm,
     sm_gaya,
     stranger,
+    supervisor,
     work,
 )
 from tests.engine.reaching import REACH
@@ -36,12 +37,13 @@ from workflows.staff.models import Token, User
 
 pytestmark = pytest.mark.usefixtures("railway")
 
-# The first seven are of Rafiganj, but that `relief` is not on duty. Then another station, and another division.
+# The first eight are of Rafiganj, but that `relief` is not on duty. Then another station, and another division.
 PEOPLE = {
     **{
         "sm": sm,
         "relief": relief,
         "esm": esm,
+        "supervisor": supervisor,
         "controller": controller,
         "fault": fault,
         "officer": officer,
@@ -50,7 +52,7 @@ PEOPLE = {
     **{"sm_gaya": sm_gaya, "pilot2": pilot2, "esm_dnr": stranger, "officer_dnr": officer_dnr},
 }
 OFFICE = "controller fault officer"
-RFJ = f"sm relief esm {OFFICE}"
+RFJ = f"sm relief esm supervisor {OFFICE}"
 STAFF = f"{RFJ} sm_gaya esm_dnr officer_dnr"
 SIGNED_IN = f"{STAFF} pilot pilot2 administrator"
 ANYONE = f"{SIGNED_IN} nobody"
@@ -72,8 +74,10 @@ TABLE = {
     **dict.fromkeys(["/sections/JHN-RFJ", "/gear/RFJ/S1", "/stations/RFJ"], RFJ),
     **dict.fromkeys(["/diary?station=RFJ", "/registers/failure", "/registers/failure?q=secret"], STAFF),
     **dict.fromkeys(["/registers/failure?station=RFJ&division=DDU", "POST /registers/failure/export"], STAFF),
-    **dict.fromkeys(["/office", "/office/analysis", "/office/statement"], f"{OFFICE} officer_dnr"),
-    **dict.fromkeys([f"/office{page}?division=DDU" for page in ("", "/analysis", "/statement")], OFFICE),
+    **dict.fromkeys(["/office", "/office/statement"], f"{OFFICE} officer_dnr"),
+    **dict.fromkeys([f"/office{page}?division=DDU" for page in ("", "/statement")], OFFICE),
+    "/office/analysis": f"{OFFICE} officer_dnr supervisor",
+    "/office/analysis?division=DDU": f"{OFFICE} supervisor",
     **dict.fromkeys([f"/office/{page}" for page in ("irregularities", "reviews", "settings")], "officer officer_dnr"),
     "/office/evidence?stations=RFJ&start={today}T00:00&end={today}T23:59": "officer officer_dnr",
     **dict.fromkeys(["/office/reviews/RFJ", "/office/settings?division=DDU", "/circulars/new?division=DDU"], "officer"),
@@ -158,7 +162,7 @@ def test_the_verify_page_tells_a_stranger_only_whether_the_copy_is_genuine(thing
 @pytest.mark.parametrize("kind", KINDS)
 def test_the_api_shows_a_record_only_to_those_who_see_it(kind):
     record = next(iter(REACH[kind].values()))()
-    for name in ("sm", "esm", "controller", "fault", "officer", "pilot", "pilot2", "sm_gaya", "esm_dnr", "officer_dnr"):
+    for name in (each for each in PEOPLE if each != "relief"):
         api = Client(headers={"Authorization": f"Bearer {Token.issue(User.objects.get(username=PEOPLE[name].user))}"})
         sees = name in RFJ.split() or (name == "pilot" and kind in ("authority", "report"))
         path = f"/api/v1/{kind}/{record.id}"

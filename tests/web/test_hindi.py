@@ -6,7 +6,21 @@ from django.utils import translation
 
 from railway_ops.rulebook.entries import rulebook
 from tests import catalogue
-from tests.cast import NETWORK, PIN, controller, esm, fail, fault, inspected, officer, pilot, sm, sm_imge, work
+from tests.cast import (
+    NETWORK,
+    PIN,
+    controller,
+    esm,
+    fail,
+    fault,
+    inspected,
+    officer,
+    pilot,
+    sm,
+    sm_imge,
+    supervisor,
+    work,
+)
 from tests.engine.reaching import REACH
 from workflows.engine.history import entries_of
 from workflows.engine.models import Record
@@ -60,7 +74,7 @@ def test_no_english_is_left_on_a_records_pages_or_the_desks(in_hindi, kind, stat
     pages = (
         [sm.browser().get(f"{record.page}/{step}").text for step in steps] if state == next(iter(REACH[kind])) else []
     )
-    for person in (sm, sm_imge, esm, pilot, fault, controller):
+    for person in (sm, sm_imge, esm, supervisor, pilot, fault, controller):
         browser = person.browser()
         pages += [browser.get("/").text, browser.get(record.page).text]
     pages.append(officer.browser().get(f"/registers/{kind}").text)

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import replace
 from datetime import date, datetime
-from typing import Any
+from typing import Any, cast
 
 from django.db.models import Max, Q, QuerySet
 from django.db.models.functions import Coalesce
@@ -124,6 +124,14 @@ class StoredSituation(Situation):
         if unread := set(wanted) - set(self._records):
             self._records |= {record.number: record for record in self.archive.of_any_kind(unread)}
         return [self._records[number] for number in wanted if number in self._records]
+
+    def is_supervised(self, station: str) -> bool:
+        kept = cast(StoredYard, self.yard).shelf
+        if "supervised" not in kept:
+            postings = Posting.objects.filter(role=Role.SUPERVISOR, user__is_active=True)
+            found = frozenset[str]().union(*map(_stations, postings))
+            kept.put("supervised", found, 1 + len(found) // 10)
+        return station in kept["supervised"]
 
 
 def stored_situation(yard: Yard | None = None) -> StoredSituation:

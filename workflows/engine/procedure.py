@@ -235,6 +235,8 @@ class Procedure(Record):
         escalation = self.watches().get(act["mark"])
         if escalation is None:
             raise Refused(WRONG_STATE, say("The record has moved on since this timer was set."))
+        if escalation.to == (Role.SUPERVISOR,) and not act.situation.is_supervised(self.station_id):
+            raise Refused(WRONG_STATE, say("No Supervisor is posted at this station."))
         self.escalated.append(act["mark"])
         act.stated["escalation"] = escalation.words
         act.advise(*escalation.to, text=escalation.words, urgent=True, event=escalation.event)

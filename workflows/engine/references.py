@@ -128,10 +128,12 @@ class UserName(Reference):
 
     def offer(self, act: "Act", station: str) -> list[Option]:
         postings = Posting.objects.filter(role=self.role, user__is_active=True).select_related("user")
-        return [
-            Option(each.user.username, f"{each.user.name}, {each.designation}")
-            for each in postings.order_by("designation")
-        ]
+        # Those posted at this station come first, and then those at the reader's others.
+        nearest = sorted(
+            postings.order_by("designation"),
+            key=lambda each: (station not in each.stations, act.actor.sight.isdisjoint(each.stations)),
+        )
+        return [Option(each.user.username, f"{each.user.name}, {each.designation}") for each in nearest]
 
 
 class RecordId(Count):

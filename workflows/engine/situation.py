@@ -145,6 +145,10 @@ class Situation:
             found += held[place].by_gear.get(ref, ())
         return found
 
+    def is_supervised(self, station: str) -> bool:
+        """Whether a supervisor is posted there. Only a stored situation knows of any staff."""
+        return False
+
     def status(self, ref: str) -> Status:
         held = {holding.what for holding in self.on([ref], *OUT_OF_SERVICE)}
         return next((status for status in Status if status in held), Status.IN_SERVICE)

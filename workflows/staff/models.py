@@ -1,5 +1,6 @@
 import hashlib
 import secrets
+from datetime import timedelta
 
 from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
 from django.db import models
@@ -19,6 +20,8 @@ class Role(Terms):
 
 
 HEADQUARTERS = (Role.OFFICER, Role.FAULT_CONTROL, Role.SECTION_CONTROLLER)
+# How long before its end a competency certificate is brought to notice.
+EXPIRING_WITHIN = timedelta(days=60)
 
 
 class UserManager(BaseUserManager["User"]):

@@ -24,11 +24,19 @@ ALL = (
         before="due_at",
     ),
     Escalation(
+        "disconnection_running_over",
+        "A disconnection has run over its time.",
+        event="Over its time",
+        minutes=5,
+        to=(Role.SUPERVISOR,),
+        applies=lambda notice: notice.state in IN_HAND and notice.overdue,
+    ),
+    Escalation(
         "disconnection_overrun",
         "A disconnection is still over its time.",
         event="Still over its time",
         minutes=15,
-        to=(Role.FAULT_CONTROL, Role.OFFICER),
+        to=(Role.SUPERVISOR, Role.FAULT_CONTROL, Role.OFFICER),
         applies=lambda notice: notice.state in IN_HAND and notice.overdue,
     ),
 )

@@ -10,7 +10,7 @@ from django_fsm import ANY_STATE
 from workflows import clock
 from workflows.engine import placing
 from workflows.engine.act import CLOCKS_MAY_DIFFER, Act
-from workflows.engine.actor import CONTROLLER, FAULT_CONTROL, MAINTAINER, OFFICER, STATION_MASTER
+from workflows.engine.actor import CONTROLLER, FAULT_CONTROL, MAINTAINER, OFFICER, STATION_MASTER, SUPERVISOR
 from workflows.engine.flags import Flag
 from workflows.engine.inputs import Choice, Moment, Prose, Text, YesNo
 from workflows.engine.models import NEW, Held
@@ -257,7 +257,7 @@ class Failure(MayBeUnlisted, GateWorking, FinishedElsewhere):
 
     @step(
         [ISSUED, ACKNOWLEDGED],
-        by=[STATION_MASTER, FAULT_CONTROL],
+        by=[STATION_MASTER, FAULT_CONTROL, SUPERVISOR],
         label="Call out a Maintainer",
         done="Maintainer called out",
         cites=OURS,
@@ -492,4 +492,4 @@ class Failure(MayBeUnlisted, GateWorking, FinishedElsewhere):
         if symptom in UNSAFE:
             act.flag(Flag.UNSAFE_SIDE)
             text = say("Unsafe-side failure: {symptom}.", symptom=Symptom(symptom).label)
-            act.advise(Role.OFFICER, text=text, urgent=True, event=Flag.UNSAFE_SIDE.label)
+            act.advise(Role.SUPERVISOR, Role.OFFICER, text=text, urgent=True, event=Flag.UNSAFE_SIDE.label)

@@ -17,7 +17,7 @@ ALL = (
         "A relay room’s key is still out after two hours, with no officer’s permission.",
         event="Key still out",
         minutes=15,
-        to=(Role.FAULT_CONTROL, Role.OFFICER),
+        to=(Role.SUPERVISOR, Role.FAULT_CONTROL, Role.OFFICER),
         applies=lambda key: key.state == KEY_OUT and Flag.OVERRUN in key.flags,
     ),
     Escalation(
@@ -33,7 +33,7 @@ ALL = (
         "A relay room’s key is lost, and its lock has not been replaced.",
         event="Lock not replaced",
         minutes=60,
-        to=(Role.FAULT_CONTROL, Role.OFFICER),
+        to=(Role.SUPERVISOR, Role.FAULT_CONTROL, Role.OFFICER),
         applies=lambda key: key.state == LOST,
     ),
 )

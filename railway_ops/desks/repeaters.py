@@ -1,0 +1,55 @@
+"""The gear at some stations that is a repeater now, by its division's rule."""
+
+from collections.abc import Collection
+from dataclasses import dataclass, field
+from datetime import datetime, timedelta
+from math import ceil
+
+from railway_ops.office.figures import repeats
+from workflows import clock
+from workflows.network.models import Division, Gear
+from workflows.network.yard import Yard
+from workflows.procedures.failure import Failure
+from workflows.wording import sentence
+
+
+@dataclass
+class Repeater:
+    """The ends of a crossover are one gear. `remedy` is the work last done on it."""
+
+    gear: Gear
+    division: Division
+    failures: list[datetime] = field(default_factory=list)
+    remedy: str = ""
+
+    @property
+    def title(self) -> str:
+        return sentence(str(self.gear))
+
+    @property
+    def days(self) -> int:
+        return _days_watched(self.division)
+
+
+def _days_watched(division: Division) -> int:
+    return max(division.repeat_days, ceil(division.repeat_hours / 24))
+
+
+def repeaters(stations: Collection[str], yard: Yard) -> list[Repeater]:
+    """The worst first, from one query that reads only the last few weeks."""
+    divisions = {code: yard.station(code).division for code in stations}
+    since = {code: clock.now() - timedelta(days=_days_watched(each)) for code, each in divisions.items()}
+    memos = Failure.objects.filter(
+        kind=Failure.KIND, station__in=stations, began_at__gte=min(since.values(), default=clock.now()), counted=True
+    )
+    found: dict[tuple[str, str], Repeater] = {}
+    for station, at, covers, done in memos.order_by("began_at").values_list(
+        "station", "began_at", "covers", "work_done"
+    ):
+        listed = filter(None, map(yard.gear, sorted(covers, reverse=True) if at >= since[station] else ()))
+        for key, gear in {(each.place, each.crossover or each.ref): each for each in listed}.items():
+            repeater = found.setdefault(key, Repeater(gear, divisions[station]))
+            repeater.failures.append(at)
+            repeater.remedy = done or repeater.remedy
+    again = (each for each in found.values() if any(repeats(each.failures, each.division)))
+    return sorted(again, key=lambda each: (len(each.failures), each.failures[-1]), reverse=True)
