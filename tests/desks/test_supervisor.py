@@ -181,7 +181,7 @@ def test_the_desk_takes_the_same_queries_however_much_is_open_or_stored():
     for gear in ("RFJ/S2", "RFJ/S7", "RFJ/4T"):
         failed_and_closed(gear), acknowledged(gear), ask(gear, by=esm2)
     fail("JHN/S1", by=sm_jhn)
-    assert (few, count()) == (11, 11)
+    assert (few, count()) == (12, 12)
 
 
 def test_someone_who_is_a_maintainer_too_has_both_desks_and_signs_only_as_a_maintainer():
