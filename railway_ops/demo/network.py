@@ -100,7 +100,7 @@ def _staff(yards: list[Row]) -> Iterator[Row]:
             )
     yield post("relief", "Relieving SM", "RSM/DDU", "station_master", stations="BBU PSE DGO")
     section = " ".join(station["code"] for station in yards[:SECTION])
-    yield post("supervisor", "Senior Section Engineer Bhabua Road", "SSE/Sig/BBU", "supervisor", stations=section)
+    yield post("supervisor", "SSE Bhabua Road", "SSE/Sig/BBU", "supervisor", stations=section)
     yield post("controller", "Section Controller", "SCOR/DDU", "section_controller")
     yield post("fault", "Signal Fault Control", "SFC/DDU", "fault_control")
     yield post("officer", "Sr. DSTE DDU", "Sr.DSTE/DDU", "officer") | {"administrator": "yes"}

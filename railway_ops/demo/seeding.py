@@ -64,6 +64,11 @@ def _history(stations: list[str], chance: random.Random) -> None:
         else:
             shift.upkeep(chance.choice(["104", "S5", "3T"]))
         shift.end()
+        if case == CASES - 6:
+            # With the last case and yesterday's, that makes three in a month, each with the same remedy.
+            shift = Shift("BBU", start + timedelta(days=1), random.Random(103))
+            shift.failure(FAULTS[0])
+            shift.end()
 
 
 def _yesterday(chance: random.Random) -> None:

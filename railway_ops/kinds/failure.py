@@ -248,7 +248,8 @@ class FailureSite(KindSite[Failure]):
         if role == Role.SUPERVISOR and record.state == ISSUED and not record.attended:
             # The Maintainer has the first few minutes, unless it is known already that none is coming.
             is_wanted = self.overdue(record) or not record.authors.keys().isdisjoint(["unreachable", "hand_back"])
-            return [record.owed(SUPERVISOR, say("Not acknowledged yet."), "call_out")] if is_wanted else []
+            words = say("No Maintainer has answered. Find one.")
+            return [record.owed(SUPERVISOR, words, "call_out")] if is_wanted else []
         if role == Role.FAULT_CONTROL and record.state == ISSUED and not record.attended:
             return [record.owed(FAULT_CONTROL, say("Not acknowledged yet."), "call_out")]
         if (

@@ -1,6 +1,6 @@
 def test_a_supervisor_on_a_phone_calls_out_a_maintainer_and_sees_them_set_out(enter):
     supervisor, esm = enter("supervisor", phone=True), enter("esm.bbu", phone=True)
-    supervisor.sees("No Maintainer has acknowledged", "Has a disconnection", "Point 103", "Valid until")
+    supervisor.sees("Find one", "Has a disconnection", "Point 103", "Valid until")
     supervisor.looks_right("supervisor")
     supervisor.click("Call out a Maintainer", within=supervisor.card("Signal S10"))
     supervisor.page.select_option("[name=maintainer]", "esm.bbu")
