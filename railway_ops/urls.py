@@ -14,6 +14,7 @@ from railway_ops.demo.views import enter_demo
 from railway_ops.desks import attention, diary
 from railway_ops.desks import views as desk
 from railway_ops.errands import views as errands
+from railway_ops.evidence.replay.views import replay_incident, replay_page
 from railway_ops.evidence.views import evidence
 from railway_ops.kinds import direction as sections
 from railway_ops.kinds.consent import work_page
@@ -62,6 +63,7 @@ urlpatterns = [
     path("new/incidence", incidence, name="incidence"),
     path("new/<slug:kind>", step_views.new_record, name="new"),
     path("incidents/<number:number>", incident_page, name="incident"),
+    path("incidents/<number:number>/replay", replay_incident, name="replay-incident"),
     path("records/<number:number>", record.record_page, name="record"),
     path("records/<number:number>/pdf", record.sealed_form, name="pdf"),
     path("records/<number:number>/files/<slug:sha256>", record.attachment, name="attachment"),
@@ -93,6 +95,7 @@ urlpatterns = [
     path("office/reviews", reviews.reviews, name="reviews"),
     path("office/reviews/<slug:code>", reviews.review, name="review"),
     path("office/evidence", evidence, name="evidence"),
+    path("office/replay", replay_page, name="replay"),
     path("office/settings", division_settings, name="division-settings"),
     path("circulars", circulars.overview, name="circulars"),
     path("circulars/new", issuing.new_circular, name="new-circular"),

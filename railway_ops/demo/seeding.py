@@ -12,6 +12,7 @@ from railway_ops.demo.network import write_sheets
 from railway_ops.spreadsheets.network import load
 from workflows import clock
 from workflows.engine.models import Advice
+from workflows.network.diagrams.models import Diagram
 from workflows.network.models import Interlocking, Station
 from workflows.outbox import queue
 from workflows.outbox.models import Job
@@ -28,6 +29,8 @@ def seed() -> None:
     chance = random.Random(351)
     write_sheets(settings.DATA_DIR / "network")
     load(settings.DATA_DIR / "network")
+    # A replay draws a yard as it was then, and the history below would be from before any had been drawn.
+    Diagram.objects.update(since=clock.now() - timedelta(days=DAYS + 1))
     for user in User.objects.all():
         user.set_password(PIN)
         user.password_is_one_time = False

@@ -9,6 +9,7 @@ from django.core.files.storage import default_storage
 from django.template.loader import render_to_string
 
 from railway_ops.errands.running import Run
+from railway_ops.evidence.replay.offline import as_one_file
 from railway_ops.evidence.timeline import Timeline, records_of
 from railway_ops.files import attachments
 from railway_ops.printing.issuing import issue
@@ -20,7 +21,7 @@ from workflows.engine import auditing
 from workflows.engine.history import entries_of
 from workflows.engine.models import Record
 from workflows.ledger import checking, trust
-from workflows.ledger.writing import station_chain
+from workflows.ledger.writing import INSTALLATION, station_chain
 from workflows.staff.models import Role
 
 FORMAT = 1
@@ -62,7 +63,8 @@ def pack(run: Run, stations: list[str], start: str, end: str, moment: str) -> No
     span = clock.parse(start), clock.parse(end)
     records = records_of(stations, *span)
     # The manifest's signature would launder a gap in a chain, or a record that differs from its entries.
-    chains = sorted({station_chain(record.station_id) for record in records})
+    # The installation's chain has the loads from which the replay takes its gear and routes.
+    chains = sorted({INSTALLATION, *(station_chain(record.station_id) for record in records)})
     faults = [fault for chain in run.counting(chains, len(chains)) if (fault := checking.first_fault(chain))]
     if faults := faults or list(auditing.faults_of([record.pk for record in records])):
         raise BadFiles(*faults)
@@ -78,6 +80,7 @@ def pack(run: Run, stations: list[str], start: str, end: str, moment: str) -> No
         packing = Packing(archive)
         context = {"about": about, "tables": tables.values(), "name": run.filename}
         packing.add("index.html", render_to_string("printing/evidence.html", context).encode())
+        packing.add("replay.html", as_one_file(timeline, run.counting).encode())
         for name, table in tables.items():
             write_csv(table, file := io.BytesIO())
             packing.add(name, file.getvalue())

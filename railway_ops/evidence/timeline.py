@@ -1,12 +1,15 @@
 """What happened at some stations in a span of time, told from the ledger alone."""
 
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
+
+from django.db.models import Q, QuerySet
 
 from railway_ops.web.tables import Link, Row, Table
 from workflows import clock
 from workflows.engine.archive import open_during, with_entries_between
+from workflows.engine.flags import Flag
 from workflows.engine.history import Line, histories, step_of
 from workflows.engine.models import Held, Record, Refusal
 from workflows.engine.procedure import KINDS
@@ -53,9 +56,17 @@ def records_of(stations: Collection[str], start: datetime, end: datetime) -> lis
     return sorted(found, key=lambda record: (record.began_at, record.pk))
 
 
+def refusals_at(
+    stations: Collection[str], start: datetime, end: datetime, numbers: Collection[str]
+) -> QuerySet[Refusal]:
+    """The attempts at these stations, and those on a next station's records that they saw. Slips of typing are not."""
+    tried = Refusal.objects.filter(station__in=near(stations, StoredYard()), at__gte=start, at__lt=end)
+    return tried.filter(Q(station__in=stations) | Q(number__in=list(numbers))).exclude(code="invalid").order_by("pk")
+
+
 class Timeline:
     def __init__(self, stations: Collection[str], start: datetime, end: datetime, records: list[Record]) -> None:
-        self.stations, self.start, self.end = stations, start, end
+        self.stations, self.start, self.end, self.records = stations, start, end, records
         self.stories = histories(records)
 
     def spells(self) -> list[Spell]:
@@ -79,14 +90,16 @@ class Timeline:
                 place = f"{line.entry['chain']} {line.entry['seq']}"
                 cells = [number, about, _told(line), who, say("Yes") if line.signed else "", place]
                 rows.append((line.at, line.recorded, cells))
-        tried = Refusal.objects.filter(station__in=self.stations, at__gte=self.start, at__lt=self.end)
-        for each in tried.exclude(code="invalid"):
+        for each in self.refusals():
             words = f"REFUSED: {step_of(KINDS[each.kind], each.step).label}. {each.message} {each.source}".strip()
             rows.append((each.at, each.at, [each.number, each.station, words, each.name, "", "Not in the ledger"]))
         rows.sort(key=lambda row: row[:2])
         headings = ["When", "Entered", "Record", "About", "Entry", "By", "Signed", "Ledger entry"]
         note = "Times are IST, as last corrected. An entry that was corrected out of the span is listed too."
         return Table("Timeline", headings, [[at, recorded, *cells] for at, recorded, cells in rows], note)
+
+    def refusals(self) -> QuerySet[Refusal]:
+        return refusals_at(self.stations, self.start, self.end, self.stories)
 
     def _belongs(self, line: Line) -> bool:
         """No correction may hide an entry from an inquiry."""
@@ -100,20 +113,26 @@ def _told(line: Line) -> str:
     return f"{line.step.done}. {'; '.join(facts)}".strip()
 
 
+def entered_whole(number: str, lines: list[Line]) -> list[Spell]:
+    """A record from paper or an old register held no gear here, but the gear was out all the same."""
+    record = fold(line.entry for line in lines)
+    if not (record["imported"] or Flag.FROM_PAPER in record["flags"]) or record["state"] == "cancelled":
+        return []
+    start = clock.parse(record.get("allowed_at") or record["began_at"])
+    end = finish([line.happening for line in lines if line.happening])
+    what = Held.DISCONNECTED if record.get("allowed_at") else Held.DEFECTIVE
+    is_known = not record["imported"] or bool(record["rectified_at"])
+    return [Spell(ref, what, number, start, end, is_known) for ref in record["covers"]]
+
+
 def _spells(number: str, lines: list[Line]) -> list[Spell]:
     record = fold(line.entry for line in lines)
 
     def named(ref: str) -> str:
         return joined([ref.partition("?")[0], record.get("gear_text") or "?"], "") if is_unlisted(ref) else ref
 
-    if lines[0].entry["changes"].get("ended_at"):
-        # It was entered whole, from paper or an old register. It held no gear here, but the gear was out all the same.
-        start = clock.parse(record.get("allowed_at") or record["began_at"])
-        end = finish([line.happening for line in lines if line.happening])
-        what = Held.DISCONNECTED if record.get("allowed_at") else Held.DEFECTIVE
-        is_known = not record["imported"] or bool(record["rectified_at"])
-        gear = [] if record["state"] == "cancelled" else record["covers"]
-        return [Spell(named(ref), what, number, start, end, is_known) for ref in gear]
+    if whole := entered_whole(number, lines):
+        return [replace(each, gear=named(each.gear)) for each in whole]
     spells: list[Spell] = []
     running: dict[tuple[str, str], Spell] = {}
     for line in (line for line in lines if "holds" in line.entry["changes"]):

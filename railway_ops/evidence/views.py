@@ -1,11 +1,10 @@
 from datetime import timedelta
-from typing import Any
 
-from django import forms
 from django.http import HttpResponse
 from django.shortcuts import render
 
 from railway_ops.errands.views import send
+from railway_ops.evidence.span import SpanForm
 from railway_ops.evidence.timeline import Timeline, records_of
 from railway_ops.office.scope import Scope
 from railway_ops.web.access import Visit, signed_in
@@ -19,24 +18,18 @@ LONGEST_SPAN = timedelta(days=93)
 MOST_RECORDS = 3000
 
 
-class EvidenceForm(forms.Form):
-    start = MomentField(label=say("From"))
-    end = MomentField(label=say("To"))
+class EvidenceForm(SpanForm):
+    longest = LONGEST_SPAN
+    too_long = say("The span must run forwards, for at most three months.")
+
     moment = MomentField(label=say("Show what was out of use at"), required=False)
 
-    def __init__(self, scope: Scope, data: Any) -> None:
-        super().__init__(data)
-        self.fields["stations"] = forms.MultipleChoiceField(
-            label=say("Stations"), choices=list(scope.stations.items()), widget=forms.CheckboxSelectMultiple
-        )
-
     def clean(self) -> None:
+        super().clean()
         if self.errors:
             return
         start, end, moment = (self.cleaned_data[name] for name in ("start", "end", "moment"))
-        if not timedelta() < end - start <= LONGEST_SPAN:
-            self.add_error("end", say("The span must run forwards, for at most three months."))
-        elif moment and not start <= moment < end:
+        if moment and not start <= moment < end:
             self.add_error("moment", say("This is outside the span."))
 
 

@@ -26,6 +26,7 @@ from workflows.engine.models import Advice, Held
 from workflows.engine.procedure import Due
 from workflows.engine.refusals import Lead
 from workflows.engine.situation import OUT_OF_SERVICE
+from workflows.staff.models import Role
 from workflows.wording import say
 
 # A night of trains makes hundreds of entries. The earlier ones are one press away.
@@ -92,6 +93,7 @@ def incident_page(request: Visit, number: str) -> HttpResponse:
         "menus": [menu for card in reversed(cards) if (menu := _menu(card, story)).leads],
         "guest_leads": _guest_leads(cards, story),
         "panels": panels,
+        "may_replay": not actor.stations(Role.OFFICER).isdisjoint(main.stations),
     }
     return render(request, "records/incident.html", context | reach.troubles(unread, actor, situation))
 

@@ -121,6 +121,10 @@ class Figure:
         }
 
     @property
+    def troubled(self) -> list[Beside]:
+        return [each for each in self.beside if each.troubled]
+
+    @property
     def count_beside(self) -> int:
         return sum(len(each.gear) for each in self.beside)
 

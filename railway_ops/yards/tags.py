@@ -63,6 +63,11 @@ def yard(
 
 
 def usual_lead(actor: Actor, station: str) -> str:
-    """What some kind has this person begin; or else the gear's history, whose address ends in its reference."""
+    """What some kind has this person begin; or else the gear's history."""
     leads = (site.gear_lead(actor, station) for site in SITES.values())
-    return next(filter(None, leads), "") or path_to("gear", "X/X").removesuffix("X/X")
+    return next(filter(None, leads), "") or to_history()
+
+
+def to_history() -> str:
+    """The address of a gear's history, less the reference that ends it."""
+    return path_to("gear", "X/X").removesuffix("X/X")

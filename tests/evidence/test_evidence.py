@@ -7,6 +7,7 @@ from django.core.management import CommandError, call_command
 from PIL import Image
 
 from tests.cast import ask, esm, fail, lapsed, officer, officer_dnr, refused, sm, sm_jhn
+from tests.keys import operate
 from tests.office.history import at, failure, fetched, rows_on, sheet
 from tests.servers import MANAGE
 from workflows import keyring
@@ -67,10 +68,17 @@ def test_an_archive_tells_the_span_and_is_checked_on_a_machine_with_nothing(arch
     assert ("a.zip is genuine" in done.stdout, (tmp_path / "none").exists()) == (True, False), done.stderr
 
 
+def test_a_counter_that_was_read_was_not_out_of_use():
+    with at("2025-04-01T01:00"):
+        operate()
+    page = officer.browser().get(SPAN.partition("&moment")[0]).text
+    assert ("Records: 1." in page, "Defective" in page) == (True, False)
+
+
 def test_verify_names_each_change_to_an_archive_or_a_pdf(archive, tmp_path):
     form, entries, picture = (next(n for n in archive if n.startswith(f)) for f in ("forms", "ledger", "attachments"))
     path = tmp_path / "changed"
-    for name in (form, entries, picture, "timeline.csv", "manifest.json"):
+    for name in (form, entries, picture, "timeline.csv", "replay.html", "manifest.json"):
         assert verdict(zipped(archive | {name: archive[name] + b" "}, path)) == f"{name} is altered."
     assert verdict(zipped({n: c for n, c in archive.items() if n != entries}, path)) == f"{entries} is missing."
     assert verdict(zipped(archive | {"extra.txt": b""}, path)) == "extra.txt has been added."

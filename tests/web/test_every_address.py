@@ -80,6 +80,8 @@ TABLE = {
     "/office/analysis?division=DDU": f"{OFFICE} supervisor",
     **dict.fromkeys([f"/office/{page}" for page in ("irregularities", "reviews", "settings")], "officer officer_dnr"),
     "/office/evidence?stations=RFJ&start={today}T00:00&end={today}T23:59": "officer officer_dnr",
+    "/office/replay?stations=RFJ&start={today}T00:00&end={today}T23:59": "officer officer_dnr",
+    "/incidents/{memo_number}/replay": "officer",
     **dict.fromkeys(["/office/reviews/RFJ", "/office/settings?division=DDU", "/circulars/new?division=DDU"], "officer"),
     **dict.fromkeys(["/circulars", "/circulars?as=csv"], "esm officer esm_dnr officer_dnr"),
     **dict.fromkeys(["/circulars/at/RFJ", "/circulars/{circular}", "/circulars/{circular}/document"], "esm officer"),
