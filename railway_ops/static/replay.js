@@ -15,10 +15,15 @@
 
   function redraw(yard, drawing) {
     const before = new Set(gearIn(yard).map(wordsOf)), wasOpen = yard.querySelector("details")?.open;
+    const pane = yard.querySelector(".pannable");
+    const wasWhole = pane && pane.scrollWidth <= pane.clientWidth && pane.scrollHeight <= pane.clientHeight + 1;
     yard.innerHTML = drawings[drawing].flatMap(([from, to]) => pieces.slice(from, to)).join("");
     // What has changed is ringed, and a big yard opens on it.
     for (const gear of gearIn(yard)) gear.classList.toggle("focus", !before.has(wordsOf(gear)));
     if (wasOpen) yard.querySelector("details")?.setAttribute("open", "");
+    // yard.js fits a new drawing to its frame at this word, as it does on a live desk.
+    document.dispatchEvent(new Event("htmx:afterSwap"));
+    if (wasWhole) yard.querySelector("[data-zoom=whole]")?.click();
   }
 
   function moveTo(wanted) {
@@ -27,8 +32,6 @@
     const changed = yards.filter((yard) => drawingAt(yard, to) !== drawingAt(yard, place));
     replay.querySelectorAll(".focus").forEach((gear) => gear.classList.remove("focus"));
     changed.forEach((yard) => redraw(yard, drawingAt(yard, to)));
-    // yard.js fits a new drawing to its frame at this word, as it does on a live desk.
-    document.dispatchEvent(new Event("htmx:afterSwap"));
     if (yards.length > 1) changed[0]?.parentNode.scrollIntoView({ block: "nearest" });
     rows[place].removeAttribute("aria-current");
     place = to;

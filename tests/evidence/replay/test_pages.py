@@ -38,7 +38,7 @@ def test_one_timeline_has_the_entries_and_refusals_and_begins_with_what_was_in_f
     replay = Watched.between(*NIGHT)
     first, issued, refusal, on_theirs = replay.rows
     assert first == f"00:00 As things stood Signal S1, under {memo.number}"
-    assert issued.startswith(f"01:00 Failure memo issued Block instrument BI {theirs.number}")
+    assert issued.startswith(f"01:00 Failure memo issued Block instrument BI · {theirs.number}")
     assert re.match("01:10 Refused Ask for a disconnection .* Lapsed Maintainer", refusal)
     assert re.match(f"01:20 Refused .* {theirs.number}", on_theirs)
     assert "This station had no diagram then." in replay.drawing(0)
