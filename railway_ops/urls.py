@@ -26,6 +26,7 @@ from railway_ops.office.analysis import analysis
 from railway_ops.office.division import division_settings
 from railway_ops.office.gear import gear_page
 from railway_ops.office.irregularities import irregularities
+from railway_ops.office.meeting_page import meeting
 from railway_ops.office.morning_page import morning
 from railway_ops.office.statement import statement
 from railway_ops.operations import monitoring
@@ -89,6 +90,7 @@ urlpatterns = [
     path("phone/kept", kept_page, name="kept"),
     path("phone/facts", facts, name="facts"),
     path("office", morning, name="morning"),
+    path("office/meeting", meeting, name="meeting"),
     path("office/analysis", analysis, name="analysis"),
     path("office/statement", statement, name="statement"),
     path("office/irregularities", irregularities, name="irregularities"),

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from datetime import timedelta
 from typing import Any
 
-from django.db.models import Exists, F, OuterRef, Q
+from django.db.models import F, Q
 
 from railway_ops.kinds.failure_pages import AcknowledgePage, FailurePage, RectifyPage
 from railway_ops.kinds.gates import GateClosedPage
@@ -35,13 +35,7 @@ from workflows.engine.models import Cover, Record
 from workflows.engine.procedure import Due, Procedure
 from workflows.engine.scope import UNINDEXED_STATION
 from workflows.engine.steps import Step
-from workflows.network.models import (
-    UNLISTED,
-    Gear,
-    GearKind,
-    Position,
-    name_of,
-)
+from workflows.network.models import Position, name_of
 from workflows.procedures.failure import CLOSED, ISSUED, RECTIFIED, Cause, Department, Failure, Symptom
 from workflows.procedures.failure.history import gear_names
 from workflows.procedures.failure.terms import (
@@ -121,7 +115,6 @@ COUNTED = {"yes": say("Counted"), "timed": say("Counted, with a duration")} | {n
 class FailureFilter(RegisterFilter):
     cause = Choice(say("Cause"), [*Cause.choices, NOT_KNOWN_CHOICE], method="caused_by")
     department = Choice(say("Department"), [*Department.choices, NOT_KNOWN_CHOICE], method="charged_to")
-    gear_kind = Choice(say("Kind of gear"), [*GearKind.choices, NOT_KNOWN_CHOICE], method="of_gear_kind")
     counted = Choice(say("In the figures"), COUNTED.items(), method="counting")
 
     def caused_by(self, records: Records, name: str, cause: str) -> Records:
@@ -130,11 +123,6 @@ class FailureFilter(RegisterFilter):
     def charged_to(self, records: Records, name: str, department: str) -> Records:
         unknown = Q(department="") | Q(cause="", imported=False)
         return records.filter(unknown if department == NOT_KNOWN else Q(department=department) & ~unknown)
-
-    def of_gear_kind(self, records: Records, name: str, kind: str) -> Records:
-        listed = Q(gear__in=Gear.objects.filter(kind=kind).values("ref"))
-        wanted = Q(gear__contains=f"/{UNLISTED}") if kind == NOT_KNOWN else listed
-        return records.filter(Exists(Cover.objects.filter(wanted, record=OuterRef("pk"))))
 
     def counting(self, records: Records, name: str, which: str) -> Records:
         counted = records.filter(counted=True, station__in=self.stations)

@@ -10,19 +10,23 @@ from django.shortcuts import render
 from django.urls import reverse
 
 from railway_ops.office.figures import Figures, Spread
+from railway_ops.office.findings import Finding, findings
 from railway_ops.office.scope import Scope
-from railway_ops.registers.filters import NOT_KNOWN_CHOICE
+from railway_ops.registers.filters import NOT_KNOWN_CHOICE, QuickSelect
 from railway_ops.web.access import Visit, signed_in
 from railway_ops.web.forms import DayField
 from railway_ops.web.tables import Link, Row, Table, duration
 from workflows import clock
+from workflows.engine.procedure import Procedure
 from workflows.network.models import Gear, GearKind
 from workflows.procedures.failure import Cause, Department, Failure
 from workflows.procedures.failure.terms import STAGES
 from workflows.procedures.obstruction import INCIDENCE, Obstruction
-from workflows.staff.models import HEADQUARTERS
+from workflows.staff.models import HEADQUARTERS, Role
 from workflows.wording import joined, labels, say
 
+READERS = (*HEADQUARTERS, Role.SUPERVISOR)
+ALL = ("", say("All"))
 MOST_LISTED = 25
 LONGEST_SPAN = timedelta(days=3 * 366)
 REPAIR = say("Time to repair: from the failure to its rectification")
@@ -41,6 +45,24 @@ class SpanForm(forms.Form):
             self.add_error("until", say("The span must run forwards, for at most three years."))
 
 
+class AnalysisForm(SpanForm):
+    station = forms.ChoiceField(label=say("Station"), required=False, widget=QuickSelect)
+    gear_kind = forms.ChoiceField(
+        label=say("Kind of gear"), required=False, widget=QuickSelect, choices=[ALL, *labels(GearKind).items()]
+    )
+
+    def __init__(self, scope: Scope, given: Mapping[str, str]) -> None:
+        super().__init__(given)
+        self.scope, stations = scope, self.fields["station"]
+        assert isinstance(stations, forms.ChoiceField)
+        stations.choices = [ALL, *((code, str(each)) for code, each in scope.stations.items())]
+
+    def analysis(self) -> "Analysis":
+        given = self.cleaned_data
+        scope = self.scope.only(given["station"]) if given["station"] else self.scope
+        return Analysis(scope, given["since"], given["until"], given["gear_kind"])
+
+
 class Bar(NamedTuple):
     label: object
     failures: int
@@ -53,14 +75,24 @@ def gear_link(gear: Gear) -> Link:
 
 
 class Analysis(Figures):
+    def _register(self, kind: type[Procedure], **filters: Any) -> str:
+        chosen = {"since": self.since, "until": self.until, "gear_kind": self.gear_kind}
+        return self.scope.register(kind, **chosen | filters)
+
     def rows(self, **filters: Any) -> str:
-        return self.scope.register(Failure, **{"since": self.since, "until": self.until, "counted": "yes"} | filters)
+        return self._register(Failure, **{"counted": "yes"} | filters)
+
+    @property
+    def name(self) -> str:
+        return joined([self.scope.name, labels(GearKind).get(self.gear_kind)], " · ")
+
+    def to_act_on(self) -> list[Finding]:
+        return list(findings(self, self.rows))
 
     def headline(self) -> dict[str, Link]:
-        incidences = self.scope.register(Obstruction, since=self.since, until=self.until, state=INCIDENCE)
         return {
             say("Failures"): Link(self.tally.failures, self.rows()),
-            say("Incidences"): Link(self.incidences(), incidences),
+            say("Incidences"): Link(self.incidences(), self._register(Obstruction, state=INCIDENCE)),
         }
 
     def months(self) -> list[tuple[Bar, Bar]]:
@@ -81,19 +113,19 @@ class Analysis(Figures):
 
     def charts(self) -> list[tuple[str, str, list[Bar]]]:
         stations = {code: str(station) for code, station in self.scope.stations.items()}
+        kinds = say("A memo counts once under each kind of gear that it covers.")
+        departments = say("The department to which the cause is charged.")
+        charts = {
+            "cause": (say("By cause"), say("As the Maintainer gave it, or as corrected."), labels(Cause)),
+            "gear_kind": (say("By kind of gear"), kinds, labels(GearKind)),
+            "department": (say("By department"), departments, labels(Department)),
+            "station": (say("By station"), say("The station that issued the memo."), stations),
+        }
+        chosen = {"gear_kind": self.gear_kind, "station": len(stations) == 1}
         return [
-            (say("By cause"), say("As the Maintainer gave it, or as corrected."), self._bars("cause", labels(Cause))),
-            (
-                say("By kind of gear"),
-                say("A memo counts once under each kind of gear that it covers."),
-                self._bars("gear_kind", labels(GearKind)),
-            ),
-            (
-                say("By department"),
-                say("The department to which the cause is charged."),
-                self._bars("department", labels(Department)),
-            ),
-            (say("By station"), say("The station that issued the memo."), self._bars("station", stations)),
+            (title, definition, self._bars(name, words))
+            for name, (title, definition, words) in charts.items()
+            if not chosen.get(name)
         ]
 
     def _bars(self, name: str, words: Mapping[str, str]) -> list[Bar]:
@@ -122,9 +154,8 @@ class Analysis(Figures):
         return Table(say("Time to repair"), [say("Time"), say("Failures"), *SPREAD], rows, note)
 
     def _detention(self) -> Table:
-        span = {"since": self.since, "until": self.until, "detained": "yes"}
         rows = [
-            [Link(kind.TITLE, self.scope.register(kind, **span)), trains, minutes]
+            [Link(kind.TITLE, self._register(kind, detained="yes")), trains, minutes]
             for kind, (trains, minutes) in self.detention().items()
         ]
         note = say("As recorded on records that began in the span and were not cancelled. A train counts each time.")
@@ -148,7 +179,13 @@ class Analysis(Figures):
         found = [each for each in self.by_gear if each.repeat_failures or each.repeat_incidences]
         found.sort(key=lambda each: (-each.repeat_failures, -each.repeat_incidences))
         rows = [
-            [gear_link(e.gear), len(e.failures), e.repeat_failures, len(e.incidences), e.repeat_incidences]
+            [
+                gear_link(e.gear),
+                Link(len(e.failures), self.rows(gear=e.gear.ref)),
+                e.repeat_failures,
+                Link(len(e.incidences), self._register(Obstruction, state=INCIDENCE, gear=e.gear.ref)),
+                e.repeat_incidences,
+            ]
             for e in found[: 4 * MOST_LISTED]
         ]
         rules = (
@@ -168,7 +205,7 @@ class Analysis(Figures):
 
 @signed_in
 def analysis(request: Visit) -> HttpResponse:
-    scope, today = Scope.of(request.actor, HEADQUARTERS, request.GET.get("division")), clock.today()
-    form = SpanForm({"since": str(clock.year_begins(today)), "until": str(today)} | request.GET.dict())
-    figures = form.is_valid() and Analysis(scope, form.cleaned_data["since"], form.cleaned_data["until"])
+    scope, today = Scope.of(request.actor, READERS, request.GET.get("division")), clock.today()
+    form = AnalysisForm(scope, {"since": str(clock.year_begins(today)), "until": str(today)} | request.GET.dict())
+    figures = form.is_valid() and form.analysis()
     return render(request, "office/analysis.html", {"scope": scope, "form": form, "analysis": figures, "today": today})

@@ -18,7 +18,7 @@ from workflows.wording import labels, listed, say, some_of
 ESCALATIONS = [each for kind in KINDS.values() for each in kind.ESCALATIONS]
 # Each with its least and its most.
 LIMITS = {
-    "morning_hour": (say("The hour at which the morning position is emailed"), 0, 23),
+    "morning_hour": (say("The hour at which the morning meeting’s 24 hours end, and the position is emailed"), 0, 23),
     "review_days": (say("Days after which a register’s review is overdue"), 1, 366),
     "repeat_hours": (say("Gear is a repeater if it fails again within this many hours"), 1, 2000),
     "repeat_count": (say("Or if it fails this many times"), 2, 50),

@@ -11,16 +11,18 @@ from functools import cached_property
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from django.db.models import Q, QuerySet
+from django.db.models import Q, QuerySet, Value
 
 from railway_ops.office.scope import Scope
 from railway_ops.registers.counting import minutes_detained, trains_detained
+from railway_ops.registers.filters import covers_gear_of
 from workflows import clock
+from workflows.engine.flags import Flag
 from workflows.engine.models import Record
 from workflows.engine.procedure import KINDS, Procedure
 from workflows.network.models import Division, Gear, Section
 from workflows.procedures.failure import Failure
-from workflows.procedures.failure.terms import STAGES, department_of
+from workflows.procedures.failure.terms import OPEN, STAGES, department_of
 from workflows.procedures.obstruction import INCIDENCE, Obstruction
 
 
@@ -38,6 +40,11 @@ class Spread(NamedTuple):
         return cls(len(ordered), statistics.fmean(ordered), statistics.median(ordered), ordered[nearest_rank - 1])
 
 
+def reach(division: Division) -> timedelta:
+    """How long a failure can go on making later ones repeats."""
+    return max(timedelta(days=division.repeat_days), timedelta(hours=division.repeat_hours))
+
+
 def repeats(times: Sequence[datetime], division: Division) -> Iterator[datetime]:
     """Of one gear's failures in order, those that came too soon after the last, or made too many."""
     for place, at in enumerate(times):
@@ -52,6 +59,10 @@ class Tally:
     by: dict[str, Counter[str]] = field(default_factory=lambda: defaultdict(Counter))
     minutes: dict[str, list[int]] = field(default_factory=lambda: defaultdict(list))
     failures: int = 0
+    unsafe: int = 0
+    still_open: int = 0
+    detained_by_cause: Counter[str] = field(default_factory=Counter)
+    repairs_by_station: dict[str, list[int]] = field(default_factory=lambda: defaultdict(list))
 
 
 @dataclass
@@ -63,6 +74,7 @@ class GearRecord:
     incidences: list[datetime] = field(default_factory=list)
     repeat_failures: int = 0
     repeat_incidences: int = 0
+    causes: Counter[str] = field(default_factory=Counter)
 
     @property
     def gaps(self) -> list[int]:
@@ -70,12 +82,15 @@ class GearRecord:
 
 
 class Figures:
-    def __init__(self, scope: Scope, since: date, until: date) -> None:
-        self.scope, self.since, self.until = scope, since, until
+    def __init__(self, scope: Scope, since: date, until: date, gear_kind: str = "") -> None:
+        self.scope, self.since, self.until, self.gear_kind = scope, since, until, gear_kind
         self.start, self.end = clock.midnight(since), clock.midnight(until + timedelta(days=1))
 
     def _within(self, kind: type[Procedure], start: datetime | None = None) -> QuerySet[Any]:
-        return self.scope.own(kind).filter(began_at__gte=start or self.start, began_at__lt=self.end)
+        return self._of_the_gear(self.scope.own(kind)).filter(began_at__gte=start or self.start, began_at__lt=self.end)
+
+    def _of_the_gear(self, records: QuerySet[Any]) -> QuerySet[Any]:
+        return records.filter(covers_gear_of(self.gear_kind)) if self.gear_kind else records
 
     @cached_property
     def gear(self) -> Mapping[str, Gear]:
@@ -88,9 +103,12 @@ class Figures:
         tally = Tally()
         times = ("began_at", "acknowledged_at", "arrived_at", "rectified_at", "closed_at", "minutes")
         memos = self._within(Failure).filter(counted=True)
-        fields = ("station", "covers", "cause", "department", "imported", *times)
+        fields = ("station", "covers", "cause", "department", "imported", "flags", "state", "detentions", *times)
         for memo in memos.values_list(*fields, named=True).iterator():
             tally.failures += 1
+            tally.unsafe += Flag.UNSAFE_SIDE in memo.flags
+            tally.still_open += memo.state in OPEN
+            tally.detained_by_cause[memo.cause] += minutes_detained(memo.detentions)
             tally.by["cause"][memo.cause] += 1
             tally.by["department"][department_of(memo.department, memo.cause, memo.imported)] += 1
             tally.by["station"][memo.station] += 1
@@ -98,6 +116,7 @@ class Figures:
             if memo.minutes is None:
                 continue
             tally.minutes["repair"].append(memo.minutes)
+            tally.repairs_by_station[memo.station].append(memo.minutes)
             for stage, (_, *columns) in STAGES.items():
                 start, end = (getattr(memo, name) for name in columns)
                 if start and end and start <= end:
@@ -110,7 +129,8 @@ class Figures:
         months = [clock.month_after(first, count) for count in range(25)]
         edges = list(map(clock.midnight, months))
         memos = self.scope.own(Failure).filter(counted=True, began_at__gte=edges[0], began_at__lt=edges[-1])
-        counts = Counter(bisect_right(edges, at) - 1 for at in memos.values_list("began_at", flat=True).iterator())
+        times = self._of_the_gear(memos).values_list("began_at", flat=True)
+        counts = Counter(bisect_right(edges, at) - 1 for at in times.iterator())
         return {month: counts[place] for place, month in enumerate(months[:-1])}
 
     def detention(self) -> dict[type[Procedure], tuple[int, int]]:
@@ -118,7 +138,9 @@ class Figures:
         found = {name: (0, 0) for name, kind in KINDS.items() if kind.DETAINS}
         span = {"began_at__gte": self.start, "began_at__lt": self.end}
         records = Record.objects.filter(kind__in=found, station__in=self.scope.stations, **span).exclude(detentions=[])
-        for name, some in records.exclude(state="cancelled").values_list("kind", "detentions").iterator():
+        for name, some in (
+            self._of_the_gear(records).exclude(state="cancelled").values_list("kind", "detentions").iterator()
+        ):
             trains, minutes = found[name]
             found[name] = trains + trains_detained(some), minutes + minutes_detained(some)
         return {KINDS[name]: figures for name, figures in found.items()}
@@ -128,16 +150,20 @@ class Figures:
 
     @cached_property
     def by_gear(self) -> list[GearRecord]:
-        reach = max(max(timedelta(days=d.repeat_days), timedelta(hours=d.repeat_hours)) for d in self.scope.divisions)
-        failures = self._within(Failure, self.start - reach).filter(counted=True)
-        incidences = self._within(Obstruction, self.start - reach).filter(state=INCIDENCE)
+        earliest = self.start - max(map(reach, self.scope.divisions))
+        failures = self._within(Failure, earliest).filter(counted=True)
+        incidences = self._within(Obstruction, earliest).filter(state=INCIDENCE).annotate(cause=Value(""))
         found: dict[tuple[str, str], GearRecord] = {}
         divisions = {}
         for name, records in (("failures", failures), ("incidences", incidences)):
-            for station, at, covers in records.order_by("began_at").values_list("station", "began_at", "covers"):
+            columns = records.order_by("began_at").values_list("station", "began_at", "covers", "cause")
+            for station, at, covers, cause in columns:
                 listed = (self.gear[ref] for ref in sorted(covers, reverse=True) if ref in self.gear)
                 for key, gear in {(g.place, g.crossover or g.ref): g for g in listed}.items():
+                    if self.gear_kind not in ("", gear.kind):
+                        continue
                     getattr(found.setdefault(key, GearRecord(gear)), name).append(at)
+                    found[key].causes[cause] += at >= self.start
                     divisions[key] = self.scope.stations[station].division
         for key, each in found.items():
             # What came just before the span can make a repeat within it, and is not itself counted.

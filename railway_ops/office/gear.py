@@ -1,15 +1,17 @@
-"""One gear's whole history."""
+"""One gear's summary, and its whole history."""
 
 from django.http import Http404, HttpResponse
 from django.shortcuts import render
 
+from railway_ops.office.gear_year import GearYear
+from railway_ops.office.meeting import cause_and_remedy
 from railway_ops.registers.register import FLAGS
 from railway_ops.web.access import Visit, signed_in
 from railway_ops.web.forms import PAGE, whole_number
 from railway_ops.web.tables import Link, Table, Tagged, Tags, duration
 from workflows.engine.models import Cover, Record
 from workflows.procedures.failure import Failure
-from workflows.wording import joined, say
+from workflows.wording import say
 
 
 @signed_in
@@ -28,7 +30,7 @@ def gear_page(request: Visit, ref: str) -> HttpResponse:
         rows.append(
             [
                 *(Link.to_record(record.number), record.began_at, record.TITLE, record.summary()),
-                memo and joined([memo.as_written.get("cause") or memo.get_cause_display(), memo.work_done], ": "),
+                memo and cause_and_remedy(memo),
                 memo and duration(memo.minutes),
                 Tagged(record.state_words, Tags(FLAGS[flag] for flag in record.flags)),
             ]
@@ -36,6 +38,7 @@ def gear_page(request: Visit, ref: str) -> HttpResponse:
     headings = [say("Number"), say("When"), say("Record"), say("About"), say("Cause"), say("Duration")]
     context = {
         "gear": gear,
+        "year": not last and GearYear(gear, situation.yard.station(situation.yard.seeing(ref)[0]).division),
         "status": situation.status(ref),
         "routes": situation.yard.routes_over(ref),
         "table": Table(

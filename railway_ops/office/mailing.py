@@ -16,7 +16,7 @@ from workflows import clock
 from workflows.network.models import Division
 from workflows.outbox import queue
 from workflows.staff.models import HEADQUARTERS, User
-from workflows.wording import say
+from workflows.wording import from_json, say
 
 
 def _readers(division: str) -> QuerySet[User]:
@@ -56,6 +56,9 @@ def mail(token: str, user: str) -> None:
         raise queue.TryAgain("The PDF is not stored yet.")
     with translation.override(reader.language), default_storage.open(errand.path) as file:
         lines = [f"{say(label)}: {figure}" for label, figure in errand.outcome["figures"]]
+        # An errand that an earlier release finished has no meeting.
+        meeting = [str(from_json(each)) for each in errand.outcome.get("meeting", ())]
+        lines = [*meeting, "", str(say("The calendar day, {day}", day=f"{day:%d-%m-%Y}")), *lines]
         subject = f"{say('Morning position')}: {division}, {day:%d-%m-%Y}"
         with channels.trying():
-            channels.email(reader, subject, "\n".join(lines), (errand.filename, file.read(), "application/pdf"))
+            channels.email(reader, subject, "\n".join(lines).strip(), (errand.filename, file.read(), "application/pdf"))

@@ -28,19 +28,34 @@ from workflows.wording import listed, say
 RECONCILERS = (Role.FAULT_CONTROL, Role.SECTION_CONTROLLER)
 
 
+def records_during(scope: Scope, start: datetime, end: datetime) -> list[Procedure]:
+    """Oldest first: those that were open at any time in the span, and those that are open now."""
+    kinds = [
+        name
+        for name, kind in KINDS.items()
+        if ((kind.DETAINS or kind.HANDED_OVER) and SITES[name].in_morning_position) or SITES[name].morning_table
+    ]
+    own = Record.objects.alias(place=UNINDEXED_STATION).filter(kind__in=kinds, place__in=scope.stations)
+    numbers = own.values_list("number", flat=True)
+    wanted = open_during(numbers, start, end).union(numbers.filter(ended_at=None))
+    return sorted(StoredArchive().of_any_kind(list(wanted)), key=lambda each: (each.began_at, each.pk))
+
+
+def detained_between(record: Record, told: list[Happening], start: datetime, end: datetime) -> list[dict[str, Any]]:
+    """Each belongs to the time that it was recorded for; one added to an ended record, to the time of its end."""
+    entered = [each.at for each in told if each.step == "detention"]
+    # An old register's come first, and have no times of their own.
+    times = [record.began_at] * (len(record.detentions) - len(entered)) + entered
+    timed = zip(record.detentions, times, strict=True)
+    return [detention for detention, at in timed if start <= min(at, record.finished_at or at) < end]
+
+
 class Position:
-    def __init__(self, scope: Scope, day: date) -> None:
+    def __init__(self, scope: Scope, day: date, records: list[Procedure] | None = None) -> None:
+        """`records` are from `records_during`, for a span that takes in the day."""
         self.scope, self.day = scope, day
         self.start, self.end = clock.midnight(day), clock.midnight(day + timedelta(days=1))
-        kinds = [
-            name
-            for name, kind in KINDS.items()
-            if ((kind.DETAINS or kind.HANDED_OVER) and SITES[name].in_morning_position) or SITES[name].morning_table
-        ]
-        own = Record.objects.alias(place=UNINDEXED_STATION).filter(kind__in=kinds, place__in=scope.stations)
-        numbers = own.values_list("number", flat=True)
-        wanted = open_during(numbers, self.start, self.end).union(numbers.filter(ended_at=None))
-        records = sorted(StoredArchive().of_any_kind(list(wanted)), key=lambda each: (each.began_at, each.pk))
+        records = records_during(scope, self.start, self.end) if records is None else records
         self.still_open = [each for each in records if each.HANDED_OVER and not each.has_ended]
         self.in_play = [
             each for each in records if each.began_at < self.end and (each.finished_at or self.end) >= self.start
@@ -49,6 +64,10 @@ class Position:
         begun = [each for each in self.in_play if self._that_day(each.began_at)]
         self.failures = [each for each in begun if isinstance(each, Failure) and each.counted]
         self.incidences = [each for each in begun if isinstance(each, Obstruction) and each.state == INCIDENCE]
+
+    @property
+    def has_ended(self) -> bool:
+        return self.day < clock.today()
 
     def _that_day(self, moment: datetime | None) -> bool:
         return moment is not None and self.start <= moment < self.end
@@ -64,16 +83,12 @@ class Position:
 
     @cached_property
     def detentions(self) -> list[tuple[Procedure, dict[str, Any]]]:
-        """Each belongs to the day that it was recorded for; one added to an ended record, to the day of its end."""
-        found = []
-        for record in (each for each in self.in_play if each.detentions and each.state != "cancelled"):
-            entered = [each.at for each in self._stories[record.number] if each.step == "detention"]
-            # An old register's come first, and have no times of their own.
-            times = [record.began_at] * (len(record.detentions) - len(entered)) + entered
-            for detention, at in zip(record.detentions, times, strict=True):
-                if self._that_day(min(at, record.finished_at or at)):
-                    found.append((record, detention))
-        return found
+        return [
+            (record, detention)
+            for record in self.in_play
+            if record.detentions and record.state != "cancelled"
+            for detention in detained_between(record, self._stories[record.number], self.start, self.end)
+        ]
 
     @cached_property
     def figures(self) -> dict[str, int]:

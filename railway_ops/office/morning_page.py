@@ -32,7 +32,7 @@ class DayForm(forms.Form):
 
 def _side_of(actor: Actor, position: Position) -> Role | None:
     """The side for which this person signs, once the day has ended. Nobody signs for both."""
-    if position.day >= clock.today():
+    if not position.has_ended:
         return None
     standing = position.standing(position.scope.code)
     if own := next((each for each in standing if each.user == actor.user), None):

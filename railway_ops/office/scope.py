@@ -1,7 +1,7 @@
 """The stations that an office page is about: one division, or all that the reader has."""
 
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Self, TypeVar
 from urllib.parse import urlencode
@@ -38,6 +38,9 @@ class Scope:
     def of_division(cls, code: str) -> Self:
         return cls(Station.objects.filter(division=code).select_related("division").order_by("code").in_bulk(), [code])
 
+    def only(self, code: str) -> Self:
+        return replace(self, stations={code: self.stations[code]})
+
     @property
     def divisions(self) -> list[Division]:
         return sorted({station.division for station in self.stations.values()}, key=str)
@@ -66,5 +69,7 @@ class Scope:
         return QuerySet(kind).filter(kind=kind.KIND, station__in=self.stations)
 
     def register(self, kind: type[Procedure], **filters: Any) -> str:
-        given = {name: value for name, value in {"division": self.code, **filters}.items() if value}
+        # A reader may see more stations than these in another role, and the register would show them all.
+        some = {} if self.is_whole else {"station" if len(self.stations) == 1 else "among": " ".join(self.stations)}
+        given = {name: value for name, value in {"division": self.code, **some, **filters}.items() if value}
         return f"/registers/{kind.KIND}?{urlencode(given)}"

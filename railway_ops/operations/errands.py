@@ -1,7 +1,7 @@
 """What each kind of errand does. Only a worker imports this."""
 
 from dataclasses import asdict
-from datetime import date
+from datetime import date, timedelta
 
 from django.http import Http404
 from django.utils import translation
@@ -15,6 +15,7 @@ from railway_ops.circulars.views import READERS, at_station
 from railway_ops.errands.running import Run
 from railway_ops.evidence.archive import pack
 from railway_ops.office import mailing
+from railway_ops.office.meeting import Meeting
 from railway_ops.office.morning import Position
 from railway_ops.office.scope import Scope
 from railway_ops.office.statement import Statement
@@ -28,6 +29,7 @@ from workflows import clock
 from workflows.engine.actor import Actor
 from workflows.oversight.endorsements import Endorsement
 from workflows.staff.models import HEADQUARTERS, User
+from workflows.wording import to_json
 
 
 def _scope(run: Run, division: str) -> Scope:
@@ -68,6 +70,8 @@ def morning(run: Run, division: str, day: str, then_mail: bool = False) -> None:
     run.print(position.paper(), f"morning-position-{day}")
     run.outcome = {"figures": list(position.figures.items())}
     if then_mail:
+        meeting = Meeting(position.scope, position.day + timedelta(days=1))
+        run.outcome["meeting"] = list(map(to_json, meeting.lines()))
         mailing.queue_mail(run.errand, division)
 
 

@@ -9,7 +9,7 @@ from typing import Any
 
 import django_filters
 from django import forms
-from django.db.models import Q, QuerySet
+from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.forms.utils import flatatt
 from django.utils.html import format_html
 from django.utils.safestring import SafeString, mark_safe
@@ -21,7 +21,7 @@ from workflows.engine.flags import Flag
 from workflows.engine.models import Cover
 from workflows.engine.procedure import Procedure
 from workflows.engine.scope import at_stations
-from workflows.network.models import Gear
+from workflows.network.models import UNLISTED, Gear, GearKind
 from workflows.network.yard import Yard
 from workflows.oversight.irregularities import Irregularity
 from workflows.wording import say
@@ -31,6 +31,12 @@ NOT_KNOWN = "unknown"
 NOT_KNOWN_CHOICE = (NOT_KNOWN, say("Not known"))
 ALWAYS_SHOWN = ("q", "station", "since", "until")
 RARE_FLAGS = set(Flag) - {Flag.IMPORTED}
+
+
+def covers_gear_of(kind: str) -> Exists:
+    listed = Q(gear__in=Gear.objects.filter(kind=kind).values("ref"))
+    wanted = Q(gear__contains=f"/{UNLISTED}") if kind == NOT_KNOWN else listed
+    return Exists(Cover.objects.filter(wanted, record=OuterRef("pk")))
 
 
 class Day(django_filters.DateFilter):
@@ -63,6 +69,8 @@ class RegisterFilter(django_filters.FilterSet):
     since = Day(label=say("From"), method="from_day")
     until = Day(label=say("To"), method="to_day")
     gear = django_filters.CharFilter(label=say("Gear"), method="covering", max_length=80)
+    gear_kind = Choice(say("Kind of gear"), [*GearKind.choices, NOT_KNOWN_CHOICE], method="of_gear_kind")
+    among = django_filters.CharFilter(label=say("Stations"), method="at_any_of", max_length=4000)
     detained = Choice(say("Trains detained"), [("yes", say("Yes"))], method="detaining")
 
     def __init__(self, kind: type[Procedure], stations: Collection[str], given: Mapping[str, str], yard: Yard) -> None:
@@ -105,6 +113,12 @@ class RegisterFilter(django_filters.FilterSet):
         named = reduce(or_, (Q(ref__iexact=each) | Q(ref__iendswith=f"/{each}") for each in names))
         refs = Gear.objects.filter(named).values("ref")
         return records.filter(pk__in=Cover.objects.filter(gear__in=refs).values("record"))
+
+    def of_gear_kind(self, records: Records, name: str, kind: str) -> Records:
+        return records.filter(covers_gear_of(kind))
+
+    def at_any_of(self, records: Records, name: str, codes: str) -> Records:
+        return records.filter(station__in=codes.upper().replace(",", " ").split())
 
     def detaining(self, records: Records, name: str, answer: str) -> Records:
         return records.exclude(detentions=[]).exclude(state="cancelled").filter(station__in=self.stations)

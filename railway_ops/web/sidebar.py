@@ -20,7 +20,7 @@ def places(actor: Actor, is_administrator: bool) -> Iterator[Place]:
     if Role.MAINTAINER in actor.roles:
         yield Place(say("Circulars"), path_to("circulars"), "circulars")
     if actor.is_at_headquarters:
-        yield Place(say("Office"), path_to("morning"), "office")
+        yield Place(say("Office"), path_to("meeting"), "office", covers=(path_to("morning"),))
     elif Role.SUPERVISOR in actor.roles:
         yield Place(say("Analysis"), path_to("analysis"), "office")
     if is_administrator:

@@ -84,7 +84,7 @@ def test_each_bar_leads_to_as_many_rows_as_it_shows(a_year):
     page = browser.get(YEAR).text
     bars = re.findall(r'<a\s+class="measure"\s+href="([^"]+)">.*?<b>(\d+)</b>', page)
     bars += re.findall(r'<a\s+href="([^"]+)"(?:\s+class[^>]*)?>(\d+)<', page)
-    assert len(bars) == 12 + 24 + 2
+    assert len(bars) == 12 + 24 + 2 + 2  # Bars, months, the headline, and the one repeater.
     for address, count in bars:
         assert len(numbers_on(browser.get(html.unescape(address)).text)) == int(count), address
 

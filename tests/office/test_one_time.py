@@ -13,6 +13,7 @@ from django.db import transaction
 from railway_ops.desks.diary import written_between
 from railway_ops.evidence.timeline import Timeline, records_of
 from railway_ops.office.analysis import Analysis
+from railway_ops.office.meeting import Meeting
 from railway_ops.office.morning import Position
 from railway_ops.office.scope import Scope
 from railway_ops.office.statement import Statement
@@ -55,6 +56,11 @@ def what_the_office_reads():
         read[f"morning figures, {day}"] = position.figures
         read[f"to reconcile, {day}"] = position.to_reconcile()
         read |= {f"morning, {day}: {table.title}": without_flags(table) for table in position.tables()}
+    for hour in (0, 1, 7):
+        scope.divisions[0].morning_hour = hour
+        meeting = Meeting(scope, clock.day(MIDNIGHT))
+        items = [(each.line(), each.minutes, each.trains) for each in (*meeting.exceptions, *meeting.others)]
+        read[f"meeting at {hour}"] = items, meeting.figures()
     for day in DAYS[1:3]:
         analysis = Analysis(scope, day, day)
         read[f"analysis, {day}"] = analysis.headline(), analysis.charts(), list(map(without_flags, analysis.tables()))

@@ -91,7 +91,16 @@ def test_no_english_is_left_on_the_other_pages(in_hindi, client):
         for pin in ("", "000000")
     ]
     pages += [officer.browser().get(address).text for address in ("/status", "/office/settings")]
-    office = ["", "/analysis", "/statement", "/irregularities?show=all", "/reviews", "/reviews/RFJ", "/evidence"]
+    office = [
+        "",
+        "/meeting",
+        "/analysis",
+        "/statement",
+        "/irregularities?show=all",
+        "/reviews",
+        "/reviews/RFJ",
+        "/evidence",
+    ]
     office = [f"/office{page}" for page in office] + ["/gear/RFJ/23", "/registers/failure?more=1", "/circulars/new"]
     office += [f"/administration{page}" for page in ("", "/gear", "/staff", "/staff/sm", "/unlisted", "/old-register")]
     office += ["/circulars", "/circulars/at/RFJ", "/rulebook", *(f"/rulebook/{entry}" for entry in rulebook())]

@@ -1,9 +1,12 @@
 """Pinned, so that a query added by accident is noticed; and the same however much has been filed."""
 
+from datetime import timedelta
+
 import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
+from railway_ops.office.meeting import latest_morning
 from tests.cast import (
     PIN,
     acknowledged,
@@ -21,6 +24,7 @@ from tests.cast import (
     sm,
 )
 from tests.engine.reaching import case_in, granted
+from workflows.network.models import Division
 
 pytestmark = pytest.mark.django_db
 MOST_A_PAGE, MOST_A_STEP = 13, 26
@@ -65,6 +69,7 @@ def test_pages_and_steps_take_a_fixed_number_of_queries(more):
         "reviews": (officer, "/office/reviews"),
         "statement": (officer, "/office/statement"),
         "analysis": (officer, "/office/analysis"),
+        "meeting": (fault, f"/office/meeting?day={latest_morning(Division()) + timedelta(days=1)}"),
         "morning position": (fault, f"/office?day={memo.began_at[:10]}"),
     }
     assert counted(pages) == {
@@ -77,13 +82,14 @@ def test_pages_and_steps_take_a_fixed_number_of_queries(more):
         "report": 4,
         "register": 5,
         "search": 9,
-        "gear": 7,
+        "gear": 8,
         "diary": 6,
         "circulars": 11,
         "irregularities": 6,
         "reviews": 6,
         "statement": 8,
         "analysis": 12,
+        "meeting": 11,
         "morning position": 11,
     }
 
