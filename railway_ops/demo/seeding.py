@@ -6,7 +6,7 @@ from datetime import timedelta
 from django.conf import settings
 from django.db import transaction
 
-from railway_ops.demo import PIN, office
+from railway_ops.demo import PIN, meeting, office
 from railway_ops.demo.cases import FAULTS, POINTSMAN, Shift
 from railway_ops.demo.network import write_sheets
 from railway_ops.spreadsheets.network import load
@@ -41,6 +41,7 @@ def seed() -> None:
     office.old_failures(stations, clock.today() - timedelta(days=DAYS + 1), random.Random(369))
     _history(stations, chance)
     _yesterday(random.Random(2))
+    meeting.last_24_hours(random.Random(7))
     office.circulars()
     office.reviews(stations)
     Advice.objects.update(read_at=clock.now())

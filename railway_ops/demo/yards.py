@@ -1,6 +1,8 @@
 """Gives each of the demo's stations a standard layout, with its gear and routes."""
 
 from collections.abc import Iterator
+from datetime import date, timedelta
+from random import Random
 
 from railway_ops.yards.patterns import standard
 from workflows.network.diagrams import notation
@@ -12,6 +14,7 @@ from workflows.network.yard import Yard
 Row = dict[str, str]
 WAYSIDE = "two-loops"
 BY_INTERLOCKING: dict[str, str] = {Interlocking.PANEL: "common-loop", Interlocking.ROUTE_RELAY: "four-loops"}
+MAKES = {"point": "Example Point Works", "signal": "Example Signal Works"}
 
 
 class DemoYard:
@@ -25,8 +28,14 @@ class DemoYard:
             self.layout = "terminal-junction" if self.onward else "terminus"
         pattern, place = standard(self.layout), {"place": self.code}
         self.written = pattern.lines_at(self.code, sections)
-        self.gear = [place | row for row in pattern.gear]
+        self.gear = [place | row | self._particulars(row, count) for count, row in enumerate(pattern.gear, 1)]
         self.lines = [place | {"line": name, "items": items} for name, items in self.written]
+
+    def _particulars(self, gear: Row, count: int) -> Row:
+        if gear["kind"] not in MAKES:
+            return {}
+        installed = date(2012, 4, 1) + timedelta(days=Random(f"{self.code} {gear['kind']}").randrange(4000))
+        return {"make": MAKES[gear["kind"]], "installed": str(installed), "asset_code": f"DEMO-{self.code}-{count:03}"}
 
     def routes(self, wayside: list[Row]) -> Iterator[Row]:
         if self.layout != WAYSIDE:

@@ -68,6 +68,10 @@ def test_an_officer_reads_the_office_and_takes_evidence(enter):
     for page in ("office", "office/statement", "office/irregularities", "office/reviews/BBU", "gear/BBU/103"):
         officer.page.goto(f"/{page}")
         officer.looks_right(page.replace("/", "-"))
+    officer.click("Office", within=".bar")
+    officer.sees("Morning meeting", "Long", "Trains detained: 2, for 36 min", "its loose holder changed")
+    officer.looks_right("meeting")
+    assert officer.page.evaluate("document.documentElement.scrollHeight") <= officer.page.viewport_size["height"]
     officer.page.goto("/office/analysis")
     officer.looks_right("analysis")
     bar = officer.page.locator(".measure", has_text="Bhabua Road")
