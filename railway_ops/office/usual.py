@@ -150,4 +150,5 @@ def _count(label: str, value: int, earlier: Sequence[int]) -> Figure:
 def _repair(today: Sequence[int], earlier: Sequence[int]) -> Figure:
     median, usual = Spread.of(today).median, Spread.of(earlier).median
     value, usually = (as_text(duration(each)) or NONE for each in (median, usual))
-    return Figure(say("Median time to repair"), value, usually, _is_high(median, earlier))
+    # The slowest of a few repairs is soon beaten.
+    return Figure(say("Median time to repair"), value, usually, len(earlier) >= 10 and _is_high(median, earlier))

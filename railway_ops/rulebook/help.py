@@ -79,7 +79,7 @@ BY_ROLE = {
         RECONCILE,
     ],
     Role.OFFICER: [
-        (say("Each morning"), say("Read the morning position under Office, and sign off the irregularities.")),
+        (say("Each morning"), say("Read the morning meeting under Office, and sign off the irregularities.")),
         (say("Each month"), say("Review each station’s registers, and seal the monthly statement.")),
         (say("After an accident"), say("Under Evidence, choose the stations and the span of time to get one archive.")),
     ],

@@ -212,12 +212,14 @@ def test_the_usual_is_of_the_mornings_since_records_began_and_of_28_at_most(old_
         "Incidences": ("0", "0.0", False),
         "Trains detained": ("3", "0.4", True),  # 3 in 7, and at most 2 in one
         "Detention minutes": ("30", "6.0", False),  # 42 in 7, and 30 in one
-        "Median time to repair": ("1 h 40 min", "40 min", True),  # 20, 40, 90
+        "Median time to repair": ("1 h 40 min", "40 min", False),  # 20, 40, 90: too few to be above nine in ten
     }
     assert {usual for _, usual, _ in figures(9).values()} == {"–"}
     assert "It takes 7 mornings, and there are 6." in officer.browser().get("/office/meeting?day=2025-04-09").text
     old_rows("JHN,S1,01/03/2025 10:00,01/03/2025 20:00,cable,,")
     assert (meeting().past.mornings, figures()["Detention minutes"][1]) == (28, "1.5")  # 42 in 28
+    old_rows(*(f"JHN,S1,{day}/03/2025 10:00,{day}/03/2025 10:30,cable,," for day in range(20, 26)))
+    assert figures()["Median time to repair"] == ("1 h 40 min", "30 min", True)  # 10, 20, six of 30, 40, 90
 
 
 def test_the_email_leads_with_the_exceptions(settings):
