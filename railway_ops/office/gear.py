@@ -9,7 +9,9 @@ from railway_ops.registers.register import FLAGS
 from railway_ops.web.access import Visit, signed_in
 from railway_ops.web.forms import PAGE, whole_number
 from railway_ops.web.tables import Link, Table, Tagged, Tags, duration
-from workflows.engine.models import Cover, Record
+from workflows.engine import queries
+from workflows.engine.models import Record
+from workflows.engine.procedure import KINDS
 from workflows.procedures.failure import Failure
 from workflows.wording import say
 
@@ -20,10 +22,9 @@ def gear_page(request: Visit, ref: str) -> HttpResponse:
     gear = situation.yard.gear(ref)
     if gear is None or request.actor.sight.isdisjoint(situation.yard.seeing(ref)):
         raise Http404
-    records = Record.objects.filter(pk__in=Cover.objects.filter(gear=ref).values("record")).order_by("-began_at", "-id")
-    if last := records.filter(pk=whole_number(request.GET.get("before")) or 0).first():
-        records = records.filter(began_at__lte=last.began_at).exclude(began_at=last.began_at, id__gte=last.pk)
-    found = situation.of_any_kind(records.values_list("number", flat=True)[: PAGE + 1])
+    before = whole_number(request.GET.get("before"))
+    last = Record.objects.filter(pk=before, cover_rows__gear=ref).first() if before else None
+    found = situation.of_any_kind(queries.history_of(ref, KINDS, PAGE + 1, last))
     rows = []
     for record in filter(request.actor.sees, found[:PAGE]):
         memo = record if isinstance(record, Failure) else None

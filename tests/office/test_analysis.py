@@ -4,6 +4,7 @@ import html
 import re
 
 import pytest
+from django.db import connection
 
 from railway_ops.spreadsheets import old_register
 from tests.cast import Person, esm, inspected, officer, sm
@@ -118,3 +119,27 @@ def test_a_gears_page_opens_with_its_twelve_months():
     words = " ".join(re.sub(r"<[^>]*>", "", page.text).split())
     assert "Failures (solid): Jul 2024: 1. May 2025: 3. Incidences (outlined): Jun 2025: 1." in words
     assert "Make: Example Works Date installed: 21-03-2019 Asset code: A-7" in words
+
+
+@pytest.mark.skipif(connection.vendor != "sqlite", reason="It counts the instructions that SQLite runs.")
+def test_earlier_years_add_nothing_to_the_work_of_these_pages(tmp_path):
+    browser = officer.browser()
+    pages = ("/office/meeting?day=2025-06-04", SPAN, f"{SPAN}&gear_kind=point&station=RFJ", "/gear/RFJ/23")
+
+    def after_loading(years):
+        rows = (
+            f"RFJ,23,{day}/{month}/{year} 10:00" for year in years for month in range(1, 13) for day in (13, 20, 27)
+        )
+        (tmp_path / "older.csv").write_text("\n".join(["Station,Gear,Failed at", *rows]))
+        old_register.load(tmp_path / "older.csv", {})
+        return list(map(instructions, pages))
+
+    def instructions(address):
+        browser.get(address)
+        run = []
+        connection.connection.set_progress_handler(lambda: run.append(1), 1)
+        browser.get(address)
+        connection.connection.set_progress_handler(None, 1)
+        return len(run)
+
+    assert after_loading([2021, 2022]) == pytest.approx(after_loading([2018, 2019, 2020]), abs=30)

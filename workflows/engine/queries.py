@@ -50,6 +50,22 @@ def latest_of_each_gear(kind: type[P], state: str, refs: Collection[str], count:
     return _records([kind], f"workflows_record.id IN ({ids})", [v for ref in refs for v in (ref, kind.KIND, state)])
 
 
+def history_of(ref: str, kinds: Collection[str], count: int, before: Record | None) -> list[str]:
+    """The numbers of a gear's latest records. Its index is by kind, so no more than a pageful of each kind is read."""
+    earlier = "AND opened_at <= %s AND (opened_at < %s OR record_id < %s)" if before else ""
+    place = [before.began_at, before.began_at, before.pk] if before else []
+    one = f"""SELECT * FROM (
+        SELECT record_id FROM workflows_cover WHERE gear = %s AND kind = %s {earlier}
+        ORDER BY opened_at DESC, record_id DESC LIMIT {count:d}
+    ) AS latest"""
+    found = sql.rows(
+        f"""SELECT number FROM workflows_record WHERE id IN ({" UNION ALL ".join([one] * len(kinds))})
+        ORDER BY began_at DESC, id DESC LIMIT {count:d}""",
+        [value for kind in kinds for value in (ref, kind, *place)],
+    )
+    return [number for (number,) in found]
+
+
 def ended_since(kind: str, state: str, gear: Collection[str], since: datetime) -> list[tuple[str, str, datetime]]:
     """Each gear, with the number and the end of each record of it that has ended in this state since then."""
     found = sql.rows(
