@@ -23,6 +23,7 @@ from workflows.procedures.disconnection import Disconnection
 from workflows.procedures.duty import Duty
 from workflows.procedures.failure import Failure
 from workflows.procedures.inspection import Inspection
+from workflows.procedures.investigation import Investigation
 from workflows.procedures.line_clear import LineClear
 from workflows.procedures.obstruction import Obstruction
 from workflows.procedures.rear_warning import RearWarning

@@ -12,6 +12,7 @@ from workflows.engine.actor import MAINTAINER, SYSTEM, Actor
 from workflows.engine.archive import load_actor
 from workflows.engine.models import Held, Hold, Record
 from workflows.ledger.writing import INSTALLATION, Pen, station_chain
+from workflows.procedures.investigation.fields import engineer_at
 from workflows.staff.models import Posting, Role, User
 
 
@@ -28,6 +29,7 @@ def seeing_off(usernames: Collection[str], by: User | None) -> Iterator[None]:
         _end_lapsed_duties(people, actor)
         for number, user in sorted(work - _work_in_hand(people)):
             gateway.cause(number, "lose_maintainer", actor, name=User.objects.get(username=user).name)
+        _disown_actions(people, actor)
         sessions.end_those_of(away ^ _inactive(people))
         Subscription.objects.filter(user__is_active=False).delete()
 
@@ -38,7 +40,7 @@ def _inactive(people: set[str]) -> set[int]:
 
 def _lock_their_stations(people: set[str]) -> None:
     """So that none of them takes over duty meanwhile. All at once, in the order that every step takes its locks."""
-    postings = Posting.objects.filter(role__in=[Role.STATION_MASTER, Role.MAINTAINER])
+    postings = Posting.objects.filter(role__in=[Role.STATION_MASTER, Role.MAINTAINER, Role.SUPERVISOR])
     posted = (codes for user, codes in postings.values_list("user__username", "stations") if user in people)
     Pen().lock([INSTALLATION, *(station_chain(code) for codes in posted for code in codes)])
 
@@ -47,6 +49,13 @@ def _end_lapsed_duties(people: set[str], by: Actor) -> None:
     for user, number in Hold.objects.filter(what=Held.ON_DUTY).values_list("on", "record__number"):
         if user in people and not ((holder := load_actor(user)) and holder.on_duty_at):
             gateway.cause(number, "lapse", by)
+
+
+def _disown_actions(people: set[str], by: Actor) -> None:
+    owed = Hold.objects.filter(what=Held.OWED).values_list("on", "record__number", "record__station")
+    for user, number, station in sorted(set(owed)):
+        if user in people and not engineer_at(station, load_actor(user)):
+            gateway.cause(number, "lose_owner", by, owner=user)
 
 
 def _work_in_hand(people: set[str]) -> set[tuple[str, str]]:

@@ -6,7 +6,7 @@ from datetime import timedelta
 from django.conf import settings
 from django.db import transaction
 
-from railway_ops.demo import PIN, meeting, office
+from railway_ops.demo import PIN, investigation, meeting, office
 from railway_ops.demo.cases import FAULTS, POINTSMAN, Shift
 from railway_ops.demo.network import write_sheets
 from railway_ops.spreadsheets.network import load
@@ -46,6 +46,7 @@ def seed() -> None:
     office.reviews(stations)
     Advice.objects.update(read_at=clock.now())
     Job.objects.all().delete()
+    investigation.under_way()
     _tonight(stations, chance)
     # A certificate for the supervisor to see to.
     Posting.objects.filter(user__username="esm.cdmr").update(competency_until=clock.today() + timedelta(days=24))

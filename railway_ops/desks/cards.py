@@ -20,7 +20,8 @@ def of_role(actor: Actor, role: Role, situation: StoredSituation) -> list[Card]:
     stations = {actor.on_duty_at} - {""} if role == Role.STATION_MASTER else actor.stations(role)
     situation.survey(*stations)
     situation.yard.survey(*stations)
-    held = [holding for station in stations for holding in situation.at(station) if SITES[holding.kind].on_desks]
+    in_force = (holding for station in stations for holding in situation.at(station))
+    held = [each for each in in_force if SITES[each.kind].is_on_desk(each, role, actor, situation)]
     unread = sorted(_unread(actor, role, stations), key=lambda each: each[0].pk)
     wanted = [each.number for each in held] + [number for _, number in unread]
     wanted += [number for site in SITES.values() for number in site.desk_numbers(role, stations)]

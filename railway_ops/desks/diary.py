@@ -14,6 +14,7 @@ from django.shortcuts import redirect, render
 from railway_ops.registers.views import tabs
 from railway_ops.web.access import Visit, signed_in
 from railway_ops.web.forms import DayField, TextField
+from railway_ops.web.kinds import site_of
 from workflows import clock
 from workflows.engine import gateway
 from workflows.engine.archive import with_entries_between
@@ -85,7 +86,8 @@ def written_between(station: str, start: datetime, end: datetime, yard: Yard) ->
     # A record of a section may be in the chain of its other end, or of a station that shares the memo.
     during = with_entries_between(near([station], yard), start, end)
     records = at_stations(Record, [station], yard, by_id=True).filter(number__in=during).in_bulk(field_name="number")
-    lines = [line for story in histories(records.values()).values() for line in story if start <= line.at < end]
+    working = (record for record in records.values() if not site_of(record).stands_apart)
+    lines = [line for story in histories(working).values() for line in story if start <= line.at < end]
     lines.sort(key=lambda line: (line.at, line.recorded, line.entry["seq"]))
     return [(line, records[line.entry["subject"]]) for line in lines]
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from datetime import timedelta
-from typing import Any
+from typing import Any, NamedTuple
 
 from django.db.models import F, Q
 
@@ -34,6 +34,7 @@ from workflows.engine.history import Line
 from workflows.engine.models import Cover, Record
 from workflows.engine.procedure import Due, Procedure
 from workflows.engine.scope import UNINDEXED_STATION
+from workflows.engine.situation import P
 from workflows.engine.steps import Step
 from workflows.network.models import Position, name_of
 from workflows.procedures.failure import CLOSED, ISSUED, RECTIFIED, Cause, Department, Failure, Symptom
@@ -48,6 +49,8 @@ from workflows.procedures.failure.terms import (
     department_of,
     with_a_maintainer,
 )
+from workflows.procedures.investigation import Investigation
+from workflows.procedures.investigation.terms import ENGINEERS, TELLING
 from workflows.procedures.obstruction import WILL_NOT_SET
 from workflows.staff.models import Role, User
 from workflows.wording import joined, listed, lowered, say, some_of
@@ -75,15 +78,40 @@ TITLES = {
 }
 
 
+class Past(NamedTuple):
+    failures: list[Failure]
+    tried: list[Investigation]
+
+
 def past_failures(actor: Actor, records: Sequence[Procedure]) -> list[list[Failure]]:
     """For each record, the last few closed failures of its gear, with their causes."""
-    refs = {ref for record in records for ref in record.covers}
-    found = queries.latest_of_each_gear(Failure, CLOSED, sorted(refs)[:MOST_GEAR], PAST + 1)
-    latest = sorted(filter(actor.sees, found), key=lambda memo: memo.began_at, reverse=True)
+    return _latest({Failure: [CLOSED]}, actor, records)
+
+
+def gone_before(actor: Actor, records: Sequence[Procedure]) -> list[Past]:
+    """The same; and from the same query, for those who work on the gear, its last few investigations."""
+    states: dict[type[Procedure], Collection[str]] = {Failure: [CLOSED]}
+    if any(role in ENGINEERS for role in actor.roles):
+        states[Investigation] = TELLING
     return [
-        [memo for memo in latest if memo.pk != record.pk and set(memo.covers) & set(record.covers)][:PAST]
-        for record in records
+        Past(
+            [e for e in found if isinstance(e, Failure)],
+            [e for e in found if isinstance(e, Investigation) and e.has_work_in_it],
+        )
+        for found in _latest(states, actor, records)
     ]
+
+
+def _latest(states: Mapping[type[P], Collection[str]], actor: Actor, records: Sequence[Procedure]) -> list[list[P]]:
+    refs = {ref for record in records for ref in record.covers}
+    found = queries.latest_of_each_gear(states, sorted(refs)[:MOST_GEAR], PAST + 1)
+    latest = sorted(filter(actor.sees, found), key=lambda each: each.began_at, reverse=True)
+
+    def before(record: Procedure, kind: type[P]) -> list[P]:
+        others = (each for each in latest if isinstance(each, kind) and each.pk != record.pk)
+        return [each for each in others if set(each.covers) & set(record.covers)][:PAST]
+
+    return [[each for kind in states for each in before(record, kind)] for record in records]
 
 
 def _lately(memo: Failure) -> int:
@@ -203,7 +231,10 @@ class FailureSite(KindSite[Failure]):
 
     def incident_panels(self, story: Story) -> Iterator[Panel]:
         main = story.incident.main
-        if past := [memo for memo in past_failures(story.actor, [main])[0] if memo.began_at < main.began_at]:
+        ((failures, tried),) = gone_before(story.actor, [main])
+        if tried:
+            yield Panel("aside", "kinds/tried_aside.html", {"tried": tried})
+        if past := [memo for memo in failures if memo.began_at < main.began_at]:
             yield Panel("aside", "kinds/before.html", {"past": past})
         if isinstance(main, Failure) and (count := _lately(main)) > 1:
             yield Panel("top", "kinds/repeats.html", {"count": count, "days": REPEATS_WITHIN.days})
@@ -250,8 +281,8 @@ class FailureSite(KindSite[Failure]):
 
     def dress_cards(self, cards: list[Card], role: Role, actor: Actor) -> None:
         calls = [card for card in cards if card.mine and role == Role.MAINTAINER]
-        for card, past in zip(calls, past_failures(actor, [card.record for card in calls]), strict=True):
-            card.past = past
+        for card, past in zip(calls, gone_before(actor, [card.record for card in calls]), strict=True):
+            card.past, card.tried = past
         if role == Role.FAULT_CONTROL:
             called = {card: card.record.called_out for card in cards if isinstance(card.record, Failure)}
             wanted = User.objects.filter(username__in={user for users in called.values() for user in users})

@@ -23,6 +23,7 @@ LIMITS = {
     "repeat_hours": (say("Gear is a repeater if it fails again within this many hours"), 1, 2000),
     "repeat_count": (say("Or if it fails this many times"), 2, 50),
     "repeat_days": (say("Within this many days"), 1, 366),
+    "long_detention": (say("Minutes of detention under one memo, in all, that open an investigation"), 1, 10_000),
 }
 
 

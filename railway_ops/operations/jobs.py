@@ -28,6 +28,7 @@ HOUR = timedelta(hours=1)
 MODULES = (
     "railway_ops.alerts.sending",
     "railway_ops.circulars.sweeping",
+    "railway_ops.kinds.investigation_grounds",
     "railway_ops.operations.errands",
     "railway_ops.office.mailing",
     "railway_ops.phone.subscribing",

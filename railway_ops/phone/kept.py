@@ -16,13 +16,12 @@ from railway_ops.accounts import phones
 from railway_ops.desks import cards
 from railway_ops.desks.phones import Contact, directory
 from railway_ops.desks.rows import Row, rows_of
-from railway_ops.kinds.failure import past_failures
+from railway_ops.kinds.failure import Past, gone_before
 from railway_ops.phone.facts import awaits_arrival, stamp
 from railway_ops.web.access import Visit, signed_in
 from workflows import clock
 from workflows.engine.procedure import Procedure
 from workflows.network.models import Station
-from workflows.procedures.failure import Failure
 from workflows.staff.models import Role
 
 STYLES = ("fonts.css", "site.css", "forms.css", "yard.css", "phone/phone.css")
@@ -35,7 +34,7 @@ STATIONS = 6
 @dataclass(frozen=True)
 class Call:
     row: Row
-    past: list[Failure]
+    past: Past
 
     @property
     def record(self) -> Procedure:
@@ -73,7 +72,7 @@ def _with_calls(request: Visit) -> HttpResponse:
 def _calls(request: Visit) -> list[Call]:
     found = cards.of_role(request.actor, Role.MAINTAINER, request.situation)
     rows = sorted((row for row in rows_of(found) if row.open_cards), key=lambda row: not row.calls)
-    pasts = past_failures(request.actor, [row.incident.main for row in rows])
+    pasts = gone_before(request.actor, [row.incident.main for row in rows])
     return list(map(Call, rows, pasts))
 
 

@@ -23,6 +23,7 @@ class Card:
     advices: list[Advice] = field(default_factory=list)
     ring: list[tuple[str, str]] = field(default_factory=list)
     past: Sequence[Procedure] = ()
+    tried: Sequence[Procedure] = ()
     called_out: str = ""
     # On Fault Control's desk, a failure for which a Maintainer has still to be found.
     is_call: bool = False

@@ -44,7 +44,7 @@ def are_linked(one: Record, other: Record) -> bool:
 
 
 def joins(record: Record, trouble: Record) -> bool:
-    if precedence(record) >= precedence(trouble):
+    if precedence(record) >= precedence(trouble) or site_of(record).stands_apart:
         return False
     together = _began_before_end_of(record, trouble) and _began_before_end_of(trouble, record)
     return are_linked(record, trouble) or (together and not set(record.covers).isdisjoint(trouble.covers))

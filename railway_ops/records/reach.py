@@ -9,6 +9,7 @@ from django.db.models import QuerySet
 
 from railway_ops.alerts.addressing import on_the_job
 from railway_ops.alerts.models import Delivery
+from railway_ops.web.kinds import site_of
 from workflows import clock, sql
 from workflows.engine.actor import Actor
 from workflows.engine.archive import StoredSituation
@@ -59,7 +60,8 @@ def still_unread(actor: Actor) -> list[Advice]:
         [*senders, clock.now() - timedelta(hours=24), actor.user, actor.on_duty_at],
         {},
     )
-    return [advice for advice in recent if not actor.sight.isdisjoint(advice.record.stations)]
+    own = (advice for advice in recent if advice.sent_by or not site_of(advice.record).stands_apart)
+    return [advice for advice in own if not actor.sight.isdisjoint(advice.record.stations)]
 
 
 def _with_sendings(where: str, values: list[Any], records: dict[int, Record]) -> list[Advice]:

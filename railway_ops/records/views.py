@@ -38,6 +38,7 @@ def record_page(request: Visit, number: str) -> HttpResponse:
     advices = reach.advices_of([record])
     card.advices = [advice for advice in advices if is_for(advice, actor)]
     possible = further_offers(card, actor, situation)
+    blocked = [each for each in possible if each.blocked and each.lead.step not in site_of(record).seldom_wanted]
     stories = histories([record, *family], outsider)
     lines = stories.pop(number)
     names = put_in_words(lines, situation, (advice.user for advice in advices))
@@ -47,8 +48,8 @@ def record_page(request: Visit, number: str) -> HttpResponse:
         "beat": now.beat,
         "card": card,
         "stages": stages_of(record, lines),
-        "blocked": [offer for offer in possible if offer.blocked],
-        "more": [offer for offer in possible if not offer.blocked],
+        "blocked": blocked,
+        "more": [offer for offer in possible if offer not in blocked],
         "lines": lines,
         "flags": [flag for flag in record.flags if not outsider or flag in record.OUTSIDE_FLAGS],
         "outsider": outsider,

@@ -47,6 +47,7 @@ def register(request: Visit, kind: str) -> HttpResponse:
     context = {
         "kind": found.kind,
         "title": found.title,
+        "links": list(SITES[kind].register_links(request.actor)),
         "table": table,
         "older": older,
         "count": _count_in_words(count),

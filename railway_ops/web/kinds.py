@@ -14,7 +14,7 @@ from workflows.engine.archive import StoredSituation
 from workflows.engine.history import Line
 from workflows.engine.models import Record
 from workflows.engine.procedure import Due, Procedure
-from workflows.engine.situation import P
+from workflows.engine.situation import Holding, P
 from workflows.engine.steps import Step
 from workflows.network.yard import Yard
 from workflows.staff.models import Role
@@ -100,6 +100,8 @@ class KindSite(Generic[P]):
     step_pages: ClassVar[Mapping[str, "type[StepPage]"]] = {}
     # Inputs that the API lets a caller leave out, and that a page does not call optional.
     expected: ClassVar[tuple[str, ...]] = ()
+    # Steps so seldom wanted that a record's page does not announce what blocks them. Their own pages do.
+    seldom_wanted: ClassVar[tuple[str, ...]] = ()
     # Whether a step leads back to the desk, and not to the record.
     returns_to_desk: ClassVar[bool] = False
     # Whether its page shows its usual path of states.
@@ -117,6 +119,8 @@ class KindSite(Generic[P]):
 
     # Above 0, a record is a trouble, and heads an incident unless it joins one of higher precedence.
     precedence: ClassVar[int] = 0
+    # It is no part of a station's working. It joins no incident, and stays out of the diary and off the SM's desk.
+    stands_apart: ClassVar[bool] = False
 
     def title(self, record: P) -> str:
         """What is the matter, as an SM would say it: "Point 103 will not set Normal"."""
@@ -165,6 +169,14 @@ class KindSite(Generic[P]):
     def gear_lead(self, actor: Actor, station: str) -> str:
         """What this person begins by pressing sound gear on a yard: an address to which its reference is added."""
         return ""
+
+    def register_links(self, actor: Actor) -> Iterable[Link]:
+        """What this person can begin from its register."""
+        return ()
+
+    def is_on_desk(self, holding: Holding, role: Role, actor: Actor, situation: StoredSituation) -> bool:
+        """Whether this hold brings its record to this person's desk."""
+        return self.on_desks
 
     def desk_numbers(self, role: Role, stations: Collection[str]) -> Iterable[str]:
         """Records that belong on this role's desk, though they hold nothing and nothing about them is unread."""

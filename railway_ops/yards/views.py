@@ -4,6 +4,7 @@ from django.http import Http404, HttpResponse
 from django.shortcuts import render
 
 from railway_ops.web.access import Visit, signed_in
+from railway_ops.web.kinds import site_of
 from railway_ops.web.polling import look, nothing_new
 from railway_ops.yards.figure import Figure
 from railway_ops.yards.states import states_at
@@ -30,7 +31,7 @@ def station_page(request: Visit, code: str) -> HttpResponse:
         "station": station,
         "beat": now.beat,
         "figure": figure,
-        "records": [each for each in open_records if actor.sees(each)],
+        "records": [each for each in open_records if actor.sees(each) and not site_of(each).stands_apart],
         "routes": [(route, route.ref in troubled) for route in yard.routes_at(code)],
         "neighbours": [each for each in figure.beside[1:] if each.station in actor.sight],
     }

@@ -21,6 +21,7 @@ from tests.cast import (
     sm_jhn,
     working,
 )
+from tests.investigations import add_action, closed, find, investigate
 from tests.keys import ask_consent, ask_key, consented, given_back, key_out, lost, operate
 from tests.train_working import (
     AUTOMATIC,
@@ -271,6 +272,12 @@ REACH = {
         "recorded": gate_timed,
         "verified": lambda: officer.take(gate_timed(120), "verify"),
         "returned": lambda: officer.take(gate_timed(), "send_back", reason="Too short"),
+    },
+    "investigation": {
+        "open": lambda: add_action(investigate()),
+        "found": lambda: find(add_action(investigate())),
+        "dismissed": lambda: officer.take(investigate(), "dismiss", reason="Wrong signal"),
+        "closed": closed,
     },
     "direction": {"proposed": proposed, "established": established, "ended": lambda: sm.take(proposed(), "end")},
     "line-clear": {

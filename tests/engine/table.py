@@ -20,6 +20,7 @@ OPENERS = {
     "relay-room": "esm2",
     "consent": "esm2",
     "counter": "sm relief",
+    "investigation": "supervisor officer",
     "report": "sm relief pilot",
     "waiting-train": "sm relief",
     **dict.fromkeys(["securing", "authority", "auto-signal", "reset", "direction", "line-clear"], "sm relief"),
@@ -80,6 +81,18 @@ STEPS = {
         "advise_sm": ("maintainer", "recorded returned"),
         "verify": ("officer", "recorded"),
         "send_back": ("officer", "recorded"),
+    },
+    # Each investigation that is under way has an action still to do, for a Maintainer who is not among those tried.
+    "investigation": EVERY_RECORD
+    | {
+        "record_findings": ("supervisor officer", "open found"),
+        "add_action": ("supervisor officer", "open found"),
+        "finish_action": ("supervisor officer", "open found"),
+        "move_action": ("supervisor officer", "open found"),
+        "drop_action": ("supervisor officer", "open found"),
+        "close": ("officer", "found"),
+        "send_back": ("officer", "found"),
+        "dismiss": ("supervisor officer", "open found"),
     },
     "securing": EVERY_RECORD | {"change": ("sm", "secured"), "release": ("sm", "secured"), "return_handle": ("sm", "")},
     "authority": EVERY_RECORD

@@ -40,3 +40,6 @@ class Escalation:
         wait = timedelta(minutes=division.escalation.get(self.name, self.minutes))
         due: datetime = getattr(act.record, self.before) - wait if self.before else act.now + wait
         return due if due > act.now else None
+
+    def tell(self, act: "Act") -> None:
+        act.advise(*self.to, text=self.words, urgent=True, event=self.event)

@@ -96,6 +96,15 @@ def cause(number: str, step: str, by: Actor = SYSTEM, **stated: Any) -> None:
         save(decide(act), pen, pin_checked=False, circumstances={})
 
 
+def originate(record: Procedure, step: str, **stated: Any) -> None:
+    """Open a record that has been placed already, by one of the installation's own steps. Raises Refused."""
+    with writing(*map(station_chain, record.stations)) as pen:
+        act = Act(record, record.steps[step], SYSTEM, stored_situation(), clock.now(), stated=stated)
+        if act.step.by or not act.step.opens:
+            raise Refused(NOT_FOUND, say("There is no such step."))
+        save(decide(act), pen, pin_checked=False, circumstances={})
+
+
 class Passage:
     """One submission's way through the gateway."""
 

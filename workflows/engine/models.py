@@ -150,6 +150,7 @@ class Held(models.TextChoices):
     # On a user.
     ON_DUTY = "on_duty"
     CALLED_OUT = "called_out"
+    OWED = "owed"  # Something that they have to do. On no user, it is owed by the role in its detail.
     # On gear.
     SUSPECT = "suspect"
     DEFECTIVE = "defective"

@@ -239,7 +239,7 @@ class Procedure(Record):
             raise Refused(WRONG_STATE, say("No Supervisor is posted at this station."))
         self.escalated.append(act["mark"])
         act.stated["escalation"] = escalation.words
-        act.advise(*escalation.to, text=escalation.words, urgent=True, event=escalation.event)
+        escalation.tell(act)
 
     @step(ANY_STATE, done="Its Maintainer is no longer posted here", takes={"name": Text("Their name")}, quiet=True)
     def lose_maintainer(self, act: Act) -> None:

@@ -39,15 +39,21 @@ def _records(kinds: Iterable[type[P]], where: str, values: Iterable[object]) -> 
     return found
 
 
-def latest_of_each_gear(kind: type[P], state: str, refs: Collection[str], count: int) -> list[P]:
+def latest_of_each_gear(states: Mapping[type[P], Collection[str]], refs: Collection[str], count: int) -> list[P]:
+    """So many of each of these kinds, in the states given for it."""
     if not refs:
         return []
-    one = f"""SELECT * FROM (
-        SELECT c.record_id FROM workflows_cover c WHERE c.gear = %s AND c.kind = %s
-        AND (SELECT state FROM workflows_record WHERE id = c.record_id) = %s ORDER BY c.opened_at DESC LIMIT {count:d}
-    ) AS latest"""
-    ids = " UNION ALL ".join([one] * len(refs))
-    return _records([kind], f"workflows_record.id IN ({ids})", [v for ref in refs for v in (ref, kind.KIND, state)])
+    ids = " UNION ALL ".join(
+        f"""SELECT * FROM (
+            SELECT c.record_id FROM workflows_cover c WHERE c.gear = %s AND c.kind = %s
+            AND (SELECT state FROM workflows_record WHERE id = c.record_id) IN ({each(wanted)})
+            ORDER BY c.opened_at DESC LIMIT {count:d}
+        ) AS latest"""
+        for wanted in states.values()
+        for _ in refs
+    )
+    values = [value for kind, wanted in states.items() for ref in refs for value in (ref, kind.KIND, *wanted)]
+    return _records(states, f"workflows_record.id IN ({ids})", values)
 
 
 def history_of(ref: str, kinds: Collection[str], count: int, before: Record | None) -> list[str]:

@@ -1,6 +1,6 @@
 """Writing decided acts: the records, their holds, the entries, the advices and the work that follows."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any
 
 from workflows import clock
@@ -15,6 +15,8 @@ from workflows.outbox.models import Job
 
 # Each is shown every step's acts as they are saved, in the same transaction. `oversight` adds one.
 WATCHERS: list[Callable[[list[Act]], None]] = []
+# Each says what work an act leaves for later. It is queued with the step's other jobs, and must make no query.
+SEQUELS: list[Callable[[Act], Iterable[Job]]] = []
 
 
 def save(acts: list[Act], pen: Pen, pin_checked: bool, circumstances: Mapping[str, Any]) -> None:
@@ -52,6 +54,7 @@ def save(acts: list[Act], pen: Pen, pin_checked: bool, circumstances: Mapping[st
     for act in acts:
         if alerts := [advice.pk for advice in act.advices if advice.urgent or act.record.ALERTS]:
             jobs.append(queue.job(queue.ALERT, act.record.number, act.now, advices=alerts))
+        jobs += [job for sequel in SEQUELS for job in sequel(act)]
     queue.add(*jobs, *_seals(acts))
 
 

@@ -28,6 +28,9 @@ class Division(models.Model):
     repeat_hours = models.PositiveSmallIntegerField(default=72, help_text="Gear that fails again so soon is a repeater")
     repeat_count = models.PositiveSmallIntegerField(default=3, help_text="And so is gear that fails this often")
     repeat_days = models.PositiveSmallIntegerField(default=30, help_text="Within this many days")
+    long_detention = models.PositiveSmallIntegerField(
+        default=60, help_text="Trains detained for so many minutes in all, under one memo, open an investigation"
+    )
     overdue_at = models.JSONField(
         default=list, help_text="Stations with overdue work under a circular, when last swept"
     )
