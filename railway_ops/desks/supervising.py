@@ -4,9 +4,9 @@ from collections.abc import Collection
 from datetime import date
 from typing import Any
 
-from railway_ops.desks.repeaters import repeaters
 from railway_ops.desks.rows import Row
 from railway_ops.desks.team import Member, team
+from railway_ops.office.repeaters import repeaters
 from railway_ops.web.kinds import site_of
 from workflows.engine.archive import StoredSituation
 from workflows.network.yard import Yard

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from math import ceil
 
-from railway_ops.office.figures import repeats
+from railway_ops.office.figures import reach, repeats
 from workflows import clock
 from workflows.network.models import Division, Gear
 from workflows.network.yard import Yard
@@ -28,24 +28,19 @@ class Repeater:
 
     @property
     def days(self) -> int:
-        return _days_watched(self.division)
-
-
-def _days_watched(division: Division) -> int:
-    return max(division.repeat_days, ceil(division.repeat_hours / 24))
+        return ceil(reach(self.division) / timedelta(days=1))
 
 
 def repeaters(stations: Collection[str], yard: Yard) -> list[Repeater]:
     """The worst first, from one query that reads only the last few weeks."""
     divisions = {code: yard.station(code).division for code in stations}
-    since = {code: clock.now() - timedelta(days=_days_watched(each)) for code, each in divisions.items()}
+    since = {code: clock.now() - reach(each) for code, each in divisions.items()}
     memos = Failure.objects.filter(
         kind=Failure.KIND, station__in=stations, began_at__gte=min(since.values(), default=clock.now()), counted=True
     )
     found: dict[tuple[str, str], Repeater] = {}
-    for station, at, covers, done in memos.order_by("began_at").values_list(
-        "station", "began_at", "covers", "work_done"
-    ):
+    rows = memos.order_by("began_at").values_list("station", "began_at", "covers", "work_done")
+    for station, at, covers, done in rows:
         listed = filter(None, map(yard.gear, sorted(covers, reverse=True) if at >= since[station] else ()))
         for key, gear in {(each.place, each.crossover or each.ref): each for each in listed}.items():
             repeater = found.setdefault(key, Repeater(gear, divisions[station]))
