@@ -8,8 +8,9 @@ from django.http import HttpResponse
 from django.shortcuts import render
 
 from railway_ops.desks import cards
-from railway_ops.desks.rows import rows_of, trains_among
+from railway_ops.desks.rows import rows_of
 from railway_ops.records.cards import Card
+from railway_ops.records.trains import trains_among
 from railway_ops.web.access import Visit, signed_in
 from railway_ops.web.polling import look, nothing_new
 from workflows.engine.actor import Actor

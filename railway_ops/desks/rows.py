@@ -1,13 +1,11 @@
-"""A desk's rows: one for each incident and one for each train, with the gravest first."""
+"""A desk's rows: one for each incident, with the gravest first."""
 
-from collections import defaultdict
-from collections.abc import Iterable
 from dataclasses import dataclass
-from datetime import datetime
 from functools import cached_property
 
 from railway_ops.records.cards import Card
 from railway_ops.records.incidents import Incident, group
+from railway_ops.records.trains import trains_among
 from railway_ops.web.kinds import site_of
 from workflows.engine.flags import Flag
 from workflows.engine.models import Advice
@@ -23,39 +21,6 @@ GRAVE_FLAGS: dict[str, int] = {
     Flag.ROUTE_CHANGED: UNSAFE,
     Flag.PROLONGED_FAILURE: SECTION_DARK,
 }
-
-
-@dataclass(eq=False)
-class Train:
-    """`cards` are those of its listing and of its authority, whichever it has."""
-
-    name: str
-    cards: list[Card]
-
-    @property
-    def since(self) -> datetime:
-        return min(card.record.began_at for card in self.cards)
-
-    @property
-    def left_at(self) -> datetime | None:
-        return site_of(self.card.record).left_at(self.card.record)
-
-    @cached_property
-    def card(self) -> Card:
-        """The one on which something is due."""
-        return next((card for card in reversed(self.cards) if card.mine), self.cards[-1])
-
-    @property
-    def progress(self) -> str:
-        return site_of(self.card.record).progress(self.card.record)
-
-    @property
-    def gear(self) -> set[str]:
-        return set(self.cards[-1].record.covers)
-
-    @property
-    def lead(self) -> Lead | None:
-        return next((lead for due in self.card.mine for lead in due.leads), None)
 
 
 @dataclass(eq=False)
@@ -147,22 +112,6 @@ class Row:
         shared = (card for card in self.open_cards if len(card.record.stations) > 1)
         waiting = ((card, due) for card in shared for due in card.others if not due.waits)
         return next(((due.party.named_in(card.record), due.words) for card, due in waiting), None)
-
-
-def trains_among(cards: Iterable[Card], station: str = "") -> list[Train]:
-    """In the order that they came to a stand, and then those that have passed.
-
-    With a `station`, another's train is among them only while it waits for a step from here.
-    """
-    found: dict[tuple[str, str, object], list[Card]] = defaultdict(list)
-    for card in cards:
-        record, site = card.record, site_of(card.record)
-        is_ours = station in ("", record.station_id) or bool(card.mine)
-        if (name := site.train(record)) and not record.has_ended and is_ours:
-            # A train that has passed one signal may be waiting again at the next.
-            found[record.station_id, name.casefold(), site.left_at(record)].append(card)
-    trains = [Train(site_of(own[0].record).train(own[0].record), own) for own in found.values()]
-    return sorted(trains, key=lambda train: (train.left_at is not None, train.since))
 
 
 def rows_of(cards: list[Card]) -> list[Row]:

@@ -11,9 +11,10 @@ from django.utils.translation import get_language
 from railway_ops.desks import board, cards, supervising
 from railway_ops.desks.attention import attention, cards_by_role, own_beat
 from railway_ops.desks.phones import directory
-from railway_ops.desks.rows import crowding, rows_of, trains_among
+from railway_ops.desks.rows import crowding, rows_of
 from railway_ops.records import reach
 from railway_ops.records.cards import Card, card_for
+from railway_ops.records.trains import trains_among
 from railway_ops.web.access import Visit, signed_in
 from railway_ops.web.kinds import BACKLOG, SITES, site_of
 from railway_ops.web.polling import look, nothing_new

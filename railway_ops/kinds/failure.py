@@ -133,6 +133,18 @@ def _nature(symptom: str, further: list[str], details: str, imported: bool) -> s
     return "; ".join(map(str, filter(None, [*symptoms, details])))
 
 
+CHARGED = ("department", "cause", "imported", "as_written")
+
+
+def _cause(cause: str, written: Mapping[str, str]) -> str | None:
+    return written.get("cause") or CAUSES.get(cause)
+
+
+def _cause_and_department(department: str, cause: str, imported: bool, written: Mapping[str, str]) -> str:
+    both = (_cause(cause, written), _department(department, cause, imported, written))
+    return ", ".join(map(str, filter(None, both)))
+
+
 def _department(department: str, cause: str, imported: bool, written: Mapping[str, str]) -> str | None:
     return written.get("department") or DEPARTMENTS.get(department_of(department, cause, imported))
 
@@ -177,8 +189,9 @@ class FailureSite(KindSite[Failure]):
         minutes(say("Minutes to rectify"), "minutes", to_read=False),
         plain(say("Closed at"), "closed_at", to_read=False),
         minutes(say("Minutes out of use"), "minutes_out", to_read=False),
-        Column(say("Cause"), ("cause", "as_written"), lambda cause, written: written.get("cause") or CAUSES.get(cause)),
-        Column(say("Department"), ("department", "cause", "imported", "as_written"), _department),
+        Column(say("Cause and department"), CHARGED, _cause_and_department, in_sheet=False),
+        Column(say("Cause"), ("cause", "as_written"), _cause, to_read=False),
+        Column(say("Department"), CHARGED, _department, to_read=False),
         *DETAINED,
         plain(say("Remarks"), "work_done", to_read=False),
         signer(SM, "close", "cancel", "open", "from_paper"),

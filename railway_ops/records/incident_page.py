@@ -16,6 +16,7 @@ from railway_ops.records.naming import put_in_words
 from railway_ops.records.offers import further_offers, guest_leads
 from railway_ops.records.ringing import whom_to_ring
 from railway_ops.records.timeline import Story
+from railway_ops.records.trains import trains_among
 from railway_ops.web.access import Visit, find, signed_in
 from railway_ops.web.kinds import SITES, Panel, site_of
 from railway_ops.web.polling import look, nothing_new
@@ -64,10 +65,12 @@ def incident_page(request: Visit, number: str) -> HttpResponse:
     put_in_words((event.line for event in events), situation)
     unread = reach.advices_of(incident.records, only_unread=True)
     cards = _cards(story, unread)
+    trains = trains_among(cards)
+    troubles = [card for card in cards if not any(card in train.cards for train in trains)]
     held = [claim for each in incident.records if precedence(each) for claim in each.claims()]
     attending = None if main.has_ended else site.attending(story)
     contacts = [] if main.has_ended else whom_to_ring(story, attending)
-    optional = (Task(card, _with_onward_leads(due, story)) for card in cards for due in card.optional)
+    optional = (Task(card, _with_onward_leads(due, story)) for card in troubles for due in card.optional)
     panels: dict[str, list[Panel]] = {}
     for panel in (panel for each in SITES.values() for panel in each.incident_panels(story)):
         panels.setdefault(panel.place, []).append(panel)
@@ -82,9 +85,10 @@ def incident_page(request: Visit, number: str) -> HttpResponse:
         "flags": list(dict.fromkeys(flag for each in incident.records for flag in each.flags)),
         "stages": site.stages(story),
         "news": [(card, card.record.lead("note", say("Noted"))) for card in cards if _has_news(card)],
-        "mine": [Task(card, _with_onward_leads(due, story)) for card in cards for due in card.mine],
+        "trains": trains,
+        "mine": [Task(card, _with_onward_leads(due, story)) for card in troubles for due in card.mine],
         "optional": [task for task in optional if task.due.leads],
-        "others": _with_others(cards),
+        "others": _with_others(troubles),
         "events": events,
         "earlier": len(story.events) - len(events),
         "attending": attending,
@@ -99,10 +103,13 @@ def incident_page(request: Visit, number: str) -> HttpResponse:
 
 
 def _cards(story: Story, unread: list[Advice]) -> list[Card]:
-    """The urgent first. Then a train comes before the work on its gear, and that before the memo."""
+    """The urgent first. Then the work on its gear comes before the memo. A train reads as it does on the desk."""
     cards = [card_for(record, story.actor, story.situation) for record in story.incident.records]
     for card in cards:
         card.advices = [each for each in unread if each.record_id == card.record.pk and is_for(each, story.actor)]
+    for name, site in SITES.items() if story.actor.on_duty_at else ():
+        if own := [card for card in cards if card.record.kind == name and site.train(card.record)]:
+            site.dress_cards(own, Role.STATION_MASTER, story.actor)
     return sorted(cards, key=lambda card: (not card.urgent, precedence(card.record), -card.record.pk))
 
 

@@ -112,7 +112,7 @@ def test_an_officer_corrects_an_imported_row_and_voids_it(enter, tmp_path):
     officer.choose("I have checked, and the time is right")
     officer.sign()
     officer.sees("05-01-2024 09:30")
-    officer.page.click("#else summary")
+    officer.page.goto(officer.record)
     officer.click("Void this imported row")
     officer.answer(reason="Entered twice")
     officer.sign()

@@ -26,7 +26,8 @@ def test_whichever_record_takes_out_the_last_signal_one_way_is_flagged_and_warns
 
 def test_one_memo_may_take_out_both_directions():
     memo = fail(FIRST, also=[LAST, OTHER_WAY])
-    assert (memo.flags, officer.advised(memo).count("GR 9.12")) == ([FLAG], 2)
+    assert (memo.flags, officer.advised(memo).count("GR 9.12")) == ([FLAG], 1)
+    assert "towards IMGE and RFJ is out of service" in officer.advised(memo)
 
 
 def test_a_disconnection_that_is_only_asked_for_takes_nothing_out():

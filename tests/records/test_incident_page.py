@@ -210,3 +210,12 @@ def test_a_step_that_is_one_press_can_still_be_given_an_earlier_time():
     text = page(esm, memo).text
     assert f'action="{memo.page}/arrive"' in text
     assert f'href="{memo.page}/arrive">At an earlier time' in text
+
+
+def test_trains_wait_in_their_order_with_the_one_button_that_the_desk_gives_them():
+    memo = fail("RFJ/23", symptom="damaged")
+    for train, route in (("13009", "RFJ/DN-MAIN"), ("12381", "RFJ/DN-LOOP")):
+        sm.open("waiting-train", train=train, route=route)
+    page = sm.browser().get(f"/incidents/{memo.number}").text
+    rows = re.findall(r'class="row train">.*?<b>(\d+)</b>.*?class="button[^>]*>\s*(\w+)', page, re.S)
+    assert (rows, "Blocked" in page) == ([("13009", "Authorise"), ("12381", "Authorise")], False)

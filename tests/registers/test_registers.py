@@ -46,7 +46,7 @@ def test_the_failure_register_has_what_an_inspector_reads():
     memo = failure("RFJ/S1", *times, cause="fuse", detained=[("12301", 18)], symptom="blank")
     assert rows_on(officer.browser().get("/registers/failure").text)[memo.number] == [
         *("Signal S1", "No light", "01-04-2025 00:10", "00:14", "00:30", "01:40"),
-        *("1 h 30 min", "Fuse", "Signal", "12301 (18 min)", "SM Rafiganj", "Maintainer Rafiganj", "Closed"),
+        *("1 h 30 min", "Fuse, Signal", "12301 (18 min)", "SM Rafiganj", "Maintainer Rafiganj", "Closed"),
     ]
 
 

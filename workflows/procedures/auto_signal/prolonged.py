@@ -12,7 +12,7 @@ from workflows.engine.situation import OUT_OF_SERVICE
 from workflows.network.models import AUTOMATIC_SIGNALS
 from workflows.procedures import disconnection, failure
 from workflows.staff.models import Role
-from workflows.wording import say
+from workflows.wording import listed, say
 
 
 @follows(failure.Failure, failure.ISSUED)
@@ -20,8 +20,9 @@ from workflows.wording import say
 def mind_prolonged_failure(act: Act) -> None:
     # A memo that is handed back or carried over is issued again, but its gear was out already.
     if act.step.name in ("open", "allow"):
-        for section, towards in _lines_left_with_no_signal(act):
-            _warn(act, section, towards)
+        lines = list(_lines_left_with_no_signal(act))
+        for section in dict.fromkeys(section for section, _ in lines):
+            _warn(act, section, [towards for each, towards in lines if each == section])
 
 
 def _lines_left_with_no_signal(act: Act) -> Iterator[tuple[str, str]]:
@@ -36,13 +37,13 @@ def _lines_left_with_no_signal(act: Act) -> Iterator[tuple[str, str]]:
             yield section, towards
 
 
-def _warn(act: Act, section: str, towards: str) -> None:
+def _warn(act: Act, section: str, towards: list[str]) -> None:
     """The warning goes on the record that the person acted on: a case, and not the memo that it issues."""
     text = say(
         "Every automatic signal of {section} towards {towards} is out of service. GR 9.12 applies: on the "
         "Controller's word, the SMs suspend automatic working and send each train on T/D 912.",
         section=section,
-        towards=towards,
+        towards=listed(towards),
     )
     to = [[role.value, ""] for role in (Role.OFFICER, Role.SECTION_CONTROLLER)]
     to += [[Role.STATION_MASTER.value, end] for end in act.yard.ends_of(section)]
