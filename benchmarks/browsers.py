@@ -7,7 +7,7 @@ from collections import Counter
 from datetime import timedelta
 from itertools import cycle, islice
 from typing import Any
-from urllib.parse import urlencode
+from urllib.parse import urlencode, urljoin
 
 from django.conf import settings
 from django.contrib.auth import BACKEND_SESSION_KEY, HASH_SESSION_KEY, SESSION_KEY
@@ -92,11 +92,13 @@ class Browser:
         reply = await self._ask("page", page, ("200",))
         if self._looking:
             self._looking.cancel()
-        self.page, self.parts, self._looking = page, self._live_parts(reply), None
+        self.page, self._looking = page, None
+        self.parts = self._live_parts(reply)
         self.listen()
 
     def _live_parts(self, reply: Reply) -> list[str]:
-        parts = [each.replace("&amp;", "&") for each in LIVE.findall(reply.text)] if reply.status == "200" else []
+        found = LIVE.findall(reply.text) if reply.status == "200" else []
+        parts = [urljoin(self.page, each.replace("&amp;", "&")) for each in found]
         for part in parts:
             if (beat := BEAT.search(part)) and not part.startswith("/pulse"):
                 self.drawings.append((time.monotonic(), int(beat[1])))
@@ -131,5 +133,5 @@ class Browser:
 
     async def _look_at(self, part: str, whole: bool) -> str:
         reply = await self._ask("look", BEAT.sub("beat=", part) if whole else part, ("200", "204"), hx_request="true")
-        # A whole page comes back, and only the part that asked is taken from it.
+        # The bar's count comes before the page's own part, and a reply may have both.
         return [part, *self._live_parts(reply)][-1]

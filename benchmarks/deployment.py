@@ -16,6 +16,7 @@ from django.db import connection
 from redis import Redis
 
 from benchmarks.serving import port_of, running
+from railway_ops.backups.making import todays_path
 
 # The tests' helpers have no type annotations, so they are kept from mypy.
 services = import_module("tests.services")
@@ -83,6 +84,9 @@ def deployed(redis: str) -> Iterator[Deployment]:
     # Each desk is an open file of this process.
     _, most = resource.getrlimit(resource.RLIMIT_NOFILE)
     resource.setrlimit(resource.RLIMIT_NOFILE, (most, most))
+    # A worker that starts would otherwise make the day's backup, which belongs to the small hours.
+    (backup := todays_path()).parent.mkdir(exist_ok=True)
+    backup.touch()
     with ExitStack() as stack:
         folder, port = Path(stack.enter_context(tempfile.TemporaryDirectory())), services.free_port()
         log = stack.enter_context((folder / "log").open("a"))

@@ -101,7 +101,7 @@ class Run:
     async def watch_sealing(self) -> None:
         while True:
             await asyncio.sleep(1)
-            self.times["form waiting"].append(max(await self.forms_waiting(), default=0))
+            self.times["form waiting"].append(max([0, *await self.forms_waiting()]))
 
     async def forms_waiting(self) -> list[float]:
         dues = Job.objects.filter(name=queue.SEAL).values_list("due", flat=True)

@@ -38,10 +38,16 @@ class TooLarge(Exception):
 
 class Pages:
     def __init__(self, site: Callable[..., Iterable[bytes]]) -> None:
-        def with_its_body(environ: Any, start_response: Any) -> Iterable[bytes]:
-            return site(environ | {"wsgi.input": environ["asgi.scope"]["body"]}, start_response)
+        self._site = site
+        self._threads: Any = WSGIMiddleware(self._in_its_turn, workers=THREADS, send_queue_size=PIECES_WAITING)
 
-        self._threads: Any = WSGIMiddleware(with_its_body, workers=THREADS, send_queue_size=PIECES_WAITING)
+    def _in_its_turn(self, environ: Any, start_response: Any) -> Iterable[bytes]:
+        scope = environ["asgi.scope"]
+        # Desks that wait too long give up and ask again. Were all of that answered, a busy server would never catch up.
+        if scope["method"] == "GET" and scope["hung_up"].done():
+            start_response("408 Request Timeout", [])
+            return []
+        return self._site(environ | {"wsgi.input": scope["body"]}, start_response)
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
@@ -58,11 +64,20 @@ class Pages:
             except OSError:
                 await refuse(send, 503, "The server's disk is full. This was NOT recorded.")
             else:
-                headers = [each for each in scope["headers"] if each[0] not in FRAMING]
-                whole = {"body": body, "headers": [*headers, (b"content-length", b"%d" % size)]}
-                # The proxy in front has ended the TLS.
-                scheme = {"scheme": "https"} if settings.SECURE_SSL_REDIRECT else {}
-                await self._threads(scope | whole | scheme, receive, send)
+                await self._answer(scope | {"body": body}, size, receive, send)
+
+    async def _answer(self, scope: Scope, size: int, receive: Receive, send: Send) -> None:
+        unframed = (each for each in scope["headers"] if each[0] not in FRAMING)
+        scope["headers"] = [*unframed, (b"content-length", b"%d" % size)]
+        if settings.SECURE_SSL_REDIRECT:
+            # The proxy in front has ended the TLS.
+            scope["scheme"] = "https"
+        # Once the body has been read, the only message that can follow is that the browser has gone.
+        scope["hung_up"] = asyncio.ensure_future(receive())
+        try:
+            await self._threads(scope, receive, send)
+        finally:
+            scope["hung_up"].cancel()
 
 
 async def _read_whole(scope: Scope, receive: Receive, body: IO[bytes]) -> int:
