@@ -84,9 +84,13 @@ def ended_since(kind: str, state: str, gear: Collection[str], since: datetime) -
 
 
 def holdings(stations: Collection[str]) -> list[tuple[Any, ...]]:
+    # Given a join, PostgreSQL may walk through every record to reach the newest, which are the ones that hold.
+    of_its_record = ", ".join(
+        f"(SELECT {column} FROM workflows_record WHERE id = h.record_id)" for column in ("number", "kind", "state")
+    )
     return sql.rows(
-        f"""SELECT h.station, h.what, h."on", h.detail, r.number, r.kind, r.state
-        FROM workflows_hold h JOIN workflows_record r ON r.id = h.record_id
+        f"""SELECT h.station, h.what, h."on", h.detail, {of_its_record}
+        FROM workflows_hold h
         WHERE h.station IN ({each(stations)}) ORDER BY h.record_id, h.id""",
         stations,
     )
