@@ -195,8 +195,9 @@ def test_a_key_is_refused_for_any_other_request_and_loses_nothing(other):
     memo = fail(key="one")
     with refused("key-reused", memo.number):
         fail(key="one", **other)
-    with refused("key-reused"):
+    with refused("key-reused") as caught:
         sm.take(memo, "remark", text="Dark", key="one")
+    assert caught.value.source == "Railway Ops' own rule"
     assert fail(key="one", pin="000000", version=7, details=" ", unknown=1) == memo
     assert Record.objects.filter(kind="failure").count() == 1
 

@@ -11,6 +11,7 @@ from workflows.engine.inputs import is_blank
 from workflows.engine.models import Replay
 from workflows.engine.procedure import KINDS
 from workflows.engine.refusals import KEY_REUSED, Refused
+from workflows.engine.rules import OURS
 from workflows.wording import say
 
 KEPT_FOR = timedelta(days=30)
@@ -36,7 +37,7 @@ def first_reply(user: str, key: str, request: str) -> dict[str, Any] | None:
             "This key was used for another request, on {number}. Nothing was recorded: send this with a new key.",
             number=first.reply["number"],
         )
-        raise Refused(KEY_REUSED, message)
+        raise Refused(KEY_REUSED, message, say(OURS))
     return first.reply if first else None
 
 
