@@ -215,7 +215,7 @@ def test_facts_noted_with_no_signal_arrive_once_with_their_real_time(site, link,
     after = clock.now()
     remark(phone, call, "Cable <b>cut</b> at the mast")
     call.get_by_text("Attach a photograph").click()
-    call.get_by_label("Photograph").set_input_files(twelve_megapixels(tmp_path))
+    call.get_by_label("Photograph").set_input_files(camera := twelve_megapixels(tmp_path))
     expect(call.locator("[type=file]:valid")).to_be_visible()
     phone.click("Note it", call)
     expect(tray.get_by_text("Not sent yet.")).to_have_count(3)
@@ -233,12 +233,17 @@ def test_facts_noted_with_no_signal_arrive_once_with_their_real_time(site, link,
     assert (stored["version"], link.replies_to_lose) == (5, 0)
     assert before - timedelta(seconds=3) < clock.parse(stored["arrived_at"]) <= after
 
-    phone.click("Try the live page")
+    # A photograph is shrunk on a live page too.
+    page.goto(f"/records/{memo['number']}/attach")
+    page.locator("[type=file]").set_input_files(camera)
+    expect(page.locator("[type=file]:valid")).to_be_visible()
+    phone.send()
     page.goto(f"/records/{memo['number']}")
     phone.sees("Cable <b>cut</b> at the mast")
-    photograph = page.request.get(page.locator("img.photograph").get_attribute("src")).body()
-    width, height = Image.open(io.BytesIO(photograph)).size
-    assert (len(photograph) <= 150_000, width / height) == (True, 3 / 4)
+    noted, live = (page.request.get(each.get_attribute("src")).body() for each in page.locator("img.photograph").all())
+    width, height = Image.open(io.BytesIO(noted)).size
+    assert max(len(noted), len(live)) <= 150_000 < 2_000_000 < camera.stat().st_size
+    assert width / height == 3 / 4
 
 
 def test_a_hanging_link_shows_the_copy_and_a_refused_fact_keeps_its_words(site, link, phone):
@@ -294,15 +299,3 @@ def test_the_phone_is_wiped(site, link, phone, by, gear):
         phone.sees("If anyone else signs in on this phone, it is wiped.")
         sign_in(phone, "sm")
     assert (page.evaluate(ALL_THAT_IS_KEPT), now_of(site, memo)["version"]) == (0, 2)
-
-
-def test_a_photograph_is_shrunk_on_a_live_page_too(site, phone, tmp_path):
-    page = phone.page
-    memo = site.sm.post("failure", {"gear": "RFJ/6X", "symptom": "other"})[1]
-    page.goto(f"/records/{memo['number']}/attach")
-    page.locator("[type=file]").set_input_files(camera := twelve_megapixels(tmp_path))
-    expect(page.locator("[type=file]:valid")).to_be_visible()
-    phone.send()
-    page.goto(f"/records/{memo['number']}")
-    photograph = page.request.get(page.locator("img.photograph").get_attribute("src")).body()
-    assert len(photograph) <= 150_000 < 2_000_000 < camera.stat().st_size
