@@ -90,7 +90,7 @@ def _page(request: HttpRequest, **context: Any) -> HttpResponse:
     styles, scripts = _addresses(STYLES), _addresses(SCRIPTS)
     context |= {"made": clock.now(), "styles": styles, "scripts": scripts}
     response = render(request, "phone/kept.html", context)
-    families = FONTS[translation.get_language()]
+    families = FONTS[translation.get_language() or settings.LANGUAGE_CODE]
     fonts = [static(f"fonts/{family}-{weight}.woff2") for family in families for weight in ("Regular", "Bold")]
     # The service worker keeps these with the page, and learns from the time how wrong the phone's clock is.
     response["X-Needs"], response["X-Now"] = " ".join(styles + scripts + fonts), stamp()
