@@ -1,6 +1,7 @@
 """The sentences that staff read, in English for the record and in each reader's own language."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from functools import lru_cache
 from typing import Any, cast
 
 from django.db import models
@@ -76,6 +77,7 @@ def listed(items: Iterable[object], joint: str = "and") -> Words:
     return pattern.given(others=joined(others, ", "), last=last)
 
 
+@lru_cache(4096)
 def span(minutes: int) -> Words:
     """'18 min', '2 h 05 min' or '3 d 4 h'."""
     hours, minutes = divmod(minutes, 60)

@@ -88,13 +88,15 @@ class Register:
         table = Table("", [each.heading for each in shown], [row[:-1] for row in rows], open_rows=still_open)
         return table, found[size - 1][0][1] if len(found) > size else None
 
-    def counts(self) -> tuple[int, int]:
+    def counts(self, most: int) -> tuple[int, int]:
         """How many records it has, and how many are open. Each is capped, so years stored cost nothing."""
         records = self.records.order_by().values("pk")
         if len(self.places) <= FEW and not self.filters.by_id:
             records = records.filter(station__in=self.places)
-        still_open = records.filter(state__in=self.filters.open_states)
-        return records[: MOST_COUNTED + 1].count(), still_open[: MOST_COUNTED + 1].count()
+        count, state = records[: most + 1].count(), self.filters.data.get("state")
+        if state:
+            return count, count if state in self.filters.open_states else 0
+        return count, records.filter(state__in=self.filters.open_states)[: most + 1].count()
 
     def _from_their_own_indexes(self, records: QuerySet[Any], size: int) -> QuerySet[Any]:
         """For a few stations, theirs are quicker than the whole railway's, if read no further back than a page goes."""

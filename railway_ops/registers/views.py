@@ -13,7 +13,7 @@ from railway_ops.spreadsheets.writing import WRITERS
 from railway_ops.web.access import Visit, signed_in
 from railway_ops.web.forms import PAGE, whole_number
 from railway_ops.web.kinds import SITES, STATION, shelved
-from workflows import clock
+from workflows import clock, sql
 from workflows.oversight.endorsements import Endorsement
 from workflows.wording import say
 
@@ -26,8 +26,8 @@ def tabs() -> dict[str, Any]:
     return {"shelves": shelved(), "diary_shelf": STATION}
 
 
-def _count_in_words(count: int) -> int | str:
-    return say("over {most}", most=MOST_COUNTED) if count > MOST_COUNTED else count
+def _count_in_words(count: int, most: int) -> int | str:
+    return say("over {most}", most=most) if count > most else count
 
 
 def _register(request: Visit, kind: str) -> Register:
@@ -36,25 +36,31 @@ def _register(request: Visit, kind: str) -> Register:
     return Register(kind, request.actor.sight, request.GET, request.situation.yard)
 
 
+def _last_review(station: str, kind: str) -> Endorsement | None:
+    latest = "WHERE what = %s AND place = %s AND topic = %s ORDER BY day DESC, id DESC LIMIT 1"
+    return next(iter(sql.select(Endorsement, latest, [Endorsement.What.REVIEW, station, kind])), None)
+
+
 @signed_in
 def register(request: Visit, kind: str) -> HttpResponse:
     found = _register(request, kind)
     before = whole_number(request.GET.get("before"))
     table, older = found.page(PAGE, before)
-    count, open_count = found.counts() if before or older else (len(list(table.rows)), len(table.open_rows))
+    # A common word is looked for record by record, and finding 500 would take half as long again as the page.
+    most = PAGE if found.filters.is_common else MOST_COUNTED
+    count, open_count = found.counts(most) if before or older else (len(list(table.rows)), len(table.open_rows))
     station = request.GET.get("station") or request.actor.on_duty_at
-    reviews = Endorsement.objects.filter(what=Endorsement.What.REVIEW, place=station, topic=kind)
     context = {
         "kind": found.kind,
         "title": found.title,
         "links": list(SITES[kind].register_links(request.actor)),
         "table": table,
         "older": older,
-        "count": _count_in_words(count),
-        "open_count": _count_in_words(open_count),
+        "count": _count_in_words(count, most),
+        "open_count": _count_in_words(open_count, most),
         "is_filtered": any(request.GET.get(name) for name in found.filters.filters),
         "form": found.filters.form,
-        "review": reviews.order_by("day", "pk").last() if station in request.actor.sight else None,
+        "review": _last_review(station, kind) if station in request.actor.sight else None,
     }
     return render(request, "registers/register.html", context | tabs())
 

@@ -133,6 +133,10 @@ def test_a_register_counts_its_records_up_to_a_cap_and_sets_the_open_ones_apart(
     assert closed.number not in read(sm, "/registers/failure", open="yes")
     monkeypatch.setattr(views, "PAGE", 1)
     assert "Records: 3 Open: 2" in read(sm, "/registers/failure")
+    assert "Records: 2 Open: 2" in read(sm, "/registers/failure", state="issued")
+    with monkeypatch.context() as patch:
+        patch.setattr("workflows.engine.search.COMMON", 2)
+        assert "Records: over 1 Open: over 1" in read(sm, "/registers/failure", q="RFJ")
     for module in (register, views):
         monkeypatch.setattr(module, "MOST_COUNTED", 2)
     assert "Records: over 2 Open: 2" in read(sm, "/registers/failure")
