@@ -129,7 +129,9 @@ class Analysis(Figures):
         ]
 
     def _bars(self, name: str, words: Mapping[str, str]) -> list[Bar]:
-        counts, (unknown, not_known) = self.tally.by[name].most_common(), NOT_KNOWN_CHOICE
+        # Equal counts go by name, since a database gives its rows in no set order.
+        counts = sorted(self.tally.by[name].items(), key=lambda each: (-each[1], each[0] or ""))
+        unknown, not_known = NOT_KNOWN_CHOICE
         return [
             Bar(
                 words.get(key, not_known), count, round(100 * count / counts[0][1]), self.rows(**{name: key or unknown})

@@ -86,7 +86,7 @@ def test_staff_are_transferred_reset_and_deactivated_and_stay_on_old_records():
     assert "The division DNR does not have RFJ" in browser.post(address, typed | {"0-stations": "ARA RFJ"}).text
     browser.post(address, typed | {"0-stations": "ARA"})
     assert theirs.get(memo.page).status_code == 404
-    assert rows_on(browser.get("/registers/failure").text)[memo.number][10] == "SM Rafiganj"
+    assert rows_on(browser.get("/registers/failure").text)[memo.number][9] == "SM Rafiganj"
     token = Token.issue(User.objects.get(username="sm"))
     browser.post(address, {"action": "reset_pin"})
     assert (theirs.get("/").url, Token.holder(token)) == ("/account", None)
