@@ -48,7 +48,7 @@ def main() -> None:
         broker = ""
         if options.services:
             services = import_module("tests.services")
-            os.environ["DATABASE_URL"] = f"{stack.enter_context(services.postgres()).url}/postgres"
+            os.environ["DATABASE_URL"] = f"{stack.enter_context(services.postgres()).url}/postgres{services.PREPARING}"
             (redis := services.Redis(folder)).start()
             stack.callback(redis.stop)
             broker = redis.url

@@ -7,8 +7,8 @@ from typing import Any
 from benchmarks.browsers import Browser, sign_in
 from benchmarks.deployment import Deployment, deployed
 
-# Long enough for two checks of every session.
-SECONDS = 30
+# Long enough for a check of every session.
+SECONDS = 60
 OPENING_AT_ONCE = 50
 
 

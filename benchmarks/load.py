@@ -31,6 +31,8 @@ from workflows.staff.models import User
 # Seconds after the last step at which the run is judged: a worker is ticked once a second.
 SETTLING = 3
 OPENING_AT_ONCE = 8
+# Seconds of the same load before the timing starts, in which each process reads the network and its fonts.
+WARMING = 40
 
 
 class Run:
@@ -44,9 +46,8 @@ class Run:
         self.first = {browser.user: browser for browser in reversed(self.browsers)}
         staffed = [code for code in zone.STATIONS if {zone.sm(code), zone.maintainer(code)} <= set(self.first)]
         # Each case takes four steps.
-        self.cases = [
-            code for code, _ in zip(cycle(self.chance.sample(staffed, len(staffed))), range(int(rate * seconds / 4)))
-        ]
+        cases = range(int(rate * (WARMING + seconds) / 4))
+        self.cases = [code for code, _ in zip(cycle(self.chance.sample(staffed, len(staffed))), cases)]
         self.times: dict[str, list[float]] = defaultdict(list)
         # For each step and each other desk that sees it: when it was due, and the beat that shows it.
         self.awaited: list[tuple[Browser, float, int]] = []
@@ -108,18 +109,25 @@ class Run:
         found = await asyncio.wrap_future(self.database.submit(list, dues))
         return [(clock.now() - due).total_seconds() for due in found]
 
+    async def play(self, cases: list[str]) -> None:
+        """Five cases at a time, taking their four steps in turn."""
+        starts, firsts = time.monotonic(), (place // 5 * 20 + place % 5 for place in range(len(cases)))
+        dues = ([starts + (first + 5 * step) / self.rate for step in range(4)] for first in firsts)
+        await asyncio.gather(*map(self.case, cases, dues))
+
     async def run(self, site: Deployment) -> dict[str, Any]:
         await self.open_desks(site.port)
         # Its own pauses for collecting would be counted against the server.
         gc.freeze()
+        warming = int(self.rate * WARMING / 4)
+        await self.play(self.cases[:warming])
+        self.times.clear()
+        self.awaited.clear()
         for browser in self.browsers:
             browser.answers.clear()
         sealing = asyncio.create_task(self.watch_sealing())
         before, starts = site.processor_seconds(), time.monotonic()
-        # Five cases at a time, taking their four steps in turn.
-        firsts = (place // 5 * 20 + place % 5 for place in range(len(self.cases)))
-        dues = ([starts + (first + 5 * step) / self.rate for step in range(4)] for first in firsts)
-        await asyncio.gather(*map(self.case, self.cases, dues))
+        await self.play(self.cases[warming:])
         waiting = await self.forms_waiting()
         sealing.cancel()
         for browser in self.browsers:

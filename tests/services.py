@@ -16,6 +16,8 @@ from urllib.parse import urlsplit
 import psycopg
 
 DEPLOY = Path(__file__).parents[1] / "deploy"
+# The options that `deploy/` gives the database. The suite's own connection has them, and its servers' have not.
+PREPARING = re.search(r"^DATABASE_URL=.*(\?.*)'", (DEPLOY / "railway-ops.env").read_text(), re.M)[1]
 
 
 def free_port():

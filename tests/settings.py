@@ -5,13 +5,15 @@ import os
 import shutil
 import tempfile
 
+from tests.services import PREPARING
+
 # A test must never reach a database, a broker or a gateway that the developer's own shell names.
 for name in list(os.environ):
     if name.startswith("RAILWAY_OPS_") or name in ("DATABASE_URL", "REDIS_URL"):
         del os.environ[name]
 os.environ["RAILWAY_OPS_DATA"] = tempfile.mkdtemp(prefix="railway-ops-test-")
 if "TEST_POSTGRES_URL" in os.environ:
-    os.environ["DATABASE_URL"] = os.environ["TEST_POSTGRES_URL"] + "/postgres"
+    os.environ["DATABASE_URL"] = os.environ["TEST_POSTGRES_URL"] + "/postgres" + PREPARING
 atexit.register(shutil.rmtree, os.environ["RAILWAY_OPS_DATA"], ignore_errors=True)
 
 from railway_ops.settings import *  # noqa: E402, F403

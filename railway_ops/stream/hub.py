@@ -17,7 +17,7 @@ LOOK = "look"
 # Seconds. `live.js` gives a stream up when it has missed two heartbeats.
 TURN, HEARTBEAT = 0.1, 5
 # A session is checked before each "look", and this often besides.
-CHECKED_EVERY = 15
+CHECKED_EVERY = 60
 # When everyone is to be checked, news waits for no more than this many.
 MOST_CHECKS = 250
 

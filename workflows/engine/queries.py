@@ -83,13 +83,14 @@ def ended_since(kind: str, state: str, gear: Collection[str], since: datetime) -
     return [(ref, number, sql.moment(at)) for ref, number, at, reached in found if reached == state]
 
 
-def holdings(stations: Collection[str]) -> list[tuple[Any, ...]]:
+def _of_its_record(*columns: str) -> str:
     # Given a join, PostgreSQL may walk through every record to reach the newest, which are the ones that hold.
-    of_its_record = ", ".join(
-        f"(SELECT {column} FROM workflows_record WHERE id = h.record_id)" for column in ("number", "kind", "state")
-    )
+    return ", ".join(f"(SELECT {column} FROM workflows_record WHERE id = h.record_id)" for column in columns)
+
+
+def holdings(stations: Collection[str]) -> list[tuple[Any, ...]]:
     return sql.rows(
-        f"""SELECT h.station, h.what, h."on", h.detail, {of_its_record}
+        f"""SELECT h.station, h.what, h."on", h.detail, {_of_its_record("number", "kind", "state")}
         FROM workflows_hold h
         WHERE h.station IN ({each(stations)}) ORDER BY h.record_id, h.id""",
         stations,
@@ -99,9 +100,8 @@ def holdings(stations: Collection[str]) -> list[tuple[Any, ...]]:
 def edition_and_duties(username: str) -> tuple[object, list[tuple[Any, ...]]]:
     """The network's edition; and each duty or call-out of this user, with its station and number."""
     found = sql.rows(
-        f"""SELECT ({EDITION}), h.what, r.station_id, r.number FROM (SELECT 1) AS one
-        LEFT JOIN workflows_hold h ON h."on" = %s AND h.what IN (%s, %s)
-        LEFT JOIN workflows_record r ON r.id = h.record_id""",
+        f"""SELECT ({EDITION}), h.what, {_of_its_record("station_id", "number")} FROM (SELECT 1) AS one
+        LEFT JOIN workflows_hold h ON h."on" = %s AND h.what IN (%s, %s)""",
         [username, Held.ON_DUTY, Held.CALLED_OUT],
     )
     return found[0][0], [row[1:] for row in found if row[1]]
