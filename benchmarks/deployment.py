@@ -74,9 +74,9 @@ def _family(head: int) -> list[int]:
     return family
 
 
-def _niceness(unit: str) -> int:
-    found = re.search(r"^Nice=(\d+)", (services.DEPLOY / f"railway-ops-{unit}.service").read_text(), re.M)
-    return int(found[1]) if found else 0
+def _from_unit(unit: str, pattern: str) -> str:
+    found = re.search(pattern, (services.DEPLOY / f"railway-ops-{unit}.service").read_text(), re.M)
+    return found[1] if found else ""
 
 
 @contextmanager
@@ -93,7 +93,8 @@ def deployed(redis: str) -> Iterator[Deployment]:
 
         def start(unit: str, *words: str) -> "Popen[str]":
             given = {"REDIS_URL": redis, "RAILWAY_OPS_URL": f"https://127.0.0.1:{port}"}
-            return stack.enter_context(running(*words, nice=_niceness(unit), log=log, **given))
+            nice, more = int(_from_unit(unit, r"^Nice=(\d+)") or 0), _from_unit(unit, "--port %i(.*)").split()
+            return stack.enter_context(running(*words, *more, nice=nice, log=log, **given))
 
         webs = {each: start(unit, "serve", "--port", "0") for each, (_, unit) in WEB.items()}
         pids = {name: webs[each].pid for each, (name, _) in WEB.items()}

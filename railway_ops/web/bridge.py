@@ -37,9 +37,9 @@ class TooLarge(Exception):
 
 
 class Pages:
-    def __init__(self, site: Callable[..., Iterable[bytes]]) -> None:
+    def __init__(self, site: Callable[..., Iterable[bytes]], threads: int = THREADS) -> None:
         self._site = site
-        self._threads: Any = WSGIMiddleware(self._in_its_turn, workers=THREADS, send_queue_size=PIECES_WAITING)
+        self._threads: Any = WSGIMiddleware(self._in_its_turn, workers=threads, send_queue_size=PIECES_WAITING)
 
     def _in_its_turn(self, environ: Any, start_response: Any) -> Iterable[bytes]:
         scope = environ["asgi.scope"]

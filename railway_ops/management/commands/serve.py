@@ -15,7 +15,7 @@ from django.urls import get_resolver
 from railway_ops.background.supervisor import Supervisor
 from railway_ops.operations.installation import PreparedCommand
 from railway_ops.stream.site import Site
-from railway_ops.web.bridge import PATIENCE
+from railway_ops.web.bridge import PATIENCE, THREADS
 from workflows import clock
 from workflows.outbox import queue
 
@@ -26,8 +26,11 @@ class Command(PreparedCommand):
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("--port", type=int, default=8000)
         parser.add_argument("--host", default="127.0.0.1", help="the address to listen on (default: loopback)")
+        parser.add_argument("--threads", type=int, default=THREADS, help="pages drawn at once (default: %(default)s)")
 
-    def handle(self, *args: Any, host: str, port: int, **options: Any) -> None:
+    def handle(self, *args: Any, host: str, port: int, threads: int = THREADS, **options: Any) -> None:
+        if threads < 1:
+            raise CommandError("--threads must be 1 or more.")
         try:
             sockets = _listen(host, port)
         except (OSError, ValueError, OverflowError) as error:
@@ -35,7 +38,7 @@ class Command(PreparedCommand):
         address = f"http://127.0.0.1:{sockets[0].getsockname()[1]}"
         if not settings.PUBLIC_URL and host not in ("127.0.0.1", "localhost"):
             self.stderr.write("Set RAILWAY_OPS_URL to the address that staff will use: other names are refused.")
-        server = Server(Site(get_wsgi_application()))
+        server = Server(Site(get_wsgi_application(), threads))
         _settle_in()
         worker = Worker(settings.PUBLIC_URL or address)
         signal.signal(signal.SIGTERM, _interrupt)
