@@ -34,6 +34,8 @@ from railway_ops.phone import installing, labels
 from railway_ops.phone.facts import facts
 from railway_ops.phone.kept import kept_page
 from railway_ops.phone.subscribing import phone_page
+from railway_ops.programme.use import use_page
+from railway_ops.programme.week import programme
 from railway_ops.records import blanks, step_views, verifying
 from railway_ops.records import views as record
 from railway_ops.records.incident_page import incident_page
@@ -75,6 +77,7 @@ urlpatterns = [
     path("sections/<slug:code>", sections.section_page, name="section"),
     path("keys", keys_page, name="keys"),
     path("work", work_page, name="work"),
+    path("programme", programme, name="programme"),
     path("search", search_page, name="search"),
     path("help", help_page, name="help"),
     path("working/<number:number>", working_page, name="working"),
@@ -93,6 +96,7 @@ urlpatterns = [
     path("office/meeting", meeting, name="meeting"),
     path("office/analysis", analysis, name="analysis"),
     path("office/statement", statement, name="statement"),
+    path("office/planned-work", use_page, name="planned-work"),
     path("office/irregularities", irregularities, name="irregularities"),
     path("office/reviews", reviews.reviews, name="reviews"),
     path("office/reviews/<slug:code>", reviews.review, name="review"),

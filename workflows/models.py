@@ -32,6 +32,7 @@ from workflows.procedures.relay_room import RelayRoom
 from workflows.procedures.report import Report
 from workflows.procedures.reset import Reset
 from workflows.procedures.securing import Securing
+from workflows.procedures.slot import Slot
 from workflows.procedures.suspension import Suspension
 from workflows.procedures.ticket import Ticket
 from workflows.procedures.waiting_train import WaitingTrain

@@ -6,7 +6,7 @@ from datetime import timedelta
 from django.conf import settings
 from django.db import transaction
 
-from railway_ops.demo import PIN, investigation, meeting, office
+from railway_ops.demo import PIN, investigation, meeting, office, planned
 from railway_ops.demo.cases import FAULTS, POINTSMAN, Shift
 from railway_ops.demo.network import write_sheets
 from railway_ops.spreadsheets.network import load
@@ -41,6 +41,7 @@ def seed() -> None:
     office.old_failures(stations, clock.today() - timedelta(days=DAYS + 1), random.Random(369))
     _history(stations, chance)
     _yesterday(random.Random(2))
+    planned.yesterday(random.Random(3))
     meeting.last_24_hours(random.Random(7))
     office.circulars()
     office.reviews(stations)
@@ -50,6 +51,7 @@ def seed() -> None:
     _tonight(stations, chance)
     # A certificate for the supervisor to see to.
     Posting.objects.filter(user__username="esm.cdmr").update(competency_until=clock.today() + timedelta(days=24))
+    planned.next_week()
     # Sealing all this would keep the worker from the visitor's own forms. Each is sealed when asked for.
     Job.objects.filter(name__in=[queue.SEAL, queue.ALERT]).delete()
 

@@ -16,6 +16,7 @@ from workflows.engine.refusals import Lead
 from workflows.procedures.consent import Consent
 from workflows.procedures.disconnection import Disconnection
 from workflows.procedures.relay_room import RelayRoom
+from workflows.procedures.slot import Slot
 from workflows.staff.models import Role
 from workflows.wording import joined, say
 
@@ -71,6 +72,7 @@ def work_page(request: Visit) -> HttpResponse:
         "disconnections": [(work, address(Disconnection.KIND)) for work in WITH_A_DISCONNECTION],
         "consent": address(Consent.KIND),
         "disconnection": address(Disconnection.KIND),
+        "slot": address(Slot.KIND),
         "key": address(RelayRoom.KIND, gear=None),
     }
     return render(request, "kinds/work.html", context)
@@ -103,4 +105,4 @@ class ConsentSite(KindSite[Consent]):
 
     def sidebar(self, actor: Actor) -> Iterator[Place]:
         if Role.MAINTAINER in actor.roles and Group.KEYS not in actor.on_paper:
-            yield Place(say("Planned work"), reverse("work"), "work")
+            yield Place(say("Planned work"), reverse("work"), "work", covers=(reverse("programme"),))

@@ -5,31 +5,42 @@ from collections.abc import Iterable, Iterator, Mapping
 from datetime import datetime
 from typing import Any
 
+from django.core.exceptions import ValidationError
+from django.http import HttpResponse
 from django.urls import reverse
 
+from railway_ops.programme.asking import CARRIED, LikeAnother
+from railway_ops.records import controls
+from railway_ops.records.controls import Control
 from railway_ops.records.foresight import would_bar
-from railway_ops.records.opening_page import OpeningPage
+from railway_ops.records.narrowing import LOOKING
 from railway_ops.records.timeline import Story
 from railway_ops.registers.columns import DETAINED, about, minutes, plain, signer
 from railway_ops.web.access import Visit
 from railway_ops.web.forms import whole_number
 from railway_ops.web.kinds import WORK, KindSite, Panel, Shown, Task, register
 from railway_ops.web.tables import Link
+from workflows import clock
 from workflows.engine.archive import StoredSituation
 from workflows.engine.history import Line
 from workflows.engine.models import Held, Record
 from workflows.engine.placing import as_stated
+from workflows.engine.refusals import Refused
 from workflows.engine.situation import OUT_OF_SERVICE
+from workflows.engine.steps import AT
 from workflows.procedures.disconnection import Disconnection
 from workflows.procedures.disconnection.terms import IN_HAND, REQUESTED
+from workflows.procedures.disconnection.planned import slot_is_open
 from workflows.procedures.failure import Failure
 from workflows.procedures.reconnection import OFFERED, Reconnection
 from workflows.procedures.repercussion import repercussion
 from workflows.wording import say, span
 
 
-class RequestPage(OpeningPage):
+class RequestPage(LikeAnother):
     """Raised from a failure memo, with no gear named, it is for the memo's gear."""
+
+    template = "kinds/disconnection_opening.html"
 
     def __init__(self, request: Visit) -> None:
         super().__init__(request, Disconnection)
@@ -38,6 +49,25 @@ class RequestPage(OpeningPage):
             for memo in filter(request.actor.sees, self.situation.records(Failure, [number])):
                 refs = memo.never_disconnected(self.situation, memo.covers) or memo.covers
                 self.typed.setlist("gear", [as_stated(ref) for ref in refs])
+
+    def fields(self, errors: Mapping[str, list[str]], objecting: set[str]) -> list[Control]:
+        if slot_is_open.id in objecting:
+            self.typed.pop("slot", None)
+        return super().fields(errors, objecting)
+
+    def show(self, refusal: Refused | None = None, **more: Any) -> HttpResponse:
+        """A time in the future may be a slip, so the form stays, beside a way to a slot that keeps it all."""
+        if refusal and "at" in refusal.fields and (starts_at := self._time_ahead()):
+            carried = [(name, value) for name in CARRIED for value in self.typed.getlist(name)]
+            more |= {"starts_at": starts_at, "carried": [*carried, ("starts_at", starts_at), (LOOKING, "again")]}
+        return super().show(refusal, **more)
+
+    def _time_ahead(self) -> str:
+        try:
+            at = AT.clean(controls.read({"at": AT}, self.typed)["at"])
+        except ValidationError:
+            return ""
+        return AT.show(at) if at and clock.parse(at) > self.act.now else ""
 
 
 @register
@@ -70,6 +100,8 @@ class DisconnectionSite(KindSite[Disconnection]):
     def title(self, record: Disconnection) -> str:
         if record.state == REQUESTED:
             return say("{gear}: disconnection asked for {span}", gear=record.about, span=span(record.minutes_allowed))
+        if record.put_off:
+            return say("{gear}: disconnection put off", gear=record.about)
         if record.has_ended:
             return say("{gear}: disconnection", gear=record.about)
         return say("{gear}: disconnected", gear=record.about)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 
 from railway_ops.records.foresight import prompt
+from railway_ops.web.kinds import site_of
 from workflows.engine.actor import Actor, is_outsider
 from workflows.engine.archive import StoredSituation
 from workflows.engine.flags import Flag
@@ -56,7 +57,7 @@ class Card:
 
     @property
     def since(self) -> datetime:
-        return self.record.ended_at or self.record.began_at
+        return site_of(self.record).waits_since(self.record)
 
 
 def card_for(record: Procedure, actor: Actor, situation: StoredSituation, role: Role | None = None) -> Card:

@@ -15,7 +15,7 @@ from railway_ops.records.narrowing import MOST_SHOWN, Search, narrow
 from railway_ops.web.dates import as_iso
 from workflows import clock
 from workflows.engine.act import Act
-from workflows.engine.inputs import Day, Input, Moment, Option, Several
+from workflows.engine.inputs import Day, Input, Moment, MomentAhead, Option, Several
 from workflows.engine.references import GearRef
 from workflows.engine.situation import Status
 from workflows.network.models import OFF_THE_LINE, UNLISTED, GearKind, name_of
@@ -88,6 +88,8 @@ def _as_iso(each: Input, text: str) -> str:
         return as_iso(text)
     now = clock.now()
     moment = now.replace(hour=int(time[1]), minute=int(time[2]), second=0, microsecond=0)
+    if isinstance(each, MomentAhead):
+        return clock.iso(moment + timedelta(days=now - moment >= timedelta(minutes=1)))
     return clock.iso(moment - timedelta(days=moment - now > timedelta(hours=12)))
 
 

@@ -47,6 +47,7 @@ def joins(record: Record, trouble: Record) -> bool:
     if precedence(record) >= precedence(trouble) or site_of(record).stands_apart:
         return False
     together = _began_before_end_of(record, trouble) and _began_before_end_of(trouble, record)
+    together &= site_of(record).joins_by_gear
     return are_linked(record, trouble) or (together and not set(record.covers).isdisjoint(trouble.covers))
 
 

@@ -29,7 +29,10 @@
     const time = event.target.dataset.date === "moment" && event.target.value.trim().match(/^(\d\d?)[:.]?(\d\d)$/);
     if (!time) return;
     const now = new Date(document.getElementById("now").dataset.stamp * 1000 + performance.now());
-    const today = now.toLocaleDateString("en-GB", { timeZone: "Asia/Kolkata" }).replaceAll("/", "-");
-    put(event.target, `${today} ${time[1].padStart(2, "0")}:${time[2]}`);
+    // Where a time still to come is wanted, 00:30 typed at 23:00 is tomorrow's.
+    const clock = now.toLocaleTimeString("en-GB", { timeZone: "Asia/Kolkata" }).slice(0, 5), typed = `${time[1].padStart(2, "0")}:${time[2]}`;
+    if (event.target.closest("[data-ahead]") && typed < clock) now.setTime(now.getTime() + 86400000);
+    const day = now.toLocaleDateString("en-GB", { timeZone: "Asia/Kolkata" }).replaceAll("/", "-");
+    put(event.target, `${day} ${typed}`);
   });
 })();

@@ -119,6 +119,8 @@ class KindSite(Generic[P]):
 
     # Above 0, a record is a trouble, and heads an incident unless it joins one of higher precedence.
     precedence: ClassVar[int] = 0
+    # Whether it is part of any trouble that its gear has meanwhile. If not, only a link makes it so.
+    joins_by_gear: ClassVar[bool] = True
     # It is no part of a station's working. It joins no incident, and stays out of the diary and off the SM's desk.
     stands_apart: ClassVar[bool] = False
 
@@ -221,6 +223,10 @@ class KindSite(Generic[P]):
     def out_since(self, record: P) -> datetime:
         """When its gear went out of use."""
         return record.began_at
+
+    def waits_since(self, record: P) -> datetime:
+        """From when a desk's clock runs for it."""
+        return record.ended_at or record.began_at
 
     def board_words(self, record: P) -> str:
         """What the Controller's board says of it, where its hold's own word would mislead."""

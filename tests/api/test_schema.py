@@ -92,7 +92,7 @@ def fuzz(operation, person, pk=None):
 @pytest.mark.parametrize("kind", KINDS)
 def test_nothing_that_the_schema_allows_or_forbids_is_a_fault(railway, kind):
     schema, base = schemathesis.openapi.from_dict(document()), f"/api/v1/{kind}"
-    opener = esm if kind in ("disconnection", "reconnection", "inspection") else sm
+    opener = esm if kind in ("disconnection", "reconnection", "inspection", "slot") else sm
     for method in ("GET", "POST"):
         fuzz(schema[base][method], opener)
     # The steps that every kind shares are one piece of code, and are tried on one kind.

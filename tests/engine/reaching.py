@@ -23,6 +23,7 @@ from tests.cast import (
 )
 from tests.investigations import add_action, closed, find, investigate
 from tests.keys import ask_consent, ask_key, consented, given_back, key_out, lost, operate
+from tests.slots import ahead, approved, ask_slot, due, lapsed, under
 from tests.train_working import (
     AUTOMATIC,
     advised,
@@ -179,7 +180,7 @@ REACH = {
         "paused": lambda: esm.take(esm.take(working(), "pause"), "ask_extension", minutes=5, reason="Rain"),
         "offered": lambda: having(working(), offer),
         "reconnected": lambda: having(working(), reconnect),
-        "refused": lambda: sm.take(ask(), "refuse", reason="Trains due"),
+        "refused": lambda: sm.take(ask(), "refuse", reason="Trains due", ask_again_at=ahead(60)),
         "withdrawn": lambda: esm.take(ask(), "withdraw", reason="Rain"),
     },
     "reconnection": {
@@ -217,6 +218,17 @@ REACH = {
         "finished": lambda: esm.take(consented(), "finish"),
         "refused": lambda: sm.take(ask_consent(), "refuse", reason="Trains due"),
         "withdrawn": lambda: esm.take(ask_consent(), "withdraw", reason="Rain"),
+    },
+    "slot": {
+        "requested": ask_slot,
+        "approved": approved,
+        "due": due,
+        "taken": lambda: having(due(), under),
+        "used": lambda: having(due(), lambda _: working()),
+        "unused": lambda: lapsed(approved),
+        "unanswered": lambda: lapsed(ask_slot),
+        "refused": lambda: officer.take(ask_slot(), "refuse", reason="Trains due"),
+        "withdrawn": lambda: esm.take(approved(), "withdraw", reason="Rain"),
     },
     "counter": {"recorded": operate},
     "rear-warning": {

@@ -19,6 +19,7 @@ OPENERS = {
     "inspection": "esm2",
     "relay-room": "esm2",
     "consent": "esm2",
+    "slot": "esm2 supervisor",
     "counter": "sm relief",
     "investigation": "supervisor officer",
     "report": "sm relief pilot",
@@ -68,6 +69,8 @@ STEPS = {
         "ask_extension": ("maintainer sm", "allowed working paused"),
         # More time has been asked for only on the way to paused.
         "allow_extension": ("sm", "paused"),
+        # The SM has named a time on the way to refused.
+        "drop": ("maintainer", "refused"),
     },
     "reconnection": EVERY_RECORD
     | {
@@ -125,6 +128,13 @@ STEPS = {
         "refuse": ("sm", "requested"),
         "withdraw": ("maintainer", "requested"),
         "finish": ("maintainer sm", "consented"),
+    },
+    "slot": EVERY_RECORD
+    | {
+        "approve": ("controller officer", "requested"),
+        "move": ("controller officer", "requested approved due"),
+        "refuse": ("controller officer", "requested approved due"),
+        "withdraw": ("maintainer supervisor", "requested approved due"),
     },
     "counter": EVERY_RECORD | {"countersign": ("maintainer", "recorded")},
     "rear-warning": EVERY_RECORD

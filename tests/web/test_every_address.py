@@ -64,6 +64,8 @@ TABLE = {
     "/keys?station=RFJ": RFJ,
     "/work": "esm esm_dnr",
     **dict.fromkeys(["/search?q=secret", "/help"], SIGNED_IN),
+    "/programme": STAFF,
+    "/office/planned-work": f"{OFFICE} supervisor officer_dnr",
     "/new/inspection": "esm esm_dnr",
     "/new/report": "sm sm_gaya pilot pilot2",
     "/paper/{blanks}": "sm",

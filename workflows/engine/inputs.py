@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
-from datetime import date
+from datetime import date, timedelta
 from typing import TYPE_CHECKING, Any, ClassVar, cast
 
 from django import forms
@@ -238,6 +238,22 @@ class Moment(Input):
 
     def schema(self) -> dict[str, Any]:
         return super().schema() | {"format": "date-time", "maxLength": 43}
+
+
+class MomentAhead(Moment):
+    """A time that is still to come. On a page, a time with no day is the next at which the clock shows it."""
+
+    control = "moment_ahead"
+
+
+def check_is_ahead(act: "Act", name: str, furthest: timedelta, too_far: str) -> None:
+    """For a step's `settles`. It is judged from the step's own time, so that a late entry can be true."""
+    if act[name]:
+        # People type whole minutes, and the minute in hand has not passed.
+        ahead = clock.parse(act[name]) - act.at.replace(second=0)
+        if not timedelta() <= ahead <= furthest:
+            passed = say("{time} has passed.", time=clock.show(clock.parse(act[name])))
+            raise Refused.invalid(**{name: too_far if ahead > furthest else passed})
 
 
 class Day(Input):

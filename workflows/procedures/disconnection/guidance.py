@@ -27,6 +27,8 @@ def guidance(notice: "Disconnection", situation: Situation) -> Iterator[Due]:
             repercussion=notice.repercussion,
         )
         yield notice.owed(STATION_MASTER, words, "allow", "refuse")
+    elif notice.put_off:
+        yield Due(MAINTAINER, notice.not_now, (notice.asking_again(), notice.lead("drop")))
     elif notice.state == OFFERED:
         offer = notice.linked[-1]
         yield notice.waiting(STATION_MASTER, say("Test the gear under {offer}.", offer=offer), offer)

@@ -1,4 +1,4 @@
-"""A disconnection's steps. Those for more time are in time_allowed.py."""
+"""A disconnection's steps. Those for more time are in time_allowed.py, and for asking again in putting_off.py."""
 
 from collections.abc import Iterator, Mapping
 from datetime import datetime, timedelta
@@ -19,7 +19,8 @@ from workflows.engine.situation import Claim, Situation
 from workflows.engine.steps import step
 from workflows.network.models import is_unlisted
 from workflows.procedures import paper
-from workflows.procedures.disconnection import escalations, guidance
+from workflows.procedures.disconnection import escalations, guidance, planned
+from workflows.procedures.disconnection.putting_off import ASK_AGAIN_AT, MayBePutOff, within_a_day
 from workflows.procedures.disconnection.rules import certificate_in_force, not_under_test, nothing_touched
 from workflows.procedures.disconnection.splitting import hold_only
 from workflows.procedures.disconnection.terms import (
@@ -38,7 +39,7 @@ from workflows.procedures.interlocks import no_train_authorised, not_secured
 from workflows.procedures.repercussion import repercussion
 from workflows.procedures.unlisted import MayBeUnlisted
 from workflows.staff.models import Role
-from workflows.wording import say, some_of, span
+from workflows.wording import joined, say, some_of, span
 
 
 def worked_under(situation: Situation, refs: list[str], since: datetime) -> list[tuple[str, str]]:
@@ -47,7 +48,7 @@ def worked_under(situation: Situation, refs: list[str], since: datetime) -> list
     return ended + [(held.on, held.number) for held in situation.on(refs, Held.DISCONNECTED) if held.state != ALLOWED]
 
 
-class Disconnection(MayBeUnlisted, TimeAllowed):
+class Disconnection(MayBeUnlisted, TimeAllowed, MayBePutOff):
     KIND, SERIES = "disconnection", "DM"
     TITLE, REGISTER = "Disconnection notice", "Disconnection"
     STATES = {
@@ -68,7 +69,7 @@ class Disconnection(MayBeUnlisted, TimeAllowed):
     API_FIELDS = (
         *("gear", "gear_text", "listed_as", "work", "repercussion", "minutes", "joint_with_engineering", "reason"),
         *("called_out", "minutes_allowed", "extension_asked", "allowed_at", "due_at", "overdue", "reconnected_at"),
-        *("split_from",),
+        *("split_from", "slot", "ask_again_at"),
     )
 
     gear = models.JSONField(default=list)
@@ -80,6 +81,7 @@ class Disconnection(MayBeUnlisted, TimeAllowed):
     called_out = models.JSONField(default=list)
     reconnected_at = models.DateTimeField(null=True)
     split_from = link_to_record("The notice whose reconnection left this gear out")
+    slot = link_to_record("The planned slot under which it was asked for")
 
     @step(
         NEW,
@@ -99,9 +101,10 @@ class Disconnection(MayBeUnlisted, TimeAllowed):
             "station": placing.WHICH_END,
             "failure": RecordId("Failure memo", "failure", optional=True),
             "consent": RecordId("Consent memo", "consent", optional=True),
+            "slot": RecordId("Planned disconnection", "slot", optional=True),
             "paper_number": paper.BEGUN_ON,
         },
-        rules=[certificate_in_force, paper.not_entered_yet],
+        rules=[certificate_in_force, paper.not_entered_yet, planned.slot_is_open],
         keeps=["gear", "gear_text", "work", "repercussion", "minutes", "joint_with_engineering", "paper_number"],
     )
     def open(self, act: Act) -> None:
@@ -111,6 +114,10 @@ class Disconnection(MayBeUnlisted, TimeAllowed):
         self._keep_called_out(act)
         act.link(*(holding.number for holding in act.held(Held.DEFECTIVE, Held.WATCHED)))
         act.link(*(consent.number for consent in self._in_place_of(act["consent"], act.situation)))
+        repeated = self._repeated(act)
+        planned.take_up_a_slot(self, act, repeated)
+        for earlier in repeated:
+            act.link(act.cause(earlier, "give_way").number)
         act.advise(Role.STATION_MASTER, text=say("Disconnection asked for {span}.", span=span(self.minutes)))
 
     @step(
@@ -138,15 +145,17 @@ class Disconnection(MayBeUnlisted, TimeAllowed):
         label="Refuse",
         done="Disconnection refused",
         cites="GR 3.51(3)",
-        takes={"reason": Prose("Reason")},
-        keeps=["reason"],
+        takes={"reason": Prose("Reason"), "ask_again_at": ASK_AGAIN_AT},
+        settles=within_a_day,
+        keeps=["reason", "ask_again_at"],
     )
     def refuse(self, act: Act) -> None:
         """I refuse this disconnection. The gear is not to be touched."""
-        act.advise(Role.SECTION_CONTROLLER, text=say("Disconnection refused: {reason}", reason=self.reason))
-        act.advise(
-            Role.MAINTAINER, user=self.authors["open"], text=say("Refused: {reason}", reason=self.reason), urgent=True
-        )
+        self._wait(act)
+        text = say("Disconnection refused: {reason}", reason=self.reason)
+        act.advise(Role.SECTION_CONTROLLER, text=joined([text, self.not_now], " · "))
+        text = joined([say("Refused: {reason}", reason=self.reason), self.not_now], " · ")
+        act.advise(Role.MAINTAINER, user=self.authors["open"], text=text, urgent=True)
 
     @step(
         [REQUESTED, ALLOWED],
@@ -253,6 +262,8 @@ class Disconnection(MayBeUnlisted, TimeAllowed):
             OFFERED: [Held.DISCONNECTED, Held.UNDER_TEST],
         }
         yield from (Claim(what, ref) for what in whats.get(self.state, ()) for ref in self.covers)
+        if self.put_off:
+            yield Claim(Held.OUTSTANDING)
         if not self.has_ended:
             yield from (Claim(Held.CALLED_OUT, user) for user in self.called_out)
 
@@ -271,6 +282,9 @@ class Disconnection(MayBeUnlisted, TimeAllowed):
             self.extension_asked = act["value"]
         elif (entry.step, field) == ("allow", "at"):
             self._allow_afresh(act)
+        elif field == "ask_again_at" and self.put_off:
+            self._wait(act)
+            act.advise(Role.MAINTAINER, user=self.authors["open"], text=self.not_now)
 
     def follow_up(self, act: Act) -> None:
         super().follow_up(act)
@@ -282,6 +296,7 @@ class Disconnection(MayBeUnlisted, TimeAllowed):
             for offer in act.situation.records(KINDS["reconnection"], self.linked):
                 act.cause(offer, "rename")
         self._judge_the_overrun(act)
+        planned.keep_the_slot_in_step(self, act)
 
     def cautions(self, step: str, situation: Situation) -> Iterator[str]:
         if step in ("allow", "start"):
@@ -303,6 +318,9 @@ class Disconnection(MayBeUnlisted, TimeAllowed):
 
     def reconnection_lead(self) -> Lead:
         return Lead(say("Offer reconnection"), kind="reconnection", given={"disconnection": self.pk})
+
+    def asking_again(self) -> Lead:
+        return Lead(say("Ask again"), kind=self.KIND, given={"like": self.number})
 
     def _in_place_of(self, consent_id: object, situation: Situation) -> list[Procedure]:
         """The consent from which this notice is raised, if it is still open here."""

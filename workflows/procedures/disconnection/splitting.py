@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 INHERITED = (
     *("station_id", "stations", "work", "repercussion", "minutes", "joint_with_engineering"),
-    *("minutes_allowed", "allowed_at", "due_at", "called_out", "signers", "signed_by", "advised"),
+    *("minutes_allowed", "allowed_at", "due_at", "called_out", "signers", "signed_by", "advised", "slot_id"),
 )
 
 
