@@ -29,8 +29,8 @@ from workflows.engine.refusals import Refused
 from workflows.engine.situation import OUT_OF_SERVICE
 from workflows.engine.steps import AT
 from workflows.procedures.disconnection import Disconnection
-from workflows.procedures.disconnection.terms import IN_HAND, REQUESTED
 from workflows.procedures.disconnection.planned import slot_is_open
+from workflows.procedures.disconnection.terms import IN_HAND, REQUESTED
 from workflows.procedures.failure import Failure
 from workflows.procedures.reconnection import OFFERED, Reconnection
 from workflows.procedures.repercussion import repercussion

@@ -24,12 +24,12 @@ def test_a_planned_slot_goes_to_a_tested_reconnection(enter):
 
     # The Controller brings it forward. Only then does it reach the other desks, with no reload.
     esm.desk()
-    expect(sm.page.locator("main")).not_to_contain_text("Point 104: planned")
+    expect(sm.page.locator("main")).not_to_contain_text("Point 104: disconnection planned")
     controller.click("Move it", controller.card("BBU · Point 104"))
     controller.answer(starts_at=f"{now + timedelta(minutes=15):%H:%M}", reason="A gap after the Mail")
     controller.looks_right("slot-move")
     controller.sign()
-    sm.sees("Point 104: planned for")
+    sm.sees("Point 104: disconnection planned for")
     sm.looks_right("slot-due-sm")
     esm.click("Ask for the disconnection")
     esm.sign()

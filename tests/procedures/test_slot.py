@@ -51,7 +51,12 @@ def test_a_slot_holds_nothing_until_it_is_due_and_never_its_gear():
 def test_the_sm_still_decides_and_the_slot_is_used_once_work_begins():
     slot = due()
     notice = under(slot, by=esm2)
-    assert (notice.state, notice.slot, slot.now.state, status("RFJ/23")) == ("requested", slot.id, "taken", "in_service")
+    assert (notice.state, notice.slot, slot.now.state, status("RFJ/23")) == (
+        "requested",
+        slot.id,
+        "taken",
+        "in_service",
+    )
     securing = secure()
     with refused("still-secured"):
         sm.take(notice, "allow")

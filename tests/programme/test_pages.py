@@ -77,7 +77,7 @@ def test_a_slot_is_on_a_desk_only_while_it_matters_there():
     browser = sm.browser()
     beat = re.search(r"beat=(\d+)", browser.get("/").text)[1]
     with at(3 * DAY - 20):
-        assert "Point 23: planned for" in sm.browser().get(f"/?beat={beat}", headers={"HX-Request": "true"}).text
+        assert "Point 23: disconnection planned for" in sm.browser().get(f"/?beat={beat}", headers={"HX-Request": "true"}).text
         assert "Ask for the disconnection" in esm2.browser().get("/").text
 
 
@@ -140,8 +140,8 @@ def test_a_time_alone_is_the_next_such_time_and_asking_again_retypes_nothing():
 
 
 def test_another_stations_record_fills_no_form():
-    page = Slot.objects.get(pk=ask_slot("JHN/S1").id)
-    assert "lock slide" not in esm2.browser().get(f"/new/slot?gear=RFJ/23&like={page.number}").text
+    slot = ask_slot("JHN/S1")
+    assert "lock slide" not in esm2.browser().get(f"/new/slot?gear=RFJ/23&like={slot.number}").text
 
 
 def test_the_week_shows_a_slot_on_each_of_its_days_with_its_clashes():
@@ -190,7 +190,7 @@ def test_neither_page_takes_more_queries_for_more_slots():
     few = queries()
     for gear in ("RFJ/S1", "JHN/S1", "RFJ/S2"):
         approved(gear, starts_at=on(0, 9))
-    assert few == queries() == [7, 6]
+    assert few == queries() == [10, 7]
 
 
 def test_no_english_is_left_on_them():

@@ -23,7 +23,7 @@ def guidance(slot: "Slot", situation: Situation) -> Iterator[Due]:
     elif slot.state == DUE:
         retired = _retired(slot, situation)
         gear = [placing.as_stated(ref) for ref in slot.gear_left if ref not in retired]
-        given = {"like": slot.number, "slot": slot.pk, "station": slot.station_id}
+        given = {"like": slot.number, "slot": slot.pk, "station": slot.station_id, "gear_text": slot.gear_text}
         ask = Lead(say("Ask for the disconnection"), kind="disconnection", given=given | {"gear": gear})
         words = say("Ask the SM when you are ready. Touch nothing until the SM allows it.")
         leads = [*([ask] if gear else []), *([] if slot.notices else [slot.lead("withdraw")])]
