@@ -55,13 +55,15 @@ class SlotSite(KindSite[Slot]):
     in_morning_position = joins_by_gear = False
 
     def title(self, record: Slot) -> str:
-        words = say("{gear}: slot asked for {when}") if record.state == REQUESTED else say("{gear}: disconnection planned for {when}")
+        words = (
+            say("{gear}: slot asked for {when}")
+            if record.state == REQUESTED
+            else say("{gear}: disconnection planned for {when}")
+        )
         return words.given(gear=record.about, when=record.when)
 
     def progress(self, record: Slot) -> str:
-        return (
-            say("The Maintainer has not asked yet") if record.state == DUE else record.state_words
-        )
+        return say("The Maintainer has not asked yet") if record.state == DUE else record.state_words
 
     def waits_since(self, record: Slot) -> datetime:
         if record.state == DUE and record.approved_at:

@@ -56,7 +56,7 @@ def test_a_planned_slot_goes_to_a_tested_reconnection(enter):
     sm.click("Test and accept", ".next")
     sm.answer(**{"test:BBU/104:normal": True, "test:BBU/104:reverse": True})
     sm.sign()
-    sm.sees("Reconnection accepted")
+    sm.sees("Tested and accepted")
 
     controller.page.reload()
     form = controller.printed("slot")

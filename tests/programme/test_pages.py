@@ -77,7 +77,10 @@ def test_a_slot_is_on_a_desk_only_while_it_matters_there():
     browser = sm.browser()
     beat = re.search(r"beat=(\d+)", browser.get("/").text)[1]
     with at(3 * DAY - 20):
-        assert "Point 23: disconnection planned for" in sm.browser().get(f"/?beat={beat}", headers={"HX-Request": "true"}).text
+        assert (
+            "Point 23: disconnection planned for"
+            in sm.browser().get(f"/?beat={beat}", headers={"HX-Request": "true"}).text
+        )
         assert "Ask for the disconnection" in esm2.browser().get("/").text
 
 

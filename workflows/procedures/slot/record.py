@@ -231,19 +231,19 @@ class Slot(Procedure):
 
     # Each Form T/351 that is raised under it moves it on.
 
-    @step([APPROVED, DUE, TAKEN], to=[DUE, TAKEN], done="Disconnection requested")
+    @step([APPROVED, DUE, TAKEN], to=[DUE, TAKEN], done="Slot taken up")
     def take_up(self, act: Act) -> str:
         notice = act.first.record
         self.notices[notice.number] = self.gear_among(notice.covers)
         act.link(notice.number)
         return self._by_its_notices(act)
 
-    @step([DUE, TAKEN], to=[DUE, TAKEN, USED, UNUSED], done="Its notice ended with no work done")
+    @step([DUE, TAKEN], to=[DUE, TAKEN, USED, UNUSED], done="Slot freed of an earlier request")
     def release(self, act: Act) -> str:
         del self.notices[act["notice"]]
         return self._by_its_notices(act)
 
-    @step([DUE, TAKEN], to=[DUE, TAKEN, USED], done="Work started")
+    @step([DUE, TAKEN], to=[DUE, TAKEN, USED], done="Slot used")
     def use(self, act: Act) -> str:
         self.begun.append(act["notice"])
         return self._by_its_notices(act)
