@@ -40,9 +40,9 @@ def yesterday(chance: random.Random) -> None:
     """One that was used and one that was not, for the office's figures."""
     starts_at = clock.midnight(clock.today()) - timedelta(hours=13)
     with clock.pinned(starts_at - timedelta(days=1)):
-        used = _approve(_ask("DGO/104", "Periodic maintenance", starts_at, 45), "controller")
+        used = _approve(_ask("SYJ/104", "Periodic maintenance", starts_at, 45), "controller")
         unused = _approve(_ask("KWD/S5", "Test the tail cable", starts_at, 30), "controller")
-    shift = Shift("DGO", starts_at - timedelta(minutes=30), chance)
+    shift = Shift("SYJ", starts_at - timedelta(minutes=30), chance)
     with clock.pinned(shift.now):
         gateway.cause(used["number"], "fall_due")
     shift.work("104", "Periodic maintenance", "Cleaned, adjusted and tested", 30)

@@ -13,9 +13,12 @@ from railway_ops.web.kinds import WORK, KindSite, Panel, Place, Shown, register
 from railway_ops.web.links import path_to
 from workflows import clock
 from workflows.engine.actor import MAINTAINER, SUPERVISOR, Actor
+from workflows.engine.archive import StoredSituation
 from workflows.engine.groups import Group
+from workflows.engine.models import Held
 from workflows.engine.refusals import Lead
 from workflows.engine.rules import OURS
+from workflows.engine.situation import Holding
 from workflows.procedures.disconnection import Disconnection
 from workflows.procedures.slot import Slot
 from workflows.procedures.slot.clashes import DEFINITION
@@ -64,6 +67,9 @@ class SlotSite(KindSite[Slot]):
 
     def progress(self, record: Slot) -> str:
         return say("The Maintainer has not asked yet") if record.state == DUE else record.state_words
+
+    def is_on_desk(self, holding: Holding, role: Role, actor: Actor, situation: StoredSituation) -> bool:
+        return holding.what != Held.OWED or holding.detail == role
 
     def waits_since(self, record: Slot) -> datetime:
         if record.state == DUE and record.approved_at:

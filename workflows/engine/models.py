@@ -147,7 +147,6 @@ class Held(models.TextChoices):
 
     OPEN = "open"
     OUTSTANDING = "outstanding"  # It has ended, but leaves something to do that is handed over with the duty.
-    AWAITS = "awaits"  # It is on the desks of the role that it names, and is nobody else's business yet.
     # On a user.
     ON_DUTY = "on_duty"
     CALLED_OUT = "called_out"

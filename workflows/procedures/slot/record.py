@@ -299,7 +299,7 @@ class Slot(Procedure):
     def claims(self) -> list[Claim]:
         """Until it is due it is no open item of its station, and so is on no SM's desk and in no handover."""
         if self.state == REQUESTED:
-            return [Claim(Held.AWAITS, detail=str(self.approver.roles[0]))]
+            return [Claim(Held.OWED, detail=str(self.approver.roles[0]))]
         return super().claims() if self.state == DUE else []
 
     def due(self, situation: Situation) -> Iterator[Due]:
