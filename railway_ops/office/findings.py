@@ -6,10 +6,12 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from railway_ops.office.figures import Figures, GearRecord
+from railway_ops.office.investigated import investigations_of
 from railway_ops.web.links import path_to
 from railway_ops.web.tables import Link, as_text, duration
 from workflows.engine.flags import Flag
 from workflows.procedures.failure.terms import CAUSES
+from workflows.procedures.investigation import Investigation
 from workflows.wording import joined, say
 
 MOST_REPEATERS = 3
@@ -26,6 +28,7 @@ class Finding(NamedTuple):
     words: str
     is_grave: bool = False
     gear: str = ""
+    investigation: Investigation | None = None
 
     @property
     def address(self) -> str:
@@ -40,8 +43,10 @@ def findings(figures: Figures, rows: Rows) -> Iterator[Finding]:
         yield Finding(unsafe, say("Unsafe-side failures"), say("Read the cause of each."), is_grave=True)
     if tally.still_open:
         yield Finding(Link(tally.still_open, rows(open="yes")), say("Still open"), say("Ask what each waits for."))
-    repeaters = sorted(figures.by_gear, key=lambda each: -each.repeat_failures)[:MOST_REPEATERS]
-    yield from (_repeater(each, rows) for each in repeaters if each.repeat_failures)
+    worst = sorted(figures.by_gear, key=lambda each: -each.repeat_failures)[:MOST_REPEATERS]
+    repeaters = {each.gear.ref: each for each in worst if each.repeat_failures}
+    investigations = investigations_of(list(repeaters))
+    yield from (_repeater(each, rows, investigations.get(ref)) for ref, each in repeaters.items())
     yield from _costliest_cause(figures, rows)
     yield from _slowest_station(figures, rows)
 
@@ -56,11 +61,13 @@ def commonest_cause(causes: Counter[str]) -> str:
     return say("Commonest cause: {cause} ({count}).", cause=leading[0], count=most)
 
 
-def _repeater(record: GearRecord, rows: Rows) -> Finding:
+def _repeater(record: GearRecord, rows: Rows, investigation: Investigation | None) -> Finding:
     gear = record.gear
     title = say("{place} {gear} keeps failing", place=gear.place, gear=str(gear))
     words = joined([say("Repeat failures: {count}.", count=record.repeat_failures), commonest_cause(record.causes)])
-    return Finding(Link(len(record.failures), rows(gear=gear.ref)), title, words, gear=gear.ref)
+    return Finding(
+        Link(len(record.failures), rows(gear=gear.ref)), title, words, gear=gear.ref, investigation=investigation
+    )
 
 
 def _costliest_cause(figures: Figures, rows: Rows) -> Iterator[Finding]:

@@ -4,6 +4,7 @@ from django.http import Http404, HttpResponse
 from django.shortcuts import render
 
 from railway_ops.office.gear_year import GearYear
+from railway_ops.office.investigated import investigations_of
 from railway_ops.office.meeting import cause_and_remedy
 from railway_ops.registers.register import FLAGS
 from railway_ops.web.access import Visit, signed_in
@@ -13,6 +14,7 @@ from workflows.engine import queries
 from workflows.engine.models import Record
 from workflows.engine.procedure import KINDS
 from workflows.procedures.failure import Failure
+from workflows.staff.models import Role
 from workflows.wording import say
 
 
@@ -37,7 +39,12 @@ def gear_page(request: Visit, ref: str) -> HttpResponse:
             ]
         )
     headings = [say("Number"), say("When"), say("Record"), say("About"), say("Cause"), say("Duration")]
+    investigation = investigations_of([ref]).get(ref)
+    engineers = request.actor.stations(Role.SUPERVISOR) | request.actor.stations(Role.OFFICER)
+    is_theirs = not gear.retired and not engineers.isdisjoint(situation.yard.seeing(ref))
     context = {
+        "investigation": investigation,
+        "may_investigate": is_theirs and (investigation is None or investigation.has_ended),
         "gear": gear,
         "year": not last and GearYear(gear, situation.yard.station(situation.yard.seeing(ref)[0]).division),
         "status": situation.status(ref),

@@ -25,7 +25,7 @@ class Column(NamedTuple):
     """A bar of the chart. `left`, `middle` and `width` are shares of the chart's width, so that text keeps its size."""
 
     series: str
-    count: int
+    figure: int
     left: str
     middle: str
     width: str

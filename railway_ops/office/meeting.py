@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from railway_ops.office.earlier import as_it_stood
+from railway_ops.office.investigated import investigations_of
 from railway_ops.office.morning import Position, detained_between, records_during
 from railway_ops.office.scope import Scope
 from railway_ops.office.usual import DAY, Day, Figure, Past
@@ -19,6 +20,8 @@ from workflows.engine.procedure import Procedure
 from workflows.network.models import Division
 from workflows.procedures.failure import Failure
 from workflows.procedures.failure.terms import CANCELLED
+from workflows.procedures.investigation import Investigation
+from workflows.procedures.investigation.terms import WATCHED_FOR
 from workflows.procedures.obstruction import INCIDENCE
 from workflows.wording import joined, say, some_of, span
 
@@ -53,6 +56,7 @@ class Item:
     trains: str
     # What has become of it between the hour and the meeting itself.
     since: str
+    investigation: Investigation | None = None
 
     def line(self) -> str:
         where = joined([self.incident.main.station_id, self.incident.title], ": ")
@@ -67,6 +71,7 @@ class Meeting:
         self.end = clock.midnight(day) + timedelta(hours=self.division.morning_hour)
         self.start, self.as_at = self.end - DAY, min(self.end, clock.now())
         self.long = self.division.escalation.get(NOT_RECTIFIED.name, NOT_RECTIFIED.minutes)
+        self._is_latest = day >= latest_morning(self.division)
         self.past = Past(scope, self.start)
         # One reading serves the meeting and the calendar day that is signed at it.
         records = records_during(scope, clock.midnight(day - DAY), self.end)
@@ -109,9 +114,18 @@ class Meeting:
         items = map(self._item, group(self._records))
         return sorted(items, key=lambda item: [not reason for reason in item.reasons])
 
-    @property
+    @cached_property
     def exceptions(self) -> list[Item]:
-        return [each for each in self._items if any(each.reasons)]
+        items = [each for each in self._items if any(each.reasons)]
+        refs = {ref for each in items for ref in each.incident.main.covers}
+        found = investigations_of(refs, begun_by=None if self._is_latest else self.end)
+        for item in items:
+            main = item.incident.main
+            own = (found[ref] for ref in main.covers if ref in found)
+            # One that was closed shortly before is worth knowing of: its remedy has not held.
+            watching = (each for each in own if (each.finished_at or self.end) >= main.began_at - WATCHED_FOR)
+            item.investigation = next(watching, None)
+        return items
 
     @property
     def others(self) -> list[Item]:
@@ -146,7 +160,7 @@ class Meeting:
 
     def _since(self, then: Procedure) -> str:
         now = self._now[then.number]
-        if self.day < latest_morning(self.division) or (now.state == then.state and not now.finished_at):
+        if not self._is_latest or (now.state == then.state and not now.finished_at):
             return ""
         return say("Now: {state}", state=now.state_words)
 

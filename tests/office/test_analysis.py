@@ -116,6 +116,7 @@ def test_a_gears_page_opens_with_its_twelve_months():
         ("failures", "80"),
         ("incidences", "27"),
     ]
+    assert re.findall(r"<text[^>]*>\s*(\d+)\s*<", page.text) == ["1", "3", "1"]
     words = " ".join(re.sub(r"<[^>]*>", "", page.text).split())
     assert "Failures (solid): Jul 2024: 1. May 2025: 3. Incidences (outlined): Jun 2025: 1." in words
     assert "Make: Example Works Date installed: 21-03-2019 Asset code: A-7" in words
@@ -143,3 +144,14 @@ def test_earlier_years_add_nothing_to_the_work_of_these_pages(tmp_path):
         return len(run)
 
     assert after_loading([2021, 2022]) == pytest.approx(after_loading([2018, 2019, 2020]), abs=30)
+
+
+def test_a_repeater_leads_to_its_investigation_from_the_analysis_its_page_and_the_meeting():
+    browser, opening = officer.browser(), "/new/investigation?gear=RFJ/23"
+    assert "It has had no investigation." in browser.get(SPAN).text
+    assert [opening in each.get("/gear/RFJ/23").text for each in (browser, esm.browser())] == [True, False]
+    with at("2025-05-02T12:00"):
+        link = f'href="{officer.open("investigation", gear="RFJ/23", concern="Twice in two days").page}"'
+    mornings = [f"/office/meeting?day=2025-05-{day}" for day in ("02", "03")]
+    assert [link in browser.get(each).text for each in (SPAN, "/gear/RFJ/23", *mornings)] == [True, True, False, True]
+    assert opening not in browser.get("/gear/RFJ/23").text

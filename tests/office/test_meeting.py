@@ -241,4 +241,4 @@ def test_a_bad_night_with_a_signed_day_takes_a_fixed_number_of_queries(a_bad_nig
     (browser := officer.browser()).get(PAGE)
     with CaptureQueriesContext(connection) as queries:
         browser.get(PAGE)
-    assert len(queries) == 11
+    assert len(queries) == 12

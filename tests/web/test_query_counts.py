@@ -88,8 +88,8 @@ def test_pages_and_steps_take_a_fixed_number_of_queries(more):
         "irregularities": 6,
         "reviews": 6,
         "statement": 8,
-        "analysis": 12,
-        "meeting": 11,
+        "analysis": 13,
+        "meeting": 12,
         "morning position": 11,
     }
 
