@@ -13,6 +13,8 @@ from workflows.network.yard import Yard
 from workflows.wording import listed, say
 
 MOST_REPEATERS = 5
+# More paperwork than this is folded, or it would push the Maintainers off a phone's screen.
+MOST_PAPERWORK = 2
 
 
 def gather(
@@ -25,9 +27,12 @@ def gather(
     for row in for_you:
         if row.gear_out:
             _add_whom_to_ring(row, members, situation.yard)
-    again = repeaters(stations, situation.yard)
+    again = repeaters(stations, situation)
     certificates = (member for member in members if member.needs_certificate)
+    paperwork = [row for row in for_you if site_of(row.incident.main).stands_apart and not row.alarms]
     return {
+        "for_you": [row for row in for_you if row not in paperwork] + paperwork[:MOST_PAPERWORK],
+        "can_wait": paperwork[MOST_PAPERWORK:],
         "late": late.items(),
         "unattended": [row for row in rest if row.gear_out],
         "rest": [row for row in rest if not row.gear_out],

@@ -7,9 +7,11 @@ from math import ceil
 
 from railway_ops.office.figures import reach, repeats
 from workflows import clock
+from workflows.engine.models import Held
+from workflows.engine.situation import Situation
 from workflows.network.models import Division, Gear
-from workflows.network.yard import Yard
 from workflows.procedures.failure import Failure
+from workflows.procedures.investigation import Investigation
 from workflows.wording import sentence
 
 
@@ -21,6 +23,7 @@ class Repeater:
     division: Division
     failures: list[datetime] = field(default_factory=list)
     remedy: str = ""
+    is_investigated: bool = False
 
     @property
     def title(self) -> str:
@@ -31,8 +34,14 @@ class Repeater:
         return ceil(reach(self.division) / timedelta(days=1))
 
 
-def repeaters(stations: Collection[str], yard: Yard) -> list[Repeater]:
+def _investigated(stations: Collection[str], situation: Situation) -> set[str]:
+    held = (each for code in stations for each in situation.at(code, Held.OPEN) if each.kind == Investigation.KIND)
+    return {ref for record in situation.records(Investigation, (each.number for each in held)) for ref in record.covers}
+
+
+def repeaters(stations: Collection[str], situation: Situation) -> list[Repeater]:
     """The worst first, from one query that reads only the last few weeks."""
+    yard, investigated = situation.yard, _investigated(stations, situation)
     divisions = {code: yard.station(code).division for code in stations}
     since = {code: clock.now() - reach(each) for code, each in divisions.items()}
     memos = Failure.objects.filter(
@@ -43,7 +52,9 @@ def repeaters(stations: Collection[str], yard: Yard) -> list[Repeater]:
     for station, at, covers, done in rows:
         listed = filter(None, map(yard.gear, sorted(covers, reverse=True) if at >= since[station] else ()))
         for key, gear in {(each.place, each.crossover or each.ref): each for each in listed}.items():
-            repeater = found.setdefault(key, Repeater(gear, divisions[station]))
+            repeater = found.setdefault(
+                key, Repeater(gear, divisions[station], is_investigated=gear.ref in investigated)
+            )
             repeater.failures.append(at)
             repeater.remedy = done or repeater.remedy
     again = (each for each in found.values() if any(repeats(each.failures, each.division)))

@@ -66,6 +66,10 @@ BY_ROLE = {
             say("The same gear keeps failing"),
             say("Press it under Repeaters for its history. Analysis has the figures of your stations."),
         ),
+        (
+            say("An investigation is opened"),
+            say("Record its root cause, and give each action an owner and a date. An officer signs it closed."),
+        ),
         (say("Alerts on your phone"), say("Under Account, open This phone and turn them on.")),
     ],
     Role.SECTION_CONTROLLER: [
@@ -81,6 +85,7 @@ BY_ROLE = {
     Role.OFFICER: [
         (say("Each morning"), say("Read the morning meeting under Office, and sign off the irregularities.")),
         (say("Each month"), say("Review each station’s registers, and seal the monthly statement.")),
+        (say("An investigation is finished"), say("Read its findings and actions. Sign it closed, or send it back.")),
         (say("After an accident"), say("Under Evidence, choose the stations and the span of time to get one archive.")),
     ],
     Role.LOCO_PILOT: [

@@ -163,6 +163,18 @@ def test_repeaters_are_those_of_the_divisions_rule_with_the_worst_first():
     assert listed() == [("RFJ/S7", 2, "Supply restored")]
 
 
+def test_investigations_come_after_the_failures_and_all_but_two_are_folded():
+    for gear in ("RFJ/S1", "RFJ/S2", "RFJ/S7") * 2:
+        failed_and_closed(gear)
+    work()
+    memo = sm.take(fail("RFJ/4T"), "unreachable", tried="Rang twice")
+    context = desk().context
+    assert [row.incident.main.kind for row in context["for_you"]] == [memo.kind, "investigation", "investigation"]
+    assert (len(context["can_wait"]), context["attention"]["count"]) == (1, 4)
+    assert [each.is_investigated for each in context["repeaters"]] == [True] * 3
+    assert counted({"desk": (supervisor, "/")})["desk"] == 11
+
+
 def test_certificates_are_listed_from_sixty_days_before_their_end():
     for user, days in {"esm": 60, "esm2": 61, "stranger": 1}.items():
         Posting.objects.filter(user__username=user).update(competency_until=clock.today() + timedelta(days=days))
