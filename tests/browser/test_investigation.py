@@ -41,7 +41,7 @@ def test_a_repeater_is_investigated_and_closed(enter):
     supervisor.looks_right("investigation")
 
     esm.desk()
-    esm.click("Mark it done", within=esm.card("Investigation: Signal S3"))
+    esm.click("Mark action 1 done", within=esm.card("Investigation: Signal S3"))
     esm.answer(note="Laid in a new pipe")
     esm.send()
 

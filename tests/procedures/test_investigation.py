@@ -107,6 +107,7 @@ def test_an_overdue_action_goes_up_in_the_morning_and_then_to_the_officers():
         assert escalations(record) == ["An action is overdue."]
         assert all("Overdue: Seal the box (Maintainer Rafiganj" in each.advised(record) for each in (esm, supervisor))
         assert officer.advised(record) == ""
+        assert "Move an action" in supervisor.browser().get("/").text
         assert "1 overdue" in officer.browser().get("/registers/investigation").text
     with on_morning(5):
         assert escalations(record) == ["An action is overdue.", "An action is still overdue."]

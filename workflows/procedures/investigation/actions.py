@@ -130,6 +130,10 @@ class WithActions(Procedure):
     def action(self, number: int) -> Action:
         return Action(**self.actions[number - 1])
 
+    def is_chased(self, action: Action) -> bool:
+        """Whether it has escalated since it was given its present day."""
+        return any(each.mark(self) in self.escalated for each in escalations.of_action(action))
+
     def watches(self) -> dict[str, Escalation]:
         rungs = (rung for action in self.pending for rung in escalations.of_action(action))
         return super().watches() | {each.mark(self): each for each in rungs if each.mark(self) not in self.escalated}

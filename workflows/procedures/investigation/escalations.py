@@ -8,7 +8,7 @@ from workflows import clock
 from workflows.engine.act import Act
 from workflows.engine.escalation import Escalation
 from workflows.engine.models import Record
-from workflows.procedures.investigation.guidance import in_charge
+from workflows.procedures.investigation.guidance import in_charge, overdue
 from workflows.procedures.investigation.terms import OPEN, Action
 from workflows.staff.models import Role
 from workflows.wording import say
@@ -42,8 +42,7 @@ class Overdue(Escalation):
 
     def tell(self, act: Act) -> None:
         action, roles = self.action, self.to or in_charge(act.record, act.situation).roles
-        words = say("Overdue: {what} ({name}, by {day})")
-        text = words.given(what=action.what, name=action.owner_name, day=f"{action.day:%d-%m-%Y}")
+        text = overdue(action)
         act.advise(*roles, text=text, urgent=True, event=self.event)
         if action.owner and action.owner_role not in roles:
             act.advise(Role(action.owner_role), user=action.owner, text=text, urgent=True, event=self.event)

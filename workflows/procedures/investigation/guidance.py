@@ -1,6 +1,6 @@
 """Who acts next on an investigation, and what an officer should know before closing it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING
 
 from workflows.engine.actor import OFFICER, SUPERVISOR, Party
@@ -34,10 +34,21 @@ def of_those_in_charge(record: "Investigation", leader: Party) -> Iterator[Due]:
         yield record.owed(OFFICER, say("Read the findings, and close it or send it back."), "close", "send_back")
 
 
-def of_owners(record: "Investigation") -> Iterator[Due]:
-    for action in (each for each in record.pending if each.owner):
-        lead = record.lead("finish_action", say("Mark it done"), action=action.number)
-        yield Due(_owner_of(action), say("By {day}: {what}", **_about(action)), (lead,))
+def of_actions(record: "Investigation", actions: Iterable[Action], leader: Party) -> Iterator[Due]:
+    for action in (each for each in actions if each.owner):
+        done = record.lead(
+            "finish_action", say("Mark action {number} done", number=action.number), action=action.number
+        )
+        if not record.is_chased(action):
+            yield Due(_owner_of(action), say("By {day}: {what}", **_about(action)), (done,))
+            continue
+        yield Due(_owner_of(action), overdue(action), (done,))
+        if action.owner_role not in leader.roles:
+            yield Due(leader, overdue(action), (record.lead("move_action", action=action.number), done))
+
+
+def overdue(action: Action) -> str:
+    return say("Overdue: {what} ({name}, by {day})", **_about(action))
 
 
 def before_closing(record: "Investigation", situation: Situation) -> Iterator[str]:

@@ -1,6 +1,7 @@
 """The investigation's steps. Its actions are in actions.py."""
 
 from collections.abc import Collection, Iterator, Mapping
+from itertools import filterfalse
 from typing import Any, Self
 
 from django.db import models
@@ -234,8 +235,10 @@ class Investigation(WithActions):
         return {}
 
     def due(self, situation: Situation) -> Iterator[Due]:
-        yield from guidance.of_those_in_charge(self, guidance.in_charge(self, situation))
-        yield from guidance.of_owners(self)
+        leader = guidance.in_charge(self, situation)
+        yield from guidance.of_actions(self, filter(self.is_chased, self.pending), leader)
+        yield from guidance.of_those_in_charge(self, leader)
+        yield from guidance.of_actions(self, filterfalse(self.is_chased, self.pending), leader)
 
     def cautions(self, step: str, situation: Situation) -> Iterator[str]:
         return guidance.before_closing(self, situation) if step == "close" else iter(())
