@@ -31,7 +31,7 @@ def under_way() -> None:
         return str(clock.today() + timedelta(days=ahead))
 
     take(supervisor, 4, "add_action", what="Megger the detection cable", owner=maintainer, due_on=day(-2))
-    take(supervisor, 6, "add_action", what="Check the packing with the P.Way", owner=supervisor, due_on=day(-1))
+    take(supervisor, 6, "add_action", what="Check the packing with the P.Way", owner=supervisor, due_on=day(-2))
     take(supervisor, 9, "add_action", what="Renew the detection contact assembly", owner=supervisor, due_on=day(5))
     take(maintainer, 24 * 60 + 90, "finish_action", action=1, note="Every core is sound")
     with clock.pinned(last.began_at):
