@@ -2,6 +2,7 @@
 
 import os
 import warnings
+from functools import cache
 from pathlib import Path
 from typing import Any
 from urllib.parse import unquote, urlsplit
@@ -76,8 +77,10 @@ CONFIRMATION_MINUTES = _given.number("RAILWAY_OPS_CONFIRMATION_MINUTES", default
 RAILWAY = _given.line("RAILWAY_OPS_RAILWAY") or "East Central Railway"
 RAILWAY_HI = _given.line("RAILWAY_OPS_RAILWAY_HI") or ("पूर्व मध्य रेल" if RAILWAY == "East Central Railway" else "")
 
-# Read at first use, since the first command to run is what makes the key.
-SECRET_KEY = lazy(lambda: (KEYS_DIR / "session.key").read_text(), str)()
+# Read at first use, since the first command to run is what makes the key, and again when the file is replaced.
+_session_key = KEYS_DIR / "session.key"
+_read_key = cache(lambda written_at: _session_key.read_text())
+SECRET_KEY = lazy(lambda: _read_key(_session_key.stat().st_mtime_ns), str)()
 
 INSTALLED_APPS = [
     "railway_ops",

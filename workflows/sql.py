@@ -1,18 +1,21 @@
 """Plain SQL, for the queries that every page and step makes. Use the ORM for any other.
 
-The ORM takes longer to write one of these than the database takes to answer it. That was a third of a step's time.
+The ORM takes longer to write one of these than the database takes to answer it. That was over a third of a step's time.
 """
 
 from collections.abc import Callable, Collection, Iterable, Sequence
 from datetime import UTC, datetime
 from enum import Enum
 from functools import cache
+from itertools import groupby, islice
 from typing import Any, TypeVar
 
-from django.db import DEFAULT_DB_ALIAS, connections
+from django.db import DEFAULT_DB_ALIAS, DatabaseError, connections
 from django.db.models import Field, Model
 
 M = TypeVar("M", bound=Model)
+# A database takes only so many values in one statement.
+ROWS_AT_ONCE = 500
 
 
 def each(values: Collection[object]) -> str:
@@ -37,6 +40,43 @@ def select(model: type[M], rest: str, values: Iterable[object]) -> list[M]:
     """Of a model that has one table. `rest` is all that follows FROM and the table's name."""
     found = rows(f"SELECT {columns(model)} FROM {model._meta.db_table} {rest}", values)
     return [instance(model, row) for row in found]
+
+
+def select_for_update(model: type[M], rest: str, values: Iterable[object]) -> list[M]:
+    """Lock the rows, though not their keys, until the transaction ends. On SQLite the transaction is the lock."""
+    is_needed = connections[DEFAULT_DB_ALIAS].features.has_select_for_update
+    return select(model, f"{rest} FOR NO KEY UPDATE" if is_needed else rest, values)
+
+
+def insert(model: type[M], new: Iterable[M], on_conflict: str = "") -> None:
+    """Like `bulk_create`, for a model that has one table and leaves its ids to the database."""
+    fields = [field for field in model._meta.concrete_fields if not field.primary_key]
+    names, waiting = ", ".join(f'"{field.column}"' for field in fields), iter(new)
+    while batch := list(islice(waiting, ROWS_AT_ONCE)):
+        places = ", ".join([f"({each(fields)})"] * len(batch))
+        ids = rows(
+            f'INSERT INTO "{model._meta.db_table}" ({names}) VALUES {places} {on_conflict} RETURNING id',
+            [value for one in batch for value in _stored(one, fields)],
+        )
+        for one, (pk,) in zip(batch, ids, strict=True):
+            one.pk, one._state.adding, one._state.db = pk, False, DEFAULT_DB_ALIAS
+
+
+def save(changed: Model, names: Collection[str]) -> None:
+    """Like `save(update_fields=names)`: one statement for each of its tables that has any of these fields."""
+    fields = [field for field in changed._meta.concrete_fields if field.name in names]
+    for table, its_fields in groupby(fields, lambda field: field.model._meta):
+        own = list(its_fields)
+        settings = ", ".join(f'"{field.column}" = %s' for field in own)
+        statement = f'UPDATE "{table.db_table}" SET {settings} WHERE "{table.pk.column}" = %s'
+        if not update(statement, [*_stored(changed, own), changed.pk]):
+            raise DatabaseError(f"{changed} is not in {table.db_table}.")
+
+
+def _stored(one: Model, fields: Iterable["Field[Any, Any]"]) -> list[Any]:
+    """What the ORM itself would write."""
+    database = connections[DEFAULT_DB_ALIAS]
+    return [field.get_db_prep_save(getattr(one, field.attname), database) for field in fields]
 
 
 @cache

@@ -100,7 +100,7 @@ class Together(StepPage):
 
     @property
     def ticked(self) -> list[Part]:
-        return [part for part in self.parts if part.ticked]
+        return [part for part in self.parts if part.ticked] if WITH in self.typed else []
 
     def submit(self) -> gateway.Reply:
         if wanted := set(self.typed.getlist(WITH)):

@@ -88,13 +88,13 @@ class Register:
         table = Table("", [each.heading for each in shown], [row[:-1] for row in rows], open_rows=still_open)
         return table, found[size - 1][0][1] if len(found) > size else None
 
-    def counts(self, most: int) -> tuple[int, int]:
+    def counts(self, most: int, at_least: int = 0) -> tuple[int, int]:
         """How many records it has, and how many are open. Each is capped, so years stored cost nothing."""
         records = self.records.order_by().values("pk")
         if len(self.places) <= FEW and not self.filters.by_id:
             records = records.filter(station__in=self.places)
-        count, state = records[: most + 1].count(), self.filters.data.get("state")
-        if state:
+        count = at_least if at_least > most else records[: most + 1].count()
+        if state := self.filters.data.get("state"):
             return count, count if state in self.filters.open_states else 0
         return count, records.filter(state__in=self.filters.open_states)[: most + 1].count()
 

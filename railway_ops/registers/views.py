@@ -48,7 +48,9 @@ def register(request: Visit, kind: str) -> HttpResponse:
     table, older = found.page(PAGE, before)
     # A common word is looked for record by record, and finding 500 would take half as long again as the page.
     most = PAGE if found.filters.is_common else MOST_COUNTED
-    count, open_count = found.counts(most) if before or older else (len(list(table.rows)), len(table.open_rows))
+    count, open_count = len(list(table.rows)), len(table.open_rows)
+    if before or older:
+        count, open_count = found.counts(most, at_least=count + bool(older))
     station = request.GET.get("station") or request.actor.on_duty_at
     context = {
         "kind": found.kind,

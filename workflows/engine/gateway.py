@@ -8,7 +8,7 @@ from typing import Any
 from django.db import IntegrityError, transaction
 from django.utils import translation
 
-from workflows import clock
+from workflows import clock, sql
 from workflows.engine import refusal_log as refusing
 from workflows.engine import replays
 from workflows.engine.act import Act
@@ -167,8 +167,10 @@ class Passage:
         step = kind.steps.get(request.step) if kind else None
         if kind is None or step is None or not step.by or step.opens != (request.number is None):
             raise Refused(NOT_FOUND, say("There is no such step."))
-        record: Procedure | None = kind()
-        if request.number is not None:
+        record: Procedure | None
+        if request.number is None:
+            record = kind()
+        else:
             record = next(filter(actor.sees, situation.records(kind, [request.number])), None)
         if record is None:
             raise Refused.not_found()
@@ -214,7 +216,7 @@ class Passage:
         act = acts[0]
         (reply,) = portraits([act.record], act.actor, act.situation, act.now)
         if self.key:
-            Replay.objects.create(user=self.user, key=self.key, request=self._fingerprint(), reply=reply)
+            sql.insert(Replay, [Replay(user=self.user, key=self.key, request=self._fingerprint(), reply=reply)])
         event = {"user": self.user, "record": act.record.number, "step": act.step.name}
         transaction.on_commit(lambda: logger.info("%(record)s %(step)s by %(user)s", event, extra=event))
         return reply

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any
 
-from workflows import clock
+from workflows import clock, sql
 from workflows.engine import advising, search, timing
 from workflows.engine.act import Act
 from workflows.engine.models import Advice, CorrectedTime, Cover, Hold, Sight
@@ -44,7 +44,7 @@ def save(acts: list[Act], pen: Pen, pin_checked: bool, circumstances: Mapping[st
         entries[act] = append(pen, act, cause, pin_checked, circumstances)
         for advice in act.advices:
             advice.record_id, advice.step, advice.sent_by = act.record.pk, act.step.name, act.actor.user
-    Advice.objects.bulk_create(advice for act in acts for advice in act.advices)
+    sql.insert(Advice, (advice for act in acts for advice in act.advices))
 
     jobs = [
         queue.job(queue.TIMER, act.record.number, due, step=step, set_for=clock.iso(due), **stated)
@@ -77,7 +77,7 @@ def _save_record(record: Procedure, changed: set[str]) -> None:
     if is_new:
         record.save(force_insert=True)
     else:
-        record.save(update_fields=changed - {"holds"} | ({"finished_at"} if changed and record.has_ended else set()))
+        sql.save(record, changed | ({"finished_at"} if changed and record.has_ended else set()))
     if "stations" in changed:
         rows = [Sight(record_id=record.pk, station=station, kind=record.kind) for station in record.stations]
         _replace(Sight, record, rows, is_new)

@@ -40,15 +40,15 @@ class Pen:
         self._flushed = 0
 
     def lock(self, names: Iterable[str]) -> Mapping[str, Chain]:
-        # One order for everyone, and no_key, or two steps could deadlock.
-        wanted = set(names) - set(self._chains)
+        wanted = sorted(set(names) - set(self._chains))
         if not wanted:
             return self._chains
-        locked = Chain.objects.select_for_update(no_key=True).filter(name__in=wanted).order_by("name")
-        chains = list(locked)
+        # One order for everyone, or two steps could deadlock.
+        in_order = f"WHERE name IN ({sql.each(wanted)}) ORDER BY name"
+        chains = sql.select_for_update(Chain, in_order, wanted)
         if len(chains) < len(wanted):
-            Chain.objects.bulk_create([Chain(name=name) for name in sorted(wanted)], ignore_conflicts=True)
-            chains = list(locked.all())
+            Chain.objects.bulk_create([Chain(name=name) for name in wanted], ignore_conflicts=True)
+            chains = sql.select_for_update(Chain, in_order, wanted)
         self._chains |= {chain.name: chain for chain in chains}
         return self._chains
 
@@ -81,7 +81,7 @@ class Pen:
 
     def flush(self) -> None:
         """Store the entries so far, so that the next step in this transaction can read them."""
-        Entry.objects.bulk_create(self._entries[self._flushed :])
+        sql.insert(Entry, self._entries[self._flushed :])
         self._flushed = len(self._entries)
 
     def save(self) -> None:

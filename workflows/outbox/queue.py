@@ -11,7 +11,7 @@ from django.conf import settings
 from django.db import transaction
 from django.db.models import Q, QuerySet
 
-from workflows import clock, schema
+from workflows import clock, schema, sql
 from workflows.outbox.models import Heartbeat, Job
 
 logger = logging.getLogger(__name__)
@@ -53,9 +53,9 @@ def job(name: str, subject: str, due: datetime, **details: Any) -> Job:
 
 def add(*jobs: Job) -> None:
     """Queue the jobs that are not queued already."""
-    # This update changes nothing. On SQLite, `ignore_conflicts` would also pass over a row that is refused as invalid.
+    # This update changes nothing. It lets a job that is queued already answer with its id, as the others do.
     distinct = {each.key: each for each in jobs}.values()
-    Job.objects.bulk_create(distinct, update_conflicts=True, unique_fields=["key"], update_fields=["name"])
+    sql.insert(Job, distinct, on_conflict='ON CONFLICT ("key") DO UPDATE SET name = EXCLUDED.name')
 
 
 def show_life(worker: str = "", periods: Mapping[str, timedelta] | None = None) -> bool:

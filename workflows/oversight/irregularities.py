@@ -5,6 +5,7 @@ from itertools import islice
 
 from django.db import models
 
+from workflows import sql
 from workflows.engine import refusal_log, saving
 from workflows.engine.act import Act
 from workflows.engine.flags import Flag
@@ -46,7 +47,7 @@ def note_flags(acts: list[Act]) -> None:
 
 
 def _add_flags(acts: list[Act]) -> None:
-    Irregularity.objects.bulk_create(
+    raised = (
         Irregularity(
             at=act.now,
             station=act.record.station_id,
@@ -59,6 +60,7 @@ def _add_flags(acts: list[Act]) -> None:
         # A memo that is carried over begins with the flags of its parent.
         for flag in (act.changes["flags"] if act.step.opens else act.flags_raised)
     )
+    sql.insert(Irregularity, raised)
 
 
 def note_refusal(refusal: Refusal, in_table: bool) -> None:
