@@ -10,8 +10,9 @@ from functools import cache
 from itertools import groupby, islice
 from typing import Any, TypeVar
 
+from django.core.exceptions import EmptyResultSet
 from django.db import DEFAULT_DB_ALIAS, DatabaseError, connections
-from django.db.models import Field, Model
+from django.db.models import Field, Model, QuerySet
 
 M = TypeVar("M", bound=Model)
 # A database takes only so many values in one statement.
@@ -92,6 +93,25 @@ def instance(model: type[M], row: Sequence[Any]) -> M:
     for place, convert, column in _converters(model):
         values[place] = convert(values[place], column, database)
     return model.from_db(DEFAULT_DB_ALIAS, _names(model), values)
+
+
+def values_list(found: QuerySet[Any], names: Sequence[str]) -> list[tuple[Any, ...]]:
+    """Like the ORM's, but equal values in a column are converted once and shared, so they must not be changed.
+
+    Most of a register's JSON is `[]` or `{}`, and this spares a twentieth of its page.
+    """
+    try:
+        stored = rows(*found.values_list(*names).query.sql_with_params())
+    except EmptyResultSet:
+        return []
+    if not stored:
+        return []
+    database, by_column = connections[DEFAULT_DB_ALIAS], dict(zip(names, zip(*stored, strict=True), strict=True))
+    for _, convert, column in _converters(found.model):
+        if values := by_column.get(column.target.name):
+            converted = {value: convert(value, column, database) for value in set(values)}
+            by_column[column.target.name] = tuple(map(converted.get, values))
+    return list(zip(*by_column.values(), strict=True))
 
 
 def moment(stored: datetime) -> datetime:

@@ -14,7 +14,7 @@ from django.forms.utils import flatatt
 from django.utils.html import format_html
 from django.utils.safestring import SafeString, mark_safe
 
-from railway_ops.web.forms import DayField
+from railway_ops.web.forms import DayField, QuickBox
 from workflows import clock
 from workflows.engine import search
 from workflows.engine.flags import Flag
@@ -60,7 +60,9 @@ class Choice(django_filters.ChoiceFilter):
 
 
 class RegisterFilter(django_filters.FilterSet):
-    q = django_filters.CharFilter(label=say("Number, train, gear or words"), method="search", max_length=100)
+    q = django_filters.CharFilter(
+        label=say("Number, train, gear or words"), method="search", max_length=100, widget=QuickBox
+    )
     division = django_filters.CharFilter(label=say("Division"), method="in_division", max_length=10)
     station = Choice(say("Station"))
     state = Choice(say("State"))

@@ -14,6 +14,7 @@ from railway_ops.registers.columns import Column
 from railway_ops.registers.filters import RegisterFilter
 from railway_ops.web.kinds import SITES
 from railway_ops.web.tables import Row, Table, Tagged, Tags
+from workflows import sql
 from workflows.engine.flags import Flag
 from workflows.engine.models import Record
 from workflows.engine.procedure import KINDS, Procedure
@@ -53,7 +54,7 @@ def columns_of(kind: type[Procedure], in_sheet: bool) -> list[Column]:
 def rows_of(records: QuerySet[Any], shown: list[Column], count: int | None) -> list[tuple[Place, Row]]:
     """Only the values that are shown are read, and no record is built."""
     fields = list(dict.fromkeys(["began_at", "id", "number", *(name for each in shown for name in each.fields)]))
-    rows = list(records.values_list(*fields)[:count])
+    rows = sql.values_list(records[:count], fields)
     look_ups = list(dict.fromkeys(each.looks_up for each in shown if each.looks_up))
     for look_up in look_ups:
         answers = look_up([values[2] for values in rows])

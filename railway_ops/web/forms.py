@@ -6,6 +6,10 @@ from typing import Any
 from django import forms
 from django.core.exceptions import ValidationError
 from django.forms.renderers import TemplatesSetting
+from django.forms.utils import flatatt
+from django.template.loader import render_to_string
+from django.utils.html import format_html
+from django.utils.safestring import SafeString
 
 from railway_ops.web.dates import as_iso, day_first
 from workflows import clock
@@ -35,15 +39,24 @@ class TextField(forms.CharField):
         return self.input.to_python(value) or ""
 
 
-class DateBox(forms.TextInput):
-    template_name = "forms/date.html"
+class QuickBox(forms.TextInput):
+    """Django renders three templates for a box, which for a register's filters is a twentieth of the page."""
 
+    def render(self, name: str, value: Any, attrs: Any = None, renderer: Any = None) -> SafeString:
+        every = self.build_attrs(self.attrs, attrs) | {"value": self.format_value(value)}
+        return format_html('<input type="text" name="{}"{}>', name, flatatt(every))
+
+
+class DateBox(QuickBox):
     def __init__(self, *, with_time: bool = False) -> None:
         kind, shape = ("moment", "DD-MM-YYYY HH:MM") if with_time else ("day", "DD-MM-YYYY")
         super().__init__({"data-date": kind, "placeholder": shape, "inputmode": "numeric", "autocomplete": "off"})
 
     def format_value(self, value: Any) -> str:
         return clock.show(value) if isinstance(value, datetime) else day_first(value)
+
+    def render(self, name: str, value: Any, attrs: Any = None, renderer: Any = None) -> SafeString:
+        return render_to_string("forms/date.html", {"box": super().render(name, value, attrs)})
 
 
 class DayField(forms.DateField):
