@@ -1,6 +1,7 @@
 from datetime import timedelta
 
 import pytest
+from django.db import DatabaseError
 
 from tests.cast import acknowledged, ask
 from tests.engine.reaching import REACH
@@ -9,6 +10,7 @@ from workflows.engine import queries
 from workflows.engine.models import Advice
 from workflows.engine.procedure import KINDS
 from workflows.staff.models import Posting, Role, User
+from workflows.wording import say
 
 pytestmark = pytest.mark.django_db
 
@@ -33,6 +35,40 @@ def test_only_the_kinds_asked_for_are_given():
 def test_a_row_is_read_as_the_orm_reads_it(model):
     acknowledged()
     assert list(map(values, sql.select(model, "ORDER BY id", []))) == list(map(values, model.objects.order_by("pk")))
+
+
+@pytest.mark.parametrize("kind", REACH)
+def test_a_list_of_values_is_read_as_the_orm_reads_it(kind):
+    list(REACH[kind].values())[-1]()
+    records, names = KINDS[kind].objects.order_by("pk"), [each.name for each in KINDS[kind]._meta.concrete_fields]
+    assert repr(sql.values_list(records, names)) == repr(list(records.values_list(*names)))
+    assert sql.values_list(records.none(), names) == sql.values_list(records.filter(serial=0), names) == []
+
+
+def test_rows_are_written_as_the_orm_writes_them_and_each_gets_its_own_id(monkeypatch):
+    monkeypatch.setattr(sql, "ROWS_AT_ONCE", 2)
+    record, now = acknowledged().record, clock.now()
+
+    def advices():
+        texts = (say("Records: {count}", count=count) for count in range(5))
+        return [Advice(record_id=record.pk, role=Role.MAINTAINER, text=text, sent_at=now) for text in texts]
+
+    sql.insert(Advice, ours := advices())
+    for one, other in zip(ours, Advice.objects.bulk_create(advices()), strict=True):
+        assert values(Advice.objects.get(pk=one.pk))[1:] == values(Advice.objects.get(pk=other.pk))[1:]
+
+
+def test_only_the_fields_named_are_saved_in_each_of_a_records_tables():
+    memo = acknowledged()
+    record = memo.record
+    record.linked, record.work_done, record.details = ["RFJ/FM/2001/0001"], "Renewed", "Not to be saved"
+    sql.save(record, {"linked", "work_done"})
+    stored = KINDS["failure"].objects.get(pk=record.pk)
+    assert (stored.linked, stored.work_done) == (record.linked, "Renewed")
+    assert stored.details != record.details
+    record.pk = 0
+    with pytest.raises(DatabaseError, match="is not in workflows_record"):
+        sql.save(record, {"linked"})
 
 
 def test_a_time_in_ist_and_a_choice_are_compared_as_they_are_stored():

@@ -95,7 +95,7 @@ def instance(model: type[M], row: Sequence[Any]) -> M:
     return model.from_db(DEFAULT_DB_ALIAS, _names(model), values)
 
 
-def values_list(found: QuerySet[Any], names: Sequence[str]) -> list[tuple[Any, ...]]:
+def values_list(found: QuerySet[M], names: Sequence[str]) -> list[tuple[Any, ...]]:
     """Like the ORM's, but equal values in a column are converted once and shared, so they must not be changed.
 
     Most of a register's JSON is `[]` or `{}`, and this spares a twentieth of its page.

@@ -27,7 +27,7 @@ from tests.engine.reaching import case_in, granted
 from workflows.network.models import Division
 
 pytestmark = pytest.mark.django_db
-MOST_A_PAGE, MOST_A_STEP = 13, 26
+MOST_A_PAGE, MOST_A_STEP = 13, 25
 
 
 def queries(action):
@@ -102,7 +102,7 @@ def test_pages_and_steps_take_a_fixed_number_of_queries(more):
     done = {"cause": "power", "work_done": "Supply restored", "no_disconnection_because": "Nothing touched"}
     steps = [step(esm, memo, "rectify", **done), step(sm, notice, "allow")]
     assert max(steps) <= MOST_A_STEP
-    assert steps == [26, 25]
+    assert steps == [25, 25]
 
 
 def test_a_desk_with_every_kind_open_takes_no_more():
