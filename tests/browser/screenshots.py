@@ -11,6 +11,7 @@ from PIL import Image
 os.environ["DJANGO_SETTINGS_MODULE"] = "tests.settings"
 django.setup()
 
+from tests.browser.bad_night import bad_night  # noqa: E402
 from tests.browser.conftest import browsers  # noqa: E402
 from tests.servers import Installation, eventually  # noqa: E402
 
@@ -37,6 +38,10 @@ def shrink(path):
 
 def main(folder):
     with Installation(folder / "data", services=False).serving("demo") as address, browsers(address) as browse:
+        sm, maintainer = browse(), browse()
+        sm.sign_in("sm.bbu")
+        maintainer.sign_in("esm.bbu")
+        bad_night(sm, maintainer)
         for name, (user, page, phone) in PICTURES.items():
             screen = browse(phone=phone, locale="en-IN")
             screen.sign_in(user)
