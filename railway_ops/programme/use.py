@@ -5,14 +5,13 @@ from collections.abc import Iterable
 from datetime import date, datetime, timedelta
 from typing import Any, NamedTuple
 
-from django import forms
 from django.http import HttpResponse
 from django.shortcuts import render
 
+from railway_ops.office.analysis import SpanForm
 from railway_ops.office.scope import Scope
 from railway_ops.programme.finding import slots_during
 from railway_ops.web.access import Visit, signed_in
-from railway_ops.web.forms import DayField
 from railway_ops.web.tables import Duration, Link, Row, Table
 from workflows import clock
 from workflows.engine.archive import StoredSituation
@@ -23,19 +22,9 @@ from workflows.staff.models import HEADQUARTERS, Role
 from workflows.wording import joined, say
 
 READERS = (*HEADQUARTERS, Role.SUPERVISOR)
-USUAL_SPAN, LONGEST_SPAN = timedelta(days=30), timedelta(days=366)
+USUAL_SPAN = timedelta(days=30)
 MOST_LISTED = 200
 ASKED, GRANTED, USED = say("Time asked"), say("Time granted"), say("Time used")
-
-
-class SpanForm(forms.Form):
-    since = DayField(label=say("From"))
-    until = DayField(label=say("To"))
-
-    def clean(self) -> None:
-        days = self.cleaned_data
-        if not self.errors and not timedelta() <= days["until"] - days["since"] <= LONGEST_SPAN:
-            self.add_error("until", say("The span must run forwards, for at most a year."))
 
 
 class Use(NamedTuple):
@@ -81,7 +70,8 @@ def uses(scope: Scope, since: date, until: date, situation: StoredSituation) -> 
     found = slots_during(scope.stations, start, end, situation.yard)
     slots = [each for each in found if each.starts_at >= start and each.station_id in scope.stations]
     under: dict[str | None, list[Disconnection]] = defaultdict(list)
-    for notice in Disconnection.objects.filter(slot__in=[each.number for each in slots if each.begun]):
+    within = Slot.objects.filter(starts_at__gte=start, starts_at__lt=end).values("number")
+    for notice in Disconnection.objects.filter(slot__in=within):
         under[notice.slot_id].append(notice)
     return [
         Use(slot, [each for each in under[slot.number] if each.number in slot.begun or each.split_from_id])

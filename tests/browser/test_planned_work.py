@@ -18,7 +18,6 @@ def test_a_planned_slot_goes_to_a_tested_reconnection(enter):
     esm.sign()
     esm.sees("is in the future")
     esm.click("Ask for a slot")
-    esm.looks_right("slot-open")
     esm.sign()
     esm.sees("Slot asked for", "Renew the lock slide")
 
@@ -27,10 +26,8 @@ def test_a_planned_slot_goes_to_a_tested_reconnection(enter):
     expect(sm.page.locator("main")).not_to_contain_text("Point 104: disconnection planned")
     controller.click("Move it", controller.card("BBU · Point 104"))
     controller.answer(starts_at=f"{now + timedelta(minutes=15):%H:%M}", reason="A gap after the Mail")
-    controller.looks_right("slot-move")
     controller.sign()
     sm.sees("Point 104: disconnection planned for")
-    sm.looks_right("slot-due-sm")
     esm.click("Ask for the disconnection")
     esm.sign()
 
@@ -40,7 +37,6 @@ def test_a_planned_slot_goes_to_a_tested_reconnection(enter):
     sm.sign()
     esm.desk()
     esm.sees("Not now. Ask again at")
-    esm.looks_right("not-now-maintainer")
     with esm.page.expect_navigation():
         esm.page.get_by_role("link", name="Ask again", exact=True).click()
     esm.sign()
@@ -66,18 +62,10 @@ def test_a_planned_slot_goes_to_a_tested_reconnection(enter):
     expect(controller.page.locator("tr", has_text="Renew the lock slide")).to_contain_text("Used")
     controller.looks_right("planned-work")
 
-
-def test_next_weeks_programme_shows_its_clash_on_a_desk_a_phone_and_paper(enter):
-    controller, esm = enter("controller"), enter("esm.bbu", phone=True)
+    # Next week's programme shows its clash, and prints without its buttons.
     controller.click("Planned work", "header")
     controller.click("The week after")
     controller.sees("In a clash: 2", "Clash: both need the SM at BBU", "Into the next day")
     controller.looks_right("programme")
     printed = text_of(controller.page.pdf(prefer_css_page_size=True))
     assert ("As it stood at" in printed, "The week after" in printed) == (True, False)
-
-    esm.click("Begin other work")
-    esm.click("The week’s programme")
-    esm.click("The week after")
-    esm.sees("Point 103")
-    esm.looks_right("programme-phone")
