@@ -104,7 +104,7 @@ def gone_before(actor: Actor, records: Sequence[Procedure]) -> list[Past]:
 
 def _latest(states: Mapping[type[P], Collection[str]], actor: Actor, records: Sequence[Procedure]) -> list[list[P]]:
     refs = {ref for record in records for ref in record.covers}
-    found = queries.latest_of_each_gear(states, sorted(refs)[:MOST_GEAR], PAST + 1)
+    found = queries.latest_of_each_kind(states, sorted(refs)[:MOST_GEAR], PAST + 1)
     latest = sorted(filter(actor.sees, found), key=lambda each: each.began_at, reverse=True)
 
     def before(record: Procedure, kind: type[P]) -> list[P]:

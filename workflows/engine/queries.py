@@ -39,8 +39,12 @@ def _records(kinds: Iterable[type[P]], where: str, values: Iterable[object]) -> 
     return found
 
 
-def latest_of_each_gear(states: Mapping[type[P], Collection[str]], refs: Collection[str], count: int) -> list[P]:
-    """So many of each of these kinds, in the states given for it."""
+def latest_of_each_gear(kind: type[P], state: str, refs: Collection[str], count: int) -> list[P]:
+    return latest_of_each_kind({kind: [state]}, refs, count)
+
+
+def latest_of_each_kind(states: Mapping[type[P], Collection[str]], refs: Collection[str], count: int) -> list[P]:
+    """For each gear, so many records of each of these kinds, in the states given for it."""
     if not refs:
         return []
     ids = " UNION ALL ".join(
