@@ -136,8 +136,8 @@ def row_numbered(state, number):
     return next((row for row in state.rows if row.number == number), None)
 
 
-def free_serial(state, kind, station):
-    used = {row.record.serial for row in state.of(kind) if row.record.station_id == station}
+def free_serial(state, kind, station, unsaved=frozenset()):
+    used = {row.record.serial for row in state.of(kind) if row.record.station_id == station} | unsaved
     if kind == "rear-warning":
         # An advance authority can outlast its warning, whose number must not pass to another meanwhile.
         used |= {int(row.record.rear_warning_id[-4:]) for row in state.of("advance-authority")}
@@ -169,9 +169,6 @@ class MemoryArchive:
         """Nothing here has an id. The only one ever given is that of the record from which another is opened."""
         return self.subject.number
 
-    def last_serial(self, kind, station, year):
-        return self.ask(free_serial, kind, station) - 1
-
     def ended_since(self, kind, state, gear, since):
         assert (kind, state) == ("disconnection", "reconnected"), "No other history is kept."
         return [(ref, "an earlier disconnection") for ref in gear if self.ask(was_reconnected, ref)]
@@ -197,3 +194,8 @@ class MemorySituation(Situation):
     def at(self, station, *whats):
         self.archive.ask(held_at, station, whats)
         return super().at(station, *whats)
+
+    def next_serial(self, kind, station, year):
+        """The lowest that is free. Numbers are used again here, so the one after a record's own may be taken."""
+        changed = (each for each in self._changed.values() if (each.kind, each.station_id) == (kind, station))
+        return self.archive.ask(free_serial, kind, station, frozenset(each.serial for each in changed))
