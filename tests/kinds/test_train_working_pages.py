@@ -71,6 +71,7 @@ def test_a_ticket_is_no_authority_until_it_is_issued_and_then_gives_its_terms():
     words = seen(sm, f"{ticket.page}/print")
     assert ("NOT ISSUED" in words, "Pass at ON" in words) == (True, False)
     words = text_of(sealed(issue(ticket, routes=["RFJ/DN-OUT"]))[1])
+    assert "Routes passed at ON in leaving: S7 to" in words
     for term in (
         "T/D 912",
         "28 (twenty-eight)",
@@ -140,3 +141,15 @@ def test_they_are_in_the_handover_the_diary_and_the_morning_position():
     for person, address in ((sm, "/new/duty"), (sm, "/diary"), (officer, f"/office?day={day}")):
         html = person.browser().get(address).content.decode()
         assert [each.number for each in records if each.number not in html] == [], address
+
+
+def test_the_diagram_chooses_the_station_in_rear_and_marks_the_one_ahead(drawn):
+    def offered(signal):
+        fail(signal)
+        page = sm.browser().get(f"/new/rear-warning?gear={signal}").text
+        assert page.count("lies ahead of the signal") == 1
+        chips = re.findall(r'name="section"\s+value="([^"]+)"([^>]*)>', page)
+        return [(code, "checked" in rest) for code, rest in chips]
+
+    assert offered("RFJ/S1") == [("JHN-RFJ", True), ("RFJ-IMGE", False)]
+    assert offered("RFJ/S2") == [("RFJ-IMGE", True), ("JHN-RFJ", False)]

@@ -202,7 +202,7 @@ def test_only_a_gates_memo_takes_those_steps():
 
 
 def test_nobody_is_sent_to_hand_signal_at_an_automatic_signal():
-    assert dues(fail("RFJ-IMGE/A71"))[0] == "See that automatic signal A71 does not show OFF (GR 3.68(1))."
+    assert dues(fail("RFJ-IMGE/A71"))[0] == "See that OFF is not shown by automatic signal A71 (GR 3.68(1))."
 
 
 @pytest.mark.parametrize(

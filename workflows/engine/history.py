@@ -7,7 +7,7 @@ from datetime import datetime
 from typing import Any
 
 from workflows import clock, sql
-from workflows.engine.inputs import Input, YesNo
+from workflows.engine.inputs import Input, Several, YesNo
 from workflows.engine.models import Record
 from workflows.engine.procedure import KINDS, Procedure
 from workflows.engine.references import RouteRef, UserName
@@ -16,7 +16,7 @@ from workflows.engine.timing import Happening, story
 from workflows.ledger.models import Entry
 from workflows.network.models import Route
 from workflows.staff.models import User
-from workflows.wording import joined, say
+from workflows.wording import joined, listed, say
 
 # An entry keeps these beside its inputs. They are shown in places of their own, or are a timer's.
 CIRCUMSTANCES = {"statement", "on_screen_of", "read_in", "mark", "set_for"}
@@ -129,6 +129,9 @@ def _put_names_in_words(lines: list[Line]) -> None:
             elif isinstance(taken, RouteRef) and changes.get("signal") and changes.get("line"):
                 # As the route was then, whatever has been done to the yard since.
                 fact.text = str(Route(signal=changes["signal"], line=changes["line"]))
+            elif isinstance(taken, Several) and isinstance(taken.item, RouteRef) and changes.get("signals"):
+                own = (each for each in changes["signals"] if each["line"])
+                fact.text = listed(str(Route(signal=each["signal"], line=each["line"])) for each in own)
             elif isinstance(taken, RouteRef):
                 routes.append(fact)
     users = User.objects.in_bulk({fact.text for fact in people}, field_name="username")

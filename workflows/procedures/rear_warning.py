@@ -12,7 +12,7 @@ from workflows.engine.act import Act
 from workflows.engine.actor import OTHER_SM, STATION_MASTER
 from workflows.engine.escalation import Escalation
 from workflows.engine.groups import Group
-from workflows.engine.inputs import Code, Prose
+from workflows.engine.inputs import Code, Option, Prose
 from workflows.engine.models import NEW, Held
 from workflows.engine.procedure import Due, Procedure
 from workflows.engine.references import GearRef, SectionRef
@@ -20,7 +20,9 @@ from workflows.engine.refusals import Lead, Refused
 from workflows.engine.rules import Objection, rule
 from workflows.engine.situation import OUT_OF_SERVICE, Claim, Holding, Situation, numbers
 from workflows.engine.steps import step
+from workflows.network.diagrams.models import plan_of
 from workflows.network.models import GearKind, name_of, place_of
+from workflows.network.yard import StoredYard, Yard
 from workflows.procedures.lines import section_named
 from workflows.staff.models import Role
 from workflows.wording import joined, listed, say, sentence
@@ -60,6 +62,28 @@ def no_train_on_its_way(warning: "RearWarning", act: Act) -> Objection | None:
         )
         return Objection(message, Lead.to(held[0].number))
     return None
+
+
+def sections_in_rear(yard: Yard, signal: str) -> list[str]:
+    """Those from which trains come to this signal. With no diagram to say so, it could be any of its station's."""
+    station = place_of(signal)
+    plan = plan_of(station, yard.shelf) if isinstance(yard, StoredYard) else None
+    spot = plan.gear.get(name_of(signal)) if plan else None
+    behind = plan.sections(-plan[spot].way) if plan and spot else []
+    return behind or [section.code for section in yard.sections_at(station)]
+
+
+class SectionInRear(SectionRef):
+    def offer(self, act: Act, station: str) -> list[Option]:
+        """One that lies ahead is still offered, last, since the diagram may be what is wrong."""
+        options = super().offer(act, station)
+        if not act.record.covers:
+            return options
+        in_rear = sections_in_rear(act.yard, act.record.covers[0])
+        ahead = say("By the diagram this lies ahead of the signal, and its trains do not meet it.")
+        return [each for each in options if each.value in in_rear] + [
+            Option(each.value, each.value, ahead) for each in options if each.value not in in_rear
+        ]
 
 
 class RearWarning(Procedure):
@@ -105,7 +129,7 @@ class RearWarning(Procedure):
         label="Advise the station in rear",
         done="Station in rear advised",
         cites="GR 3.69(1)",
-        takes={"gear": GearRef("Signal", GearKind.SIGNAL), "section": SectionRef("Its trains come from")},
+        takes={"gear": GearRef("Signal", GearKind.SIGNAL), "section": SectionInRear("Its trains come from")},
         rules=[one_at_a_time, has_a_defect],
         keeps=["section"],
     )
@@ -239,8 +263,8 @@ class RearWarning(Procedure):
 
     def suggest(self, step: str, given: Mapping[str, Any], situation: Situation) -> dict[str, Any]:
         if step == "open" and given.get("gear"):
-            sections = situation.yard.sections_at(place_of(given["gear"]))
-            return {"section": sections[0].code} if len(sections) == 1 else {}
+            sections = sections_in_rear(situation.yard, given["gear"])
+            return {"section": sections[0]} if len(sections) == 1 else {}
         return {}
 
     def if_in_error(self, situation: Situation) -> Due | None:

@@ -71,7 +71,7 @@ def _protection(memo: "Failure", situation: Situation) -> Iterator[Due]:
     elif signals and not memo.signal_at_on:
         words = say("Keep {gear} at ON, and depute a hand signaller (GR 3.68(1), 3.69(1)).")
         gear = some_of([situation.named([ref]) for ref in manned or signals], 12)
-        words = words if manned else say("See that {gear} does not show OFF (GR 3.68(1)).")
+        words = words if manned else say("See that OFF is not shown by {gear} (GR 3.68(1)).")
         yield memo.owed(STATION_MASTER, words.given(gear=gear), "protect")
 
 
