@@ -14,6 +14,8 @@ from railway_ops.demo import PIN
 from tests.servers import Installation, text_of
 
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--no-pings"]
+# Chromium without its own toolbars, which take two thirds of the time. Only push needs the whole browser.
+HEADLESS = shutil.which("chromium-headless-shell") or shutil.which("chromium")
 DESK = {"viewport": {"width": 1280, "height": 800}}
 PHONE = {"viewport": {"width": 360, "height": 740}, "is_mobile": True, "has_touch": True}
 
@@ -135,7 +137,7 @@ def browsers(address):
     """Gives a way to open a browser of one's own. None may meet a script's error or break the CSP."""
     faults = []
     with sync_playwright() as playwright:
-        chromium = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=QUIET)
+        chromium = playwright.chromium.launch(executable_path=HEADLESS, args=QUIET)
 
         def browse(phone=False, **options):
             screen = Screen(chromium.new_context(base_url=address, **(PHONE if phone else DESK), **options), faults)

@@ -150,6 +150,20 @@ CABLE_CUT = World(
     left_out=("disconnection.ask_extension",),
 )
 
+# A gate on the Home signal's route fails, and trains are passed over it.
+GATE = World(
+    "gate",
+    people=(SM, MAINTAINER, person("pilot")),
+    at_once={"failure": 1, "disconnection": 1, "reconnection": 1, "authority": 1},
+    answers={
+        "gear": ["RFJ/LC9"],
+        "disconnection.gear": [["RFJ/LC9"]],
+        "route": ["RFJ/DN-MAIN"],
+        "gate_private_number": [None, "7"],
+    },
+    left_out=("disconnection.ask_extension",),
+)
+
 KEYS = World("keys", **keys.BOUNDS)
 
 # Property 7 means something only where one person could sign on two sides, as in the last three.
@@ -283,6 +297,7 @@ WORLDS = (
     TWO_NOTICES,
     OUTLYING,
     CABLE_CUT,
+    GATE,
     KEYS,
     TWO_ROLES,
     TWO_ROLES_FUSES,

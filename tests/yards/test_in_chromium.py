@@ -1,7 +1,6 @@
 """The drawing as Chromium lays it out, in our own fonts and styles."""
 
 import json
-import shutil
 from itertools import combinations
 
 import pytest
@@ -12,7 +11,7 @@ from playwright.sync_api import sync_playwright
 from railway_ops.yards.drawing import Look, draw
 from railway_ops.yards.layout import Layout
 from railway_ops.yards.states import State
-from tests.browser.conftest import QUIET
+from tests.browser.conftest import HEADLESS, QUIET
 from tests.yards.generated import generate
 from workflows.engine.models import Held
 
@@ -29,7 +28,7 @@ WHERE = """() => { const gear = document.querySelector(".defective").getBounding
 @pytest.fixture
 def show(tmp_path):
     with sync_playwright() as playwright:
-        chromium = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=QUIET)
+        chromium = playwright.chromium.launch(executable_path=HEADLESS, args=QUIET)
         page = chromium.new_page(viewport={"width": 360, "height": 740})
 
         def show(*drawings):
