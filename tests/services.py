@@ -150,6 +150,8 @@ def postgres(within=None):
 if __name__ == "__main__":
     with postgres() as server:
         # The browser tests drive the demo, which is always embedded, so they would only repeat themselves.
-        pytest = [sys.executable, "-m", "pytest", "--ignore=tests/browser", *sys.argv[1:]]
+        # So would the table of who may act, which is decided in memory.
+        repeats = ["--ignore=tests/browser", "--ignore=tests/engine/test_who_may_act.py"]
+        pytest = [sys.executable, "-m", "pytest", *repeats, *sys.argv[1:]]
         code = subprocess.run(pytest, env=os.environ | {"TEST_POSTGRES_URL": server.url}).returncode
     sys.exit(code)
