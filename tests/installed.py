@@ -40,6 +40,7 @@ def print_a_hindi_form(address):
     post("/sign-in/demo", user="sm.bbu")
     assert "विफलता" in post("/language", language="hi").read().decode()
     memo = post("/new/failure", gear="BBU/S1", symptom="blank", details=HINDI, pin="123456").url
+    memo = memo.replace("/incidents/", "/records/")
     for _ in range(300):
         if (reply := browser.open(f"{memo}/pdf")).status == 200:
             return reply.read()
