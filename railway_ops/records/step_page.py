@@ -18,6 +18,7 @@ from railway_ops.records import controls, guests
 from railway_ops.records.naming import put_in_words
 from railway_ops.records.narrowing import LOOKING
 from railway_ops.web.access import Visit
+from railway_ops.web.dates import day_first
 from railway_ops.web.kinds import Shown, panels_for, site_of
 from railway_ops.web.statuses import status_of
 from workflows import clock
@@ -92,7 +93,9 @@ class StepPage:
 
     @property
     def is_sure(self) -> bool:
-        return bool(self.times) and self.typed.get("sure") == self.times
+        # A box shows a time day first, however it was typed, and so sends it back changed.
+        confirmed, typed = (list(map(day_first, each.split())) for each in (self.typed.get("sure", ""), self.times))
+        return bool(typed) and " ".join(confirmed) == " ".join(typed)
 
     def respond(self) -> HttpResponse:
         # A caution may have arisen since the button was drawn, and must be read first.

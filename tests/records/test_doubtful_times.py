@@ -3,6 +3,7 @@
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
+from railway_ops.web.dates import day_first
 from tests.cast import PIN, acknowledged, ago, esm, fail, sm
 from tests.records.test_nothing_is_lost import hidden
 from tests.records.test_paper_and_photographs import picture
@@ -21,7 +22,7 @@ def test_a_time_in_the_wrong_year_is_taken_only_once_that_very_time_is_confirmed
     assert "over a day ago" in browser.post("/new/failure", typed | {"sure": at, "at": ago(2 * A_YEAR)[:16]}).text
     assert (Failure.objects.count(), Refusal.objects.count()) == (0, 0)
     assert hidden(browser.post("/new/failure", typed | {"sure": at, "pin": "000000"}))["sure"] == at
-    browser.post("/new/failure", typed | {"sure": at})
+    browser.post("/new/failure", typed | {"sure": at, "at": day_first(at)})
     assert Failure.objects.get().details == "Both lamps dark"
 
 
