@@ -15,7 +15,7 @@ from railway_ops.operations.environment import Environment
 warnings.filterwarnings("ignore", "DSA is deprecated")
 
 PACKAGE_DIR = Path(__file__).resolve().parent
-# A wheel carries templates/ and fixtures/ inside the package; a checkout has them beside it.
+# A wheel carries templates/, fixtures/ and docs/ inside the package; a checkout has them beside it.
 ASSETS_DIR = PACKAGE_DIR if (PACKAGE_DIR / "templates").is_dir() else PACKAGE_DIR.parent
 
 _given = Environment(os.environ)

@@ -43,6 +43,7 @@ from railway_ops.registers import views as registers
 from railway_ops.registers.searching import search_page
 from railway_ops.rulebook import views as rulebook
 from railway_ops.rulebook.help import help_page
+from railway_ops.rulebook.manual import manual
 from railway_ops.web import errors, language
 from railway_ops.web.links import GearConverter, NumberConverter, UserConverter
 from railway_ops.yards.views import station_page
@@ -80,6 +81,7 @@ urlpatterns = [
     path("programme", programme, name="programme"),
     path("search", search_page, name="search"),
     path("help", help_page, name="help"),
+    path("manual/<path:name>", manual, name="manual"),
     path("working/<number:number>", working_page, name="working"),
     path("diary", diary.diary, name="diary"),
     path("registers/<slug:kind>", registers.register, name="register"),

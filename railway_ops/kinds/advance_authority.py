@@ -42,6 +42,7 @@ class IssuePage(StepPage):
 class AdvanceAuthoritySite(KindSite[AdvanceAuthority]):
     kind = AdvanceAuthority
     shelf = TRAINS
+    manual = "train-working.md#a-warning-in-rear"
     columns = (
         plain(say("Train"), "train"),
         about(say("Route")),

@@ -198,6 +198,7 @@ class TrainPage(OpeningPage):
 class AuthoritySite(KindSite[Authority]):
     kind = Authority
     shelf = TRAINS
+    manual = "roles/station-master.md#trains-waiting"
     columns = (
         plain(say("Train"), "train"),
         about(say("Route")),

@@ -82,6 +82,7 @@ def work_page(request: Visit) -> HttpResponse:
 class ConsentSite(KindSite[Consent]):
     kind = Consent
     shelf = WORK
+    manual = "keys-and-counters.md#what-is-the-work"
     columns = (
         about(say("Gear")),
         plain(say("Work"), "work"),

@@ -15,6 +15,7 @@ from workflows.wording import say
 class CounterSite(KindSite[Counter]):
     kind = Counter
     shelf = STATION
+    manual = "keys-and-counters.md#emergency-counters"
     columns = (
         about(say("Counter")),
         plain(say("When"), "began_at"),

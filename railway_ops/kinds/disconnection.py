@@ -74,6 +74,7 @@ class RequestPage(LikeAnother):
 class DisconnectionSite(KindSite[Disconnection]):
     kind = Disconnection
     shelf = WORK
+    manual = "roles/maintainer.md#a-call"
     columns = (
         about(say("Gear")),
         plain(say("Work"), "work"),

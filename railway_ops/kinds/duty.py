@@ -71,6 +71,7 @@ class TakingOverPage(OpeningPage):
 class DutySite(KindSite[Duty]):
     kind = Duty
     shelf = STATION
+    manual = "roles/station-master.md"
     columns = (
         plain(SM, "holder"),
         plain(say("Post"), "post"),

@@ -176,6 +176,7 @@ class FailureFilter(RegisterFilter):
 class FailureSite(KindSite[Failure]):
     kind = Failure
     shelf = FAILURES
+    manual = "roles/station-master.md#a-failure"
     columns = (
         Column(say("Gear"), ("about", "about_words", "moved"), _failed_gear, in_sheet=False),
         Column(say("Gear"), ("station", "covers", "gear_text", "as_written"), gear_names, to_read=False),

@@ -84,6 +84,7 @@ class InspectionPage(OpeningPage):
 class InspectionSite(KindSite[Inspection]):
     kind = Inspection
     shelf = WORK
+    manual = "roles/maintainer.md#circulars"
     columns = (
         about(say("Check")),
         plain(say("Done on"), "tested_on"),

@@ -66,6 +66,7 @@ def _numbers(memos: list[dict[str, Any]]) -> Link | str:
 class InvestigationSite(KindSite[Investigation]):
     kind = Investigation
     shelf = FAILURES
+    manual = "investigations.md"
     columns = (
         about(say("Gear")),
         plain(say("Opened"), "began_at"),

@@ -10,6 +10,7 @@ from workflows.wording import say
 class LineClearSite(KindSite[LineClear]):
     kind = LineClear
     shelf = TRAINS
+    manual = "roles/station-master.md#the-rest"
     columns = (
         plain(say("Train"), "train"),
         plain(say("Section"), "section"),

@@ -81,6 +81,7 @@ def incidence(request: Visit) -> HttpResponse:
 class ObstructionSite(KindSite[Obstruction]):
     kind = Obstruction
     shelf = FAILURES
+    manual = "roles/station-master.md#a-failure"
     columns = (
         about(say("Point")),
         term(say("Wanted"), "position", Position),

@@ -10,6 +10,7 @@ from workflows.wording import say
 class RearWarningSite(KindSite[RearWarning]):
     kind = RearWarning
     shelf = TRAINS
+    manual = "train-working.md#a-warning-in-rear"
     columns = (
         about(say("Signal")),
         plain(say("Section"), "section"),

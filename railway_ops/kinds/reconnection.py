@@ -51,6 +51,7 @@ class AcceptPage(Together):
 class ReconnectionSite(KindSite[Reconnection]):
     kind = Reconnection
     shelf = WORK
+    manual = "roles/maintainer.md#a-call"
     opening_page = OfferPage
     step_pages = {"accept": AcceptPage}
     columns = (

@@ -57,6 +57,7 @@ def _out_until(given_back_at: object, returned_at: object) -> object:
 class RelayRoomSite(KindSite[RelayRoom]):
     kind = RelayRoom
     shelf = WORK
+    manual = "keys-and-counters.md#the-relay-rooms-key"
     columns = (
         about(say("Relay room")),
         plain(say("Asked"), "began_at", to_read=False),

@@ -42,6 +42,7 @@ class ReportPage(OpeningPage):
 class ReportSite(KindSite[Report]):
     kind = Report
     shelf = FAILURES
+    manual = "roles/loco-pilot.md"
     columns = (
         about(say("Signal")),
         plain(say("Reported"), "began_at"),

@@ -49,6 +49,7 @@ class ReleasePage(StepPage):
 class SecuringSite(KindSite[Securing]):
     kind = Securing
     shelf = TRAINS
+    manual = "roles/station-master.md#trains-waiting"
     columns = (
         about(say("Point")),
         Column(say("Set to"), ("position",), _positions, looks_up=cranked_to),

@@ -39,6 +39,7 @@ class SlotPage(LikeAnother):
 class SlotSite(KindSite[Slot]):
     kind = Slot
     shelf = WORK
+    manual = "planned-work.md"
     columns = (
         about(say("Gear")),
         plain(say("Work"), "work"),

@@ -191,6 +191,7 @@ class ResumptionPage(BackToTheSection):
 class SuspensionSite(KindSite[Suspension]):
     kind = Suspension
     shelf = TRAINS
+    manual = "train-working.md#a-suspension"
     columns = (
         about(say("Line")),
         term(say("Reason"), "reason", Reason),

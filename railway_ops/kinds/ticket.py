@@ -85,6 +85,7 @@ class GrantPage(TrainStepPage):
 class TicketSite(KindSite[Ticket]):
     kind = Ticket
     shelf = TRAINS
+    manual = "train-working.md#a-suspension"
     columns = (
         plain(say("Train"), "train"),
         about(say("Line")),

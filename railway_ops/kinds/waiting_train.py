@@ -24,6 +24,7 @@ MOST_ROUTES = 12
 class WaitingTrainSite(KindSite[WaitingTrain]):
     kind = WaitingTrain
     shelf = TRAINS
+    manual = "roles/station-master.md#trains-waiting"
     columns = (
         plain(say("Train"), "train"),
         about(say("Route")),

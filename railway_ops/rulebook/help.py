@@ -1,9 +1,12 @@
-"""A short page of help for each role that the reader holds. It is served here, since a station has no internet."""
+"""Help: the part of the manual that explains the reader's page, or from a desk a few answers for each role."""
 
 from django.http import HttpResponse
-from django.shortcuts import render
+from django.shortcuts import redirect, render
+from django.utils.translation import get_language
 
+from railway_ops.rulebook import topics
 from railway_ops.web.access import Visit, signed_in
+from railway_ops.web.links import path_to
 from workflows.staff.models import Role
 from workflows.wording import say
 
@@ -109,7 +112,13 @@ EVERYONE = [
 
 @signed_in
 def help_page(request: Visit) -> HttpResponse:
-    parts = [(role.label, BY_ROLE[role]) for role in request.actor.roles]
+    name, _, anchor = topics.part_for(request, request.GET.get("on", "/")).partition("#")
+    part = name and f"{path_to('manual', name)}#{anchor}".removesuffix("#")
+    # The manual is in English alone, so a reader of Hindi is given these answers first.
+    if part and get_language() == "en":
+        return redirect(part)
+    parts = [(role.label, BY_ROLE[role], topics.ROLES[role]) for role in request.actor.roles]
     if request.user.is_administrator:
-        parts.append((say("Administration"), ADMINISTRATOR))
-    return render(request, "rulebook/help.html", {"parts": [*parts, (say("For everyone"), EVERYONE)]})
+        parts.append((say("Administration"), ADMINISTRATOR, topics.ADMINISTRATOR))
+    parts.append((say("For everyone"), EVERYONE, "using.md"))
+    return render(request, "rulebook/help.html", {"parts": parts, "part": part})

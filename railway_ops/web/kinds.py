@@ -94,6 +94,9 @@ class KindSite(Generic[P]):
     # Whether an officer must review its register within the division's limit.
     reviewed: ClassVar[bool] = False
 
+    # The part of the manual to which Help leads from its pages.
+    manual: ClassVar[str] = "using.md#taking-steps"
+
     # Its opening page, where the plain one will not do. It is given the request alone.
     opening_page: ClassVar["type[OpeningPage] | None"] = None
     # A step's page, where the plain one will not do.

@@ -1,6 +1,7 @@
 """Where the sidebar leads each reader."""
 
 from collections.abc import Iterator
+from urllib.parse import urlencode
 
 from railway_ops.web.kinds import SITES, Place
 from railway_ops.web.links import path_to
@@ -9,7 +10,7 @@ from workflows.staff.models import Role
 from workflows.wording import say
 
 
-def places(actor: Actor, is_administrator: bool) -> Iterator[Place]:
+def places(actor: Actor, is_administrator: bool, path: str) -> Iterator[Place]:
     """All but the desk, which carries a count and so is written in the template."""
     if Role.STATION_MASTER in actor.roles:
         yield Place(say("Diary"), path_to("diary"), "diary")
@@ -26,4 +27,5 @@ def places(actor: Actor, is_administrator: bool) -> Iterator[Place]:
     if is_administrator:
         yield Place(say("Administration"), path_to("network"), "settings", covers=(path_to("status"),))
     yield Place(say("Rulebook"), path_to("rulebook"), "rulebook", covers=("/procedures/",))
-    yield Place(say("Help"), path_to("help"), "help")
+    help_page = path_to("help")
+    yield Place(say("Help"), f"{help_page}?{urlencode({'on': path})}", "help", covers=(help_page, "/manual/"))

@@ -142,7 +142,7 @@ def icon(name: str) -> SafeString:
 def sidebar_places(context: dict[str, Any]) -> list[tuple[Place, bool]]:
     """Each with whether this page is one of its own."""
     request = context["request"]
-    found = places(request.actor, request.user.is_administrator)
+    found = places(request.actor, request.user.is_administrator, request.path)
     return [(place, request.path.startswith((place.address, *place.covers))) for place in found]
 
 

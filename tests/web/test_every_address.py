@@ -63,7 +63,7 @@ TABLE = {
     **dict.fromkeys(["/new/failure", "/new/incidence", "/paper", "/paper/failure"], "sm sm_gaya"),
     "/keys?station=RFJ": RFJ,
     "/work": "esm esm_dnr",
-    **dict.fromkeys(["/search?q=secret", "/help"], SIGNED_IN),
+    **dict.fromkeys(["/search?q=secret", "/help", "/manual/using.md"], SIGNED_IN),
     "/programme": STAFF,
     "/office/planned-work": f"{OFFICE} supervisor officer_dnr",
     "/new/inspection": "esm esm_dnr",
