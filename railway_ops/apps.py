@@ -9,4 +9,5 @@ class RailwayOpsConfig(AppConfig):
 
     def ready(self) -> None:
         import_module("railway_ops.web.checks")
+        import_module("railway_ops.backups.checks")
         autodiscover_modules("kinds")

@@ -9,7 +9,7 @@ from urllib.parse import unquote, urlsplit
 
 from django.utils.functional import lazy
 
-from railway_ops.operations.environment import Environment
+from railway_ops.operations.environment import Environment, public_keys
 
 # pyHanko imports an algorithm that we never use.
 warnings.filterwarnings("ignore", "DSA is deprecated")
@@ -58,6 +58,8 @@ SMS_TEMPLATE_IDS = _services.json_object("RAILWAY_OPS_SMS_TEMPLATE_IDS")
 # The push services of Chrome, Firefox, Safari and Edge.
 _push_hosts = ["fcm.googleapis.com", "updates.push.services.mozilla.com", "*.push.apple.com", "*.notify.windows.com"]
 PUSH_HOSTS = _services.hosts("RAILWAY_OPS_PUSH_HOSTS", default=[] if DEMO else _push_hosts)
+
+BACKUP_KEYS = public_keys("RAILWAY_OPS_BACKUP_KEY", _services.text("RAILWAY_OPS_BACKUP_KEY"))
 
 # The address that staff use, which each form's QR code carries. `serve` supplies its own if none is set.
 PUBLIC_URL = _given.public_url("RAILWAY_OPS_URL")

@@ -6,8 +6,8 @@ import os
 import shutil
 import tempfile
 import zipfile
-from collections.abc import Iterator
-from contextlib import suppress
+from collections.abc import Iterator, Sequence
+from contextlib import nullcontext, suppress
 from datetime import datetime
 from itertools import chain
 from pathlib import Path
@@ -17,7 +17,7 @@ from django.db import connection
 from django.db.migrations.recorder import MigrationRecorder
 from filelock import BaseFileLock, FileLock
 
-from railway_ops.backups import tables
+from railway_ops.backups import encryption, tables
 from railway_ops.files.attachments import is_intact, path_of
 from railway_ops.printing.models import Document
 from workflows import clock
@@ -27,6 +27,7 @@ from workflows.network.circulars import Adoption
 FORMAT = 1
 DAILY_KEPT = 7
 SPARE = 500 * 1024 * 1024
+INCOMPLETE = "-incomplete"
 
 
 class Incomplete(Exception):
@@ -41,28 +42,37 @@ def keys_lock() -> BaseFileLock:
     return FileLock(settings.DATA_DIR / "keys.lock")
 
 
-def make(target: Path) -> int:
+def make(target: Path, public_keys: Sequence[str] = ()) -> int:
     """Write it whole or not at all, for its owner's eyes alone. Gives the number of ledger entries in it.
 
+    It is encrypted to these keys, or else to those in the settings, if there are any.
     Raises Incomplete. Such a backup replaces no file, which may hold the last copy of what it lacks.
     """
+    public_keys = public_keys or settings.BACKUP_KEYS
     with tempfile.NamedTemporaryFile(dir=target.parent, prefix=f".{target.name}.", delete=False) as draft:
         try:
             with (
                 keys_lock(),
-                zipfile.ZipFile(draft, "w", zipfile.ZIP_DEFLATED, compresslevel=1, strict_timestamps=False) as archive,
+                encryption.encrypting(draft, public_keys) if public_keys else nullcontext(draft) as file,
+                zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1, strict_timestamps=False) as archive,
             ):
                 entries, lacking = _fill(archive)
             draft.flush()
             os.fsync(draft.fileno())
-            if lacking and target.exists():
-                target = target.with_stem(f"{target.stem}-incomplete")
+            # We cannot look into an encrypted one again, so its name must say what it is.
+            if lacking and (public_keys or target.exists()):
+                target = _as_incomplete(target)
             Path(draft.name).replace(target)
         finally:
             Path(draft.name).unlink(missing_ok=True)
     if lacking:
         raise Incomplete(target, lacking)
     return entries
+
+
+def _as_incomplete(target: Path) -> Path:
+    endings = "".join(target.suffixes[-2:]) if target.suffix == encryption.SUFFIX else target.suffix
+    return target.with_name(target.name.removesuffix(endings) + INCOMPLETE + endings)
 
 
 def _fill(archive: zipfile.ZipFile) -> tuple[int, list[str]]:
@@ -112,8 +122,16 @@ def own_folder() -> Path:
     return folder
 
 
+def own_path(name: str) -> Path:
+    return own_folder() / f"{name}.zip{encryption.SUFFIX if settings.BACKUP_KEYS else ''}"
+
+
 def todays_path() -> Path:
-    return own_folder() / f"daily-{clock.today()}.zip"
+    return own_path(f"daily-{clock.today()}")
+
+
+def has_todays() -> bool:
+    return todays_path().exists() or _as_incomplete(todays_path()).exists()
 
 
 def make_todays() -> None:
@@ -133,19 +151,31 @@ def make_todays() -> None:
 
 def _clear_old_dailies() -> None:
     """The latest whole one stays, however old it is."""
-    dailies = sorted(own_folder().glob("daily-*.zip"), reverse=True)
+    dailies = sorted(_dailies(), reverse=True)
     whole = next(filter(_is_whole, dailies), None)
     for old in dailies[DAILY_KEPT:]:
         if old != whole:
             old.unlink()
 
 
+def _dailies() -> list[Path]:
+    folder = settings.DATA_DIR / "backups"
+    return [*folder.glob("daily-*.zip"), *folder.glob(f"daily-*.zip{encryption.SUFFIX}")]
+
+
 def _is_whole(backup: Path) -> bool:
+    if backup.suffix == encryption.SUFFIX:
+        return INCOMPLETE not in backup.name
     with suppress(zipfile.BadZipFile), zipfile.ZipFile(backup) as archive:
         return not json.loads(archive.read("backup.json")).get("lacking")
     return False
 
 
+def is_latest_daily_encrypted() -> bool:
+    latest = max(_dailies(), key=lambda each: each.stat().st_mtime, default=None)
+    return latest is not None and latest.suffix == encryption.SUFFIX
+
+
 def latest_daily() -> datetime | None:
-    times = (each.stat().st_mtime for each in (settings.DATA_DIR / "backups").glob("daily-*.zip"))
+    times = (each.stat().st_mtime for each in _dailies())
     return datetime.fromtimestamp(latest, clock.IST) if (latest := max(times, default=0)) else None

@@ -11,7 +11,7 @@ from django.core.management.color import no_style
 from django.db import connection, transaction
 from django.db.migrations.executor import MigrationExecutor
 
-from railway_ops.backups import tables
+from railway_ops.backups import encryption, tables
 from railway_ops.backups.making import FORMAT
 from railway_ops.printing import certificate
 from workflows import keyring
@@ -23,9 +23,9 @@ class CannotRestore(Exception):
     pass
 
 
-def restore(source: Path) -> None:
+def restore(source: Path, key_file: Path | None = None) -> None:
     """It deletes no file. If it is cut short the installation is still empty, and it can be run again."""
-    with zipfile.ZipFile(source) as archive:
+    with encryption.opened(source, key_file) as file, zipfile.ZipFile(file) as archive:
         about = json.loads(archive.read("backup.json"))
         executor, migrations = MigrationExecutor(connection), tables.of_saved_apps(about["migrations"])
         if about["v"] > FORMAT or not set(migrations) <= set(executor.loader.graph.nodes):

@@ -8,6 +8,7 @@ from typing import Any
 from urllib.parse import urlsplit
 
 import dj_database_url
+import pyrage
 
 ESCAPES = "In a user name or password, write # / ? @ [ ] and a space as %23 %2F %3F %40 %5B %5D and %20."
 
@@ -115,6 +116,18 @@ class Environment:
         if found and not (found["NAME"] or "service" in urlsplit(url).query):
             raise BadSetting(name, "names no database, as in postgresql://user:password@host/railway-ops.")
         return found
+
+
+def public_keys(name: str, text: str) -> list[str]:
+    """Keys of age, with spaces or commas between them."""
+    if "AGE-SECRET-KEY-" in text.upper():
+        raise BadSetting(name, "is a private key, which must stay off the server. Give its public key, age1….")
+    try:
+        return [str(pyrage.x25519.Recipient.from_str(each)) for each in text.replace(",", " ").split()]
+    except pyrage.RecipientError:
+        raise BadSetting(
+            name, "must be a public key of age: 62 characters, starting with age1. Is it mistyped?"
+        ) from None
 
 
 def _json(name: str, text: str) -> Any:

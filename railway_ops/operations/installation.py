@@ -52,7 +52,7 @@ def prepare() -> None:
 
 def _back_up() -> None:
     try:
-        making.make(making.own_folder() / f"before-migration-{clock.now():%Y-%m-%d-%H%M%S}.zip")
+        making.make(making.own_path(f"before-migration-{clock.now():%Y-%m-%d-%H%M%S}"))
     except making.Incomplete as error:
         logger.warning("%s", error)
 

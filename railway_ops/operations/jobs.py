@@ -63,7 +63,7 @@ def back_up(day: str) -> None:
     try:
         # A large backup outlasts its lease, and a second worker would clear away the first one's draft.
         with FileLock(settings.DATA_DIR / "daily-backup.lock"):
-            if not making.todays_path().exists():
+            if not making.has_todays():
                 making.make_todays()
     except making.Incomplete as error:
         logger.error("%s", error)

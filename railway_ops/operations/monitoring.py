@@ -101,6 +101,7 @@ def status(request: Visit) -> HttpResponse:
         "health": Health.measure(),
         "failing": Job.objects.exclude(error="").order_by("pk")[:20],
         "backed_up": making.latest_daily(),
+        "backup_is_encrypted": making.is_latest_daily_encrypted(),
         "channels": {name.label: channel.is_set_up() for name, channel in CHANNELS.items()},
     }
     return render(request, "desks/status.html", context)
