@@ -39,7 +39,7 @@ def detained_under_cases(numbers: list[str]) -> dict[str, list[dict[str, Any]]]:
 class AutoSignalSite(KindSite[AutoSignal]):
     kind = AutoSignal
     shelf = FAILURES
-    manual = "roles/station-master.md#the-rest"
+    manual = "roles/station-master.md#an-automatic-signal-at-on"
     columns = (
         about(say("Signal")),
         plain(say("Seen at ON"), "began_at"),

@@ -73,7 +73,7 @@ def section_page(request: Visit, code: str) -> HttpResponse:
 class DirectionSite(KindSite[Direction]):
     kind = Direction
     shelf = TRAINS
-    manual = "roles/station-master.md#the-rest"
+    manual = "roles/station-master.md#the-intermediate-block"
     columns = (
         about(say("Direction")),
         plain(say("Proposed"), "began_at"),

@@ -71,7 +71,7 @@ class TakingOverPage(OpeningPage):
 class DutySite(KindSite[Duty]):
     kind = Duty
     shelf = STATION
-    manual = "roles/station-master.md"
+    manual = "roles/station-master.md#taking-over"
     columns = (
         plain(SM, "holder"),
         plain(say("Post"), "post"),

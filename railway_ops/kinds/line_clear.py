@@ -10,7 +10,7 @@ from workflows.wording import say
 class LineClearSite(KindSite[LineClear]):
     kind = LineClear
     shelf = TRAINS
-    manual = "roles/station-master.md#the-rest"
+    manual = "roles/station-master.md#the-intermediate-block"
     columns = (
         plain(say("Train"), "train"),
         plain(say("Section"), "section"),

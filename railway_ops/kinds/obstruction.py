@@ -81,7 +81,7 @@ def incidence(request: Visit) -> HttpResponse:
 class ObstructionSite(KindSite[Obstruction]):
     kind = Obstruction
     shelf = FAILURES
-    manual = "roles/station-master.md#a-failure"
+    manual = "roles/station-master.md#a-flashing-point"
     columns = (
         about(say("Point")),
         term(say("Wanted"), "position", Position),

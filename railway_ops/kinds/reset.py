@@ -38,7 +38,7 @@ def _cooperated(signed_by: Mapping[str, str], caller: str | None) -> str | None:
 class ResetSite(KindSite[Reset]):
     kind = Reset
     shelf = FAILURES
-    manual = "roles/station-master.md#the-rest"
+    manual = "roles/station-master.md#resetting-an-axle-counter"
     columns = (
         plain(say("Axle counter"), "gear"),
         plain(say("Opened"), "began_at"),
