@@ -10,4 +10,5 @@ class RailwayOpsConfig(AppConfig):
     def ready(self) -> None:
         import_module("railway_ops.web.checks")
         import_module("railway_ops.backups.checks")
+        import_module("railway_ops.witness.checks")
         autodiscover_modules("kinds")

@@ -2,5 +2,6 @@ from railway_ops.accounts.models import Subscription
 from railway_ops.alerts.models import Delivery
 from railway_ops.errands.models import Errand
 from railway_ops.printing.models import Blanks, Document
+from railway_ops.witness.models import Stamp
 
-__all__ = ["Blanks", "Delivery", "Document", "Errand", "Subscription"]
+__all__ = ["Blanks", "Delivery", "Document", "Errand", "Stamp", "Subscription"]

@@ -59,6 +59,8 @@ SMS_TEMPLATE_IDS = _services.json_object("RAILWAY_OPS_SMS_TEMPLATE_IDS")
 _push_hosts = ["fcm.googleapis.com", "updates.push.services.mozilla.com", "*.push.apple.com", "*.notify.windows.com"]
 PUSH_HOSTS = _services.hosts("RAILWAY_OPS_PUSH_HOSTS", default=[] if DEMO else _push_hosts)
 
+TSA_URL = _services.url("RAILWAY_OPS_TSA_URL", "https", "http")
+TSA_CERTIFICATE = _services.line("RAILWAY_OPS_TSA_CERTIFICATE")
 BACKUP_KEYS = public_keys("RAILWAY_OPS_BACKUP_KEY", _services.text("RAILWAY_OPS_BACKUP_KEY"))
 
 # The address that staff use, which each form's QR code carries. `serve` supplies its own if none is set.

@@ -14,7 +14,7 @@ from workflows.outbox.queue import Handlers
 Function = TypeVar("Function", bound=Callable[..., object])
 
 # Each channel of alerts adds a queue of its own to these.
-ALERTS, DOCUMENTS, BACKUPS = "alerts", "documents", "backups"
+ALERTS, DOCUMENTS, BACKUPS, WITNESS = "alerts", "documents", "backups", "witness"
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,7 @@ from django.core.files.storage import default_storage
 from django.template.loader import render_to_string
 
 from railway_ops.errands.running import Run
+from railway_ops.evidence import witnessing
 from railway_ops.evidence.replay.offline import as_one_file
 from railway_ops.evidence.timeline import Timeline, records_of
 from railway_ops.files import attachments
@@ -86,6 +87,8 @@ def pack(run: Run, stations: list[str], start: str, end: str, moment: str) -> No
             packing.add(name, file.getvalue())
         for record in run.counting(records, len(records)):
             packing.add_record(record)
+        for name, proof in witnessing.files_for(records, run.counting):
+            packing.add(name, proof)
         manifest = json.dumps(about | {"files": packing.hashes}, indent=1).encode()
         archive.writestr("manifest.json", manifest)
         archive.writestr("keys.json", json.dumps(trust.vouchers(trust.about_manifest(manifest)), indent=1))

@@ -32,6 +32,7 @@ MODULES = (
     "railway_ops.operations.errands",
     "railway_ops.office.mailing",
     "railway_ops.phone.subscribing",
+    "railway_ops.witness.stamping",
 )
 for module in MODULES:
     import_module(module)

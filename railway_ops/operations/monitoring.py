@@ -19,6 +19,7 @@ from railway_ops.api.callers import BearerToken
 from railway_ops.backups import making
 from railway_ops.printing import certificate
 from railway_ops.web.access import Visit
+from railway_ops.witness.status import Status
 from workflows import clock, schema
 from workflows.ledger.models import Chain
 from workflows.outbox import queue
@@ -37,6 +38,7 @@ class Health(Collector):
     undelivered: int
     entries: int
     certificate_expires: datetime | None
+    witness: Status | None = None
 
     @classmethod
     def measure(cls) -> "Health":
@@ -51,6 +53,7 @@ class Health(Collector):
             undelivered=Delivery.objects.filter(state=Delivery.State.FAILING).count(),
             entries=Chain.objects.aggregate(sum=Sum("seq"))["sum"] or 0,
             certificate_expires=certificate.expires_at(),
+            witness=Status.measure(),
         )
 
     @property
@@ -70,6 +73,8 @@ class Health(Collector):
             "alerts_failing": ("Emails and SMSs that have failed and will be tried again", self.undelivered),
             "certificate_expiry_timestamp_seconds": ("When the seal's certificate expires", self.certificate_expires),
         }
+        if self.witness:
+            gauges["witnessed_timestamp_seconds"] = ("When the ledger was last time-stamped", self.witness.witnessed_at)
         for name, (meaning, value) in gauges.items():
             number = value.timestamp() if isinstance(value, datetime) else value or 0
             yield GaugeMetricFamily(f"railway_ops_{name}", meaning, number)

@@ -13,10 +13,12 @@ from pyhanko.sign.fields import SigSeedSubFilter
 from pyhanko.sign.signers.functions import sign_pdf
 from pyhanko.sign.signers.pdf_cms import SimpleSigner
 from pyhanko.sign.signers.pdf_signer import PdfSignatureMetadata
+from pyhanko.sign.timestamps.api import TimeStamper
 from pyhanko_certvalidator.registry import SimpleCertificateStore
 
 from railway_ops.printing import certificate
 from railway_ops.printing.typesetting import CannotSeal, typeset
+from railway_ops.witness.seals import stamped_if_prompt
 from workflows.ledger import trust
 from workflows.ledger.checking import is_genuine
 from workflows.ledger.models import Entry
@@ -61,6 +63,11 @@ def seal(pdf: bytes) -> bytes:
     signer = _signer()
     # Left to find the room that it needs, pyHanko signs twice, which is a tenth of a form's time. It writes in hex.
     room = 2 * (SIGNATURE_BYTES + sum(len(each.dump()) for each in (signer.signing_cert, *signer.cert_registry)))
-    sealed: io.BytesIO = sign_pdf(IncrementalPdfFileWriter(io.BytesIO(pdf)), about, signer, bytes_reserved=room)
+
+    def sign(stamper: TimeStamper | None, stamp_bytes: int) -> bytes:
+        writer = IncrementalPdfFileWriter(io.BytesIO(pdf))
+        sealed: io.BytesIO = sign_pdf(writer, about, signer, stamper, bytes_reserved=room + 2 * stamp_bytes)
+        return sealed.getvalue()
+
     certificate.warn_if_unfit()
-    return sealed.getvalue()
+    return stamped_if_prompt(sign)

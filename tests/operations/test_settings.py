@@ -43,6 +43,7 @@ def read(monkeypatch):
         ("RAILWAY_OPS_SMS_BODY", '{"to": $to, key: "hush"}', "not JSON: see character 13"),
         ("RAILWAY_OPS_SMS_TEMPLATE_IDS", "hush", "not JSON"),
         ("RAILWAY_OPS_SMS_SUCCESS", "(hush", "not a regular expression"),
+        ("RAILWAY_OPS_TSA_URL", "hush:hush@tsa.example.org", "must start with https://"),
         ("RAILWAY_OPS_BACKUP_KEY", "age1hush", "must be a public key"),
         ("RAILWAY_OPS_BACKUP_KEY", "AGE-SECRET-KEY-1hush", "must stay off the server"),
         ("RAILWAY_OPS_LEASE_SECONDS", "hush", "whole number"),

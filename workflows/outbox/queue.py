@@ -18,12 +18,12 @@ logger = logging.getLogger(__name__)
 
 SEAL, TIMER, ALERT, DELIVER = "seal", "timer", "alert", "deliver"
 ERRAND, MAIL, REMIND, SWEEP, HOUSEKEEPING = "errand", "mail", "remind", "sweep", "housekeeping"
-MORNING, BACKUP, WEIGH = "morning", "backup", "weigh"
+MORNING, BACKUP, WEIGH, WITNESS = "morning", "backup", "weigh", "witness"
 # The order within one queue. A timer, an alert to be addressed and a form that someone waits for go first.
 AWAITED = 0
 RANKS = {
     **dict.fromkeys([DELIVER, MAIL, REMIND, MORNING, WEIGH], 1),
-    **{ERRAND: 2, SEAL: 3, SWEEP: 4, HOUSEKEEPING: 4, BACKUP: 4},
+    **{ERRAND: 2, SEAL: 3, SWEEP: 4, HOUSEKEEPING: 4, BACKUP: 4, WITNESS: 4},
 }
 Handlers = Mapping[str, Callable[..., object]]
 LONGEST_WAIT = 300
