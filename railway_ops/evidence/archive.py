@@ -79,7 +79,7 @@ def pack(run: Run, stations: list[str], start: str, end: str, moment: str) -> No
     about |= {"for": run.actor.name, "records": len(records)}
     with zipfile.ZipFile(run.file, "w", zipfile.ZIP_DEFLATED) as archive:
         packing = Packing(archive)
-        context = {"about": about, "tables": tables.values(), "name": run.filename}
+        context = {"about": about, "tables": tables.values(), "name": run.filename, "stamped": witnessing.has_stamps()}
         packing.add("index.html", render_to_string("printing/evidence.html", context).encode())
         packing.add("replay.html", as_one_file(timeline, run.counting).encode())
         for name, table in tables.items():

@@ -32,9 +32,13 @@ FOLDER = "witness/"
 Place = tuple[str, int]
 
 
+def has_stamps() -> bool:
+    return Stamp.objects.exists()
+
+
 def files_for(records: list[Record], counting: Callable[..., Iterator[Any]]) -> Iterator[tuple[str, bytes]]:
     """A file for each stamp that was the first to cover an entry of these records, or one attached to their forms."""
-    if not Stamp.objects.exists():
+    if not has_stamps():
         return
     wanted: dict[int, dict[Head, list[int]]] = defaultdict(lambda: defaultdict(list))
     places = sorted({place for record in counting(records, len(records)) for place in _places(record)})
@@ -114,7 +118,8 @@ class Audit:
                 return
             timing = Timing(self._terms)
             times: dict[Place, datetime] = {}
-            seal_times, faults = [], []
+            seal_times: list[datetime | None] = []
+            faults: list[str] = []
             for name in names:
                 try:
                     if name.startswith(FOLDER):

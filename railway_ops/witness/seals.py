@@ -20,7 +20,7 @@ SPARE_BYTES = 512
 
 class _Stamper(TimeStamper):
     def __init__(self, room: int) -> None:
-        super().__init__()
+        super().__init__()  # type: ignore[no-untyped-call]
         self.room = room
 
     async def async_timestamp(self, message_digest: bytes, md_algorithm: str) -> cms.ContentInfo:
