@@ -11,4 +11,5 @@ class RailwayOpsConfig(AppConfig):
         import_module("railway_ops.web.checks")
         import_module("railway_ops.backups.checks")
         import_module("railway_ops.witness.checks")
+        import_module("railway_ops.webhooks.checks")
         autodiscover_modules("kinds")

@@ -5,7 +5,7 @@ from railway_ops.accounts import totp as second_step
 from railway_ops.accounts import unlocking
 from railway_ops.accounts import views as account
 from railway_ops.accounts.phones import may_change_hands
-from railway_ops.administration import gear, loading, staff, yard_routes, yards
+from railway_ops.administration import gear, loading, other_systems, staff, yard_routes, yards
 from railway_ops.administration.log import log_page
 from railway_ops.api.root import api, no_such_route
 from railway_ops.circulars import issuing
@@ -126,6 +126,8 @@ urlpatterns = [
     path("administration/staff", staff.staff, name="staff"),
     path("administration/new-person", staff.person, name="new-person"),
     path("administration/staff/<user:username>", staff.person, name="person"),
+    path("administration/other-systems", other_systems.other_systems, name="other-systems"),
+    path("administration/other-systems/<slug:name>", other_systems.webhook, name="webhook"),
     path("administration/log", log_page, name="log"),
     path("verify/<slug:token>", verifying.verify_copy, name="verify"),
     path("health", monitoring.health, name="health"),

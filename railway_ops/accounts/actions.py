@@ -43,7 +43,17 @@ def unlock(user: User, by: User, **noted: str) -> None:
 @transaction.atomic
 def revoke_token(user: User, by: User | None = None) -> None:
     Token.objects.filter(user=user).delete()
+    user.read_tokens.all().delete()
     log(by, "staff", "revoke_token", {"user": user.username})
+
+
+@transaction.atomic
+def revoke_read_token(user: User, name: str, by: User | None = None) -> bool:
+    """Says whether there was one."""
+    found, _ = user.read_tokens.filter(name=name).delete()
+    if found:
+        log(by, "staff", "revoke_read_token", {"user": user.username, "name": name})
+    return bool(found)
 
 
 @transaction.atomic
@@ -51,4 +61,6 @@ def set_active(user: User, is_active: bool, by: User | None = None) -> None:
     with seeing_off([user.username], by):
         User.objects.filter(pk=user.pk).update(is_active=is_active)
     Token.objects.filter(user=user).delete()
+    if not is_active:
+        user.read_tokens.all().delete()
     log(by, "staff", "activate" if is_active else "deactivate", {"user": user.username})

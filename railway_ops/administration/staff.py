@@ -120,7 +120,7 @@ def person(request: Visit, username: str = "") -> HttpResponse:
     context: dict[str, Any] = {"person": user, "form": form, "posts": posts}
     context["shown"] = user and digest(user.password)
     context["has_totp"] = user and TOTPDevice.objects.filter(user=user).exists()
-    context["has_token"] = user and Token.objects.filter(user=user).exists()
+    context["has_token"] = user and (Token.objects.filter(user=user).exists() or user.read_tokens.exists())
     if all(each.is_valid() for each in [form, *posts]):
         given = [form.cleaned_data | each.cleaned_data for each in posts if each.cleaned_data["role"]]
         rows = [_row(each) for each in given or [form.cleaned_data]]

@@ -1,6 +1,7 @@
 """From an advice to a delivery for each person and channel, and each delivery on its way."""
 
 import logging
+from collections.abc import Callable
 from contextlib import suppress
 from datetime import timedelta
 
@@ -25,10 +26,18 @@ GIVE_UP_AFTER = timedelta(hours=24)
 TRIES_IF_NOT_ACCEPTED = 5
 State = Delivery.State
 UNSENT = (State.WAITING, State.FAILING)
+# Each is given the ids of advices that are going out as alerts, and may be given them twice. Webhooks add one.
+LISTENERS: list[Callable[[list[int]], None]] = []
 
 
 @registry.job(queue.ALERT, queue=registry.ALERTS)
 def address(number: str, advices: list[int]) -> None:
+    _address_people(number, advices)
+    for listener in LISTENERS:
+        listener(advices)
+
+
+def _address_people(number: str, advices: list[int]) -> None:
     if not any(channel.is_set_up() for channel in channels.CHANNELS.values()):
         return
     # Someone who holds two of the roles advised gets one message.

@@ -7,8 +7,9 @@ from django.views.decorators.csrf import csrf_exempt
 from ninja import NinjaAPI
 from ninja.errors import AuthenticationError, ValidationError
 
-from railway_ops.api import schemas
-from railway_ops.api.callers import BearerToken, actor_of, body_of, caller
+from railway_ops.accounts.scopes import GEAR
+from railway_ops.api import changes, schemas
+from railway_ops.api.callers import AnyToken, BearerToken, actor_of, body_of, caller, must_cover
 from railway_ops.api.records import router_for
 from railway_ops.web.statuses import UNAUTHENTICATED, status_of
 from workflows.engine.archive import stored_situation
@@ -17,8 +18,16 @@ from workflows.engine.refusals import NOT_FOUND, WRONG_PIN, Refused
 from workflows.staff import pins
 
 # No browsable docs: their page would load scripts from the internet, which stations do not have.
-api = NinjaAPI(title="Railway Ops", version="1", auth=BearerToken(), docs_url=None, urls_namespace="api")
+api = NinjaAPI(
+    title="Railway Ops",
+    version="1",
+    auth=BearerToken(),
+    docs_url=None,
+    urls_namespace="api",
+    openapi_extra={"webhooks": schemas.WEBHOOKS},
+)
 
+api.add_router("changes", changes.router)
 for kind in KINDS.values():
     api.add_router(kind.KIND, router_for(kind))
 
@@ -48,7 +57,7 @@ def bad_query(request: HttpRequest, error: ValidationError) -> HttpResponse:
 
 @csrf_exempt
 def no_such_route(request: HttpRequest) -> HttpResponse:
-    if BearerToken()(request) is None:
+    if AnyToken()(request) is None:
         return unauthenticated(request, AuthenticationError())
     return refused(request, Refused(NOT_FOUND, "There is no such route. They are listed at /api/v1/openapi.json."))
 
@@ -76,6 +85,7 @@ def choose_pin(request: HttpRequest) -> dict[str, str]:
 @api.get("/gear", response={200: schemas.GearOut} | schemas.REFUSALS, tags=["gear"])
 def gear_status(request: HttpRequest, ref: str = "") -> dict[str, object]:
     """The status of the gear named PLACE/NAME, as the records have it."""
+    must_cover(request, GEAR)
     actor, situation = actor_of(request), stored_situation()
     if actor.sight and not ref:
         raise Refused.invalid(ref="This is required.")

@@ -33,6 +33,7 @@ MODULES = (
     "railway_ops.office.mailing",
     "railway_ops.phone.subscribing",
     "railway_ops.witness.stamping",
+    "railway_ops.webhooks.couriers",
 )
 for module in MODULES:
     import_module(module)

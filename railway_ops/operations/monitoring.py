@@ -12,13 +12,15 @@ from prometheus_client import CONTENT_TYPE_LATEST, CollectorRegistry, generate_l
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 
+from railway_ops.accounts.scopes import METRICS
 from railway_ops.administration.common import administrators_only
 from railway_ops.alerts.channels import CHANNELS
 from railway_ops.alerts.models import Delivery
-from railway_ops.api.callers import BearerToken
+from railway_ops.api.callers import AnyToken, may_read
 from railway_ops.backups import making
 from railway_ops.printing import certificate
 from railway_ops.web.access import Visit
+from railway_ops.webhooks.models import Endpoint
 from railway_ops.witness.status import Status
 from workflows import clock, schema
 from workflows.ledger.models import Chain
@@ -39,6 +41,7 @@ class Health(Collector):
     entries: int
     certificate_expires: datetime | None
     witness: Status | None = None
+    webhooks_in_trouble: int = 0
 
     @classmethod
     def measure(cls) -> "Health":
@@ -54,6 +57,7 @@ class Health(Collector):
             entries=Chain.objects.aggregate(sum=Sum("seq"))["sum"] or 0,
             certificate_expires=certificate.expires_at(),
             witness=Status.measure(),
+            webhooks_in_trouble=Endpoint.in_trouble().count(),
         )
 
     @property
@@ -71,6 +75,7 @@ class Health(Collector):
             "oldest_due_job_timestamp_seconds": ("When the oldest of those fell due", self.oldest_due),
             "jobs_failing": ("Jobs that have failed and will be tried again", self.failing),
             "alerts_failing": ("Emails and SMSs that have failed and will be tried again", self.undelivered),
+            "webhooks_in_trouble": ("Webhooks that fail, or have messages given up", self.webhooks_in_trouble),
             "certificate_expiry_timestamp_seconds": ("When the seal's certificate expires", self.certificate_expires),
         }
         if self.witness:
@@ -92,8 +97,8 @@ def health(request: HttpRequest) -> JsonResponse:
 
 
 def metrics(request: HttpRequest) -> HttpResponse:
-    user = BearerToken()(request)
-    if not (user and user.is_administrator):
+    user = AnyToken()(request)
+    if not (user and user.is_administrator and may_read(request, METRICS)):
         return HttpResponse("Send an administrator's token.\n", status=401, headers={"WWW-Authenticate": "Bearer"})
     registry = CollectorRegistry()
     registry.register(Health.measure())

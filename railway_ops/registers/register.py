@@ -78,16 +78,25 @@ class Register:
 
     def page(self, size: int, before: int | None) -> tuple[Table, int | None]:
         """Newest first, and the id that the next page starts before. Paging by key keeps its place as records come."""
-        records, shown = self.records.order_by("-began_at", "-id"), columns_of(self.kind, in_sheet=False)
-        if before and (at := Record.objects.filter(pk=before).values_list("began_at", flat=True).first()):
-            records = records.filter(began_at__lte=at).exclude(began_at=at, id__gte=before)
-        if 1 < len(self.places) <= FEW and self.filters.is_valid() and not self.filters.by_id:
-            records = self._from_their_own_indexes(records, size)
+        records, shown = self.newest(size, before), columns_of(self.kind, in_sheet=False)
         found = rows_of(records, [*shown, columns.plain("", "state")], size + 1)
         rows = [row for _, row in found[:size]]
         still_open = {place for place, row in enumerate(rows) if row[-1] not in self.kind.ENDINGS}
         table = Table("", [each.heading for each in shown], [row[:-1] for row in rows], open_rows=still_open)
         return table, found[size - 1][0][1] if len(found) > size else None
+
+    def newest(self, size: int, before: int | None) -> QuerySet[Any]:
+        """Good for a page of this size, and one record more."""
+        records = self.in_order(self.records, before)
+        if 1 < len(self.places) <= FEW and self.filters.is_valid() and not self.filters.by_id:
+            return self._from_their_own_indexes(records, size)
+        return records
+
+    @staticmethod
+    def in_order(records: QuerySet[Any], before: int | None) -> QuerySet[Any]:
+        if before and (at := Record.objects.filter(pk=before).values_list("began_at", flat=True).first()):
+            records = records.filter(began_at__lte=at).exclude(began_at=at, id__gte=before)
+        return records.order_by("-began_at", "-id")
 
     def counts(self, most: int, at_least: int = 0) -> tuple[int, int]:
         """How many records it has, and how many are open. Each is capped, so years stored cost nothing."""

@@ -36,6 +36,7 @@ class Person:
         self.user.save(update_fields=list(DETAILS) if self.user.pk else None)
         if not self.user.is_active:
             Token.objects.filter(user=self.user).delete()
+            self.user.read_tokens.all().delete()
         self.user.postings.all().delete()
         for posting in self.postings:
             posting.user = self.user

@@ -2,8 +2,9 @@
 
 from workflows.engine.refusals import INVALID, NOT_FOUND, WRONG_PIN, WRONG_ROLE, Refused
 
-UNAUTHENTICATED = "unauthenticated"
+UNAUTHENTICATED, OUT_OF_SCOPE = "unauthenticated", "out-of-scope"
+STATUSES = {UNAUTHENTICATED: 401, OUT_OF_SCOPE: 403, NOT_FOUND: 404, WRONG_ROLE: 403, WRONG_PIN: 403, INVALID: 422}
 
 
 def status_of(refusal: Refused) -> int:
-    return {UNAUTHENTICATED: 401, NOT_FOUND: 404, WRONG_ROLE: 403, WRONG_PIN: 403, INVALID: 422}.get(refusal.code, 409)
+    return STATUSES.get(refusal.code, 409)

@@ -50,7 +50,7 @@ class Refused(Exception):
         return self.rule or ("" if self.code not in (WRONG_ROLE, STALE, WRONG_STATE, WRONG_PIN) else self.code)
 
     @classmethod
-    def invalid(cls, **causes: str) -> Self:
+    def invalid(cls, /, **causes: str) -> Self:
         message = joined(joined([name, cause], ": ") for name, cause in causes.items())
         return cls(INVALID, message, fields={name: [cause] for name, cause in causes.items()})
 

@@ -28,7 +28,8 @@ def links(kind: type[Procedure]) -> list[str]:
     return [field.name for field in fields if field.related_model is Record and not field.primary_key]
 
 
-def portraits(records: list[Procedure], actor: Actor, situation: Situation, now: datetime) -> list[dict[str, Any]]:
+def particulars(records: list[Procedure]) -> list[dict[str, Any]]:
+    """As staff see them."""
     numbers = {getattr(record, f"{name}_id") for record in records for name in links(type(record))} - {None}
     ids = dict(Record.objects.filter(number__in=numbers).values_list("number", "id")) if numbers else {}
     found = []
@@ -36,6 +37,14 @@ def portraits(records: list[Procedure], actor: Actor, situation: Situation, now:
         stored = columns(record)
         shown = {record.API_NAMES.get(name, name): stored[name] for name in api_fields(type(record))}
         shown |= {name: ids.get(shown[name]) for name in links(type(record)) if name in shown}
+        found.append({"id": record.pk, **shown})
+    return found
+
+
+def portraits(records: list[Procedure], actor: Actor, situation: Situation, now: datetime) -> list[dict[str, Any]]:
+    """As this person sees them, with the steps that they may take."""
+    found = []
+    for record, shown in zip(records, particulars(records), strict=True):
         if is_outsider(actor, record):
             shown = record.for_outsider(shown)
         steps = [act.step.name for act in open_to(record, actor, situation, now) if not act.step.takes_a_file]
