@@ -50,6 +50,7 @@ PARTS = {
     "importing.md#the-network-and-staff": ("network",),
     "importing.md#an-old-failure-register": ("old-register",),
     ADMINISTRATOR: ("gear-list", "unlisted", "staff", "new-person", "person", "log"),
+    "api.md#webhooks": ("other-systems", "webhook"),
     "operating.md#watching-it": ("status",),
 }
 _BY_ROUTE = {route: part for part, routes in PARTS.items() for route in routes}

@@ -113,4 +113,5 @@ def test_nothing_that_the_schema_allows_or_forbids_is_a_fault(railway, kind):
 def test_nor_are_the_routes_that_belong_to_no_kind(railway):
     schema = schemathesis.openapi.from_dict(document())
     fuzz(schema["/api/v1/gear"]["GET"], sm)
+    fuzz(schema["/api/v1/changes"]["GET"], sm)
     fuzz(schema["/api/v1/me/pin"]["PUT"], sm)

@@ -12,6 +12,7 @@ from pypdf import PdfReader
 
 from tests.cast import NETWORK
 from tests.servers import Caller, Installation, eventually
+from tests.webhooks.conftest import add_endpoint  # noqa: F401
 from workflows.ledger.trust import Trust
 
 UNLISTED = {"gear": "RFJ/?", "gear_text": "काँटा by the goods shed", "symptom": "blank"}
@@ -40,12 +41,14 @@ def tables_in(backup):
     }
 
 
-def test_a_backup_taken_while_memos_are_filed_restores_whole_and_carries_on(source, tmp_path):
+def test_a_backup_taken_while_memos_are_filed_restores_whole_and_carries_on(source, tmp_path, add_endpoint):  # noqa: F811
+    board = add_endpoint("board", run=source.run)
+    read_only = json.loads(source.run("issue_token", "sm", "--read-only", "board"))["sm"]
     backup, again, stop = tmp_path / "backup.zip", tmp_path / "again.zip", threading.Event()
     with source.serving() as address:
         sm = Caller(address, source.token).sign_on()
         memo = sm.post("failure", UNLISTED)[1]
-        form = sealed(sm, memo)
+        form, following = sealed(sm, memo), json.loads(sm.call("GET", "changes?cursor=now")[1])["next"]
 
         def file_memos():
             while not stop.wait(0.1):
@@ -69,7 +72,9 @@ def test_a_backup_taken_while_memos_are_filed_restores_whole_and_carries_on(sour
     with target.serving() as address:
         sm = Caller(address, source.token)
         assert sealed(sm, memo) == form
-        assert sm.post("failure", UNLISTED)[0] == 201
+        status, latest = sm.post("failure", UNLISTED | {"details": "After the restore"})
+        assert (status, Caller(address, read_only).call("GET", following)[0]) == (201, 200)
+        eventually(lambda: latest["details"] in str(board.taken))
     target.run("verify")
 
 

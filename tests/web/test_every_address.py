@@ -9,6 +9,7 @@ from django.urls import get_resolver, resolve
 from PIL import Image
 
 from railway_ops.printing.models import Document
+from railway_ops.webhooks.models import Endpoint
 from tests.cast import (
     PIN,
     Person,
@@ -98,6 +99,7 @@ TABLE = {
             *("/administration/gear", "/administration/unlisted", "/administration/staff", "/administration/log"),
             *("/administration/yards", "/administration/yards/RFJ", "/administration/yards/RFJ/routes"),
             *("/administration/new-person", "/administration/staff/sm"),
+            *("/administration/other-systems", "/administration/other-systems/board"),
         ],
         "officer administrator",
     ),
@@ -109,6 +111,7 @@ ASKED_IN_THE_ADDRESS = {"q", "before", "month", "day", "since", "until", "gear",
 @pytest.fixture
 def things():
     User.objects.create(username="administrator", name="Administrator", is_administrator=True, pin_hash="set")
+    Endpoint.objects.create(name="board", url="http://127.0.0.1/", is_paused=True)
     memo = fail(details="SECRET", symptom="stuck_off")
     authority = authorise(loco_pilot="pilot")
     Image.new("RGB", (8, 8)).save(picture := io.BytesIO(), "PNG")
