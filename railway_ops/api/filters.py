@@ -31,21 +31,21 @@ MEANINGS = {
 }
 
 
-def _filter_set(kind: type[Procedure]) -> type[RegisterFilter]:
-    return SITES[kind.KIND].filters or RegisterFilter
+def _filters_of(kind: type[Procedure]) -> dict[str, Any]:
+    return dict(vars(SITES[kind.KIND].filters or RegisterFilter)["base_filters"])
 
 
 @cache
 def choices_of(kind: type[Procedure]) -> dict[str, list[str]]:
     """Each filter, with its values if they are the same for everyone."""
-    every = _filter_set(kind).base_filters
+    every = _filters_of(kind)
     found = {name: [str(value) for value, _ in each.extra.get("choices", ())] for name, each in every.items()}
     return found | {"state": [str(state) for state in kind.STATES]}
 
 
 def parameters(kind: type[Procedure]) -> Iterator[dict[str, Any]]:
     """For OpenAPI."""
-    for name, each in _filter_set(kind).base_filters.items():
+    for name, each in _filters_of(kind).items():
         schema: dict[str, Any] = {"type": "string"}
         if choices := choices_of(kind)[name]:
             schema["enum"] = choices
