@@ -25,6 +25,8 @@ COUNT_TONES = """
     AudioContext.prototype.createOscillator = function () { window.tones++; return make.call(this); };
 """
 WCAG = {"runOnly": ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa"], "resultTypes": ["violations"]}
+# A theme changes only colours, so the other rules need not be asked twice.
+COLOURS = WCAG | {"runOnly": {"type": "rule", "values": ["color-contrast", "link-in-text-block"]}}
 
 expect.set_options(timeout=15_000)
 
@@ -89,9 +91,9 @@ class Screen:
         """It passes axe-core in both themes, and fits 360 pixels. SCREENSHOTS may name a folder to keep it in."""
         page, size = self.page, self.page.viewport_size
         theme = page.evaluate("document.documentElement.dataset.theme")
-        for each in sorted(["day", "night"], key=theme.__eq__):
+        for each, rules in zip(sorted(["day", "night"], key=theme.__eq__), (COLOURS, WCAG), strict=True):
             page.evaluate("theme => { document.documentElement.dataset.theme = theme }", each)
-            results = Axe().run(page, options=WCAG)
+            results = Axe().run(page, options=rules)
             assert results.violations_count == 0, results.generate_report()
         for width in (360, size["width"]):
             page.set_viewport_size(size | {"width": width})

@@ -104,6 +104,8 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as name, postgres() as server:
         (code := Path(name) / "release").mkdir()
         os.environ["TEST_POSTGRES_URL"] = server.url
+        # The release's worker would otherwise import this checkout's code, from the working directory.
+        os.chdir(name)
         released = install(sys.argv[1], code)
         for database in ("SQLite", "PostgreSQL"):
             print(f"{database}: {upgrade(released, Path(name) / database, database == 'PostgreSQL')}", end="")
