@@ -127,7 +127,7 @@ def test_a_seal_carries_a_time_stamp_and_goes_without_while_the_authority_hangs(
 
 
 @pytest.mark.long
-def test_the_worker_stamps_by_itself_and_the_stamps_survive_a_restore(authority, tmp_path):
+def test_the_worker_stamps_by_itself_and_the_stamps_survive_a_restore(db, authority, tmp_path):
     source = servers.Installation(tmp_path / "source", services=False, RAILWAY_OPS_TSA_URL=authority.url)
     source.run("load_network", NETWORK)
     source.start("worker", "work", "--queues", "witness")
