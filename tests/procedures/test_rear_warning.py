@@ -186,3 +186,8 @@ def test_both_are_handed_over_with_the_duty():
     form = route_ready(record)
     with refused("unseen-items", record.number, form.number):
         relief.open("duty", station="RFJ")
+
+
+def test_a_corrected_first_train_is_told_to_the_signals_station():
+    record = correct(sm_jhn, warning(), "acknowledge", "first_train", "13307")
+    assert "first train to be warned is 13307, and not 13305" in sm.advised(record)

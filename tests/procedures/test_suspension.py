@@ -227,3 +227,8 @@ def test_a_train_that_is_coming_is_warned_in_rear_unless_it_stands_at_the_signal
     assert (called_for("RFJ/DN-MAIN"), called_for("RFJ/DN-MAIN", standing=True)) == ("advance-authority", "authority")
     form = route_ready(record, train="13010")
     assert called_for("RFJ/DN-MAIN") == form.number
+
+
+def test_an_officers_correction_is_told_to_both_sms():
+    record = correct(officer, suspend(), "open", "means", "landline")
+    assert all("has been corrected" in each.advised(record) for each in (sm, sm_jhn))

@@ -5,9 +5,11 @@ from tests.cast import (
     ask,
     authorise,
     controller,
+    correct,
     dues,
     fail,
     later,
+    officer,
     pilot,
     refused,
     relief,
@@ -226,3 +228,11 @@ def test_a_train_that_is_not_reported_in_is_handed_over_and_goes_to_the_controll
     with later(61):
         work()
     assert "not been reported in" in controller.advised(ticket)
+
+
+def test_a_correction_is_told_to_each_sm_who_did_not_make_it():
+    ticket = issue(granted())
+    correct(sm_jhn, ticket, "grant", "private_number", "82")
+    assert "private number is 82, and not 28" in sm.advised(ticket)
+    correct(officer, ticket, "open", "train", "13012")
+    assert all("13012, and not 13010" in each.advised(ticket) for each in (sm, sm_jhn))

@@ -141,6 +141,13 @@ class Act:
             if station != own:
                 self.advise(Role.STATION_MASTER, station=station, text=text, urgent=urgent, event=event)
 
+    def advise_both_ends(self, text: str, urgent: bool = False) -> None:
+        """Tell the SM at each end, except one who is acting. An officer's correction is news to both."""
+        own = self.actor.on_duty_at if self.role == Role.STATION_MASTER else ""
+        for station in (self.record.station_id, *self.record.other_ends):
+            if station != own:
+                self.advise(Role.STATION_MASTER, station=station, text=text, urgent=urgent)
+
     def advise_again(self, text: str, urgent: bool = False, event: str = "") -> None:
         """Tell everyone who has been advised of this record, but the side that is acting and those just told."""
         for role, station, user in list(self.record.advised):

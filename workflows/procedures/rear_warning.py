@@ -267,6 +267,11 @@ class RearWarning(Procedure):
             return {"section": sections[0]} if len(sections) == 1 else {}
         return {}
 
+    def before_correction(self, column: str, act: Act) -> None:
+        if column == "first_train" and not self.has_ended:
+            words = say("The first train to be warned is {train}, and not {first}.")
+            act.advise_both_ends(words.given(train=act["value"], first=self.first_train), urgent=True)
+
     def if_in_error(self, situation: Situation) -> Due | None:
         if self.state in (ADVISED, WARNING):
             return self.owed(STATION_MASTER, say("Call it off, and open another."), "call_off")

@@ -310,7 +310,7 @@ class Suspension(Procedure):
 
     def after_correction(self, entry: Happening, field: str, act: Act) -> None:
         if field in ("means", "private_number") and not self.has_ended:
-            act.advise_other_end(say("This suspension has been corrected. Read it again."))
+            act.advise_both_ends(say("This suspension has been corrected. Read it again."))
 
     def due(self, situation: Situation) -> Iterator[Due]:
         return guidance.guidance(self, situation)

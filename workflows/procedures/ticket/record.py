@@ -360,6 +360,12 @@ class Ticket(WrittenAuthority):
         yield from super().cautions(step, situation)
         yield from guidance.cautions(self, step, situation)
 
+    def before_correction(self, column: str, act: Act) -> None:
+        super().before_correction(column, act)
+        if column == "private_number" and not self.has_ended:
+            words = say("The private number is {private_number}, and not {first}.")
+            act.advise_both_ends(words.given(private_number=act["value"], first=self.private_number), urgent=True)
+
     def suggest(self, step: str, given: Mapping[str, Any], situation: Situation) -> dict[str, Any]:
         """The last stop signal is at ON for every train, so its route is named if it has only one."""
         if step != "issue":

@@ -125,7 +125,7 @@ class WrittenAuthority(Procedure):
             self._tell_pilot(act, say("This authority has been corrected. Read it again."), urgent=not self.has_ended)
         if column == "train" and not self.has_ended:
             text = say("The train is {train}, and not {first}.", train=act["value"], first=self.train)
-            act.advise_other_end(text, urgent=True)
+            act.advise_both_ends(text, urgent=True)
 
     def is_handed_out(self, act: Act) -> bool:
         is_corrected = act.step.name == timing.CORRECT and self.state in (ISSUED, RECEIVED)
