@@ -9,6 +9,7 @@ from django.conf import settings
 from django.test import Client
 
 from railway_ops.operations.jobs import work_once
+from railway_ops.registers.register import Register
 from workflows import clock
 from workflows.engine import gateway
 from workflows.engine.archive import load_actor, stored_situation, unread_advices
@@ -130,6 +131,12 @@ def correct(person, record, step, field, value):
 
 def dues(paper):
     return [due.words for due in paper.record.due(stored_situation())]
+
+
+def column(kind, heading):
+    """One column of a register at Rafiganj, the oldest record first."""
+    table = Register(kind, ["RFJ"], {}).whole(in_sheet=True)
+    return [row[table.headings.index(heading)] for row in table.rows]
 
 
 def status(ref):

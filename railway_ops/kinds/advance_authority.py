@@ -8,7 +8,7 @@ from django.shortcuts import redirect
 
 from railway_ops.records.opening_page import OpeningPage
 from railway_ops.records.step_page import StepPage
-from railway_ops.registers.columns import SM, about, link, plain, signer
+from railway_ops.registers.columns import SM, about, link, plain, signer, signer_or_caller
 from railway_ops.web.access import Visit
 from railway_ops.web.kinds import TRAINS, KindSite, Panel, Shown, register
 from workflows.engine import gateway
@@ -49,7 +49,7 @@ class AdvanceAuthoritySite(KindSite[AdvanceAuthority]):
         plain(say("Route ready"), "began_at"),
         signer(SM, "open"),
         plain(say("Issued"), "issued_at"),
-        signer(say("Issued by"), "issue"),
+        signer_or_caller(say("Issued by"), "issue"),
         plain(say("Passed"), "passed_at"),
         link(say("Warning in rear"), "rear_warning_id"),
     )

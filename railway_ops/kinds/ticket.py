@@ -9,7 +9,7 @@ from django.shortcuts import redirect
 from railway_ops.kinds.suspension import picture_of
 from railway_ops.records.opening_page import OpeningPage
 from railway_ops.records.step_page import StepPage
-from railway_ops.registers.columns import SM, Column, about, link, plain, signer, yes_no
+from railway_ops.registers.columns import SM, Column, about, link, plain, signer, signer_or_caller, yes_no
 from railway_ops.web.access import Visit
 from railway_ops.web.kinds import TRAINS, KindSite, Panel, Shown, register
 from workflows.engine import gateway
@@ -91,7 +91,7 @@ class TicketSite(KindSite[Ticket]):
         about(say("Line")),
         Column(say("Form"), ("automatic", "direction"), form_name),
         plain(say("Private number"), "private_number"),
-        signer(say("Granted by"), "grant"),
+        signer_or_caller(say("Granted by"), "grant"),
         signer(SM, "issue"),
         plain(say("Entered"), "entered_at"),
         plain(say("Arrived"), "arrived_at"),

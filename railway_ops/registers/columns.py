@@ -8,6 +8,9 @@ from django.utils.translation import get_language
 
 from railway_ops.registers.counting import minutes_detained
 from railway_ops.web.tables import Duration, Link
+from workflows.engine.flags import Flag
+from workflows.engine.history import stories
+from workflows.engine.models import Record
 from workflows.wording import Terms, from_json, labels, say
 
 
@@ -64,6 +67,21 @@ def signer(heading: str, *steps: str) -> Column:
         return next((signed_by[step] for step in steps if step in signed_by), None)
 
     return Column(heading, ("signed_by",), name)
+
+
+def signer_or_caller(heading: str, step: str) -> Column:
+    """For a step that may come by phone. It is then signed by the SM who took the call, and not by who gave it."""
+
+    def callers(numbers: list[str]) -> dict[str, str]:
+        records = Record.objects.filter(number__in=numbers).only("number", "flags", "about", "about_words")
+        told = stories(record for record in records if Flag.RELAYED in record.flags)
+        given = ((number, each.stated) for number, story in told.items() for each in story if each.step == step)
+        return {number: stated.get("relayed_from", "") for number, stated in given}
+
+    def name(signed_by: Mapping[str, str], caller: str | None) -> str | None:
+        return say("{name}, by phone", name=caller) if caller else signed_by.get(step)
+
+    return Column(heading, ("signed_by",), name, looks_up=callers)
 
 
 def trains(detentions: list[Mapping[str, Any]]) -> str:

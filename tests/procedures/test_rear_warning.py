@@ -6,6 +6,7 @@ from railway_ops.spreadsheets.network import load
 from tests.cast import (
     ask,
     authorise,
+    column,
     controller,
     correct,
     dues,
@@ -191,3 +192,11 @@ def test_both_are_handed_over_with_the_duty():
 def test_a_corrected_first_train_is_told_to_the_signals_station():
     record = correct(sm_jhn, warning(), "acknowledge", "first_train", "13307")
     assert "first train to be warned is 13307, and not 13305" in sm.advised(record)
+
+
+def test_a_form_issued_by_phone_names_the_sm_in_rear_and_asks_them_for_no_hand_signaller():
+    form = sm.take(route_ready(), "issue", relayed_from="SM Gaya", private_number="9")
+    correct(sm, form, "issue", "relayed_from", "SM Jakhim")
+    assert "hand signaller" not in sm_jhn.advised(form)
+    assert "<b>SM Jakhim</b><br>By telephone" in sm.browser().get(f"{form.page}/print").text
+    assert column("advance-authority", "Issued by") == ["SM Jakhim, by phone"]

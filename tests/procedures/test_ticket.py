@@ -4,6 +4,7 @@ from railway_ops.spreadsheets.network import load
 from tests.cast import (
     ask,
     authorise,
+    column,
     controller,
     correct,
     dues,
@@ -236,3 +237,10 @@ def test_a_correction_is_told_to_each_sm_who_did_not_make_it():
     assert "private number is 82, and not 28" in sm.advised(ticket)
     correct(officer, ticket, "open", "train", "13012")
     assert all("13012, and not 13010" in each.advised(ticket) for each in (sm, sm_jhn))
+
+
+def test_the_register_names_the_sm_who_granted_by_phone_and_not_the_one_who_took_the_call():
+    arrive(sm.take(issue(granted()), "enter"))
+    ticket = sm.take(ask_line(), "grant", relayed_from="SM Gaya", private_number="9", last_train_complete=True)
+    correct(sm, ticket, "grant", "relayed_from", "Relief SM Jakhim")
+    assert column("ticket", "Granted by") == ["SM Jakhim", "Relief SM Jakhim, by phone"]

@@ -138,7 +138,9 @@ class AdvanceAuthority(OverOneRoute):
     def issue(self, act: Act) -> None:
         """This train is warned of the signal, and may pass it at ON on a hand signal given at its post."""
         self.send_to_pilot(act)
-        act.advise_other_end(say("Train {train} is warned. Have the hand signaller at the post.", train=self.train))
+        if not act.relayed:
+            text = say("Train {train} is warned. Have the hand signaller at the post.", train=self.train)
+            act.advise(Role.STATION_MASTER, text=text)
 
     @step(
         ISSUED,
