@@ -8,6 +8,7 @@ from tests.cast import (
     correct,
     dues,
     esm,
+    esm2,
     fail,
     lapsed,
     later,
@@ -232,3 +233,11 @@ def test_a_train_that_is_coming_is_warned_in_rear_unless_it_stands_at_the_signal
 def test_an_officers_correction_is_told_to_both_sms():
     record = correct(officer, suspend(), "open", "means", "landline")
     assert all("has been corrected" in each.advised(record) for each in (sm, sm_jhn))
+
+
+def test_the_maintainer_of_either_end_certifies_and_is_told_when_that_is_void():
+    record = suspend(by=sm_jhn)
+    assert f"{record.page}/certify" in esm2.browser().get(record.page).text
+    assert esm2.take(record, "certify", text="Instrument changed at Rafiganj").certified
+    fail("JHN-RFJ/P8")
+    assert "certificate is void" in esm2.advised(record)

@@ -103,8 +103,12 @@ def _posted_here(actor: Actor, role: Role, record: Record) -> bool:
     return record.station_id in actor.stations(role)
 
 
+def _posted_at_either_end(actor: Actor, role: Role, record: Record) -> bool:
+    return not actor.stations(role).isdisjoint(record.stations)
+
+
 def _in_sight(actor: Actor, role: Role, record: Record) -> bool:
-    return _named_in_it(actor, role, record) or not actor.stations(role).isdisjoint(record.stations)
+    return _named_in_it(actor, role, record) or _posted_at_either_end(actor, role, record)
 
 
 def _opened_it(actor: Actor, role: Role, record: Record) -> bool:
@@ -119,6 +123,9 @@ THAT_PILOT = Party(say("the Loco Pilot"), (Role.LOCO_PILOT,), _named_in_it, say(
 POSTED_SM = Party(say("the SM"), (Role.STATION_MASTER,), _posted_here, say("{party} posted at {station}"))
 THAT_SM = Party(say("the SM"), (Role.STATION_MASTER,), _opened_it, say("{party} who holds this duty"))
 MAINTAINER = Party(say("the Maintainer"), (Role.MAINTAINER,), _posted_here, say("{party} for {station}"))
+EITHER_MAINTAINER = Party(
+    say("the Maintainer"), (Role.MAINTAINER,), _posted_at_either_end, say("{party} for {station}")
+)
 SUPERVISOR = Party(say("the Supervisor"), (Role.SUPERVISOR,), _posted_here, say("{party} for {station}"))
 CONTROLLER = Party(say("the Controller"), (Role.SECTION_CONTROLLER,), _posted_here, say("{party} for {station}"))
 FAULT_CONTROL = Party(say("Fault Control"), (Role.FAULT_CONTROL,), _posted_here, say("{party} for {station}"))

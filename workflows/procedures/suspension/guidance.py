@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from workflows import clock
-from workflows.engine.actor import MAINTAINER, OFFICER, OTHER_SM, STATION_MASTER
+from workflows.engine.actor import EITHER_MAINTAINER, OFFICER, OTHER_SM, STATION_MASTER
 from workflows.engine.models import Held
 from workflows.engine.procedure import Due
 from workflows.engine.refusals import Lead
@@ -45,7 +45,7 @@ def _working(suspension: "Suspension", situation: Situation) -> Iterator[Due]:
         still_out = line.held(situation, Held.DISCONNECTED) or [
             each for each in line.held(situation, Held.DEFECTIVE) if each.state != "rectified"
         ]
-        yield Due(MAINTAINER, words, (suspension.lead("certify"),), waits=bool(still_out))
+        yield Due(EITHER_MAINTAINER, words, (suspension.lead("certify"),), waits=bool(still_out))
     elif held := line.trains(situation, Held.TICKET) or line.held(situation, Held.DISCONNECTED):
         words = say("The gear is certified. Normal working can be resumed after {numbers}.", numbers=numbers(held))
         yield suspension.waiting(STATION_MASTER, words, held[0].number)

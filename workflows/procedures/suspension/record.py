@@ -6,7 +6,7 @@ from django.db import models
 
 from workflows.engine import placing
 from workflows.engine.act import Act
-from workflows.engine.actor import MAINTAINER, OFFICER, OTHER_SM, STATION_MASTER
+from workflows.engine.actor import EITHER_MAINTAINER, OFFICER, OTHER_SM, STATION_MASTER
 from workflows.engine.deciding import follows
 from workflows.engine.escalation import Escalation
 from workflows.engine.groups import Group
@@ -180,7 +180,7 @@ class Suspension(Procedure):
 
     @step(
         SUSPENDED,
-        by=MAINTAINER,
+        by=EITHER_MAINTAINER,
         signed=True,
         label="Certify the gear",
         done="Gear certified",
@@ -281,7 +281,8 @@ class Suspension(Procedure):
             self.certified, self.voided_by = False, cause.number
             text = say("The certificate is void since {number}. A Maintainer must certify again.", number=cause.number)
             self._announce(act, text, urgent=self.state == RESUMING)
-            act.advise(Role.MAINTAINER, text=text)
+            for station in self.stations:
+                act.advise(Role.MAINTAINER, station=station, text=text)
 
     @step(RESUMED, when=awaits_review, done="Review overdue", quiet=True)
     def review_overdue(self, act: Act) -> None:
