@@ -2,6 +2,7 @@ import pytest
 
 from railway_ops.spreadsheets.network import load
 from tests.cast import (
+    ago,
     allowed,
     authorise,
     controller,
@@ -241,3 +242,16 @@ def test_the_maintainer_of_either_end_certifies_and_is_told_when_that_is_void():
     assert esm2.take(record, "certify", text="Instrument changed at Rafiganj").certified
     fail("JHN-RFJ/P8")
     assert "certificate is void" in esm2.advised(record)
+
+
+@pytest.mark.parametrize(("first", "corrected"), [(2, 0), (0, 2)])
+def test_the_seven_days_run_from_the_resumption_as_corrected(first, corrected):
+    day = 24 * 60
+    with later(-3 * day):
+        record = offer_resumption(certify(suspend(AUTOMATIC)))
+    sm_imge.take(record, "resume", private_number="35", at=ago(first * day))
+    correct(sm_imge, record, "resume", "at", ago(corrected * day))
+    for minutes, reminders in [((7 - corrected) * day - 1, 0), ((7 - corrected) * day + 1, 1), (8 * day, 1)]:
+        with later(minutes):
+            work()
+            assert officer.advised(record).count("not yet reviewed") == reminders

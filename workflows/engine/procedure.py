@@ -234,7 +234,7 @@ class Procedure(Record):
     def escalate(self, act: Act) -> None:
         escalation = self.watches().get(act["mark"])
         if escalation is None:
-            raise Refused(WRONG_STATE, say("The record has moved on since this timer was set."))
+            raise Refused.stale_timer()
         if escalation.to == (Role.SUPERVISOR,) and not act.situation.is_supervised(self.station_id):
             raise Refused(WRONG_STATE, say("No Supervisor is posted at this station."))
         self.escalated.append(act["mark"])

@@ -55,5 +55,9 @@ class Refused(Exception):
         return cls(INVALID, message, fields={name: [cause] for name, cause in causes.items()})
 
     @classmethod
+    def stale_timer(cls) -> Self:
+        return cls(WRONG_STATE, say("The record has moved on since this timer was set."))
+
+    @classmethod
     def not_found(cls) -> Self:
         return cls(NOT_FOUND, say("There is no such record, or it is not yours to see."))

@@ -12,7 +12,7 @@ from workflows.engine.actor import MAINTAINER
 from workflows.engine.inputs import MomentAhead, check_is_ahead
 from workflows.engine.models import Held
 from workflows.engine.procedure import Procedure
-from workflows.engine.refusals import WRONG_STATE, Refused
+from workflows.engine.refusals import Refused
 from workflows.engine.rules import OURS
 from workflows.engine.steps import step
 from workflows.procedures.disconnection.terms import REFUSED
@@ -85,4 +85,4 @@ class MayBePutOff(Procedure):
 
     def _check_timer(self, act: Act, after: timedelta) -> None:
         if self.ask_again_at and act.now < self.ask_again_at + after:
-            raise Refused(WRONG_STATE, say("The record has moved on since this timer was set."))
+            raise Refused.stale_timer()

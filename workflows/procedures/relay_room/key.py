@@ -16,7 +16,7 @@ from workflows.engine.inputs import Count, Prose, Text, YesNo
 from workflows.engine.models import NEW, Held
 from workflows.engine.procedure import Due
 from workflows.engine.references import GearRef
-from workflows.engine.refusals import WRONG_STATE, Refused
+from workflows.engine.refusals import Refused
 from workflows.engine.rules import OURS
 from workflows.engine.situation import Claim, Situation, numbers
 from workflows.engine.steps import step
@@ -242,7 +242,7 @@ class RelayRoom(readings.ReadsCounters):
     @step(ANY_STATE, done="Key out over two hours")
     def run_over(self, act: Act) -> None:
         if Flag.OVERRUN in self.flags or not self._has_overrun(act.now):
-            raise Refused(WRONG_STATE, say("The record has moved on since this timer was set."))
+            raise Refused.stale_timer()
         act.flag(Flag.OVERRUN)
         # A key whose issue is entered long afterwards is often back already. If it is not, the escalation tells.
         if self.state == KEY_OUT and act.now - act.first.at <= LATE:

@@ -15,7 +15,7 @@ from workflows.engine.inputs import MomentAhead, Prose, YesNo
 from workflows.engine.models import NEW, Held
 from workflows.engine.procedure import Due, Procedure
 from workflows.engine.references import GearList
-from workflows.engine.refusals import WRONG_STATE, Refused
+from workflows.engine.refusals import Refused
 from workflows.engine.rules import OURS
 from workflows.engine.situation import Claim, Situation
 from workflows.engine.steps import step
@@ -210,13 +210,13 @@ class Slot(Procedure):
     @step(APPROVED, to=DUE, done=FALLS_DUE)
     def fall_due(self, act: Act) -> None:
         if not self.falls_due_at <= act.now < self.lapses_at:
-            raise Refused(WRONG_STATE, say("The record has moved on since this timer was set."))
+            raise Refused.stale_timer()
         self._call_the_maintainer(act)
 
     @step(AHEAD, to=[UNANSWERED, UNUSED, TAKEN, USED], done="Its time has passed")
     def lapse(self, act: Act) -> str:
         if act.now < self.lapses_at:
-            raise Refused(WRONG_STATE, say("The record has moved on since this timer was set."))
+            raise Refused.stale_timer()
         if self.state != REQUESTED:
             return self._by_its_notices(act)
         self._tell_its_people(act, say("Nobody answered before its time had passed: {when}.", when=self.when))

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from django.db import models
 
+from workflows import clock
 from workflows.engine import placing
 from workflows.engine.act import Act
 from workflows.engine.actor import EITHER_MAINTAINER, OFFICER, OTHER_SM, STATION_MASTER
@@ -237,8 +238,6 @@ class Suspension(Procedure):
     def resume(self, act: Act) -> None:
         """The other end agrees that the line is clear. Normal working is resumed."""
         self._announce(act, say("Normal working is resumed."))
-        if self.automatic:
-            act.timer("review_overdue", act.at + REVIEW_WITHIN)
 
     @step(
         RESUMING,
@@ -286,6 +285,8 @@ class Suspension(Procedure):
 
     @step(RESUMED, when=awaits_review, done="Review overdue", quiet=True)
     def review_overdue(self, act: Act) -> None:
+        if clock.parse(act["deadline"]) != self.review_by:
+            raise Refused.stale_timer()
         act.advise(Role.OFFICER, text=say("This working ended seven days ago, and is not yet reviewed."), urgent=True)
 
     def locate(self, act: Act) -> None:
@@ -308,6 +309,13 @@ class Suspension(Procedure):
 
     def reckon(self) -> None:
         self.review_by = self.resumed_at + REVIEW_WITHIN if self.resumed_at and self.automatic else None
+
+    def follow_up(self, act: Act) -> None:
+        super().follow_up(act)
+        # The deadline is set on resuming, and moves if that time is corrected.
+        if "review_by" in act.changes and self.review_by and self.awaits_review():
+            act.overtakes.append(self.steps["review_overdue"].done)
+            act.timer("review_overdue", self.review_by, deadline=clock.iso(self.review_by))
 
     def after_correction(self, entry: Happening, field: str, act: Act) -> None:
         if field in ("means", "private_number") and not self.has_ended:
