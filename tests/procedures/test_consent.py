@@ -115,3 +115,10 @@ def test_it_is_handed_over_as_corrected():
     with refused("unseen-items", consent.number):
         relief.open("duty", station="RFJ")
     assert "Oil the point" in relief.browser().get("/new/duty?station=RFJ").text
+
+
+def test_the_name_of_unlisted_gear_follows_its_correction_and_listed_gear_has_none():
+    consent = correct(esm, ask_consent("RFJ/?", gear_text="Hut lamp"), "open", "gear_text", "Gate bell")
+    assert consent.record.about == "Gate bell"
+    with refused("invalid", "on the list"):
+        correct(esm, ask_consent(), "open", "gear_text", "Gate bell")

@@ -71,6 +71,14 @@ def tell_unlisted_apart(act: Act) -> None:
         act.flag(Flag.UNLISTED_GEAR)
 
 
+def rename_unlisted(act: Act) -> None:
+    """For a correction of `gear_text`, which is part of what the record is about."""
+    record = act.record
+    if not any(map(is_unlisted, record.covers)):
+        raise Refused.invalid(field=say("All of this record's gear is on the list."))
+    record.about = sentence(act.situation.named(record.covers, unlisted=act["value"]))
+
+
 def as_stated(ref: str) -> str:
     """Covered gear as a person names it: unlisted gear is PLACE/? again."""
     return f"{place_of(ref)}/{UNLISTED}" if is_unlisted(ref) else ref

@@ -18,6 +18,7 @@ from workflows.engine.refusals import Lead
 from workflows.engine.rules import OURS
 from workflows.engine.situation import Claim, Situation
 from workflows.engine.steps import step
+from workflows.engine.timing import Happening
 from workflows.procedures import disconnection
 from workflows.procedures.disconnection import Disconnection, not_under_test
 from workflows.procedures.disconnection.guidance import trains_on_their_way
@@ -185,6 +186,10 @@ class Consent(Procedure):
             words = joined([say("Disconnect nothing. Say when you are clear of the gear."), self._only_between_trains])
             yield Due(MAINTAINER, words, (self.lead("finish"), instead))
             yield self.by_phone("finish")
+
+    def after_correction(self, entry: Happening, field: str, act: Act) -> None:
+        if field == "gear_text":
+            placing.rename_unlisted(act)
 
     def if_in_error(self, situation: Situation) -> Due | None:
         way_out = {REQUESTED: "withdraw", CONSENTED: "finish"}.get(self.state)

@@ -40,7 +40,7 @@ from workflows.procedures.slot.terms import (
     WITHDRAWN,
 )
 from workflows.staff.models import Role
-from workflows.wording import joined, say, sentence
+from workflows.wording import joined, say
 
 # Someone who is both acts as the Officer.
 APPROVERS = [OFFICER, CONTROLLER]
@@ -324,7 +324,7 @@ class Slot(Procedure):
 
     def after_correction(self, entry: timing.Happening, field: str, act: Act) -> None:
         if field == "gear_text":
-            self.about = sentence(act.situation.named(self.covers, unlisted=self.gear_text))
+            placing.rename_unlisted(act)
         if field not in WHEN:
             return
         starts_at, minutes = clock.parse(entry.stated["starts_at"]), entry.stated["minutes"]
