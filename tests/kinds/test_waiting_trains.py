@@ -134,3 +134,30 @@ def test_an_authority_for_a_later_signal_is_not_taken_for_the_one_at_which_the_t
     train = stands()
     authorise("RFJ/DN-OUT")
     assert train.now.state == "waiting"
+
+
+def test_a_mistyped_train_takes_up_its_authority_once_it_is_corrected():
+    fail()
+    train, form = stands("12310"), authorise()
+    assert correct(sm, train, "open", "train", "12301").authorised_under == form.number
+
+
+def test_an_authority_whose_train_is_corrected_goes_to_the_train_that_it_now_names():
+    fail()
+    meant, named = stands(), stands("12310")
+    form = correct(sm, authorise(train="12310"), "open", "train", "12301")
+    assert (meant.now.authorised_under, named.now.state) == (form.number, "waiting")
+
+
+def test_a_correction_lists_no_train_twice():
+    fail()
+    train = stands("BOXN-221")
+    with refused("already-open", train.number):
+        correct(sm, stands(), "open", "train", "boxn-221")
+    assert correct(sm, train, "open", "train", "Boxn-221").train == "Boxn-221"
+
+
+def test_a_detention_is_not_doubled_by_a_train_typed_in_other_letters():
+    sm.take(fail(), "detention", train="boxn-221", minutes=12)
+    with refused("already-open", "already has a detention"):
+        sm.take(sm.take(stands("BOXN-221", at=ago(12)), "leave"), "confirm")

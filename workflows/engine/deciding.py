@@ -18,6 +18,9 @@ from workflows.wording import joined, listed, say
 
 Follower = Callable[[Act], None]
 
+# In place of a state, for `follows`: any step that leaves the state as it was, such as a correction.
+SAME_STATE = ""
+
 _followers: dict[tuple[str, str], list[Follower]] = defaultdict(list)
 
 
@@ -75,7 +78,7 @@ def decide(act: Act) -> list[Act]:
     act.perform()
     for done in act.trail:  # It grows as followers cause steps.
         done.record.follow_up(done)
-        for follower in _followers.get((done.record.kind, done.changes.get("state", "")), ()):
+        for follower in _followers.get((done.record.kind, done.changes.get("state", SAME_STATE)), ()):
             follower(done)
     return act.trail
 

@@ -9,7 +9,7 @@ from django.db import models
 from workflows import clock
 from workflows.engine.act import Act
 from workflows.engine.actor import STATION_MASTER
-from workflows.engine.deciding import follows
+from workflows.engine.deciding import SAME_STATE, follows
 from workflows.engine.inputs import Code, Minutes, Option, Text
 from workflows.engine.models import NEW, Held
 from workflows.engine.procedure import KINDS, Due, Procedure, kind_of
@@ -50,10 +50,12 @@ class HeldRoute(RouteRef):
         return [Option(each.ref, str(each)) for each in act.yard.routes_at(station) if is_held_up(act.situation, each)]
 
 
-@rule("already-open", id="waiting_train.not_listed_yet", on_input=True)
+@rule("already-open", id="waiting_train.not_listed_yet", on_input=True, rechecks=("train",))
 def not_listed_yet(train: "WaitingTrain", act: Act) -> Objection | None:
     """A train is listed once at a station, until it has passed."""
-    if listed := standing(act.situation, train.station_id, act["train"]):
+    if act.corrected_by and train.state not in STANDING:
+        return None
+    if (listed := standing(act.situation, train.station_id, act["train"])) and listed.number != train.number:
         message = say("Train {train} is already waiting, under {number}.", train=listed.train, number=listed.number)
         return Objection(message, Lead.to(listed.number))
     return None
@@ -62,7 +64,7 @@ def not_listed_yet(train: "WaitingTrain", act: Act) -> Objection | None:
 @rule("already-open", id="waiting_train.not_entered_yet", on_input=True)
 def not_entered_yet(train: "WaitingTrain", act: Act) -> Objection | None:
     """One press never adds a second detention of the same train to a record. The SM gives those minutes by hand."""
-    if any(each["train"] == train.train for each in _record(act.situation, train.held_by).detentions):
+    if any(train.is_train(each["train"]) for each in _record(act.situation, train.held_by).detentions):
         message = say("{number} already has a detention of {train}.", number=train.held_by, train=train.train)
         return Objection(message, train.lead("give_minutes"))
     return None
@@ -113,7 +115,7 @@ class WaitingTrain(Procedure):
             self.route, self.covers, self.about = form.route, list(form.covers), form.about
         self._find_cause(act)
 
-    @step(AUTHORISED, to=WAITING, done="Its authority was cancelled")
+    @step(AUTHORISED, to=WAITING, done="No longer authorised")
     def lose_authority(self, act: Act) -> None:
         self.authorised_under = ""
 
@@ -170,8 +172,8 @@ class WaitingTrain(Procedure):
 
     def follow_up(self, act: Act) -> None:
         super().follow_up(act)
-        # A train may be listed after it has been given its authority.
-        held = act.situation.at(self.station_id, Held.OPEN) if act.step.opens else []
+        # A train may be listed, or its number put right, after it has been given its authority.
+        held = act.situation.at(self.station_id, Held.OPEN) if "train" in act.changes else []
         for form in (_record(act.situation, each.number) for each in held if KINDS[each.kind] in FORMS):
             if self.waits_for(form, act.situation):
                 act.cause(self, "authorise", under=form.number)
@@ -272,6 +274,20 @@ def take_authority(act: Act) -> None:
     for train in trains_at(act.situation, act.record.station_id):
         if train.waits_for(act.record, act.situation):
             act.cause(train, "authorise", under=act.record.number)
+
+
+@follows(Authority, SAME_STATE)
+@follows(AdvanceAuthority, SAME_STATE)
+@follows(Ticket, SAME_STATE)
+def follow_a_corrected_train(act: Act) -> None:
+    """The form goes to the listed train that it now names. With none, the list is taken to have the same slip."""
+    form = act.record
+    trains = trains_at(act.situation, form.station_id) if "train" in act.changes else []
+    if any(train.waits_for(form, act.situation) for train in trains):
+        for train in trains:
+            if train.authorised_under == form.number:
+                act.cause(train, "lose_authority")
+        take_authority(act)
 
 
 @follows(Authority, one_route.PASSED, written.CANCELLED)
