@@ -6,13 +6,12 @@ from typing import TYPE_CHECKING
 from workflows.engine.actor import OTHER_SM, STATION_MASTER
 from workflows.engine.models import Held
 from workflows.engine.procedure import Due
-from workflows.engine.situation import Situation, numbers
+from workflows.engine.situation import Situation
 from workflows.network.models import GearKind, place_of
 from workflows.procedures.authority import authorities_into
-from workflows.procedures.interlocks import staff_at
 from workflows.procedures.suspension.terms import NOT_VHF_ALONE, SUSPENDED, Means
 from workflows.procedures.ticket.terms import ASKED, ENTERED, GRANTED
-from workflows.procedures.written_authority.form import RECEIVED
+from workflows.procedures.written_authority.form import RECEIVED, staff_to_warn
 from workflows.wording import listed, say
 
 if TYPE_CHECKING:
@@ -66,12 +65,6 @@ def cautions(ticket: "Ticket", step: str, situation: Situation) -> Iterator[str]
                 "Kept at ON here: {gear}. Name the route of each that this train passes.", gear=situation.named(at_on)
             )
         line = ticket.line(yard)
-        if held := situation.on((gear.ref for gear in line.gear(yard)), Held.WORKED_ON):
-            yield say(
-                "Staff may be at work on {gear}, under {numbers}. Warn them before the train moves.",
-                gear=situation.held_gear(held),
-                numbers=numbers(held),
-            )
-        yield from staff_at(situation, (gear.ref for gear in line.gear(yard)))
+        yield from staff_to_warn(situation, [gear.ref for gear in line.gear(yard)])
         if gates := [gear.ref for gear in line.gear(yard, GearKind.GATE, GearKind.GATE_SIGNAL)]:
             yield say("Have each gateman's private number first, for {gear}.", gear=situation.named(gates))

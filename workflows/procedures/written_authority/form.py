@@ -149,6 +149,11 @@ def troubles_on(situation: Situation, refs: list[str]) -> Iterator[str]:
             status=lowered(Status(each["status"]).label),
             numbers=listed(each["numbers"]),
         )
+    yield from staff_to_warn(situation, refs)
+
+
+def staff_to_warn(situation: Situation, refs: list[str]) -> Iterator[str]:
+    """Cautions about staff at this gear, under a disconnection or a consent."""
     if held := situation.on(refs, Held.WORKED_ON):
         yield say(
             "Staff may be at work on {gear}, under {numbers}. Warn them before the train moves.",
