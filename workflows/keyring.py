@@ -11,7 +11,7 @@ from django.conf import settings
 from django.db import models, transaction
 
 LEDGER, PIN, SESSION = PURPOSES = ("ledger", "pin", "session")
-# This one signs no record, so the database does not insist on it.
+# The key for push alerts signs no record, so it is not checked against the database as the others are.
 PUSH = "push"
 
 

@@ -68,7 +68,7 @@ def _receipt(request: Visit) -> Report | None:
 
 
 def _place(request: Visit) -> tuple[Path, Fernet]:
-    """Among the uploads, so that it is cleared away with them."""
+    """This form's receipt file, and its key. It lies among the uploads, so housekeeping deletes it with them."""
     sent = [request.user.username, request.path, request.POST.urlencode(), request.META.get("CSRF_COOKIE")]
     name, key = (salted_hmac(f"receipt {use}", json.dumps(sent), algorithm="sha256") for use in ("name", "key"))
     return uploads_folder() / name.hexdigest() / "receipt", Fernet(urlsafe_b64encode(key.digest()))

@@ -123,7 +123,7 @@ def _places(check: str, circular: str, station: Station, yard: Yard) -> Iterator
 
 @lru_cache(4096)
 def _words(check: str, gear: tuple[tuple[str, str], ...], section: str | None) -> str:
-    """Kept, since wording is slow and the same names of gear recur from station to station."""
+    """Cached, since building the sentence is slow and the same names of gear recur from station to station."""
     named = listed(Gear(ref=f"/{name}", kind=kind) for kind, name in gear)
     return joined([CheckName(check).label, named or section], ": ")
 

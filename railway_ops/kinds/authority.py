@@ -41,7 +41,7 @@ from workflows.procedures.train_working import authority_for
 from workflows.staff.models import Role
 from workflows.wording import Terms, joined, say, sentence
 
-# It goes into the ledger, which is in English.
+# Not marked for translation, since it goes into the ledger, which is in English.
 HANDED_TO = "Loco Pilot of {train}"
 
 

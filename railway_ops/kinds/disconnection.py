@@ -151,11 +151,11 @@ class DisconnectionSite(KindSite[Disconnection]):
         return list(Reconnection.objects.filter(disconnection__number=record.number).order_by("pk"))
 
     def extent(self, record: Record, family: Iterable[Record]) -> int:
-        # An offer and its answer each take a step on this record too, so its own version counts those two.
+        # Count a reconnection's steps but its offer and its answer, which raise this record's own version.
         return sum(each.version - 1 - (each.state != OFFERED) for each in family)
 
     def print_context(self, record: Mapping[str, Any], lines: list[Line], family: list[list[Line]]) -> dict[str, Any]:
-        """An earlier version may be sealed late, and shows only the offers and answers that it had met."""
+        """An earlier version may be sealed late. It must show only the offers and answers made by then."""
         caused = (line for line in lines if line.step.name in ("offer", "take_back", "reconnect"))
         met = Counter(line.entry["cause"]["subject"] for line in caused if line.entry["cause"])
         halves = {

@@ -89,7 +89,7 @@ def past_failures(actor: Actor, records: Sequence[Procedure]) -> list[list[Failu
 
 
 def gone_before(actor: Actor, records: Sequence[Procedure]) -> list[Past]:
-    """The same; and from the same query, for those who work on the gear, its last few investigations."""
+    """Each record's earlier failures and, if this person works on gear, its investigations. It is one query."""
     states: dict[type[Procedure], Collection[str]] = {Failure: [CLOSED]}
     if any(role in ENGINEERS for role in actor.roles):
         states[Investigation] = TELLING
@@ -258,7 +258,7 @@ class FailureSite(KindSite[Failure]):
             yield Panel("aside", "kinds/failure_aside.html")
 
     def panels_anywhere(self, shown: Shown) -> Iterator[Panel]:
-        """They help whoever attends. A record that tells a whole family's story is long enough without them."""
+        """The gear's earlier failures, for whoever attends. A page that shows a whole family has no room for them."""
         record, step = shown.record, shown.step
         wanted = step.opens and record.CHOSEN_FIRST == "gear" if step else not (record.has_ended or shown.family)
         if wanted and not shown.outsider and (past := past_failures(shown.actor, [record])[0]):
@@ -328,7 +328,7 @@ class FailureSite(KindSite[Failure]):
         return len(naming(record.number, record.covers))
 
     def print_context(self, record: Mapping[str, Any], lines: list[Line], family: list[list[Line]]) -> dict[str, Any]:
-        # Its securings, authorities and reconnection name it, and it does not name them.
+        # Securings, authorities and reconnections keep their own link to the memo, so they are looked up.
         ever_covered = {ref for line in lines for ref in line.entry["changes"].get("covers", ())}
         return {
             "linked": list(dict.fromkeys([*record["linked"], *naming(record["number"], ever_covered)])),

@@ -51,7 +51,7 @@ saving.SEQUELS.append(_to_be_weighed)
 
 @registry.job(queue.WEIGH, queue=registry.ALERTS)
 def weigh(number: str, version: int = 0) -> None:
-    """`version` only keeps a later step's job apart from one that is in hand."""
+    """`version` is unused. It gives each step a job of its own, which is not merged with one that is running."""
     first = Weighing(number)
     for weighing in (first, *map(Weighing, first.later_failures())):
         # Most memos call for nothing, and then no station is kept waiting for a lock.

@@ -49,7 +49,7 @@ class RestOfCheck(StepPage):
 
     def further(self, data: Mapping[str, Any]) -> list[gateway.Request]:
         told = [step for step in self.to_come if any(str(data[name]).strip() for name in TOLD_BY[step])]
-        # A finding with nobody named is refused for want of the name.
+        # Take every step up to the last that is answered, so that a skipped one is refused for what it lacks.
         steps = self.to_come[: self.to_come.index(told[-1]) + 1] if told else []
         if data["steady"] != "":
             steps.append("declare_failure" if data["steady"] is False else "restore")
@@ -70,7 +70,7 @@ class RestOfCheck(StepPage):
         if not (inspected_first.id in objecting or self.typed.get("not_inspected")):
             rest.pop("not_inspected", None)
         for name in rest.keys() & {"finding", "steady"}:
-            # Without it, a box that was pressed by a slip could not be cleared.
+            # A radio button cannot be unticked, so "Not known yet" lets a slip be undone.
             options = RESULTS if name == "steady" else rest[name].options
             rest[name].options = [*options, Option("", say("Not known yet"))]
         for name in rest.keys() & {"what", "known_at"}:

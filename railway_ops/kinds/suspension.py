@@ -206,7 +206,7 @@ class SuspensionSite(KindSite[Suspension]):
     opening_page = ProposalPage
     step_pages = {"offer_resumption": ResumptionPage, **dict.fromkeys(("agree", "resume", "hold_on"), BackToTheSection)}
     expected = ("towards", "controller_private_number", "section_clear", "signals_at_on")
-    # It is a trouble by itself only where no failure or disconnection lies behind it.
+    # Low, so that it joins the incident of the failure or disconnection behind it, if there is one.
     precedence = 10
 
     def title(self, record: Suspension) -> str:

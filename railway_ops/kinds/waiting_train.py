@@ -41,7 +41,7 @@ class WaitingTrainSite(KindSite[WaitingTrain]):
         return record.train
 
     def progress(self, record: WaitingTrain) -> str:
-        # Its place on the desk says as much.
+        # The desk lists it under the waiting trains, so its state need not be repeated.
         return "" if record.state == WAITING else record.state_words
 
     def left_at(self, record: WaitingTrain) -> datetime | None:

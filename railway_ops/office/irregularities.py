@@ -59,7 +59,7 @@ def _described(row: Irregularity) -> dict[str, Any]:
 
 
 def _sign_off(signer: Signer, scope: Scope, ticked: QuerySet[Irregularity], form: SigningForm) -> int | None:
-    """How many are signed off. None is, if another signature has taken any of them: the remarks may be on that one."""
+    """Sign off the ticked rows, and count them. If another signature has taken any, sign none and return None."""
     with writing(*(division_chain(each.code) for each in scope.divisions)) as pen:
         earlier = Endorsement.objects.filter(pk__in=ticked.values("sign_off")).order_by("pk")
         if others := [each for each in earlier if not form.repeats(each)]:

@@ -122,7 +122,7 @@ class Meeting:
         for item in items:
             main = item.incident.main
             own = (found[ref] for ref in main.covers if ref in found)
-            # One that was closed shortly before is worth knowing of: its remedy has not held.
+            # Show an investigation that closed shortly before this failure too, since its remedy has not held.
             watching = (each for each in own if (each.finished_at or self.end) >= main.began_at - WATCHED_FOR)
             item.investigation = next(watching, None)
         return items
@@ -203,6 +203,6 @@ def _outcome(record: Procedure) -> str:
 
 
 def _progress(record: Procedure, main: Procedure) -> str:
-    # One that was entered whole afterwards does not tell how far it had got.
+    # A record entered from paper afterwards has only its last state, so its progress then is not known.
     words = "" if record.has_ended else site_of(record).progress(record)
     return words if record is main else joined([record.TITLE, words], ": ")

@@ -44,7 +44,7 @@ def records_during(scope: Scope, start: datetime, end: datetime) -> list[Procedu
 def detained_between(record: Record, told: list[Happening], start: datetime, end: datetime) -> list[dict[str, Any]]:
     """Each belongs to the time that it was recorded for; one added to an ended record, to the time of its end."""
     entered = [each.at for each in told if each.step == "detention"]
-    # An old register's come first, and have no times of their own.
+    # Imported detentions are first in the list and have no entries, so they take the record's own time.
     times = [record.began_at] * (len(record.detentions) - len(entered)) + entered
     timed = zip(record.detentions, times, strict=True)
     return [detention for detention, at in timed if start <= min(at, record.finished_at or at) < end]

@@ -62,7 +62,7 @@ def troubles(records: QuerySet[Record]) -> list[Trouble]:
 
 
 class Past:
-    """Up to the end of the meeting's 24 hours, which begin at `start`. It reads the same few weeks every year."""
+    """The few weeks that end 24 hours after `start`. Nothing older is read, so years of records cost nothing."""
 
     def __init__(self, scope: Scope, start: datetime) -> None:
         self.start, (self.division,) = start, scope.divisions
@@ -97,7 +97,7 @@ class Past:
 
     @cached_property
     def mornings(self) -> int:
-        """How many lie behind this one. A day before anything was recorded is not a day without failures."""
+        """How many earlier mornings can be compared. Days before the first record do not count as quiet days."""
         first = self.records.filter(kind__in=[Duty.KIND, *self.kinds]).aggregate(at=Min("began_at"))["at"]
         return max(0, min(MOST_MORNINGS, (self.start - first) // DAY)) if first else 0
 
@@ -150,5 +150,5 @@ def _count(label: str, value: int, earlier: Sequence[int]) -> Figure:
 def _repair(today: Sequence[int], earlier: Sequence[int]) -> Figure:
     median, usual = Spread.of(today).median, Spread.of(earlier).median
     value, usually = (as_text(duration(each)) or NONE for each in (median, usual))
-    # The slowest of a few repairs is soon beaten.
+    # With fewer than ten earlier repairs, chance alone would often make today's look high.
     return Figure(say("Median time to repair"), value, usually, len(earlier) >= 10 and _is_high(median, earlier))

@@ -19,7 +19,7 @@ from workflows.engine.refusals import INVALID, WRONG_ROLE, WRONG_STATE, Refused
 from workflows.procedures.failure import Failure
 from workflows.wording import joined, say
 
-# All that may wait on a phone. None is signed, and none permits anything.
+# The only steps that a phone may queue while it has no signal. None is signed, and none permits anything.
 ARRIVE, REMARK, ATTACH = FACTS = ("arrive", "remark", "attach")
 # The heading of the notification by which a phone tells of a refusal.
 UNRECORDED = say("What you noted is not recorded")

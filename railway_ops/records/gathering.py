@@ -15,7 +15,7 @@ BEGUN_BEFORE = timedelta(days=1)
 
 
 def incident_of(record: Procedure, actor: Actor, situation: StoredSituation) -> Incident:
-    """Unlike a desk's row, it has every record that bears on its trouble, even one that bears on another too."""
+    """This record's whole incident. A record that belongs to two is in both, though a desk lists it under one."""
     main = record
     near = _near([main], actor, situation)
     while above := first_claim(main, near):

@@ -123,7 +123,7 @@ def _with_others(cards: Iterable[Card]) -> list[Task]:
 
 
 def _has_news(card: Card) -> bool:
-    """Beside a step that answers it, only urgent word is worth a row."""
+    """Whether it has advices worth a row. If the reader has a step to take on it, only urgent ones are."""
     return any(advice.urgent or not card.mine for advice in card.news)
 
 

@@ -28,7 +28,7 @@ class Search:
 def narrow(
     name: str, parts: Sequence[Part], words: Callable[[Part], str], typed: QueryDict
 ) -> tuple[Sequence[Part], Search | None]:
-    """Those to show: all of a few; or of many, those chosen already and a page of those that match."""
+    """The parts to show. A short list is shown whole; a long one, as those chosen and one page of matches."""
     if len(parts) <= MOST_SHOWN:
         return parts, None
     wanted = (typed.get(f"find-{name}") or "").strip()[:100]

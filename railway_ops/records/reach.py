@@ -90,7 +90,7 @@ def _with_sendings(where: str, values: list[Any], records: dict[int, Record]) ->
 
 
 def _worth_a_call(advice: Advice) -> list[Sending]:
-    """Those that failed. Once a Maintainer is on the job, nobody is sent to ring one who is not."""
+    """The sendings that failed. Once a Maintainer has the job, only those to that Maintainer matter."""
     sendings: list[Sending] = vars(advice)["sendings"]
     failed = [each for each in sendings if each.delivery.has_failed]
     if failed and not advice.user and (at_work := on_the_job(advice) & {each.username for each in sendings}):

@@ -179,7 +179,7 @@ class StepPage:
         return f"{self.step.done}: {reply['number']}."
 
     def next_page(self, reply: gateway.Reply) -> str:
-        """Its incident, if it may have one. A form that a Loco Pilot is to carry must be printed first."""
+        """Where to go after the step: usually the incident. A Loco Pilot's new form stays in view, to be printed."""
         site = site_of(self.record)
         bears_on_trouble = site.precedence or (reply.get("covers") and reply.get("linked"))
         stays = (site.carried and self.step.opens) or reply["station"] not in self.request.actor.sight

@@ -61,7 +61,7 @@ class Body:
             if (name := self._name(column)) and self.page.hides(column):
                 what = f"{self.label}: column {letters(column)}, {name}, is hidden."
                 self._doubt(what, "Show it or delete it.", "It was read all the same.")
-            # What stands before the first heading is a serial number. After the last, in CSV, is a row's own fault.
+            # Ignore a serial number left of the headings. A CSV row that is too long is reported as a bad row.
             elif column not in self.heading.under and column > min(self.heading.names) and not self._spills(column):
                 what = f"{self.label}: {quoted(line.cells[column])}, in {address(line.index, column)}, has no heading."
                 self._doubt(what, "Give its column a heading, or clear it.", "Its column was left out.")

@@ -118,7 +118,7 @@ def _gather(row: Row, parts: dict[str, list[str]], times: ClockTimes) -> None:
 
 
 def _moment(row: Row, column: str, texts: list[str], times: ClockTimes) -> str:
-    """The last column may be the time of day. In three columns or more, it may as well be a year or the minutes."""
+    """Join a date's column to its time's. Three or more are joined unread: the last may be a year, or minutes."""
     if not 0 < len(texts) <= 2:
         return joined(texts)
     *day, last = texts

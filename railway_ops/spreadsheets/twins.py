@@ -69,7 +69,7 @@ class Twin:
 
 
 class Stored:
-    """The memos that some rows may be. Each answers for one row, as it stands now or as it was imported."""
+    """The stored memos that these rows might repeat. Each can match one row, as it is now or as it was imported."""
 
     def __init__(self, rows: list[OldRow], names: GearNames) -> None:
         self.names = names

@@ -48,7 +48,7 @@ def signed_in(
         if first and request.resolver_match.url_name != first:
             if not is_poll:
                 return redirect(first)
-            # The owed page polls too, and must not be sent round to itself.
+            # The page that they must visit first also polls. Redirecting that poll would reload it for ever.
             is_there = urlsplit(request.headers.get("HX-Current-URL", "")).path == reverse(first)
             return HttpResponse(status=204, headers={} if is_there else {"HX-Redirect": reverse(first)})
         # Saving the session, once an hour, starts its sixteen hours afresh.

@@ -23,6 +23,6 @@ class Compression(GZipMiddleware):
 
 
 class _Unpadded(GZipMiddleware):
-    """Django pads a reply so that its length gives no secret away. A stylesheet or a script has none."""
+    """Django pads a gzipped reply so that its length gives no secret away. Static files hold no secrets."""
 
     max_random_bytes = 0

@@ -35,7 +35,7 @@ def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
             why = say("The form holds more than {count} files.", count=settings.DATA_UPLOAD_MAX_NUMBER_FILES)
         case _:
             return defaults.bad_request(request, exception)
-    # A form with a file has been read past by now, and cannot be read again.
+    # Django has consumed a multipart body by now, so only a plain form's text can be shown back.
     sent = request.read(most) if request.content_type == "application/x-www-form-urlencoded" else b""
     typed = _worth_keeping(parse_qsl(sent.decode(errors="replace")))
     return render(request, "oversized.html", {"why": why, "typed": typed, "cut_short": len(sent) == most}, status=400)

@@ -120,9 +120,9 @@ class KindSite(Generic[P]):
     # The template of one numbered blank, for an outage.
     blank: ClassVar[str] = ""
 
-    # Above 0, a record is a trouble, and heads an incident unless it joins one of higher precedence.
+    # Above 0, a record heads an incident, unless it joins the incident of one with a higher precedence.
     precedence: ClassVar[int] = 0
-    # Whether it is part of any trouble that its gear has meanwhile. If not, only a link makes it so.
+    # Whether it joins any incident on its gear while both are open. If not, it joins only by a link.
     joins_by_gear: ClassVar[bool] = True
     # It is no part of a station's working. It joins no incident, and stays out of the diary and off the SM's desk.
     stands_apart: ClassVar[bool] = False
@@ -172,7 +172,7 @@ class KindSite(Generic[P]):
         return ()
 
     def gear_lead(self, actor: Actor, station: str) -> str:
-        """What this person begins by pressing sound gear on a yard: an address to which its reference is added."""
+        """Where pressing in-service gear on a yard leads this person: a URL, to which the gear's reference is added."""
         return ""
 
     def register_links(self, actor: Actor) -> Iterable[Link]:

@@ -61,7 +61,7 @@ class Figure:
     barred: Sequence[Route] = ()
 
     def likeness(self, edition: object) -> str:
-        """All that it depends on: two figures with the same likeness are drawn alike."""
+        """A cache key that names all that the drawing depends on."""
         routes = [route and route.ref for route in (self.route, *self.barred)]
         shown = (self.station.code, dict(self.states), dict(self.links), self.report, sorted(self.focus), routes)
         return repr((edition, get_language(), shown))

@@ -63,7 +63,7 @@ def yard(
 
 
 def usual_lead(actor: Actor, station: str) -> str:
-    """What some kind has this person begin; or else the gear's history."""
+    """Where pressing gear leads this person: to a new record if any kind offers one, or else to its history."""
     leads = (site.gear_lead(actor, station) for site in SITES.values())
     return next(filter(None, leads), "") or to_history()
 

@@ -123,7 +123,7 @@ class Act:
         event = str.__str__(event or self.step.done)
         for role in roles:
             addressee = [str(role), station or self.record.station_id, user]
-            # A division need post no supervisors, and word for one would then wait unread for ever.
+            # A station may have no Supervisor, and an advice for one would then wait unread for ever.
             if role == Role.SUPERVISOR and not user and not self.situation.is_supervised(addressee[1]):
                 continue
             if addressee not in self.record.advised:

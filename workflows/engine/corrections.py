@@ -77,7 +77,7 @@ def _as_entered(step: str, act: Act) -> str:
 
 
 def settle(act: Act) -> None:
-    """Check the new value as the first was checked, but for the rules about how things stand now."""
+    """Check the new value as the first was checked. Rules about the present state are not asked here."""
     act.stated["step"] = _as_entered(act["step"], act)
     step = act.record.steps[act["step"]]
     fields = correctable(step)
@@ -188,7 +188,7 @@ def _move(act: Act, told: list[Happening], entry: Happening, superseded: bool) -
 
 
 def pass_on(act: Act) -> None:
-    """A time that another record took from the corrected entry follows it, unless someone has corrected it there."""
+    """Move each time that another record copied from the corrected entry, unless it was corrected there by hand."""
     if act["field"] != "at":
         return
     told = act.story()

@@ -143,7 +143,7 @@ def _put_names_in_words(lines: list[Line]) -> None:
 
 
 def stories(records: Iterable[Record]) -> dict[str, list[Happening]]:
-    """The same, for whoever needs the times and not the words."""
+    """Each record's corrected entries, by its number, from one query. Cheaper than `histories`, which adds words."""
     entries = _entries_by_number([record.number for record in records])
     return {number: story(each.content for each in own) for number, own in entries.items()}
 

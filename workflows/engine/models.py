@@ -70,7 +70,7 @@ class Record(models.Model):
 
     @property
     def other_ends(self) -> list[str]:
-        """The stations whose SM is its other SM."""
+        """The stations that see it, apart from its own. Their SMs act on it as "the other SM"."""
         return list(self.stations[1:])
 
     @classmethod
@@ -150,7 +150,7 @@ class Held(models.TextChoices):
     # On a user.
     ON_DUTY = "on_duty"
     CALLED_OUT = "called_out"
-    OWED = "owed"  # Something that they have to do. On no user, it is owed by the role in its detail.
+    OWED = "owed"  # A task for this user. If no user is named, it is for the role that `detail` names.
     # On gear.
     SUSPECT = "suspect"
     DEFECTIVE = "defective"

@@ -13,7 +13,7 @@ from workflows.engine.refusals import STALE, WRONG_STATE, Refused
 from workflows.ledger.models import Entry
 from workflows.wording import joined, say
 
-# Each is shown every refusal that is kept, and whether it was of a procedure's own step. `oversight` adds one.
+# Each is called with every stored refusal, and whether its step was a procedure's own. `oversight` adds one.
 WATCHERS: list[Callable[[Refusal, bool], None]] = []
 JUST_NOW = timedelta(minutes=10)
 NUMBER = re.compile(r"[A-Z0-9]+/[A-Z]+/[0-9]{4}/[0-9]+")

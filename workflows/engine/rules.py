@@ -48,9 +48,9 @@ class Rule:
         return Refused(self.code, message, self.source, lead=objection.lead, rule=self.id, way_out=objection.way_out)
 
     def asked_early(self, of: Callable[["Act"], Iterable[Any]], *, id: str, words: str) -> "Rule":
-        """This rule of a step that another causes, asked of the records that it will be caused on.
+        """A copy of a caused step's rule, for the step that causes it. `of` gives the records that it is asked of.
 
-        The caused step is held to it in any case. Listed on the step that causes it, a page can also foresee it.
+        The caused step obeys the rule in any case. With the copy, a page can show the refusal before anyone presses.
         """
 
         def test(record: Any, act: "Act") -> Objection | None:

@@ -13,9 +13,9 @@ from workflows.ledger.writing import Pen, station_chain
 from workflows.outbox import queue
 from workflows.outbox.models import Job
 
-# Each is shown every step's acts as they are saved, in the same transaction. `oversight` adds one.
+# Each is called with a step's acts as they are saved, in the same transaction. `oversight` adds one.
 WATCHERS: list[Callable[[list[Act]], None]] = []
-# Each says what work an act leaves for later. It is queued with the step's other jobs, and must make no query.
+# Each is called with an act, and returns jobs to queue with the step's others. It must make no query.
 SEQUELS: list[Callable[[Act], Iterable[Job]]] = []
 
 

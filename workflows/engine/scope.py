@@ -50,7 +50,7 @@ def newest(kind: type[R], actor: Actor, count: int, before: int | None = None) -
     own: QuerySet[R] = QuerySet(kind).filter(shown_to=actor.user)
     if before is not None:
         sights, own = sights.filter(record__lt=before), own.filter(pk__lt=before)
-    # Nothing older than any one station's own pageful can be on the page.
+    # If one station alone has `count` records from some id on, no older record can be on the page.
     pageful = sights.filter(station=OuterRef("code")).order_by("-record_id").values("record")[count - 1 : count]
     oldest = Station.objects.filter(code__in=actor.sight).aggregate(id=Max(Subquery(pageful)))["id"] or 0
     seen = sights.filter(record__gte=oldest).order_by("-record_id").values_list("record", flat=True).distinct()

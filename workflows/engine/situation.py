@@ -39,7 +39,7 @@ class Holding(NamedTuple):
 
 
 class Holdings(list[Holding]):
-    """One answer of a situation, which may be given again and so is never changed."""
+    """A cached answer of `Situation.at`. Callers share it, so it must not be changed."""
 
     # The signals that they keep at ON, once that has been worked out.
     signals: dict[str, None] | None = None

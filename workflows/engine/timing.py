@@ -104,7 +104,7 @@ def steps_taken(act: "Act", told: list[Happening]) -> list[Happening]:
 
 
 def reversed_with(act: "Act", told: list[Happening], moved: Happening, at: datetime) -> Happening | None:
-    """A step that would be on the wrong side of this one, were this one at that time."""
+    """The first step that would be out of order if `moved` had happened at this time."""
     taken = steps_taken(act, told)
     if moved not in taken:
         return None

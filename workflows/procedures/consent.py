@@ -205,7 +205,7 @@ class Consent(Procedure):
 
 @follows(Disconnection, disconnection.REQUESTED, disconnection.ALLOWED)
 def give_way_to_a_disconnection(act: Act) -> None:
-    """One that was given stands until the disconnection is allowed, since the staff are still at the gear."""
+    """End a consent that this disconnection replaces. If staff are at the gear under it, wait until the SM allows."""
     notice = act.record
     disconnected = set(map(placing.as_stated, notice.covers))
     for consent in act.situation.records(Consent, notice.linked):

@@ -31,7 +31,7 @@ class Reading(NamedTuple):
 
 
 def last_reading(situation: Situation, gear: str, station: str, before: Procedure | None = None) -> Reading | None:
-    """This station's, in the order that they were entered. A correction is held against those `before` its record."""
+    """The reading of this gear that this station entered last. With `before`, the last before that record."""
     found = []
     for kind in KINDS.values():
         if issubclass(kind, ReadsCounters) and situation.yard.is_a(gear, kind.READS):

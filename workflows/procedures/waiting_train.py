@@ -229,7 +229,7 @@ class WaitingTrain(Procedure):
         return Due(STATION_MASTER, words, (lead, self.lead("leave"), self.lead("cancel")), waits=is_begun)
 
     def _find_cause(self, act: Act) -> None:
-        """The latest known: the gear may be back in service by the time that the train passes."""
+        """Note which record holds the train up. If the gear is back in service, keep the one noted before."""
         yard, route = act.yard, act.yard.route(self.route)
         section = yard.section(route.section_id or "") if route else None
         ahead = Line.leaving(section, self.station_id).defects_that_suspend(act.situation) if section else []

@@ -31,7 +31,7 @@ class Command(PreparedCommand):
         queues = sorted(set(options.get("queues") or QUEUES))
         if parent:
             end_with(parent)
-        # A form leaves much garbage, and looking through all the loaded libraries for it was a tenth of a seal.
+        # Keep the garbage collector out of the loaded libraries. Scanning them took a tenth of each PDF's time.
         gc.freeze()
         if not settings.REDIS_URL:
             for number in (signal.SIGTERM, signal.SIGINT):

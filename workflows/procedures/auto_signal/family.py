@@ -11,7 +11,7 @@ from workflows.procedures.auto_signal import AutoSignal
 from workflows.procedures.disconnection import Disconnection
 from workflows.procedures.report import Report
 
-# Ours: a Loco Pilot's report is taken to be of the same trouble if it came this long before the case was opened.
+# Our own rule: a Loco Pilot's report belongs to a case that is opened up to this long after it.
 REPORTS_FROM = timedelta(hours=1)
 
 

@@ -144,7 +144,7 @@ class TimeAllowed(Procedure):
         act.advise(Role.MAINTAINER, user=self.authors["open"], text=text)
 
     def _mind_the_time(self, act: Act, in_hand_at: datetime) -> None:
-        # Work that is offered back at the very minute is in time. Its timer rings at that minute, and is not.
+        # Work offered back exactly when due is in time. Work still in hand when its timer rings then is not.
         if self.due_at and not self.overdue and (in_hand_at > self.due_at or act.step.name == "run_over"):
             self.overdue = True
             act.flag(Flag.OVERRUN)

@@ -390,7 +390,7 @@ class Failure(MayBeUnlisted, GateWorking, FinishedElsewhere):
             memo = act.cause(act.situation.record(cls, held[0].number), "join", obstructed=obstructed or None)
         else:
             memo = cls(linked=[act.record.number], obstructed=obstructed)
-            # The record that leads here has had its own inspection, or given its reason for none.
+            # The record that causes this memo has dealt with the point's inspection already.
             act.cause(memo, "open", excused=[rules.point_inspected_first], **stated)
         act.link(memo.number)
         return memo.number
@@ -424,7 +424,7 @@ class Failure(MayBeUnlisted, GateWorking, FinishedElsewhere):
             self.minutes_out = self._minutes_until(max(self.closed_at, self.rectified_at or self.closed_at))
 
     def _minutes_until(self, moment: datetime) -> int | None:
-        """Not known, rather than nothing, where the server's clock was put back in between."""
+        """Minutes since the failure. None, and not 0, if the server's clock was put back in between."""
         return clock.minutes_between(self.began_at, moment) if moment >= self.began_at - CLOCKS_MAY_DIFFER else None
 
     def after_correction(self, entry: Happening, field: str, act: Act) -> None:
@@ -474,7 +474,7 @@ class Failure(MayBeUnlisted, GateWorking, FinishedElsewhere):
         return [ref for ref in refs if ref not in done]
 
     def disconnection_lead(self, refs: list[str]) -> Lead:
-        # An address holds only so much. Without any gear, the page takes the memo's.
+        # A long list of gear will not fit in a URL. Given none, the page fills in the memo's gear.
         gear = [placing.as_stated(ref) for ref in refs] if len(refs) <= MOST_IN_A_LEAD else []
         given = {"gear": gear, "failure": self.pk, "station": self.station_id, "gear_text": self.gear_text}
         return Lead(say("Ask for a disconnection"), kind=disconnection.Disconnection.KIND, given=given)

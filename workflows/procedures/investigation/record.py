@@ -210,14 +210,14 @@ class Investigation(WithActions):
         placing.cover(self, act.situation, [act["gear"]])
 
     def holds(self) -> Iterator[Claim]:
-        """It holds no gear, so no rule of the working meets it. These bring it to a desk besides the Supervisor's."""
+        """It holds no gear, and so blocks nothing. These claims put it on its owners' and the officers' desks."""
         yield from (Claim(Held.OWED, user) for user in sorted({each.owner for each in self.pending} - {""}))
         if any(due.party == OFFICER for due in guidance.of_those_in_charge(self, SUPERVISOR)):
             yield Claim(Held.OWED, detail=Role.OFFICER.value)
 
     def reckon(self) -> None:
         self.grounds = [each for each in Ground.values if any(each in memo.grounds for memo in self.all_memos)]
-        # A report of an unsafe side is not put to rest by whoever made it taking it back.
+        # Once an unsafe side has been reported, only an Officer may dismiss this, even if the memo is cancelled.
         self.kept_for_an_officer |= Ground.UNSAFE_SIDE in self.grounds
 
     def follow_up(self, act: Act) -> None:
@@ -273,5 +273,5 @@ class Investigation(WithActions):
 
 
 def _with(memos: list[dict[str, Any]], memo: Memo) -> list[dict[str, Any]]:
-    """These with one more, or with one brought up to date in its place."""
+    """The list with this memo added, or replaced if it is there already."""
     return list(({each["number"]: each for each in memos} | {memo.number: memo._asdict()}).values())

@@ -32,6 +32,6 @@ def while_out(key: "RelayRoom", act: Act) -> list[str]:
 
 
 def _moment(act: Act, record: Procedure, column: str, set_with: str = "") -> tuple[datetime, float]:
-    """A column's time. Steps of one second are in the order of the station's ledger, with an unsaved one last."""
+    """A sort key for this column's time. Steps in the same second sort in ledger order, with an unsaved one last."""
     entries = (each.entry for each in act.story(record) if each.changes.get(set_with or column))
     return getattr(record, column), next(entries, {}).get("seq", inf)

@@ -262,7 +262,7 @@ class RelayRoom(readings.ReadsCounters):
     def _has_overrun(self, now: datetime) -> bool:
         if self.due_at is None:
             return False
-        # A key that is back at the very minute is in time. Its timer rings at that minute, and is not.
+        # A key that comes back exactly when due is in time. One that is still out at that moment is not.
         back_at: datetime | None = next(filter(None, (getattr(self, name) for name in self.OUT_UNTIL)), None)
         return back_at > self.due_at if back_at else now >= self.due_at
 

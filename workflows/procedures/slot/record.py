@@ -49,7 +49,7 @@ WHEN = {
     "minutes": Length("Minutes needed", least=1, hint="Over 60 needs an Officer. The most is one day."),
 }
 REASON = {"reason": Prose("Reason")}
-# The events of advices that ask for something, and so are stale once the slot has moved on.
+# Headings of the advices that are withdrawn once the slot has moved on.
 ASKED, GRANTED, FALLS_DUE = say("Slot asked for"), say("Slot approved"), say("Slot is due")
 
 
@@ -330,7 +330,7 @@ class Slot(Procedure):
         starts_at, minutes = clock.parse(entry.stated["starts_at"]), entry.stated["minutes"]
         if entry.step == "open":
             self.asked_for, self.minutes_asked = starts_at, minutes
-            # What was granted stays as it was signed, once it has been acted on; and a move outranks the request.
+            # Correcting the request changes neither a time that was moved, nor an approved one that has been used.
             if "move" in self.authors or (self.approved_at and not self._can_change):
                 return
         elif not self._can_change and minutes > max(self.minutes, CONTROLLERS_MINUTES) and act.party != OFFICER:

@@ -377,7 +377,7 @@ class Ticket(WrittenAuthority):
         return () if self.automatic else ("train_manager",)
 
     def _come_under_the_suspension(self, act: Act) -> None:
-        # One that is asked may outlast its suspension, and be granted under the next.
+        # A ticket may be asked for under one suspension, and granted under the next.
         for holding in self.line(act.yard).suspensions(act.situation):
             self.suspension_id = holding.number
             act.link(holding.number)
