@@ -113,6 +113,7 @@ MIDDLEWARE = [
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "railway_ops.web.outages.Outages",
     "railway_ops.web.language.in_the_readers_language",
+    "railway_ops.demo.seats.Seats",
     "django.contrib.messages.middleware.MessageMiddleware",
     "axes.middleware.AxesMiddleware",
 ]
@@ -131,8 +132,8 @@ TEMPLATES = [
                 "django.template.context_processors.request",
                 "django.contrib.messages.context_processors.messages",
                 "railway_ops.web.access.site",
-                "railway_ops.demo.views.demo",
                 "railway_ops.phone.installing.app",
+                "railway_ops.demo.views.demo",
             ],
             "builtins": [
                 "django.templatetags.cache",

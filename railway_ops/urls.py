@@ -10,6 +10,7 @@ from railway_ops.administration.log import log_page
 from railway_ops.api.root import api, no_such_route
 from railway_ops.circulars import issuing
 from railway_ops.circulars import views as circulars
+from railway_ops.demo.drills import views as drills
 from railway_ops.demo.views import enter_demo
 from railway_ops.desks import attention, diary
 from railway_ops.desks import views as desk
@@ -56,9 +57,13 @@ handler400 = errors.bad_request
 
 urlpatterns = [
     path("", desk.desk, name="desk"),
+    path("drills", drills.welcome, name="drills"),
+    path("drills/<slug:slug>", drills.start, name="start-drill"),
+    path("drills/<slug:slug>/<int:number>", drills.stage, name="drill"),
+    path("drills/<slug:slug>/<int:number>/guide", drills.guide, name="drill-guide"),
     path("pulse", attention.pulse, name="pulse"),
     path("language", language.choose, name="language"),
-    path("sign-in", may_change_hands(account.SignIn.as_view()), name="sign-in"),
+    path("sign-in", may_change_hands(drills.or_welcome(account.SignIn.as_view())), name="sign-in"),
     path("sign-in/demo", may_change_hands(enter_demo), name="enter-demo"),
     path("sign-out", may_change_hands(LogoutView.as_view()), name="sign-out"),
     path("account", account.account, name="account"),

@@ -3,17 +3,20 @@
 from workflows.wording import say
 
 PIN = "123456"
+ADMINISTRATOR = "administrator"
 
-# Those whom its sign-in page offers in one click.
+# Those whom a visitor can become at one press: each post, and what is to be found there.
 CAST = {
-    "sm.bbu": (say("Station Master"), say("Bhabua Road")),
-    "esm.bbu": (say("Maintainer"), say("Bhabua Road and its neighbours")),
-    "supervisor": (say("Supervisor"), say("The Senior Section Engineer of twelve stations")),
-    "controller": (say("Section Controller"), say("DDU division")),
-    "fault": (say("Fault Control"), say("DDU division")),
-    "officer": (say("Officer"), say("Sr. DSTE, DDU")),
-    "pilot": (say("Loco Pilot"), "DDU"),
-    "sm.pse": (say("Station Master"), say("Pusauli: an automatic signal at ON")),
-    "sm.ktq": (say("Station Master"), say("Kudra: both intermediate blocks")),
+    "sm.bbu": (say("SM Bhabua Road"), say("A failed signal, and a request")),
+    "sm.dgo": (say("SM Durgauti"), say("Next to Bhabua Road, and quiet")),
+    "sm.pse": (say("SM Pusauli"), say("An automatic signal at ON")),
+    "sm.ktq": (say("SM Kudra"), say("Both intermediate blocks")),
     "relief": (say("Relieving SM"), say("Takes over at Bhabua Road")),
+    "esm.bbu": (say("Maintainer"), say("Bhabua Road and its neighbours")),
+    "supervisor": (say("Supervisor"), say("The engineer of twelve stations")),
+    "controller": (say("Section Controller"), say("Every station of the division")),
+    "fault": (say("Fault Control"), say("Finds a Maintainer")),
+    "pilot": (say("Loco Pilot"), say("Reports a signal at ON")),
+    "officer": (say("Officer"), say("Registers, analysis and evidence")),
+    ADMINISTRATOR: (say("Administrator"), say("The network, the staff and the server")),
 }

@@ -1,6 +1,7 @@
 """Invented cases, each played through the gateway on a clock that the case moves on."""
 
 import random
+from collections.abc import Iterable
 from datetime import datetime, timedelta
 from typing import Any, NamedTuple
 
@@ -12,7 +13,8 @@ from workflows.engine.gateway import Reply
 from workflows.engine.models import Record
 from workflows.procedures.duty import to_hand_over
 from workflows.procedures.repercussion import repercussion
-from workflows.staff.models import Posting, Role
+from workflows.staff import pins
+from workflows.staff.models import Posting, Role, User
 
 
 class Fault(NamedTuple):
@@ -36,6 +38,14 @@ FAULTS = [
 ]
 TRAINS = ["12301", "12313", "12381", "12987", "13009", "13151", "BOXN-221"]
 POINTSMAN = "Pointsman on duty"
+
+
+def give_the_pin(users: Iterable[User]) -> None:
+    for user in users:
+        user.set_password(PIN)
+        user.password_is_one_time = False
+        user.save()
+        pins.choose(user, PIN)
 
 
 class Shift:

@@ -28,7 +28,19 @@ def _without(row: Row, *names: str) -> Row:
 
 
 def write_sheets(folder: Path, lines: list[Row] | None = None) -> None:
-    listed = lines or _fixture("lines")
+    folder.mkdir(exist_ok=True)
+    for name, rows in sheets(lines or _fixture("lines")).items():
+        with (folder / f"{name}.csv").open("w", encoding="utf-8", newline="") as file:
+            writer = csv.DictWriter(file, list(dict.fromkeys(heading for row in rows for heading in row)))
+            writer.writeheader()
+            writer.writerows(rows)
+
+
+def listed_station(code: str) -> Row:
+    return next(row for row in _fixture("lines") if row["code"] == code)
+
+
+def sheets(listed: list[Row]) -> dict[str, list[Row]]:
     stations = {row["code"]: _without(row, "line", "working_onward") | {"phone": NO_SUCH_NUMBER} for row in listed}
     worked = [row for row in listed if row["interlocking"] != "none"]
     sections = [
@@ -46,7 +58,7 @@ def write_sheets(folder: Path, lines: list[Row] | None = None) -> None:
     yards = [stations[code] for code in dict.fromkeys(row["code"] for row in worked)]
     between = [Section(code=each["code"], from_station_id=each["from"], to_station_id=each["to"]) for each in sections]
     drawn = [DemoYard(row, [each for each in between if row["code"] in each.ends]) for row in yards]
-    sheets = {
+    return {
         "stations": list(stations.values()),
         "sections": sections,
         "gear": [*(row for each in drawn for row in each.gear), *_section_gear(sections), *_keys_and_counters(yards)],
@@ -54,12 +66,6 @@ def write_sheets(folder: Path, lines: list[Row] | None = None) -> None:
         "yards": [row for each in drawn for row in each.lines],
         "staff": list(_staff(yards)),
     }
-    folder.mkdir(exist_ok=True)
-    for name, rows in sheets.items():
-        with (folder / f"{name}.csv").open("w", encoding="utf-8", newline="") as file:
-            writer = csv.DictWriter(file, list(dict.fromkeys(heading for row in rows for heading in row)))
-            writer.writeheader()
-            writer.writerows(rows)
 
 
 def _keys_and_counters(yards: list[Row]) -> Iterator[Row]:
@@ -75,12 +81,13 @@ def _section_gear(sections: list[Row]) -> Iterator[Row]:
             yield {"place": section["code"]} | _without(gear, "working") | {"towards": towards}
 
 
-def _staff(yards: list[Row]) -> Iterator[Row]:
-    def post(user: str, name: str, designation: str, role: str, division: str = "DDU", stations: str = "") -> Row:
-        until = "2099-12-31" if role == "maintainer" else ""
-        row = {"user": user, "name": name, "designation": designation, "role": role, "division": division}
-        return row | {"stations": stations, "competency_until": until, "phone": NO_SUCH_NUMBER}
+def post(user: str, name: str, designation: str, role: str, division: str = "DDU", stations: str = "") -> Row:
+    until = "2099-12-31" if role == "maintainer" else ""
+    row = {"user": user, "name": name, "designation": designation, "role": role, "division": division}
+    return row | {"stations": stations, "competency_until": until, "phone": NO_SUCH_NUMBER}
 
+
+def _staff(yards: list[Row]) -> Iterator[Row]:
     for division, group in groupby(yards, key=lambda station: station["division"]):
         stations = list(group)
         for station in stations:

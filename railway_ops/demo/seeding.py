@@ -6,8 +6,9 @@ from datetime import timedelta
 from django.conf import settings
 from django.db import transaction
 
-from railway_ops.demo import PIN, investigation, meeting, office, planned
-from railway_ops.demo.cases import FAULTS, POINTSMAN, Shift
+from railway_ops.accounts.log import log
+from railway_ops.demo import ADMINISTRATOR, investigation, meeting, office, planned
+from railway_ops.demo.cases import FAULTS, POINTSMAN, Shift, give_the_pin
 from railway_ops.demo.network import write_sheets
 from railway_ops.spreadsheets.network import load
 from workflows import clock
@@ -16,7 +17,6 @@ from workflows.network.diagrams.models import Diagram
 from workflows.network.models import Interlocking, Station
 from workflows.outbox import queue
 from workflows.outbox.models import Job
-from workflows.staff import pins
 from workflows.staff.models import Posting, User
 
 DAYS = 100
@@ -31,11 +31,9 @@ def seed() -> None:
     load(settings.DATA_DIR / "network")
     # A replay draws a yard as it was then, and the history below would be from before any had been drawn.
     Diagram.objects.update(since=clock.now() - timedelta(days=DAYS + 1))
-    for user in User.objects.all():
-        user.set_password(PIN)
-        user.password_is_one_time = False
-        user.save()
-        pins.choose(user, PIN)
+    User.objects.create(username=ADMINISTRATOR, name="Administrator", is_administrator=True)
+    log(None, "staff", "create_administrator", {"user": ADMINISTRATOR})
+    give_the_pin(User.objects.all())
     worked = Station.objects.filter(division="DDU").exclude(interlocking=Interlocking.NONE)
     stations = sorted(worked.values_list("code", flat=True))
     office.old_failures(stations, clock.today() - timedelta(days=DAYS + 1), random.Random(369))

@@ -59,7 +59,7 @@ def load_rows(table: Sheet, rows: list[Row], by: User) -> Report:
     return load_tables({table.name: rows}, by)
 
 
-def load_tables(rows: dict[str, list[Row]], by: User) -> Report:
+def load_tables(rows: dict[str, list[Row]], by: User | None) -> Report:
     return _take(Reading(TABLES, rows), False, by)
 
 

@@ -87,6 +87,10 @@ class Screen:
     def desk(self):
         self.page.goto("/")
 
+    def as_installed(self):
+        """Without the demo's strip of posts, which takes room that a real installation has."""
+        self.page.evaluate("document.querySelector('.roles').remove()")
+
     def looks_right(self, name):
         """It passes axe-core in both themes, and fits 360 pixels. SCREENSHOTS may name a folder to keep it in."""
         page, size = self.page, self.page.viewport_size

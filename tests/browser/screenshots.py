@@ -50,6 +50,7 @@ def main(folder):
             screen.page.goto(page, wait_until="networkidle")
             # The notice that sound is off goes at a person's first touch.
             screen.page.evaluate("document.getElementById('silent').remove()")
+            screen.as_installed()
             screen.page.screenshot(path=IMAGES / f"{name}.png")
             screen.page.context.close()
             shrink(IMAGES / f"{name}.png")

@@ -97,6 +97,7 @@ def test_nine_items_out_of_use_fit_a_small_screen_and_every_desk_looks_right(ent
     expect(sm.page.locator("#another-train")).to_have_value("123")
     expect(sm.page.locator("#another-train")).to_be_focused()
     sm.answer(train="")
+    sm.as_installed()
     for name in ("103", "1T", "4T", "LC12", "S6", "S10", "A501", "A502", "A503"):
         expect(sm.page.locator(".yard a.defective", has_text=name).first).to_be_in_viewport()
     expect(sm.page.locator(".yours").first).to_contain_text("A501")

@@ -71,6 +71,7 @@ def test_an_officer_reads_the_office_and_takes_evidence(enter):
     officer.click("Office", within=".bar")
     officer.sees("Morning meeting", "Long", "Trains detained: 2, for 36 min", "its loose holder changed")
     officer.looks_right("meeting")
+    officer.as_installed()
     assert officer.page.evaluate("document.documentElement.scrollHeight") <= officer.page.viewport_size["height"]
     officer.page.goto("/office/analysis")
     officer.looks_right("analysis")

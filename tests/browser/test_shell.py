@@ -6,10 +6,10 @@ from railway_ops.web.kinds import SITES
 from workflows import clock
 
 ABROAD = {"locale": "en-US", "timezone_id": "America/New_York"}
-# A poll that brings news is no part of the first load.
+# A poll that brings news is no part of the first load, nor is the demo's own stylesheet.
 FETCHED = """
     ["navigation", "resource"].flatMap((type) => performance.getEntriesByType(type))
-        .filter((each) => each.initiatorType !== "xmlhttprequest")
+        .filter((each) => each.initiatorType !== "xmlhttprequest" && !each.name.includes("/static/demo/"))
         .reduce((sum, each) => sum + each.encodedBodySize, 0)
 """
 HIDDEN_SIDEWAYS = "[...document.querySelectorAll('html, .scrolls')].map((box) => box.scrollWidth - box.clientWidth)"

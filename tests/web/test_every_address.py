@@ -61,6 +61,8 @@ TABLE = {
     **dict.fromkeys(["/sign-in", "/health", "/verify/{token}"], ANYONE),
     **dict.fromkeys(["/", "/pulse", "/account", "/rulebook", "/rulebook/stale", "/procedures/failure"], SIGNED_IN),
     **dict.fromkeys(["/sign-in/demo", "/sign-in/code", "/metrics"], ""),
+    **dict.fromkeys(["/drills", "POST /drills/point-failure"], ""),
+    **dict.fromkeys(["/drills/point-failure/1", "/drills/point-failure/1/guide"], ""),
     **dict.fromkeys(["/new/failure", "/new/incidence", "/paper", "/paper/failure"], "sm sm_gaya"),
     "/keys?station=RFJ": RFJ,
     "/work": "esm esm_dnr",

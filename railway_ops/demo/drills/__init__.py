@@ -1,0 +1,1 @@
+"""Guided drills: a story for each, worked on the real pages at practice stations."""
