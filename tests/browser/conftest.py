@@ -11,7 +11,7 @@ from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect, sync_playwright
 
 from railway_ops.demo import PIN
-from tests.servers import Installation, text_of
+from tests.servers import Caller, Installation, text_of
 
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--no-pings"]
 # Chromium without its own toolbars, which take two thirds of the time. Only push needs the whole browser.
@@ -120,8 +120,9 @@ class Screen:
 @pytest.fixture(scope="session")
 def seeded_demo(tmp_path_factory):
     installation = Installation(tmp_path_factory.mktemp("demo") / "data", services=False)
-    with installation.serving("demo"):
-        pass
+    with installation.serving("demo") as address:
+        # Stopped in the instant after it gives its address, a server logs a fault.
+        Caller(address, "").call("GET", "/health")
     return installation.folder
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
+from itertools import product
 from typing import TypeVar
 
 from railway_ops.demo.drills.ground import WORKED, Ground, Seat
@@ -10,7 +11,7 @@ from railway_ops.records.foresight import in_the_way
 from railway_ops.web.links import path_to
 from workflows.engine.actor import Actor
 from workflows.engine.archive import actor_and_yard, stored_situation
-from workflows.engine.models import Held, Refusal
+from workflows.engine.models import Refusal
 from workflows.engine.procedure import Procedure
 from workflows.engine.refusals import Lead, Refused
 from workflows.staff.models import Role
@@ -99,18 +100,17 @@ class Drill:
             return Turn(turn.stage, turn.seat, duty, say("You have ended your duty. Take over again."), {"seen": TICK})
         if refusal := night.refusal(turn.seat, turn.lead):
             words = say("The drill cannot go on from here. Put that right on the pages, or start afresh.")
-            return self._detour(night, turn) or replace(turn, lead=None, words=joined([refusal.message, words]))
+            stop = replace(turn, lead=None, words=joined([refusal.message, words]))
+            return self._detour(night, turn.stage, (refusal.lead or turn.lead).number) or stop
         return turn
 
-    def _detour(self, night: Night, turn: Turn) -> Turn | None:
-        """The learner has recorded something that the story has not. The newest record's own guidance leads back."""
-        situation = night.situation
-        numbers = {each.number for station in night.stations for each in situation.at(station, Held.OPEN)}
-        actors = {seat: night.actor(seat) for side in self.sides for seat in side}
-        for record in sorted(situation.of_any_kind(numbers), key=lambda each: -each.pk):
-            for seat, actor in actors.items():
-                for due in card_for(record, actor, situation).mine if actor.sees(record) else ():
-                    if lead := next((each for each in due.leads if each.step or each.kind), None):
-                        words = joined([say("That was not in the story, but there is a way back."), due.words])
-                        return Turn(turn.stage, seat, lead, words, page=path_to("record", record.number))
+    def _detour(self, night: Night, stage: int, number: str) -> Turn | None:
+        """The learner has recorded something that the story has not. That record's own guidance leads back."""
+        seats = (seat for side in self.sides for seat in side)
+        for record, seat in product(night.situation.of_any_kind([number]), seats):
+            actor = night.actor(seat)
+            for due in card_for(record, actor, night.situation).mine if actor.sees(record) else ():
+                if due.leads and not due.blocked and ((lead := due.leads[0]).step or lead.kind):
+                    words = joined([say("That was not in the story, but there is a way back."), due.words])
+                    return Turn(stage, seat, lead, words, page=path_to("record", number))
         return None
