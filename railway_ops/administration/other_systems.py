@@ -88,6 +88,10 @@ def _act(request: Visit, endpoint: Endpoint) -> None:
         if Endpoint.objects.filter(pk=endpoint.pk, is_paused=not pausing).update(is_paused=pausing):
             log(request.user, "webhooks", action, {"name": endpoint.name})
         messages.success(request, say("Saved."))
+    elif action == "discard":
+        if count := endpoint.messages.filter(state=State.GIVEN_UP).delete()[0]:
+            log(request.user, "webhooks", action, {"name": endpoint.name, "messages": count})
+        messages.success(request, say("Saved."))
     elif one or action == "again":
         chosen = endpoint.messages.filter(Q(pk=one) if one else Q(state__in=[State.WAITING, State.GIVEN_UP]))
         if count := sending.send_again(chosen):

@@ -147,6 +147,15 @@ def test_after_a_day_it_is_given_up_and_shown_and_the_administrator_sends_it_aga
     assert browser.get("/administration/log").text.count("webhooks: send again") == 2
 
 
+def test_discarding_what_was_given_up_leaves_the_rest(board):
+    board.status = 500
+    acknowledged()
+    send()
+    Message.objects.filter(type="failure.open").update(state="given_up")
+    officer.browser().post(PAGE, {"action": "discard"})
+    assert states() == [("waiting", 1, "HTTP 500")]
+
+
 def test_a_message_that_the_endpoint_will_not_take_holds_up_no_other(board):
     board.chokes_on = "failure.open"
     acknowledged()
