@@ -115,6 +115,7 @@ MIDDLEWARE = [
     "railway_ops.web.language.in_the_readers_language",
     "railway_ops.demo.seats.Seats",
     "django.contrib.messages.middleware.MessageMiddleware",
+    "railway_ops.accounts.personal_signing.AskForPasskey",
     "axes.middleware.AxesMiddleware",
 ]
 

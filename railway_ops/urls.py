@@ -1,8 +1,8 @@
 from django.contrib.auth.views import LogoutView
 from django.urls import path, re_path, register_converter
 
+from railway_ops.accounts import passkey_views, unlocking
 from railway_ops.accounts import totp as second_step
-from railway_ops.accounts import unlocking
 from railway_ops.accounts import views as account
 from railway_ops.accounts.phones import may_change_hands
 from railway_ops.administration import gear, loading, other_systems, staff, yard_routes, yards
@@ -67,6 +67,8 @@ urlpatterns = [
     path("sign-in/demo", may_change_hands(enter_demo), name="enter-demo"),
     path("sign-out", may_change_hands(LogoutView.as_view()), name="sign-out"),
     path("account", account.account, name="account"),
+    path("account/passkeys", passkey_views.own_passkeys, name="passkeys"),
+    path("sign-in/passkey", may_change_hands(passkey_views.sign_in), name="passkey-sign-in"),
     path("sign-in/code", second_step.totp, name="totp"),
     path("unlock", unlocking.unlock, name="unlock"),
     path("new/incidence", incidence, name="incidence"),

@@ -8,7 +8,7 @@ from tests import cast
 from tests.servers import SERVICES
 from tests.yards.rafiganj import draw
 from workflows.engine import auditing
-from workflows.ledger import checking
+from workflows.ledger import checking, passkeys
 from workflows.oversight import endorsements, irregularities
 from workflows.staff import pins
 from workflows.staff.models import User
@@ -69,7 +69,8 @@ def django_db_setup(django_db_setup, django_db_blocker):
 def railway(db):
     """The database; and whatever the test did to it, `verify` must pass afterwards."""
     yield
-    assert [*checking.faults(), *auditing.faults(), *endorsements.faults(), *irregularities.faults()] == []
+    checks = (checking, passkeys, auditing, endorsements, irregularities)
+    assert [fault for each in checks for fault in each.faults()] == []
 
 
 @pytest.fixture

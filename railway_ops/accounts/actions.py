@@ -4,9 +4,14 @@ from axes.utils import reset
 from django.db import transaction
 from django_otp.plugins.otp_totp.models import TOTPDevice
 
+from railway_ops.accounts import sessions
 from railway_ops.accounts.leaving import seeing_off
 from railway_ops.accounts.log import log
+from workflows.ledger import passkeys
 from workflows.staff.models import Token, User
+
+# In a session, the fingerprint of the passkey that opened it.
+SIGNED_IN_WITH = "passkey"
 
 
 @transaction.atomic
@@ -15,6 +20,8 @@ def reset_password(user: User, by: User | None = None, **noted: str) -> str:
     user.save(update_fields=["password", "password_is_one_time"])
     Token.objects.filter(user=user).delete()
     user.subscriptions.all().delete()
+    # Whoever knew the old password may have added one, and it would let them choose the new password.
+    passkeys.revoke(user, by)
     reset(username=user.username)
     log(by, "staff", "reset_password", {"user": user.username, **noted})
     return password
@@ -54,6 +61,13 @@ def revoke_read_token(user: User, name: str, by: User | None = None) -> bool:
     if found:
         log(by, "staff", "revoke_read_token", {"user": user.username, "name": name})
     return bool(found)
+
+
+@transaction.atomic
+def revoke_passkey(user: User, fingerprint: str, by: User, sparing: str | None = None) -> None:
+    """A lost phone that signed in with it is signed out too. `sparing` is the session in which its owner is asking."""
+    if passkeys.revoke(user, by, fingerprint):
+        sessions.end_those_with(SIGNED_IN_WITH, [fingerprint], sparing)
 
 
 @transaction.atomic

@@ -41,8 +41,12 @@ def end_those_of(user_ids: Collection[int]) -> None:
     """Sign these users out everywhere. Only a session's own data says whose it is, so each is read."""
     if not user_ids:
         return
+    end_those_with(SESSION_KEY, set(map(str, user_ids)))
+
+
+def end_those_with(name: str, values: Collection[str], sparing: str | None = None) -> None:
     SessionStore.clear_expired()
-    wanted, store = set(map(str, user_ids)), SessionStore()
+    store = SessionStore()
     stored = store.model.objects.values_list("pk", "session_data")
-    theirs = [key for key, data in stored if store.decode(data).get(SESSION_KEY) in wanted]
+    theirs = [key for key, data in stored if store.decode(data).get(name) in values and key != sparing]
     store.model.objects.filter(pk__in=theirs).delete()

@@ -5,11 +5,14 @@ from collections.abc import Collection
 from typing import Any
 
 from django import forms
+from django.http import QueryDict
 from django.utils.crypto import salted_hmac
 
+from railway_ops.accounts import personal_signing
 from railway_ops.web.access import Visit
 from railway_ops.web.forms import TextField
 from workflows.engine.refusals import Refused
+from workflows.ledger.signing import Signing
 from workflows.oversight.endorsements import Endorsement, Signer
 from workflows.staff.models import Role
 from workflows.wording import listed, say
@@ -21,6 +24,8 @@ def digest(shown: Any) -> str:
 
 class SigningForm(forms.Form):
     remarks = TextField(say("Remarks"), long=True, required=False)
+    # Only for a page whose every change is written with the signer's `endorse`, which is where a passkey is checked.
+    takes_passkey = True
 
     def __init__(self, request: Visit, shown: Any = None, **more: Any) -> None:
         """`shown` is what the page set before the signer. If that has changed, the signature is not taken."""
@@ -30,13 +35,22 @@ class SigningForm(forms.Form):
     def is_current(self) -> bool:
         if self.is_valid() and self.data.get("shown") != self.shown:
             self.add_error(None, say("This has changed since you opened the page. Read it again."))
+        elif self.is_valid() and personal_signing.goes_back(self.request):
+            self.add_error(None, say("What you typed is kept."))
         return self.is_valid()
+
+    def carried(self) -> QueryDict:
+        """What must be sent again with a passkey's answer."""
+        return self.request.POST.copy()
+
+    def passkey(self) -> Signing | None:
+        return personal_signing.signing_of(self.request, self.carried()) if self.takes_passkey else None
 
     def signer(self, role: Role) -> Signer | None:
         if not self.is_current():
             return None
         try:
-            return Signer(self.request.actor, role, self.data.get("pin"))
+            return Signer(self.request.actor, role, self.data.get("pin"), self.passkey())
         except Refused as refusal:
             self.add_error(None, refusal.message)
             return None

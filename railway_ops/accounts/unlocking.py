@@ -30,6 +30,7 @@ def _in_their_care(actor: Actor, role: Role) -> dict[str, User]:
 
 
 class UnlockForm(SigningForm):
+    takes_passkey = False
     trouble = forms.ChoiceField(
         label=say("What is wrong"),
         choices=[

@@ -9,7 +9,7 @@ from django.http import HttpResponse, HttpResponseRedirect
 from django.shortcuts import redirect, render
 from django.views.decorators.debug import sensitive_post_parameters
 
-from railway_ops.accounts import phones
+from railway_ops.accounts import passkey_views, phones
 from railway_ops.web.access import Visit, signed_in
 from workflows.staff import pins
 from workflows.wording import say
@@ -23,7 +23,7 @@ class SignIn(LoginView):
         if wanted := self.get_redirect_url():
             # They may have to choose a password or a PIN first, and should still come to the page that they asked for.
             self.request.session["wanted"] = wanted
-        return response
+        return passkey_views.remember(response) if getattr(form.get_user(), "has_passkey", False) else response
 
 
 def _secret(label: str, **attributes: str) -> forms.CharField:

@@ -23,6 +23,7 @@ from railway_ops.web.access import Visit
 from railway_ops.web.forms import DayField
 from railway_ops.web.tables import Link, Table, Tags
 from workflows import clock
+from workflows.ledger import passkeys
 from workflows.staff.models import EXPIRING_WITHIN, Posting, Role, Token, User
 from workflows.wording import joined, say
 
@@ -110,6 +111,10 @@ def person(request: Visit, username: str = "") -> HttpResponse:
     user = get_object_or_404(User, username=username) if username else None
     if user and (action := request.POST.get("action")):
         return _act(request, user, action)
+    if user and "revoke" in request.POST:
+        accounts.revoke_passkey(user, request.POST["revoke"], request.user, request.session.session_key)
+        messages.success(request, say("The passkey is revoked. What it has signed still stands."))
+        return redirect(request.path)
     data, postings = request.POST or None, list(user.postings.order_by("pk")) if user else []
     form = PersonForm(
         data, initial=vars(user) | {"user": username, "administrator": user.is_administrator} if user else {}
@@ -121,6 +126,7 @@ def person(request: Visit, username: str = "") -> HttpResponse:
     context["shown"] = user and digest(user.password)
     context["has_totp"] = user and TOTPDevice.objects.filter(user=user).exists()
     context["has_token"] = user and (Token.objects.filter(user=user).exists() or user.read_tokens.exists())
+    context["passkeys"] = user and user.has_passkey and passkeys.held(user.username)
     if all(each.is_valid() for each in [form, *posts]):
         given = [form.cleaned_data | each.cleaned_data for each in posts if each.cleaned_data["role"]]
         rows = [_row(each) for each in given or [form.cleaned_data]]

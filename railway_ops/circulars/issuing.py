@@ -5,7 +5,7 @@ from typing import Any
 
 from django import forms
 from django.contrib import messages
-from django.http import Http404, HttpResponse, HttpResponseBase
+from django.http import Http404, HttpResponse, HttpResponseBase, QueryDict
 from django.shortcuts import get_object_or_404, redirect, render
 
 from railway_ops.accounts.signing import SigningForm
@@ -39,6 +39,11 @@ class TermsForm(SigningForm):
         file = attachments.store(upload, pdf_too=True) if upload else attachments.noted(self.data.get("kept", ""), user)
         self.kept = attachments.note_of(file, user) if file else ""
         return asdict(file) if file else {}
+
+    def carried(self) -> QueryDict:
+        typed = super().carried()
+        typed["kept"] = self.kept
+        return typed
 
 
 class CircularForm(TermsForm):

@@ -68,7 +68,7 @@ def _verify(request: Visit, form: SigningForm, items: list[Item]) -> bool:
     if remarks := form.cleaned_data["remarks"]:
         steps += [gateway.Request(Inspection.KIND, "remark", {"text": remarks}, each.number) for each in waiting]
     try:
-        gateway.submit(request.actor.user, *steps, pin=request.POST.get("pin"))
+        gateway.submit(request.actor.user, *steps, pin=request.POST.get("pin"), passkey=form.passkey())
     except Refused as refusal:
         form.add_error(None, refusal.message)
     return not form.errors

@@ -21,7 +21,8 @@ from workflows import clock
 from workflows.engine import auditing
 from workflows.engine.history import entries_of
 from workflows.engine.models import Record
-from workflows.ledger import checking, trust
+from workflows.ledger import checking, passkeys, trust
+from workflows.ledger.models import Entry
 from workflows.ledger.writing import INSTALLATION, station_chain
 from workflows.staff.models import Role
 
@@ -32,6 +33,7 @@ class Packing:
     def __init__(self, archive: zipfile.ZipFile) -> None:
         self.archive = archive
         self.hashes: dict[str, str] = {}
+        self.about_passkeys: set[Entry] = set()
 
     def add(self, name: str, content: bytes) -> None:
         if name not in self.hashes:
@@ -45,10 +47,16 @@ class Packing:
         with default_storage.open(path) as file:
             self.add(name, file.read())
 
-    def add_record(self, record: Record) -> None:
-        name, entries = record.number.replace("/", "-"), entries_of(record.number)
+    def add_entries(self, name: str, entries: list[Entry]) -> None:
         signed = [{"body": entry.body, "signature": entry.signature} for entry in entries]
         self.add(f"ledger/{name}.json", json.dumps(signed, indent=1).encode())
+
+    def add_record(self, record: Record) -> None:
+        name, entries = record.number.replace("/", "-"), entries_of(record.number)
+        if faults := list(passkeys.faults_of(entries)):
+            raise BadFiles(*faults)
+        self.about_passkeys.update(passkeys.needed_for(entries))
+        self.add_entries(name, entries)
         issue(record.number, record.version)
         for form in Document.objects.filter(record=record, for_outsider=False).order_by("pk"):
             edition = f"v{form.version}" + (f".{form.extent}" if form.extent else "")
@@ -87,8 +95,10 @@ def pack(run: Run, stations: list[str], start: str, end: str, moment: str) -> No
             packing.add(name, file.getvalue())
         for record in run.counting(records, len(records)):
             packing.add_record(record)
-        for name, proof in witnessing.files_for(records, run.counting):
+        for name, proof in witnessing.files_for(records, run.counting, packing.about_passkeys):
             packing.add(name, proof)
+        if packing.about_passkeys:
+            packing.add_entries("passkeys", sorted(packing.about_passkeys, key=lambda entry: entry.seq))
         manifest = json.dumps(about | {"files": packing.hashes}, indent=1).encode()
         archive.writestr("manifest.json", manifest)
         archive.writestr("keys.json", json.dumps(trust.vouchers(trust.about_manifest(manifest)), indent=1))

@@ -15,7 +15,7 @@ from pyhanko.sign.validation.status import SignatureCoverageLevel
 from pyhanko_certvalidator import ValidationContext
 from pypdf import PdfReader
 
-from workflows.ledger import trust
+from workflows.ledger import personal, trust
 from workflows.ledger.trust import Trust
 
 LARGEST_MEMBER = 200 * 1024 * 1024
@@ -27,6 +27,7 @@ class Check:
         self.entries: dict[tuple[str, int], dict[str, Any]] = {}
         self.forms = 0
         self.about = ""
+        self.signers: list[str] = []
         # These libraries log a traceback for what is reported here as a fault.
         for name in ("pyhanko", "pyhanko_certvalidator", "pypdf"):
             logging.getLogger(name).setLevel(logging.CRITICAL)
@@ -36,7 +37,7 @@ class Check:
             is_pdf = file.read(5) == b"%PDF-"
         found = self._pdf(path.name, path.read_bytes()) if is_pdf else self._archive(path)
         try:
-            return [*found, *self._links()]
+            return [*found, *self._links(), *personal.check_file(self.entries, self.signers)]
         # Whatever a damaged or hostile file makes a parser raise, the answer is the same.
         except Exception as error:
             return [f"{path.name} is damaged, or is not an archive or a sealed PDF of ours ({type(error).__name__})."]

@@ -88,7 +88,7 @@ class Timeline:
             for line in filter(self._belongs, lines):
                 who = joined([line.entry["actor"]["name"], line.entry["actor"]["designation"]], ", ")
                 place = f"{line.entry['chain']} {line.entry['seq']}"
-                cells = [number, about, _told(line), who, say("Yes") if line.signed else "", place]
+                cells = [number, about, _told(line), who, _signed(line), place]
                 rows.append((line.at, line.recorded, cells))
         for each in self.refusals():
             words = f"REFUSED: {step_of(KINDS[each.kind], each.step).label}. {each.message} {each.source}".strip()
@@ -104,6 +104,10 @@ class Timeline:
     def _belongs(self, line: Line) -> bool:
         """No correction may hide an entry from an inquiry."""
         return any(self.start <= at < self.end for at in (line.at, line.first_at))
+
+
+def _signed(line: Line) -> str:
+    return say("Signed personally") if line.passkey else say("Yes") if line.signed else ""
 
 
 def _told(line: Line) -> str:

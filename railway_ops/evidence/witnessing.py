@@ -5,7 +5,7 @@ import json
 import zipfile
 from base64 import b64decode, b64encode
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from datetime import datetime
 from pathlib import Path
 from typing import Any
@@ -36,12 +36,15 @@ def has_stamps() -> bool:
     return Stamp.objects.exists()
 
 
-def files_for(records: list[Record], counting: Callable[..., Iterator[Any]]) -> Iterator[tuple[str, bytes]]:
-    """A file for each stamp that was the first to cover an entry of these records, or one attached to their forms."""
+def files_for(
+    records: list[Record], counting: Callable[..., Iterator[Any]], others: Iterable[Entry] = ()
+) -> Iterator[tuple[str, bytes]]:
+    """A file for each stamp that was the first to cover an entry of these records or their forms, or `others`."""
     if not has_stamps():
         return
     wanted: dict[int, dict[Head, list[int]]] = defaultdict(lambda: defaultdict(list))
-    places = sorted({place for record in counting(records, len(records)) for place in _places(record)})
+    theirs = {place for record in counting(records, len(records)) for place in _places(record)}
+    places = sorted(theirs | {(entry.chain, entry.seq) for entry in others})
     for chain, seq in counting(places, len(places)):
         if head := Head.objects.filter(chain=chain, seq__gte=seq).order_by("seq").first():
             wanted[head.stamp_id][head].append(seq)

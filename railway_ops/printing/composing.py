@@ -46,5 +46,8 @@ def _composed(entries: list[Entry], related: list[list[Entry]], outsider: bool, 
         "linked": record.get("linked", []),
     }
     family = [history(KINDS[each[0].content["changes"]["kind"]], each) for each in related]
+    told = [line for each in (lines, *([] if outsider else family)) for line in each]
+    context["by_passkey"] = any(line.entry.get("passkey_checked") for line in told)
+    context["passkeys"] = sorted({(line.entry["actor"]["name"], line.passkey) for line in told if line.passkey})
     context |= SITES[kind.KIND].print_context(record, lines, family)
     return render_to_string(f"printing/{kind.KIND}.html", context | more)

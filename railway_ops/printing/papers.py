@@ -23,6 +23,7 @@ def sealed(paper: Paper, token: str, asked_by: str) -> bytes:
     address = verify_address(token)
     context = {"paper": paper, "demo": settings.DEMO, "printed_at": clock.now(), "asked_by": asked_by}
     context |= {"address": address, "qr": qr_code(address)}
+    context["passkeys"] = sorted({(each.name, each.passkey) for each in paper.signatures if each.passkey})
     entries = list(filter(None, (each.entry() for each in paper.signatures)))
     if len(entries) < len(paper.signatures):
         raise CannotSeal("A signature on this paper differs from its entry in the ledger. Run verify.")

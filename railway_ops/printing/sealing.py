@@ -19,7 +19,7 @@ from pyhanko_certvalidator.registry import SimpleCertificateStore
 from railway_ops.printing import certificate
 from railway_ops.printing.typesetting import CannotSeal, typeset
 from railway_ops.witness.seals import stamped_if_prompt
-from workflows.ledger import trust
+from workflows.ledger import passkeys, trust
 from workflows.ledger.checking import is_genuine
 from workflows.ledger.models import Entry
 
@@ -38,6 +38,9 @@ def proof(entries: list[Entry]) -> dict[str, Any]:
     # A seal over altered words would launder them.
     if altered := next((entry for entry in entries if not is_genuine(entry)), None):
         raise CannotSeal(f"{altered} does not match its signature. Run verify.")
+    if fault := next(passkeys.faults_of(entries), None):
+        raise CannotSeal(f"{fault} Run verify.")
+    entries = [*entries, *passkeys.needed_for(entries)]
     keys = {"keys.json": trust.vouchers(trust.about_certificate(_signer().signing_cert.dump()))}
     signed = [{"body": entry.body, "signature": entry.signature} for entry in entries]
     return {"entries.json": signed} | keys if signed else keys

@@ -13,6 +13,7 @@ from django.http import HttpResponse, QueryDict
 from django.shortcuts import redirect, render
 from django.utils.http import url_has_allowed_host_and_scheme
 
+from railway_ops.accounts import personal_signing
 from railway_ops.files import attachments
 from railway_ops.records import controls, guests
 from railway_ops.records.naming import put_in_words
@@ -68,6 +69,7 @@ class StepPage:
     def key(self) -> str:
         """With the content in the key, a form that is changed and sent again is a new request."""
         sent = {name: values for name, values in self.typed.lists() if name not in UNKEYED}
+        sent = {name: values for name, values in sent.items() if not personal_signing.is_ours(name)}
         return json.dumps([self.request.path, sent], sort_keys=True) if sent.get("once") else ""
 
     @cached_property
@@ -103,7 +105,7 @@ class StepPage:
         if not self.posted or (unwarned and self.version_shown() == self.record.version):
             return self.show()
         try:
-            if self.looking:
+            if self.looking or personal_signing.goes_back(self.request):
                 self._files()
                 return self.show()
             reply = self.submit()
@@ -126,7 +128,10 @@ class StepPage:
         if self.times and not self.is_sure and (questions := self._doubts(user, requests)):
             raise InDoubt(*questions)
         host, seen = (self.request.actor, None) if self.guest else (None, (self.request.actor, self.situation))
-        return gateway.submit(user, *requests, pin=self.typed.get("pin"), key=self.key, host=host, seen=seen)
+        # A guest's passkey is on their phone, and they sign here for want of it.
+        passkey = None if self.guest else personal_signing.signing_of(self.request, self.typed)
+        pin = self.typed.get("pin")
+        return gateway.submit(user, *requests, pin=pin, key=self.key, host=host, seen=seen, passkey=passkey)
 
     def _doubts(self, user: str, requests: list[gateway.Request]) -> list[str]:
         try:

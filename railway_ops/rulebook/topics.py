@@ -31,6 +31,7 @@ PARTS = {
     "train-working.md#a-suspension": ("working",),
     "keys-and-counters.md#the-relay-rooms-key": ("keys",),
     "keys-and-counters.md#what-is-the-work": ("work",),
+    "passkeys.md": ("passkeys",),
     "phone.md": ("phone", "kept"),
     "phone.md#qr-labels": ("labels", "label"),
     "planned-work.md#the-weeks-programme": ("programme",),

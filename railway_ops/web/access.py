@@ -8,7 +8,7 @@ from urllib.parse import urlsplit
 from django.conf import settings
 from django.contrib.auth.views import redirect_to_login
 from django.contrib.sessions.backends.base import SessionBase
-from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
+from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase, QueryDict
 from django.shortcuts import redirect
 from django.urls import reverse
 from django.utils.cache import add_never_cache_headers
@@ -29,6 +29,8 @@ class Visit(HttpRequest):
     user: User
     actor: Actor
     situation: StoredSituation
+    # The form, if it has been sent to be signed with a passkey.
+    to_sign: QueryDict
 
 
 def signed_in(

@@ -11,7 +11,7 @@ from django.views import defaults
 
 from workflows.wording import say
 
-SECRETS = ("pin", "password", "csrf", "once", "version")
+SECRETS = ("pin", "passkey", "password", "csrf", "once", "version")
 
 
 def _worth_keeping(fields: Iterable[tuple[str, object]]) -> list[object]:

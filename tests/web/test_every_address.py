@@ -91,6 +91,8 @@ TABLE = {
     **dict.fromkeys(["/circulars", "/circulars?as=csv"], "esm officer esm_dnr officer_dnr"),
     **dict.fromkeys(["/circulars/at/RFJ", "/circulars/{circular}", "/circulars/{circular}/document"], "esm officer"),
     **dict.fromkeys(["{errand}", "{errand}/file"], "controller"),
+    "/sign-in/passkey": ANYONE,
+    "/account/passkeys": SIGNED_IN,
     "/unlock": "controller fault",
     **dict.fromkeys(["/manifest.webmanifest", "/service-worker.js", "/phone/kept"], ANYONE),
     **dict.fromkeys(["/phone", "/phone/facts"], SIGNED_IN),

@@ -21,6 +21,7 @@ from workflows.engine.refusals import NOT_FOUND, WRONG_PIN, WRONG_ROLE, WRONG_ST
 from workflows.engine.saving import save
 from workflows.engine.serializers import portraits
 from workflows.engine.situation import Situation
+from workflows.ledger.signing import Signing, Unsigned
 from workflows.ledger.writing import Pen, station_chain, writing
 from workflows.staff import pins
 from workflows.wording import say
@@ -49,13 +50,15 @@ def submit(
     key: str = "",
     host: Actor | None = None,
     seen: tuple[Actor, StoredSituation] | None = None,
+    passkey: Signing | None = None,
 ) -> Reply:
     """Take these steps under one PIN, all or none, and give the last one's record. Raises Refused.
 
     `key` makes a repeat harmless. `host` is the SM on whose screen the user is signing. `seen` is what a page has
-    just read: it serves for the first look, and all is read again under the lock.
+    just read: it serves for the first look, and all is read again under the lock. With `passkey` in place of the
+    PIN, it raises Unsigned until that has signed these very steps.
     """
-    passage = Passage(user, requests, pin, key, host, seen)
+    passage = Passage(user, requests, pin, key, host, seen, passkey)
     # What is written to a record is the same whichever language its writer reads in.
     with translation.override(None):
         return passage.run()
@@ -116,10 +119,11 @@ class Passage:
         key: str,
         host: Actor | None,
         seen: tuple[Actor, StoredSituation] | None = None,
+        passkey: Signing | None = None,
     ) -> None:
         self.user, self.requests, self.pin, self.host = user, requests, pin, host
         self.key = key and replays.digest(key)
-        self.seen = seen
+        self.seen, self.passkey = seen, passkey
         self.act: Act | None = None
         self.circumstances = {"on_screen_of": host.name} if host else {}
         # The statement is stored in English, and an inquiry should know if the signer read a translation.
@@ -129,14 +133,15 @@ class Passage:
     def run(self) -> Reply:
         try:
             first = self._admit(self.requests[0], *self.seen or self._look())
-            pin_checked = self._check_pin()
+            pin_checked = not self.passkey and self._check_pin()
             with transaction.atomic():
                 pen = Pen()
                 # With the duty's station locked too, an SM cannot act while being relieved.
                 pen.lock(map(station_chain, filter(None, [*first.record.stations, first.actor.on_duty_at])))
                 return self._carry_out(pen, pin_checked)
-        except IntegrityError:
+        except (IntegrityError, Unsigned):
             # The key is stored last and is unique, so a repeat that no rule refused fails there and is rolled back.
+            # One that a passkey signed fails sooner, since its signature is spent.
             if reply := self.replay():
                 return reply
             raise
@@ -210,7 +215,7 @@ class Passage:
     def _carry_out(self, pen: Pen, pin_checked: bool) -> Reply:
         # All that was read before the lock may have changed, so it is read and checked again.
         for acts in self.decide_each():
-            save(acts, pen, pin_checked, self.circumstances)
+            save(acts, pen, pin_checked, self.circumstances, self.passkey)
             pen.flush()
         pen.save()
         act = acts[0]

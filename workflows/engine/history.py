@@ -68,7 +68,12 @@ class Line:
 
     @property
     def signed(self) -> bool:
-        return bool(self.entry["pin_checked"])
+        return bool(self.entry["pin_checked"] or self.entry.get("passkey_checked"))
+
+    @property
+    def passkey(self) -> str:
+        """Its fingerprint, if the signature is personal."""
+        return str(self.entry.get("passkey", {}).get("key", ""))
 
 
 def entries_of(number: str) -> list[Entry]:

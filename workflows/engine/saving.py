@@ -1,6 +1,7 @@
 """Writing decided acts: the records, their holds, the entries, the advices and the work that follows."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import partial
 from typing import Any
 
 from workflows import clock, sql
@@ -8,7 +9,9 @@ from workflows.engine import advising, search, timing
 from workflows.engine.act import Act
 from workflows.engine.models import Advice, CorrectedTime, Cover, Hold, Sight
 from workflows.engine.procedure import Procedure
+from workflows.engine.reading import reading_of
 from workflows.ledger.models import Entry
+from workflows.ledger.signing import Signing
 from workflows.ledger.writing import Pen, station_chain
 from workflows.outbox import queue
 from workflows.outbox.models import Job
@@ -19,7 +22,9 @@ WATCHERS: list[Callable[[list[Act]], None]] = []
 SEQUELS: list[Callable[[Act], Iterable[Job]]] = []
 
 
-def save(acts: list[Act], pen: Pen, pin_checked: bool, circumstances: Mapping[str, Any]) -> None:
+def save(
+    acts: list[Act], pen: Pen, pin_checked: bool, circumstances: Mapping[str, Any], passkey: Signing | None = None
+) -> None:
     changed: dict[str, set[str]] = {}
     for act in acts:
         changed.setdefault(act.record.number, set()).update(act.changes)
@@ -41,7 +46,7 @@ def save(acts: list[Act], pen: Pen, pin_checked: bool, circumstances: Mapping[st
     entries: dict[Act, Entry] = {}
     for act in acts:
         cause = entries[act.caused_by] if act.caused_by else None
-        entries[act] = append(pen, act, cause, pin_checked, circumstances)
+        entries[act] = append(pen, act, cause, pin_checked, circumstances, passkey)
         for advice in act.advices:
             advice.record_id, advice.step, advice.sent_by = act.record.pk, act.step.name, act.actor.user
     sql.insert(Advice, (advice for act in acts for advice in act.advices))
@@ -101,12 +106,20 @@ def _replace(table: type[Sight | Cover | Hold], record: Procedure, rows: list[An
     table.objects.bulk_create(rows)
 
 
-def append(pen: Pen, act: Act, cause: Entry | None, pin_checked: bool, circumstances: Mapping[str, Any]) -> Entry:
+def append(
+    pen: Pen,
+    act: Act,
+    cause: Entry | None,
+    pin_checked: bool,
+    circumstances: Mapping[str, Any],
+    passkey: Signing | None = None,
+) -> Entry:
     actor = act.actor
     stated = {**act.stated, **circumstances}
     if act.step.statement and not cause:
         stated["statement"] = act.step.statement
-    return pen.append(
+    write = partial(passkey.append, pen, read=partial(reading_of, act)) if passkey else pen.append
+    return write(
         station_chain(act.record.station_id),
         act.record.number,
         step=act.step.name,

@@ -1,7 +1,7 @@
 """Appending to the ledger, in format 1 (see docs/architecture.md)."""
 
 import json
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import partial
 from typing import Any
@@ -38,6 +38,8 @@ class Pen:
         self._chains: dict[str, Chain] = {}
         self._entries: list[Entry] = []
         self._flushed = 0
+        # Each may raise, and so undo the whole transaction.
+        self.before_saving: list[Callable[[], None]] = []
 
     def lock(self, names: Iterable[str]) -> Mapping[str, Chain]:
         wanted = sorted(set(names) - set(self._chains))
@@ -79,12 +81,19 @@ class Pen:
         unsigned: dict[str, Any] = {"pin_checked": False, "stated": {}, "cause": None}
         self.append(chain, subject, step=step, actor=actor, at=now, recorded=now, changes=changes, **unsigned)
 
+    def last_stored(self, subject: str) -> Entry | None:
+        """The subject's latest entry from before this transaction."""
+        own = [entry.pk for entry in self._entries[: self._flushed]]
+        return Entry.objects.filter(subject=subject).exclude(pk__in=own).order_by("-pk").first()
+
     def flush(self) -> None:
         """Store the entries so far, so that the next step in this transaction can read them."""
         sql.insert(Entry, self._entries[self._flushed :])
         self._flushed = len(self._entries)
 
     def save(self) -> None:
+        for check in self.before_saving:
+            check()
         self.flush()
         # A release that met a later one's tables would leave out what it does not know of.
         is_newer, migrations = schema.unknown()

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from datetime import date
+from functools import partial
 from typing import Any
 
 from django.db import models
@@ -12,7 +13,9 @@ from workflows.engine.refusals import WRONG_PIN, Refused
 from workflows.engine.snapshots import plain
 from workflows.ledger.checking import is_genuine
 from workflows.ledger.models import Entry
+from workflows.ledger.signing import Signing
 from workflows.ledger.writing import Pen, division_chain
+from workflows.oversight.reading import reading_of
 from workflows.staff import pins
 from workflows.staff.models import Role
 
@@ -41,6 +44,9 @@ class Endorsement(models.Model):
     remarks = models.TextField(blank=True)
     details = models.JSONField(default=dict)
     at = models.DateTimeField()
+    passkey = models.CharField(
+        max_length=32, blank=True, db_default="", default="", help_text="Its fingerprint, if the signature is personal"
+    )
     chain = models.CharField(max_length=40)
     seq = models.PositiveBigIntegerField()
 
@@ -58,14 +64,19 @@ class Endorsement(models.Model):
 
 
 class Signer:
-    """Someone whose PIN has just been checked. Make one outside any transaction, so that a miss is kept."""
+    """Someone whose PIN has just been checked. Make one outside any transaction, so that a miss is kept.
 
-    def __init__(self, actor: Actor, role: Role, pin: object) -> None:
+    With `passkey` in place of the PIN, nothing is checked yet: the transaction in which they endorse raises Unsigned
+    unless that has signed.
+    """
+
+    def __init__(self, actor: Actor, role: Role, pin: object, passkey: Signing | None = None) -> None:
         try:
-            pins.check(actor.user, pin)
+            if not passkey:
+                pins.check(actor.user, pin)
         except pins.WrongPin as error:
             raise Refused(WRONG_PIN, error.args[0]) from None
-        self.actor, self.role = actor, role
+        self.actor, self.role, self.passkey = actor, role, passkey
 
     def endorse(self, pen: Pen, division: str, what: str, place: str, day: date, **more: Any) -> Endorsement:
         who = {
@@ -75,7 +86,9 @@ class Signer:
             "role": str(self.role),
         }
         row = Endorsement(what=str(what), place=place, day=day, at=clock.now(), **who, **more)
-        entry = pen.append(
+        row.passkey = self.passkey.fingerprint if self.passkey else ""
+        write = partial(self.passkey.append, pen, read=reading_of) if self.passkey else pen.append
+        entry = write(
             division_chain(division),
             str(row),
             step="endorse",
@@ -93,7 +106,7 @@ class Signer:
 
 
 def _columns(row: Endorsement) -> dict[str, Any]:
-    return {name: plain(getattr(row, name)) for name in COLUMNS}
+    return {name: plain(getattr(row, name)) for name in COLUMNS} | ({"passkey": row.passkey} if row.passkey else {})
 
 
 def faults() -> Iterator[str]:

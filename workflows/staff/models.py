@@ -41,6 +41,8 @@ class User(AbstractBaseUser):
     password_is_one_time = models.BooleanField(default=False)
     pin_hash = models.CharField(max_length=200, blank=True)
     pin_misses = models.PositiveSmallIntegerField(default=0)
+    # Null, since SQLite would remake the table for a default, and drop its trigger.
+    has_passkey = models.BooleanField(null=True, help_text="Spares pages a query. The passkeys are in the ledger")
 
     objects = UserManager()
 

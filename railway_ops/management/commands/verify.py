@@ -19,7 +19,7 @@ from railway_ops.witness.timing import Terms
 from workflows import keyring
 from workflows.engine import auditing
 from workflows.engine.models import Record
-from workflows.ledger import checking, trust
+from workflows.ledger import checking, passkeys, trust
 from workflows.ledger.models import Entry
 from workflows.oversight import endorsements, irregularities
 
@@ -42,7 +42,7 @@ class Command(BaseCommand):
             self._check_file(file, re.sub(r"[\s:-]", "", fingerprint).lower(), witness)
             return
         prepare()
-        checks = (checking, auditing, endorsements, irregularities, documents, attachments, terms)
+        checks = (checking, passkeys, auditing, endorsements, irregularities, documents, attachments, terms)
         if faults := list(chain.from_iterable(each.faults() for each in checks)):
             raise CommandError("\n".join(faults))
         witnessed = _passed(Audit(witness))
@@ -73,7 +73,7 @@ class Command(BaseCommand):
         self.stdout.write(
             f"{file.name} is genuine. Entries: {len(check.entries)}. Sealed PDFs: {check.forms}.{check.about}"
         )
-        for line in witnessed:
+        for line in [*check.signers, *witnessed]:
             self.stdout.write(line)
 
 
