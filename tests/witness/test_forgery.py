@@ -15,9 +15,10 @@ from railway_ops.printing.models import Document
 from railway_ops.witness import stamping, statements
 from railway_ops.witness.models import Head, Stamp
 from railway_ops.witness.statements import Tree
-from tests.cast import fail, later, officer, sm, sm_jhn, work
+from tests.cast import esm, fail, later, officer, seal, sm, sm_jhn, work
 from tests.ledger.test_tampering import unguarded
 from tests.office.history import fetched
+from tests.passkeys.phone import Phone
 from workflows import clock, keyring
 from workflows.ledger.models import Chain, Entry
 
@@ -240,3 +241,13 @@ def test_each_leaf_of_a_tree_has_a_path_to_its_root_that_serves_no_other(size):
 )
 def test_a_bad_option_is_named(words, answer):
     assert answer in verdict(*words)
+
+
+def test_a_passkey_revoked_after_its_form_was_sealed_is_witnessed_in_the_archive(night, tmp_path):
+    phone = Phone(esm).enrol()
+    phone.sign(f"{night.memo.page}/acknowledge")
+    seal(night.memo)
+    phone.browser.post("/account/passkeys", {"revoke": phone.fingerprint})
+    stamping.stamp()
+    said = night.verdict(file=night.archive(tmp_path / "honest.zip"))
+    assert ("Not yet witnessed: 0." in said, phone.fingerprint in said) == (True, True), said
