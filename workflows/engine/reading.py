@@ -15,7 +15,7 @@ def reading_of(act: Act, entry: Content) -> Iterator[tuple[object, object]]:
     record, actor = act.record, entry["actor"]
     # As the record's history will tell it, which for a correction needs the entry that it corrects.
     line = history(type(record), [*entries_of(record.number), Entry(body=json.dumps(entry))])[-1]
-    yield act.step.done, record.number
+    yield act.step.label, record.number
     yield record.TITLE, record.about
     yield from ((fact.label, fact.text) for fact in line.facts.values())
     yield say("When it happened"), clock.show(act.at) if stated_time(entry) else say("Now")
