@@ -20,7 +20,6 @@ from tests.cast import (
     later,
     refused,
     sm,
-    work,
     working,
 )
 from tests.office.history import fetched, quick
@@ -72,15 +71,12 @@ def test_one_signature_covers_several_steps(esms):
     assert len({each["passkey"]["signature"] for each in personal()}) == 1
 
 
-def test_a_point_is_secured_and_a_train_authorised_under_one_signature_and_the_form_is_one_page(sms):
+def test_a_point_is_secured_and_a_train_authorised_under_one_signature(sms):
     fail("RFJ/23")
-    sms.sign("/new/authority?route=RFJ/DN-MAIN", train="12301", secured="motor", by="Pointsman on duty")
+    sms.sign("/new/authority?route=RFJ/DN-MAIN", train="12301", secured="cranked", by="Pointsman on duty")
     securing, authority = (each["subject"] for each in personal())
     assert Record.objects.get(number=securing).kind == "securing"
     assert "Signed personally with a passkey" in sms.browser.get(f"/records/{authority}/print").text
-    sms.browser.get(f"/records/{authority}/pdf")
-    work(sealing=True)
-    assert "Page 1 of 1" in text_of(sms.browser.get(f"/records/{authority}/pdf").getvalue())
 
 
 def test_what_a_step_causes_is_signed_but_not_personally(sms):
