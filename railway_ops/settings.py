@@ -74,6 +74,14 @@ SECURE_HSTS_INCLUDE_SUBDOMAINS = True
 REQUIRE_TOTP = _services.switch("RAILWAY_OPS_REQUIRE_TOTP")
 OTP_TOTP_ISSUER = "Railway Ops"
 
+OIDC_ISSUER = _services.issuer("RAILWAY_OPS_OIDC_ISSUER")
+_services.needs("RAILWAY_OPS_OIDC_ISSUER", "RAILWAY_OPS_OIDC_CLIENT_ID", "RAILWAY_OPS_OIDC_CLIENT_SECRET")
+_services.needs("RAILWAY_OPS_OIDC_ISSUER", "RAILWAY_OPS_URL")
+OIDC_CLIENT_ID = _services.line("RAILWAY_OPS_OIDC_CLIENT_ID")
+OIDC_CLIENT_SECRET = _services.line("RAILWAY_OPS_OIDC_CLIENT_SECRET")
+OIDC_CLAIM = _services.line("RAILWAY_OPS_OIDC_CLAIM") or "email"
+OIDC_NAME = _services.line("RAILWAY_OPS_OIDC_NAME")
+
 # How long an SM's word that no train is in rear holds, for putting a signal's fuses back. Our own rule.
 CONFIRMATION_MINUTES = _given.number("RAILWAY_OPS_CONFIRMATION_MINUTES", default=5, most=24 * 60)
 

@@ -1,7 +1,7 @@
 from django.contrib.auth.views import LogoutView
 from django.urls import path, re_path, register_converter
 
-from railway_ops.accounts import passkey_views, unlocking
+from railway_ops.accounts import passkey_views, sign_on, unlocking
 from railway_ops.accounts import totp as second_step
 from railway_ops.accounts import views as account
 from railway_ops.accounts.phones import may_change_hands
@@ -70,6 +70,8 @@ urlpatterns = [
     path("account/passkeys", passkey_views.own_passkeys, name="passkeys"),
     path("sign-in/passkey", may_change_hands(passkey_views.sign_in), name="passkey-sign-in"),
     path("sign-in/code", second_step.totp, name="totp"),
+    path("sign-on", sign_on.begin, name="sign-on"),
+    path("sign-on/done", sign_on.finish, name="signed-on"),
     path("unlock", unlocking.unlock, name="unlock"),
     path("new/incidence", incidence, name="incidence"),
     path("new/<slug:kind>", step_views.new_record, name="new"),

@@ -10,6 +10,7 @@ from urllib.parse import urlsplit
 import dj_database_url
 import pyrage
 
+LOOPBACK = ("localhost", "127.0.0.1", "::1")
 ESCAPES = "In a user name or password, write # / ? @ [ ] and a space as %23 %2F %3F %40 %5B %5D and %20."
 
 
@@ -109,6 +110,19 @@ class Environment:
         if "@" in (url := self.url(name, "https", "http")):
             raise BadSetting(name, "is printed on every form, and must hold no user name or password.")
         return url.rstrip("/")
+
+    def issuer(self, name: str) -> str:
+        parts = urlsplit(url := self.url(name, "https", "http"))
+        if parts.scheme == "http" and parts.hostname not in LOOPBACK:
+            raise BadSetting(name, "must start with https://, since its answers say who may come in.")
+        if "@" in parts.netloc or parts.query:
+            raise BadSetting(name, "must hold no user name, password or query.")
+        return url.removesuffix("/.well-known/openid-configuration")
+
+    def needs(self, name: str, *others: str) -> None:
+        for other in others:
+            if self.line(name) and not self.line(other):
+                raise BadSetting(name, f"needs {other} to be set too.")
 
     def database(self, name: str) -> dict[str, Any]:
         url = self.url(name, "postgresql", "postgres", "pgsql", "sqlite", needs_host=False)

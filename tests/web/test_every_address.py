@@ -63,6 +63,7 @@ TABLE = {
     **dict.fromkeys(["/sign-in/demo", "/sign-in/code", "/metrics"], ""),
     **dict.fromkeys(["/drills", "POST /drills/point-failure"], ""),
     **dict.fromkeys(["/drills/point-failure/1", "/drills/point-failure/1/guide"], ""),
+    **dict.fromkeys(["/sign-on", "/sign-on/done"], ""),
     **dict.fromkeys(["/new/failure", "/new/incidence", "/paper", "/paper/failure"], "sm sm_gaya"),
     "/keys?station=RFJ": RFJ,
     "/work": "esm esm_dnr",
