@@ -222,6 +222,8 @@ AXES_SENSITIVE_PARAMETERS = ["username", "ip_address", "new_password", "new_pass
 AXES_LOCKOUT_TEMPLATE = "account/locked.html"
 # The first asks for locks by address. The second asks for the browsers' preload list, which an intranet cannot join.
 SILENCED_SYSTEM_CHECKS = ["axes.W006", "security.W021"]
+# These four ask for settings that follow from an https address. `check --deploy` asks for that address instead.
+SILENCED_SYSTEM_CHECKS += ["security.W004", "security.W008", "security.W010", "security.W016"]
 
 CONTENT_SECURITY_POLICY = {
     "DIRECTIVES": {

@@ -86,7 +86,7 @@ def test_a_token_is_kept_hashed_and_ends_when_revoked_or_its_holder_is_deactivat
 
 
 def test_behind_tls_djangos_own_checks_are_clean_and_no_two_installations_share_a_secret(tmp_path, settings):
-    installation = Installation(tmp_path / "data", RAILWAY_OPS_URL="https://ops.example.org")
+    installation = Installation(tmp_path / "data", services=False, RAILWAY_OPS_URL="https://localhost")
     assert "no issues" in installation.run("check", "--deploy", "--fail-level", "WARNING")
     assert (installation.folder / "keys/session.key").read_text() != str(settings.SECRET_KEY)
 

@@ -1,13 +1,31 @@
+from importlib import import_module
 from typing import Any
 
+from django.core.management import CommandError
 from django.core.management.commands import check
 
 from railway_ops.operations.installation import prepare
 
 
 class Command(check.Command):
+    help = "Check the project. With --deploy, try each thing that is set up, and say what is wrong with it."
+
     def handle(self, *args: Any, **options: Any) -> None:
-        # There is no default secret to check: the first command to run is what makes one.
-        if options["deploy"]:
+        if not options["deploy"]:
+            super().handle(*args, **options)
+            return
+        # Only now, since they load libraries that no other command needs.
+        trials = import_module("railway_ops.operations.trials")
+        try:
+            # There is no default secret to check: the first command to run is what makes one.
             prepare()
+        except CommandError as error:
+            self.stderr.write(f"{error}\nOnly what works without that is tried below.")
+            super().handle(*args, **options | {"tags": [trials.STANDALONE]})
+            raise CommandError("The installation cannot start, for the reason given first.") from None
+        asked = [each for each in trials.TRIALS if not options["tags"] or each.tag in options["tags"]]
+        for heading, applies in (("Trying", True), ("Not set up, or never started", False)):
+            if titles := [each.title for each in asked if bool(each.applies()) is applies]:
+                self.stdout.write(f"{heading}: {', '.join(titles)}.")
+        self.stdout.flush()
         super().handle(*args, **options)
