@@ -1,6 +1,5 @@
 """The Docker files against the code. No engine is used: docs/docker.md says how far they have been tried."""
 
-import re
 import tomllib
 from pathlib import Path
 
@@ -11,9 +10,8 @@ from django.core.management import load_command_class
 from railway_ops.operations.environment import Environment
 
 ROOT = Path(__file__).parents[1]
-SERVICES = yaml.safe_load(re.sub(r"\$\{RAILWAY_OPS_PORT:-(\d+)}", r"\1", (ROOT / "compose.yaml").read_text()))[
-    "services"
-]
+COMPOSE = (ROOT / "compose.yaml").read_text().replace("${RAILWAY_OPS_PORT:-8000}", "8000")
+SERVICES = yaml.safe_load(COMPOSE)["services"]
 
 
 def test_an_image_is_given_what_the_package_is_built_from_and_nothing_else():

@@ -87,7 +87,7 @@ def _claims(request: HttpRequest) -> dict[str, Any]:
     checked_at = claims.get("auth_time")
     if isinstance(checked_at, int | float) and checked_at < request.session[BEGUN]["at"] - LEEWAY:
         words = say("The sign-on did not ask who you are. Sign out of it and start again, or use your password.")
-        raise TurnedAway(words, "the provider ignored prompt=login, or its clock is behind")
+        raise TurnedAway(words, f"auth_time is {checked_at}: the provider ignored prompt=login, or its clock is behind")
     return claims
 
 

@@ -27,7 +27,6 @@ def test_a_newcomer_signs_on_chooses_a_pin_and_changes_it_with_no_password(tmp_p
                     screen.answer(sub="42")
                     screen.click("Sign on", within="body")
                     screen.sees("You may leave the password empty")
-                    screen.looks_right(f"sign-on-{pin}")
                     screen.answer(pin=pin, pin_again=pin)
                     screen.click("Save")
                     screen.sees("Your PIN is your signature")

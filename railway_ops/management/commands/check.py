@@ -23,9 +23,7 @@ class Command(check.Command):
             self.stderr.write(f"{error}\nOnly what works without that is tried below.")
             super().handle(*args, **options | {"tags": [trials.STANDALONE]})
             raise CommandError("The installation cannot start, for the reason given first.") from None
-        asked = [each for each in trials.TRIALS if not options["tags"] or each.tag in options["tags"]]
-        for heading, applies in (("Trying", True), ("Not set up, or never started", False)):
-            if titles := [each.title for each in asked if bool(each.applies()) is applies]:
-                self.stdout.write(f"{heading}: {', '.join(titles)}.")
-        self.stdout.flush()
+        if not options["tags"]:
+            self.stdout.write(trials.overview())
+            self.stdout.flush()
         super().handle(*args, **options)

@@ -4,6 +4,6 @@ An error is something that cannot work as it is set up. A warning is a risk, or 
 """
 
 from railway_ops.operations.trials import background, channels, site, storage
-from railway_ops.operations.trials.registry import STANDALONE, TRIALS
+from railway_ops.operations.trials.registry import STANDALONE, overview
 
-__all__ = ["STANDALONE", "TRIALS", "background", "channels", "site", "storage"]
+__all__ = ["STANDALONE", "background", "channels", "overview", "site", "storage"]

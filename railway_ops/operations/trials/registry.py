@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from django.core import checks
+from django.core.checks.registry import registry
 
 from railway_ops.web.reaching import why_not
 
@@ -42,6 +43,19 @@ def trial(
         return function
 
     return register
+
+
+def overview() -> str:
+    """So that silence about a thing is not taken for its being well, when it was never tried."""
+    tried = {each.title for each in TRIALS if each.applies()}
+    ours = {STANDALONE, checks.Tags.security, checks.Tags.async_support, *(each.tag for each in TRIALS)}
+    everyday = registry.tags_available()
+    lines = {
+        "Trying": tried,
+        "And these, if they are set up": registry.tags_available(deployment_checks=True) - everyday - ours,
+        "Not set up, or never started": {each.title for each in TRIALS} - tried,
+    }
+    return "\n".join(f"{heading}: {', '.join(sorted(names))}." for heading, names in lines.items() if names)
 
 
 def cause(error: Exception) -> str:

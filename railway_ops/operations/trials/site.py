@@ -22,7 +22,7 @@ def crosses_in_the_clear(url: str) -> bool:
     return urlsplit(url).scheme == "http" and urlsplit(url).hostname not in LOOPBACK
 
 
-@trial("Settings", "address", is_standalone=True)
+@trial("Address", "address", is_standalone=True)
 def address() -> Findings:
     """This stands for Django's four warnings about TLS, which name settings that follow from RAILWAY_OPS_URL."""
     if settings.DEMO:
@@ -56,7 +56,7 @@ def sign_on() -> Findings:
         yield Error(f"The provider at {settings.OIDC_ISSUER} cannot be used: {fault}.", hint, id="E001")
 
 
-@trial("Staff addresses", "sign_on", when=lambda: settings.OIDC_ISSUER and settings.OIDC_CLAIM == "email")
+@trial("Single sign-on", "sign_on", when=lambda: settings.OIDC_ISSUER and settings.OIDC_CLAIM == "email")
 def staff_addresses() -> Findings:
     holders = Counter(each.lower() for each in User.objects.exclude(email="").values_list("email", flat=True))
     if shared := sorted(address for address, count in holders.items() if count > 1):
