@@ -49,7 +49,8 @@ def claims_of(request: HttpRequest) -> dict[str, Any]:
             raise Fault("it gave no ID token")
         claims = dict(token["userinfo"])
         if settings.OIDC_CLAIM not in claims and "userinfo_endpoint" in client.server_metadata:
-            return dict(client.userinfo(token=token)) | claims
+            # Authlib has checked only the ID token's time, so no other is passed on.
+            return dict(client.userinfo(token=token)) | {"auth_time": None} | claims
         return claims
 
 

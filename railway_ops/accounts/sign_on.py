@@ -84,10 +84,10 @@ def _claims(request: HttpRequest) -> dict[str, Any]:
         raise TurnedAway(SPENT, "its state is old or unknown") from None
     except provider.Fault as fault:
         raise TurnedAway(DOWN, f"the provider cannot be used: {fault}") from None
-    checked_at = claims.get("auth_time")
-    if isinstance(checked_at, int | float) and checked_at < request.session[BEGUN]["at"] - LEEWAY:
+    # Some providers give no time, and Glewlwyd gives 0 for none.
+    if (checked_at := claims.get("auth_time")) and checked_at < request.session[BEGUN]["at"] - LEEWAY:
         words = say("The sign-on did not ask who you are. Sign out of it and start again, or use your password.")
-        raise TurnedAway(words, f"auth_time is {checked_at}: the provider ignored prompt=login, or its clock is behind")
+        raise TurnedAway(words, "the provider ignored prompt=login, or its clock is behind")
     return claims
 
 

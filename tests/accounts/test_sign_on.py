@@ -142,6 +142,9 @@ def test_a_provider_that_remembers_the_last_person_at_the_pc_lets_nobody_in(sign
     provider.otherwise = {"auth_time": int(time.time()) - 3600}
     assert "did not ask who you are" in sign_on().text
     assert who(client) is None
+    provider.otherwise = {"auth_time": 0}
+    sign_on()
+    assert who(client) == "sm"
 
 
 def test_a_phone_is_wiped_when_another_signs_on_and_not_when_a_sign_on_fails(sign_on, provider, client):
