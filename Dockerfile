@@ -13,7 +13,7 @@ RUN apt-get update \
  && apt-get install -y --no-install-recommends libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0 fonts-noto-core \
  && rm -rf /var/lib/apt/lists/*
 # A new volume takes the owner and mode of /data. The keys are made there at the first start.
-RUN useradd --uid 10001 --create-home railway-ops \
+RUN useradd --uid 10001 --user-group --create-home railway-ops \
  && install -d -o 10001 -m 700 /data
 COPY --from=build /opt/railway-ops /opt/railway-ops
 ENV PATH=/opt/railway-ops/bin:$PATH RAILWAY_OPS_DATA=/data PYTHONUNBUFFERED=1

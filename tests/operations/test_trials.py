@@ -91,6 +91,8 @@ def test_redis_beat_and_the_worker_are_told_apart(settings, tmp_path):
         with Connection(redis.url) as broker:
             broker.SimpleQueue("alerts").put("tick")
         assert "Start `work`." in said("worker")
+        with Connection(redis.url) as broker:
+            broker.default_channel.client.config_set("requirepass", "another")
         settings.REDIS_URL = redis.url.replace("//", "//:hush@")
         assert ("password" in said("redis"), "hush" in said("redis")) == (True, False)
     finally:

@@ -4,7 +4,7 @@ from importlib import import_module
 
 from django.conf import settings
 from django.core.checks import Error, Warning
-from kombu import Connection
+from kombu.connection import Connection
 from redis import AuthenticationError, RedisError, ResponseError
 
 from railway_ops.background import registry
@@ -38,7 +38,9 @@ def redis() -> Findings:
         yield Error("It wants a password, or has refused the one in REDIS_URL.", id="E001")
     except ResponseError as error:
         yield Error(f"It cannot be used: it answered “{error}”.", id="E002")
-    except (RedisError, OSError, ValueError) as error:
+    except ValueError:
+        yield Error("REDIS_URL must end with a database's number, as in redis://host:6379/0.", id="E003")
+    except (RedisError, OSError) as error:
         yield Error(f"It cannot be used: {cause(error)}.", hint, id="E002")
 
 
