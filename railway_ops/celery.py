@@ -4,6 +4,7 @@ Each queue has one task, `railway_ops.drain_QUEUE`, which beat sends every secon
 """
 
 import os
+import sys
 import threading
 from typing import Any
 
@@ -26,6 +27,8 @@ TASKS = {queue: f"railway_ops.drain_{queue}" for queue in jobs.QUEUES}
 
 app = Celery("railway_ops", broker=settings.REDIS_URL)
 app.conf.update(
+    # Celery would otherwise open a new connection to the database for every tick. Django's own checks renew them.
+    CELERY_DB_REUSE_MAX=sys.maxsize,
     beat_schedule={task: {"task": task, "schedule": 1.0, "options": {"queue": queue}} for queue, task in TASKS.items()},
     beat_scheduler="railway_ops.background.ticking:Ticker",
     broker_connection_max_retries=None,

@@ -98,6 +98,8 @@ def _settle_in() -> None:
     """Load every view now, and spare the collector from walking all that is loaded, again and again."""
     get_resolver().check()
     gc.freeze()
+    # Most of what a page makes is freed as it ends, so looking for garbage in the middle of one is wasted.
+    gc.set_threshold(20_000)
     # Each stream is an open file, and a process starts with leave for only 1,024.
     _, most = resource.getrlimit(resource.RLIMIT_NOFILE)
     if most != resource.RLIM_INFINITY:

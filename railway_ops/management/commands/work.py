@@ -1,4 +1,5 @@
 import gc
+import os
 import signal
 from argparse import ArgumentParser
 from contextlib import nullcontext
@@ -33,6 +34,7 @@ class Command(PreparedCommand):
             end_with(parent)
         # Keep the garbage collector out of the loaded libraries. Scanning them took a tenth of each PDF's time.
         gc.freeze()
+        gc.set_threshold(20_000)
         if not settings.REDIS_URL:
             for number in (signal.SIGTERM, signal.SIGINT):
                 signal.signal(number, lambda *_: worker.stop())
@@ -42,12 +44,18 @@ class Command(PreparedCommand):
         celeryd_init.disconnect(prepare)
         connection.close()
         # WeasyPrint needs processes. The other queues mostly wait on the network, and need only a thread each.
-        documents = partial(_celery, [DOCUMENTS, DEFAULT_QUEUE], f"--concurrency={processes}")
+        documents = partial(_documents, processes)
         if not (others := [name for name in queues if name != DOCUMENTS]):
             documents()
             return
         with alongside(documents) if DOCUMENTS in queues else nullcontext():
             _celery(others, "--pool=threads", f"--concurrency={len(others) + 1}", "--prefetch-multiplier=4")
+
+
+def _documents(processes: int) -> None:
+    # When the processors are busy, a form can wait a second and an alert cannot.
+    os.nice(9)
+    _celery([DOCUMENTS, DEFAULT_QUEUE], f"--concurrency={processes}")
 
 
 def _celery(queues: list[str], *options: str) -> None:
