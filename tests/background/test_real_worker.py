@@ -8,6 +8,7 @@ import sys
 import threading
 from contextlib import suppress
 
+import psycopg
 import pytest
 import redis
 from celery import Celery
@@ -111,3 +112,26 @@ def test_a_plain_celery_worker_does_the_work_at_a_tick_from_the_first_releases_b
         finally:
             process.terminate()
     assert process.returncode == 0
+
+
+@on_services
+def test_a_worker_keeps_its_connection_from_tick_to_tick(tmp_path, broker):
+    installation = Installation(tmp_path / "data")
+    installation.environment["REDIS_URL"] = broker.url
+    installation.start("worker", "work", "--queues", "documents", "--processes", "1")
+    others = "SELECT pid FROM pg_stat_activity WHERE datname = current_database() AND query LIKE '%workflows_job%'"
+    try:
+        with (
+            psycopg.connect(installation.environment["DATABASE_URL"], autocommit=True) as database,
+            Celery(broker=broker.url, set_as_current=False) as own,
+        ):
+
+            def connections_after_some_ticks():
+                for _ in range(5):
+                    own.send_task(TASKS["documents"], queue="documents")
+                eventually(lambda: not broker.llen("documents"))
+                return eventually(lambda: database.execute(f"{others} AND pid <> pg_backend_pid()").fetchall(), 10)
+
+            assert connections_after_some_ticks() == connections_after_some_ticks()
+    finally:
+        installation.kill("worker")

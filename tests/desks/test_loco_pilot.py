@@ -79,9 +79,9 @@ def test_nothing_tells_a_loco_pilot_the_status_of_gear_or_staffs_remarks(railway
 
     # The same search must find plenty in what staff are shown, or it proves nothing.
     assert len({word.lower() for word in map(str, TELLING.findall(sm.browser().get(form.page).text))}) >= 3
-    # A page names its own address for the language button, which tells the asker nothing.
+    # A page names its own address for the language button and for Help, which tells the asker nothing.
     seen = [
-        (name, re.sub(r'name="next" value="[^"]*"', "", text))
+        (name, re.sub(r'name="next" value="[^"]*"|"/help\?on=[^"]*"', "", text))
         for name, text in everything_that_a_pilot_can_ask_for(list(Record.objects.all()))
     ]
     assert sum(name == "form" and "12313" in text for name, text in seen) == 2
