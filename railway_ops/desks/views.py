@@ -10,6 +10,7 @@ from django.utils.translation import get_language
 
 from railway_ops.desks import board, cards, supervising
 from railway_ops.desks.attention import attention, cards_by_role, own_beat
+from railway_ops.desks.kept_rows import KeptRows
 from railway_ops.desks.phones import directory
 from railway_ops.desks.rows import crowding, rows_of
 from railway_ops.records import reach
@@ -27,7 +28,7 @@ from workflows.engine.situation import OUT_OF_SERVICE
 from workflows.network.diagrams.models import plan_of
 from workflows.network.models import SIGNALS, is_unlisted
 from workflows.network.yard import StoredYard, natural
-from workflows.staff.models import Role
+from workflows.staff.models import HEADQUARTERS, Role
 from workflows.wording import listed, say, sentence, some_of
 
 Context = dict[str, Any]
@@ -48,8 +49,10 @@ def desk(request: Visit) -> HttpResponse:
         return redirect("network") if request.user.is_administrator else render(request, "desks/no_posting.html")
     template, gather = DESKS[role]
     situation = request.situation
+    is_control_redraw = role in HEADQUARTERS and "HX-Request" in request.headers and request.GET.get("beat")
+    context: Context = {"role": role, "kept_rows": KeptRows(request, role, now) if is_control_redraw else None}
     found = cards_by_role(actor, situation)
-    context: Context = {"role": role, "beat": now.beat + own, "attention": attention(found.values())}
+    context |= {"beat": now.beat + own, "attention": attention(found.values())}
     if role in (Role.OFFICER, Role.MAINTAINER):
         context["overdue"] = [
             c for c in sorted(actor.stations(role)) if c in situation.yard.station(c).division.overdue_at
