@@ -150,7 +150,7 @@ TEMPLATES = [
                 "railway_ops.web.tags",
                 "railway_ops.records.tags",
                 "railway_ops.yards.tags",
-                "railway_ops.desks.kept_rows",
+                "railway_ops.desks.kept",
             ],
         },
     }
@@ -160,7 +160,7 @@ _in_memory = {"BACKEND": "django.core.cache.backends.locmem.LocMemCache"}
 CACHES = {
     "default": _in_memory | {"OPTIONS": {"MAX_ENTRIES": 2000}},
     "yards": _in_memory | {"LOCATION": "yards", "OPTIONS": {"MAX_ENTRIES": 200}},
-    "rows": _in_memory | {"LOCATION": "rows", "TIMEOUT": 60, "OPTIONS": {"MAX_ENTRIES": 5000}},
+    "rows": _in_memory | {"LOCATION": "rows", "OPTIONS": {"MAX_ENTRIES": 5000}},
 }
 FORM_RENDERER = "railway_ops.web.forms.Renderer"
 

@@ -8,6 +8,7 @@ from django.http import HttpResponse
 from django.shortcuts import render
 
 from railway_ops.desks import cards
+from railway_ops.desks.kept import Kept
 from railway_ops.desks.rows import rows_of
 from railway_ops.records.cards import Card
 from railway_ops.records.trains import trains_among
@@ -26,8 +27,11 @@ def own_beat(actor: Actor) -> int:
     return 1 + (Record.objects.filter(shown_to=actor.user).aggregate(sum=Sum("version"))["sum"] or 0)
 
 
-def cards_by_role(actor: Actor, situation: StoredSituation) -> dict[Role, list[Card]]:
-    return {role: cards.of_role(actor, role, situation) for role in actor.roles}
+def cards_by_role(actor: Actor, situation: StoredSituation, kept: Kept | None = None) -> dict[Role, list[Card]]:
+    return {
+        role: cards.of_role(actor, role, situation, kept if kept and kept.role == role else None)
+        for role in actor.roles
+    }
 
 
 def attention(found: Iterable[list[Card]]) -> dict[str, Any]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterator
 
+from railway_ops.desks.kept import Kept
 from railway_ops.records.cards import Card, card_for
 from railway_ops.web.kinds import BACKLOG, SITES, site_of
 from workflows.engine import queries
@@ -15,7 +16,7 @@ from workflows.staff.models import HEADQUARTERS, Role
 MOST_ADVICES = 50
 
 
-def of_role(actor: Actor, role: Role, situation: StoredSituation) -> list[Card]:
+def of_role(actor: Actor, role: Role, situation: StoredSituation, kept: Kept | None = None) -> list[Card]:
     """What is in force where this person holds this role, and what has been sent to them in it: oldest first."""
     stations = {actor.on_duty_at} - {""} if role == Role.STATION_MASTER else actor.stations(role)
     situation.survey(*stations)
@@ -28,9 +29,13 @@ def of_role(actor: Actor, role: Role, situation: StoredSituation) -> list[Card]:
     if role == Role.LOCO_PILOT:
         # They have no step by which to note an advice, so only their open records call for them.
         wanted = list(Record.objects.filter(shown_to=actor.user, ended_at=None).values_list("number", flat=True))
+    known = kept.cards() if kept else {}
+    situation.already_read(card.record for card in known.values())
     records = list(filter(actor.sees, situation.of_any_kind(wanted)))
     situation.yard.survey(*{station for record in records for station in record.stations})
-    found = {record.pk: card_for(record, actor, situation, role) for record in records}
+    found = {record.pk: known.get(record.number) or card_for(record, actor, situation, role) for record in records}
+    if kept:
+        kept.keep(found.values())
     for advice, _ in unread:
         if advice.record_id in found:
             found[advice.record_id].advices.append(advice)

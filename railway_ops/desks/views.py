@@ -10,7 +10,7 @@ from django.utils.translation import get_language
 
 from railway_ops.desks import board, cards, supervising
 from railway_ops.desks.attention import attention, cards_by_role, own_beat
-from railway_ops.desks.kept_rows import KeptRows
+from railway_ops.desks.kept import Kept
 from railway_ops.desks.phones import directory
 from railway_ops.desks.rows import crowding, rows_of
 from railway_ops.records import reach
@@ -50,9 +50,9 @@ def desk(request: Visit) -> HttpResponse:
     template, gather = DESKS[role]
     situation = request.situation
     is_control_redraw = role in HEADQUARTERS and "HX-Request" in request.headers and request.GET.get("beat")
-    context: Context = {"role": role, "kept_rows": KeptRows(request, role, now) if is_control_redraw else None}
-    found = cards_by_role(actor, situation)
-    context |= {"beat": now.beat + own, "attention": attention(found.values())}
+    kept = Kept(request, role, now) if is_control_redraw else None
+    found = cards_by_role(actor, situation, kept)
+    context: Context = {"role": role, "kept": kept, "beat": now.beat + own, "attention": attention(found.values())}
     if role in (Role.OFFICER, Role.MAINTAINER):
         context["overdue"] = [
             c for c in sorted(actor.stations(role)) if c in situation.yard.station(c).division.overdue_at

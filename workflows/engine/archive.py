@@ -125,6 +125,10 @@ class StoredSituation(Situation):
             self._records |= {record.number: record for record in self.archive.of_any_kind(unread)}
         return [self._records[number] for number in wanted if number in self._records]
 
+    def already_read(self, records: Iterable[Procedure]) -> None:
+        """For a page that knows these to be current, and takes no step."""
+        self._records |= {record.number: record for record in records}
+
     def is_supervised(self, station: str) -> bool:
         kept = cast(StoredYard, self.yard).shelf
         if "supervised" not in kept:
