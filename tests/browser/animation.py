@@ -1,16 +1,21 @@
 """`./run animation`: the README's moving picture, taken while a new demo's first drill is followed."""
 
 import io
+import os
 import sys
 import tempfile
 from itertools import groupby
 from pathlib import Path
 
+import django
 from PIL import Image
 
-from tests.browser.conftest import browsers
-from tests.browser.learner import SEALED, WINDOW, Learner
-from tests.servers import Installation
+os.environ["DJANGO_SETTINGS_MODULE"] = "tests.settings"
+django.setup()
+
+from tests.browser.conftest import browsers  # noqa: E402
+from tests.browser.learner import SEALED, WINDOW, Learner  # noqa: E402
+from tests.servers import Installation  # noqa: E402
 
 PICTURE = Path(__file__).parents[2] / "docs/images/point-failure.gif"
 LARGEST = 1_500_000
@@ -61,7 +66,8 @@ def save(frames, times):
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
-        with Installation(Path(scratch) / "data", services=False).serving("demo") as address:
+        installation = Installation(Path(scratch) / "data", services=False)
+        with installation.serving("demo") as address:
             frames, times = zip(*film(address), strict=True)
     save(frames, times)
     size = PICTURE.stat().st_size

@@ -7,7 +7,7 @@ from typing import TypeVar
 
 from railway_ops.demo.drills.ground import WORKED, Ground, Seat
 from railway_ops.records.cards import card_for
-from railway_ops.records.foresight import in_the_way
+from railway_ops.records.foresight import Prompt, in_the_way
 from railway_ops.web.links import path_to
 from workflows.engine.actor import Actor
 from workflows.engine.archive import actor_and_yard, stored_situation
@@ -57,7 +57,8 @@ class Night:
 
     def every(self, kind: type[Kind], gear: str = "") -> list[Kind]:
         found = kind._default_manager.filter(station__in=self.stations).exclude(state__in=CAME_TO_NOTHING)
-        return [each for each in found.order_by("pk") if not gear or gear in each.covers]
+        numbers = found.order_by("pk").values_list("number", "covers")
+        return [self.situation.record(kind, number) for number, covers in numbers if not gear or gear in covers]
 
     def latest(self, kind: type[Kind], gear: str = "") -> Kind | None:
         return next(reversed(self.every(kind, gear)), None)
@@ -110,7 +111,8 @@ class Drill:
         for record, seat in product(night.situation.of_any_kind([number]), seats):
             actor = night.actor(seat)
             for due in card_for(record, actor, night.situation).mine if actor.sees(record) else ():
-                if due.leads and not due.blocked and ((lead := due.leads[0]).step or lead.kind):
+                is_blocked = isinstance(due, Prompt) and due.blocked
+                if due.leads and not is_blocked and ((lead := due.leads[0]).step or lead.kind):
                     words = joined([say("That was not in the story, but there is a way back."), due.words])
                     return Turn(stage, seat, lead, words, page=path_to("record", number))
         return None
