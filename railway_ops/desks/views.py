@@ -85,11 +85,13 @@ def _station_master(actor: Actor, found: list[Card], situation: StoredSituation)
         stations = [(situation.yard.station(code), cards.on_duty(situation, code)) for code in posted]
         return context | {"stations": stations}
     contacts = directory(code, situation)
+    trains = trains_among(found, code)
     return context | {
         "station": situation.yard.station(code),
         "is_drawn": plan_of(code, cast(StoredYard, situation.yard).shelf) is not None,
         "crowding": crowding(context["for_you"] + context["with_others"]),
-        "trains": trains_among(found, code),
+        "trains": trains,
+        "a_train_calls": any(train.lead for train in trains),
         "under_trains": [panel for site in SITES.values() for panel in site.under_trains(code, situation)],
         "contacts": contacts,
         "posts": dict.fromkeys(each.post for each in contacts),

@@ -1,6 +1,7 @@
 """Taking over duty, on the site."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from django.core.exceptions import ValidationError
@@ -9,10 +10,10 @@ from railway_ops.records import controls
 from railway_ops.records.opening_page import OpeningPage
 from railway_ops.registers.columns import SM, Column, plain
 from railway_ops.web.access import Visit
-from railway_ops.web.kinds import STATION, KindSite, register
+from railway_ops.web.kinds import STATION, KindSite, register, site_of
 from workflows.engine import gateway
 from workflows.engine.groups import Group, is_on
-from workflows.engine.inputs import cause_of
+from workflows.engine.inputs import Option, cause_of
 from workflows.engine.refusals import Refused
 from workflows.network.models import Gear, GearKind
 from workflows.procedures.duty import Duty
@@ -46,6 +47,9 @@ class TakingOverPage(OpeningPage):
 
     def fields(self, errors: Mapping[str, list[str]], objecting: set[str]) -> list[controls.Control]:
         built = [control for control in super().fields(errors, objecting) if control.name != "readings"]
+        for control in built:
+            if control.name == "seen":
+                control.options = self._as_on_the_desk(control.options)
         lines = [
             {
                 "gear": counter.ref,
@@ -58,6 +62,16 @@ class TakingOverPage(OpeningPage):
         faults = errors.get("readings", [])
         boxes = controls.Control("readings", READINGS, "controls/readings.html", [], faults, False, lines=lines)
         return [*built, boxes] if lines else built
+
+    def _as_on_the_desk(self, options: list[Option]) -> list[Option]:
+        """Each item by what is the matter and how far it has got. Trains come first, since they do not wait."""
+        offered = {option.value: option for option in options}
+        records = self.situation.of_any_kind(offered)
+        told = []
+        for record in sorted(records, key=lambda record: not site_of(record).train(record)):
+            site, option = site_of(record), offered[record.number]
+            told.append(replace(option, label=joined([site.title(record), site.progress(record)], " · ")))
+        return told
 
     def _counters(self) -> list[tuple[Gear, str]]:
         """Each with its last reading, as a box would hold it."""

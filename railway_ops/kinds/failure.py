@@ -41,6 +41,7 @@ from workflows.procedures.failure import CLOSED, ISSUED, RECTIFIED, Cause, Depar
 from workflows.procedures.failure.history import gear_names
 from workflows.procedures.failure.terms import (
     ACKNOWLEDGED,
+    CANCELLED,
     CAUSES,
     DEPARTMENTS,
     STAGES,
@@ -246,6 +247,8 @@ class FailureSite(KindSite[Failure]):
     def incident_panels(self, story: Story) -> Iterator[Panel]:
         main = story.incident.main
         ((failures, tried),) = gone_before(story.actor, [main])
+        if main.state == CANCELLED and story.actor.on_duty_at == main.station_id:
+            yield Panel("lead", "kinds/right_gear.html")
         if tried:
             yield Panel("aside", "kinds/tried_aside.html", {"tried": tried})
         if past := [memo for memo in failures if memo.began_at < main.began_at]:

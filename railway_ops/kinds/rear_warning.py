@@ -2,7 +2,7 @@
 
 from railway_ops.registers.columns import SM, about, plain, signer
 from railway_ops.web.kinds import TRAINS, KindSite, register
-from workflows.procedures.rear_warning import RearWarning
+from workflows.procedures.rear_warning import ADVISED, WARNING, RearWarning
 from workflows.wording import say
 
 
@@ -22,9 +22,9 @@ class RearWarningSite(KindSite[RearWarning]):
     )
 
     def title(self, record: RearWarning) -> str:
-        return say(
-            "{about} at {station}: trains warned at {rear}",
-            about=record.about,
-            station=record.station_id,
-            rear=record.rear,
-        )
+        words = say("{about} at {station}: warning from {rear}")
+        if record.state == WARNING:
+            words = say("{about} at {station}: trains warned at {rear}")
+        elif record.state == ADVISED:
+            words = say("{about} at {station}: no train is warned at {rear} yet")
+        return words.given(about=record.about, station=record.station_id, rear=record.rear)

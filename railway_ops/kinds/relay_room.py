@@ -82,6 +82,10 @@ class RelayRoomSite(KindSite[RelayRoom]):
     def title(self, record: RelayRoom) -> str:
         return joined([record.about, record.state_words], ": ")
 
+    def progress(self, record: RelayRoom) -> str:
+        # Its title gives its state already.
+        return str(record.signed_by.get("open", ""))
+
     def tasks(self, record: RelayRoom) -> list[Task]:
         return Task.for_signers(record, say("Has the key"), record.issued_at) if record.state == KEY_OUT else []
 

@@ -1,6 +1,7 @@
 """Forms T/D 912, T/C 1425 and T/D 1425 on the site. Each step leads back to the picture of the section."""
 
 from collections.abc import Iterator, Mapping
+from datetime import datetime
 from typing import Any
 
 from django.http import HttpResponse
@@ -21,7 +22,7 @@ from workflows.engine.steps import Step
 from workflows.network.models import Station
 from workflows.network.yard import Yard
 from workflows.procedures.ticket import Ticket
-from workflows.procedures.ticket.terms import form_name
+from workflows.procedures.ticket.terms import ENTERED, form_name
 from workflows.procedures.written_authority.form import CANCELLED
 from workflows.wording import in_words, joined, say
 
@@ -105,6 +106,7 @@ class TicketSite(KindSite[Ticket]):
     }
     expected = ("train_manager",)
     carried = True
+    left_words = say("left at {time}")
     blank = "printing/blanks/ticket.html"
 
     def title(self, record: Ticket) -> str:
@@ -112,6 +114,14 @@ class TicketSite(KindSite[Ticket]):
 
     def train(self, record: Ticket) -> str:
         return record.train
+
+    def left_at(self, record: Ticket) -> datetime | None:
+        return record.entered_at
+
+    def progress(self, record: Ticket) -> str:
+        if record.state == ENTERED:
+            return say("In the section, towards {station}", station=record.towards)
+        return record.state_words
 
     def panels(self, shown: Shown) -> Iterator[Panel]:
         ticket, yard = shown.record, shown.situation.yard

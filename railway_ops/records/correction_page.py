@@ -85,5 +85,7 @@ class CorrectionPage(StepPage):
                     yield Correctable(line, field, each, [fact.text, *fact.corrections][-1])
                 elif field == "at":
                     yield Correctable(line, field, each, clock.show(line.at))
+                elif field in record.unasked(step):
+                    continue
                 elif field in line.step.keeps or (record.imported and line.step.opens and field in line.step.takes):
                     yield Correctable(line, field, each, say("(left empty)"))

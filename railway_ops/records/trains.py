@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property
 
+from django.utils.timezone import localtime
+
 from railway_ops.records.cards import Card
 from railway_ops.web.kinds import site_of
 from workflows.engine.refusals import Lead
@@ -25,6 +27,10 @@ class Train:
     @property
     def left_at(self) -> datetime | None:
         return site_of(self.card.record).left_at(self.card.record)
+
+    @property
+    def left_words(self) -> str:
+        return site_of(self.card.record).left_words.given(time=f"{localtime(self.left_at):%H:%M}")
 
     @cached_property
     def card(self) -> Card:

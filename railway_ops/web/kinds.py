@@ -18,7 +18,7 @@ from workflows.engine.situation import Holding, P
 from workflows.engine.steps import Step
 from workflows.network.yard import Yard
 from workflows.staff.models import Role
-from workflows.wording import joined, say
+from workflows.wording import Words, joined, say
 
 if TYPE_CHECKING:
     from railway_ops.records.cards import Card
@@ -117,6 +117,8 @@ class KindSite(Generic[P]):
     morning_table: ClassVar[str] = ""
     # A Loco Pilot carries it, so it is on their desk, and prints without waiting for its seal.
     carried: ClassVar[bool] = False
+    # What a desk says of its train, once `left_at` gives a time.
+    left_words: ClassVar[Words] = say("passed at {time}")
     # The template of one numbered blank, for an outage.
     blank: ClassVar[str] = ""
 

@@ -20,9 +20,16 @@ class MayBeUnlisted(Procedure):
     class Meta:
         abstract = True
 
+    @property
+    def was_all_listed(self) -> bool:
+        return not (self.listed_as or any(map(is_unlisted, self.covers)))
+
+    def unasked(self, step: str) -> tuple[str, ...]:
+        return ("gear_text",) if self.pk and self.was_all_listed else ()
+
     def after_correction(self, entry: Happening, field: str, act: Act) -> None:
         if field == "gear_text":
-            if not (self.listed_as or any(map(is_unlisted, self.covers))):
+            if self.was_all_listed:
                 raise Refused.invalid(field=say("All of this record's gear is on the list."))
             refs = act.story()[0].changes["covers"] if self.listed_as else self.covers
             self.gear_text = act["value"]

@@ -211,7 +211,11 @@ class Disconnection(MayBeUnlisted, TimeAllowed, MayBePutOff):
     def reconnect(self, act: Act) -> None:
         act.advise_other_end(say("Reconnected and tested."))
 
-    @step([*IN_HAND, OFFERED], done="Some gear moved to a new notice", takes={"gear": GearList("Gear that stays")})
+    @step(
+        [*IN_HAND, OFFERED],
+        done="Some gear moved to a new notice",
+        takes={"gear": GearList("Gear left on this record")},
+    )
     def narrow(self, act: Act) -> None:
         hold_only(self, [ref for ref in self.covers if placing.as_stated(ref) in act["gear"]], self, act)
         self.linked = [act["rest"], *self.linked]

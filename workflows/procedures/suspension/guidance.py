@@ -49,6 +49,12 @@ def _working(suspension: "Suspension", situation: Situation) -> Iterator[Due]:
     elif held := line.trains(situation, Held.TICKET) or line.held(situation, Held.DISCONNECTED):
         words = say("The gear is certified. Normal working can be resumed after {numbers}.", numbers=numbers(held))
         yield suspension.waiting(STATION_MASTER, words, held[0].number)
+    elif held := line.defects_that_suspend(situation):
+        words = say(
+            "The gear is certified. See {numbers} closed before you resume, or the line must be suspended again.",
+            numbers=numbers(held),
+        )
+        yield suspension.owed(STATION_MASTER, words, "offer_resumption")
     else:
         yield suspension.owed(STATION_MASTER, say("The gear is certified, and no train is out."), "offer_resumption")
 
