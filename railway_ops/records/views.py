@@ -9,6 +9,7 @@ from railway_ops.printing import documents
 from railway_ops.printing.composing import compose
 from railway_ops.records import reach
 from railway_ops.records.cards import card_for
+from railway_ops.records.foresight import Prompt
 from railway_ops.records.incidents import first_claim, precedence
 from railway_ops.records.naming import put_in_words
 from railway_ops.records.offers import further_offers, guest_leads
@@ -29,9 +30,10 @@ def record_page(request: Visit, number: str) -> HttpResponse:
     actor, situation = request.actor, request.situation
     now = look([number.partition("/")[0]], actor.user)
     record = find(request, number)
+    if outsider := is_outsider(actor, record):
+        now = now._replace(beat=_own_beat(record, actor, situation))
     if answer := nothing_new(request, now):
         return answer
-    outsider = is_outsider(actor, record)
     family = [] if outsider else site_of(record).family(record)
     related = _related(record, family, actor, situation)
     card = card_for(record, actor, situation)
@@ -66,6 +68,12 @@ def record_page(request: Visit, number: str) -> HttpResponse:
         }
         context |= reach.troubles(advices, actor, situation)
     return render(request, "records/record.html", context)
+
+
+def _own_beat(record: Procedure, actor: Actor, situation: StoredSituation) -> int:
+    """The station's beat would tell a Loco Pilot when it is busy. This moves only with what their page shows."""
+    is_held_back = any(isinstance(due, Prompt) and due.blocked for due in card_for(record, actor, situation).mine)
+    return 2 * record.version + is_held_back
 
 
 def _related(record: Procedure, family: list[Record], actor: Actor, situation: StoredSituation) -> list[Procedure]:

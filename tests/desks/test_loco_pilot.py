@@ -86,3 +86,17 @@ def test_nothing_tells_a_loco_pilot_the_status_of_gear_or_staffs_remarks(railway
     ]
     assert sum(name == "form" and "12313" in text for name, text in seen) == 2
     assert [(name, match[0]) for name, text in seen if (match := TELLING.search(text))] == []
+
+
+def test_a_loco_pilots_page_moves_with_their_own_record_and_not_with_the_station(railway):
+    fail()
+    form, browser = authorise(loco_pilot="pilot"), pilot.browser()
+
+    def asks():
+        return re.search(rf'hx-get="({form.page}\?beat=\d+)"', browser.get(form.page).text)[1]
+
+    first = asks()
+    sm.take(fail("RFJ/S7"), "remark", text="A busy night")
+    assert (asks(), browser.get(first, headers={"HX-Request": "true"}).status_code) == (first, 204)
+    sm.take(form, "cancel", reason="Line changed")
+    assert browser.get(first, headers={"HX-Request": "true"}).status_code == 200
