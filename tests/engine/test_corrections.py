@@ -111,6 +111,12 @@ def test_a_cause_that_needed_a_disconnection_is_flagged():
     assert (memo.flags, correct(esm, memo, "rectify", "cause", "cable").flags) == ([], ["no-disconnection"])
 
 
+@pytest.mark.parametrize(("gear", "flags"), [("RFJ/S1", []), ("RFJ/23", ["no-disconnection"])])
+def test_a_cause_that_needed_none_withdraws_the_flag_but_never_for_a_point(gear, flags):
+    memo = rectify(acknowledged(gear, symptom="damaged" if flags else "other"))
+    assert (memo.flags, correct(esm, memo, "rectify", "cause", "fuse").flags) == (["no-disconnection"], flags)
+
+
 def test_the_heading_follows_the_name_of_unlisted_gear_on_both_halves():
     notice = allowed("RFJ/?", gear_text="Shunt signl")
     offered = offer(notice)

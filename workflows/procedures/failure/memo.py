@@ -20,7 +20,8 @@ from workflows.engine.refusals import Lead, Refused
 from workflows.engine.rules import OURS
 from workflows.engine.situation import Claim, Situation
 from workflows.engine.steps import step
-from workflows.engine.timing import Happening
+from workflows.engine.timing import CORRECT, Happening
+from workflows.network.models import GearKind
 from workflows.procedures import disconnection, leaving_out, paper
 from workflows.procedures.failure import escalations, rules
 from workflows.procedures.failure.fields import EXCEPT, REASON, SYMPTOM
@@ -395,6 +396,10 @@ class Failure(MayBeUnlisted, GateWorking, FinishedElsewhere):
         act.link(memo.number)
         return memo.number
 
+    @step(ANY_STATE, done="By the cause now given, it needed no disconnection")
+    def withdraw_no_disconnection(self, act: Act) -> None:
+        act.withdraw_flag(Flag.NO_DISCONNECTION)
+
     def locate(self, act: Act) -> None:
         gear, also = act["gear"], act["also"] or []
         placing.check_unlisted(act, list({gear, *also}))
@@ -447,6 +452,9 @@ class Failure(MayBeUnlisted, GateWorking, FinishedElsewhere):
         super().follow_up(act)
         if self.moved and not act.step.in_table:
             pass_on_attendance(self, act)
+        is_corrected = act.step.name == CORRECT and (act["step"], act["field"]) == ("rectify", "cause")
+        if is_corrected and Flag.NO_DISCONNECTION in self.flags and self._needed_no_disconnection(act):
+            act.cause(self, "withdraw_no_disconnection")
 
     def if_in_error(self, situation: Situation) -> Due | None:
         if self.imported and self.state_allows(self.steps["void"]):
@@ -485,6 +493,12 @@ class Failure(MayBeUnlisted, GateWorking, FinishedElsewhere):
     def _mind_no_disconnection(self, act: Act) -> None:
         if self.never_disconnected(act.situation, self.covers) and self.cause not in (Cause.FUSE, Cause.LAMP):
             act.flag(Flag.NO_DISCONNECTION)
+
+    def _needed_no_disconnection(self, act: Act) -> bool:
+        """Each repair made without one was of a fuse or a lamp. That never excuses a point."""
+        causes = {each.stated["cause"] for each in act.story() if each.stated.get("no_disconnection_because")}
+        has_a_point = any(act.yard.is_a(ref, GearKind.POINT) for ref in self.covers)
+        return causes <= {Cause.FUSE, Cause.LAMP} and not has_a_point
 
     def _mind_symptom(self, symptom: str, act: Act) -> None:
         if symptom == Symptom.STUCK_OFF:
