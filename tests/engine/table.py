@@ -108,6 +108,7 @@ STEPS = {
     "waiting-train": EVERY_RECORD
     | {
         "leave": ("sm", "waiting"),
+        "leave_on_authority": ("sm", "waiting"),
         "confirm": ("sm", "passed"),
         "give_minutes": ("sm", "passed"),
         "cancel": ("sm", "waiting authorised passed"),

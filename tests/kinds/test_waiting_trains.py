@@ -18,7 +18,7 @@ from tests.cast import (
     sm,
     sm_jhn,
 )
-from tests.train_working import ask_line, grant, issue, suspend
+from tests.train_working import arrive, ask_line, grant, issue, send, suspend
 
 pytestmark = pytest.mark.usefixtures("railway")
 
@@ -161,3 +161,51 @@ def test_a_detention_is_not_doubled_by_a_train_typed_in_other_letters():
     sm.take(fail(), "detention", train="boxn-221", minutes=12)
     with refused("already-open", "already has a detention"):
         sm.take(sm.take(stands("BOXN-221", at=ago(12)), "leave"), "confirm")
+
+
+def gone(**more):
+    return sm.take(authorise(at=ago(15), **more), "train_passed", at=ago(10))
+
+
+def test_a_train_listed_late_takes_up_the_authority_on_which_it_passed_and_follows_its_time():
+    memo, form = acknowledged(at=ago(28)), gone()
+    sm.take(rectify(memo), "close", tested=True)
+    train = stands(at=ago(25))
+    assert (train.state, train.authorised_under, train.held_by) == ("passed", form.number, memo.number)
+    correct(sm, form, "train_passed", "at", ago(5))
+    correct(sm, train, "open", "at", ago(22))
+    assert sm.take(train, "confirm").minutes == 17
+
+
+def test_one_listed_with_no_time_left_on_its_authority_and_the_next_sm_can_say_so():
+    memo, form, train = fail(at=ago(28)), gone(), stands()
+    relief.take_over()
+    assert f"{train.page}/leave_on_authority" in relief.browser().get(train.page).text
+    train = relief.take(train, "leave_on_authority", detained=12)
+    assert (train.state, train.authorised_under, train.passed_at) == ("done", form.number, form.passed_at)
+    assert memo.now.detentions == [{"train": "12301", "minutes": 12}]
+
+
+def test_it_takes_up_an_ended_authority_once_a_time_or_a_number_is_corrected():
+    fail(at=ago(28))
+    form, train = gone(), stands()
+    assert correct(sm, train, "open", "at", ago(25)).authorised_under == form.number
+    form, train = gone(train="13090"), stands("13009", at=ago(25))
+    correct(sm, form, "open", "train", "13009")
+    assert (train.now.state, train.now.authorised_under) == ("passed", form.number)
+
+
+def test_a_train_listed_after_it_entered_on_a_ticket_takes_that_up():
+    suspend()
+    ticket = send(train="13305")
+    assert stands("13305", "RFJ/UP-OUT", at=ago(11)).authorised_under == ticket.number
+    ticket = arrive(ticket)
+    assert stands("13305", "RFJ/UP-OUT", at=ago(11)).authorised_under == ticket.number
+
+
+def test_no_train_is_said_to_have_left_on_a_cancelled_authority_or_on_another_trains():
+    fail(at=ago(28))
+    gone(train="13009")
+    sm.take(authorise(), "cancel", reason="Line changed")
+    with refused("authorise-first", "12301"):
+        sm.take(stands(at=ago(25)), "leave_on_authority")

@@ -2,9 +2,11 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from datetime import datetime, timedelta
 from typing import Any
 
 from django.db import models
+from django_fsm import ANY_STATE
 
 from workflows import clock
 from workflows.engine.act import Act
@@ -36,6 +38,9 @@ PASSED, DONE, CANCELLED = "passed", "done", "cancelled"
 # A detention is counted once: against a failure, before the work or the check that goes with it.
 BLAMED_FIRST = (Held.DEFECTIVE, Held.DISCONNECTED, Held.SUSPECT)
 FORMS = (Authority, AdvanceAuthority, Ticket)
+# A train's number comes round again each day, so an older form is taken to be another journey's.
+SAME_JOURNEY = timedelta(hours=12)
+DETAINED = {"detained": Minutes("Minutes detained", optional=True, hint="Leave it empty to enter no detention.")}
 
 
 def is_held_up(situation: Situation, route: Route) -> bool:
@@ -67,6 +72,15 @@ def not_entered_yet(train: "WaitingTrain", act: Act) -> Objection | None:
     if any(train.is_train(each["train"]) for each in _record(act.situation, train.held_by).detentions):
         message = say("{number} already has a detention of {train}.", number=train.held_by, train=train.train)
         return Objection(message, train.lead("give_minutes"))
+    return None
+
+
+@rule("authorise-first", id="waiting_train.had_an_authority", on_input=True)
+def had_an_authority(train: "WaitingTrain", act: Act) -> Objection | None:
+    """A train is said to have left on its authority only if one for that signal shows that it passed."""
+    if train.left_on(act.situation, train.began_at - SAME_JOURNEY) is None:
+        message = say("No authority shows that train {train} has passed this signal.", train=train.train)
+        return Objection(message, Lead.to(train.number))
     return None
 
 
@@ -107,12 +121,7 @@ class WaitingTrain(Procedure):
 
     @step(WAITING, to=AUTHORISED, done="Train authorised", takes={"under": Text("Authority")})
     def authorise(self, act: Act) -> None:
-        form = _record(act.situation, act["under"])
-        self.authorised_under = form.number
-        act.link(form.number)
-        if isinstance(form, OverOneRoute):
-            # The SM may have sent it to another line than was listed.
-            self.route, self.covers, self.about = form.route, list(form.covers), form.about
+        self._take_up(act, _record(act.situation, act["under"]))
         self._find_cause(act)
 
     @step(AUTHORISED, to=WAITING, done="No longer authorised")
@@ -122,6 +131,32 @@ class WaitingTrain(Procedure):
     @step(AUTHORISED, to=(PASSED, DONE), done="Train passed", stamps="passed_at")
     def follow_authority(self, act: Act) -> str:
         return self._gone(act)
+
+    @step(WAITING, to=(PASSED, DONE), done="It had passed on its authority", takes={"under": Text("Authority")})
+    def catch_up(self, act: Act) -> str:
+        self._take_up_used(act, _record(act.situation, act["under"]))
+        return PASSED if self.held_by else DONE
+
+    @step(ANY_STATE, done="Its time of passing follows a correction")
+    def follow_passing(self, act: Act) -> None:
+        self.passed_at = _left_at(_record(act.situation, self.authorised_under))
+
+    @step(
+        WAITING,
+        to=DONE,
+        by=STATION_MASTER,
+        label="It left on its authority",
+        done="Left on its authority",
+        cites=OURS,
+        takes=DETAINED,
+        rules=[had_an_authority],
+    )
+    def leave_on_authority(self, act: Act) -> None:
+        # It was listed only after it had gone, so its own times cannot give the minutes.
+        form = self.left_on(act.situation, self.began_at - SAME_JOURNEY)
+        assert form is not None
+        self._take_up_used(act, form)
+        self._enter(act, act["detained"] or 0)
 
     @step(
         WAITING,
@@ -154,7 +189,7 @@ class WaitingTrain(Procedure):
         label="Give other minutes",
         done="Detention given",
         cites=OURS,
-        takes={"detained": Minutes("Minutes detained", optional=True, hint="Leave it empty to enter no detention.")},
+        takes=DETAINED,
     )
     def give_minutes(self, act: Act) -> None:
         self._enter(act, act["detained"] or 0)
@@ -177,6 +212,23 @@ class WaitingTrain(Procedure):
         for form in (_record(act.situation, each.number) for each in held if KINDS[each.kind] in FORMS):
             if self.waits_for(form, act.situation):
                 act.cause(self, "authorise", under=form.number)
+        if not act.changes.keys().isdisjoint(["train", "began_at"]):
+            self.catch_up_if_gone(act)
+
+    def catch_up_if_gone(self, act: Act) -> None:
+        is_backdated = self.began_at < act.now.replace(microsecond=0)
+        if self.state == WAITING and is_backdated and (form := self.left_on(act.situation, self.began_at, act.record)):
+            act.cause(self, "catch_up", at=_left_at(form), under=form.number)
+
+    def left_on(self, situation: Situation, since: datetime, *unsaved: Procedure) -> Procedure | None:
+        """The form on which this train last passed its signal, if that was after this time."""
+        # A ticket stays open while its train is in the section.
+        numbers = [each.number for each in situation.at(self.station_id, Held.OPEN) if each.kind == Ticket.KIND]
+        forms = [*unsaved, *situation.records(Ticket, numbers)]
+        for kind in FORMS:
+            forms += situation.records(kind, situation.archive.finished_since(kind.KIND, self.station_id, since))
+        left = {at: form for form in forms if (at := _left_at(form)) and at > since and self._is_for(form, situation)}
+        return left[max(left)] if left else None
 
     @property
     def stood(self) -> int:
@@ -187,8 +239,11 @@ class WaitingTrain(Procedure):
         return self.train.casefold() == train.casefold()
 
     def waits_for(self, form: Procedure, situation: Situation) -> bool:
+        return self.state == WAITING and form.state in authority.OPEN and self._is_for(form, situation)
+
+    def _is_for(self, form: Procedure, situation: Situation) -> bool:
         """Whether this form takes this train past the signal at which it stands, and not past some later one."""
-        if self.state != WAITING or form.station_id != self.station_id or form.state not in authority.OPEN:
+        if form.station_id != self.station_id:
             return False
         if isinstance(form, Ticket):
             route = situation.yard.route(self.route)
@@ -228,6 +283,24 @@ class WaitingTrain(Procedure):
         is_begun = kind_of(lead.number) in FORMS
         return Due(STATION_MASTER, words, (lead, self.lead("leave"), self.lead("cancel")), waits=is_begun)
 
+    def _take_up(self, act: Act, form: Procedure) -> None:
+        self.authorised_under = form.number
+        act.link(form.number)
+        if isinstance(form, OverOneRoute):
+            # The SM may have sent it to another line than was listed.
+            self.route, self.covers, self.about = form.route, list(form.covers), form.about
+
+    def _take_up_used(self, act: Act, form: Procedure) -> None:
+        """The gear may be back in service by now, so the form is asked what held the train up."""
+        self._take_up(act, form)
+        self.passed_at = _left_at(form)
+        named = list(form.linked)
+        if isinstance(form, Ticket) and form.suspension_id:
+            named += _record(act.situation, form.suspension_id).linked
+        failures = (number for number in named if kind_of(number) is KINDS["failure"])
+        others = (number for number in named if (kind := kind_of(number)) and kind.DETAINS)
+        self.held_by = next(failures, "") or next(others, self.held_by)
+
     def _find_cause(self, act: Act) -> None:
         """Note which record holds the train up. If the gear is back in service, keep the one noted before."""
         yard, route = act.yard, act.yard.route(self.route)
@@ -247,7 +320,7 @@ class WaitingTrain(Procedure):
 
     def _enter(self, act: Act, minutes: int) -> None:
         self.minutes = minutes
-        if minutes:
+        if minutes and self.held_by:
             act.cause(_record(act.situation, self.held_by), "detention", train=self.train, minutes=minutes)
 
 
@@ -255,6 +328,12 @@ def _record(situation: Situation, number: str) -> Procedure:
     kind = kind_of(number)
     assert kind is not None
     return situation.record(kind, number)
+
+
+def _left_at(form: Procedure) -> datetime | None:
+    if isinstance(form, Ticket):
+        return form.entered_at
+    return form.passed_at if isinstance(form, OverOneRoute) else None
 
 
 def trains_at(situation: Situation, station: str) -> list[WaitingTrain]:
@@ -288,6 +367,23 @@ def follow_a_corrected_train(act: Act) -> None:
             if train.authorised_under == form.number:
                 act.cause(train, "lose_authority")
         take_authority(act)
+
+
+@follows(Authority, SAME_STATE)
+@follows(AdvanceAuthority, SAME_STATE)
+@follows(Ticket, SAME_STATE)
+def follow_a_corrected_passing(act: Act) -> None:
+    """For a train that was listed only after it had passed, whose time no step of the form gave it."""
+    form, situation, left_at = act.record, act.situation, _left_at(act.record)
+    if left_at is None or act.changes.keys().isdisjoint(["train", "passed_at", "entered_at"]):
+        return
+    listed = [each.number for each in situation.at(form.station_id, Held.OPEN) if each.kind == WaitingTrain.KIND]
+    listed += situation.archive.finished_since(WaitingTrain.KIND, form.station_id, form.began_at)
+    for train in situation.records(WaitingTrain, listed):
+        if train.authorised_under != form.number:
+            train.catch_up_if_gone(act)
+        elif train.state in (PASSED, DONE) and train.passed_at not in (left_at, max(left_at, train.began_at)):
+            act.cause(train, "follow_passing")
 
 
 @follows(Authority, one_route.PASSED, written.CANCELLED)
