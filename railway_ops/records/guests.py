@@ -12,7 +12,7 @@ def stand_in(station: str) -> Actor:
 
 
 def maintainers_at(situation: StoredSituation, station: str) -> dict[str, str]:
-    called_out = {holding.on for holding in situation.at(station, Held.CALLED_OUT)}
+    called_out = {holding.on for holding in situation.at(station, Held.CALLED_OUT) if holding.detail in ("", station)}
     postings = Posting.objects.filter(role=Role.MAINTAINER, user__is_active=True).select_related("user")
     return {
         posting.user.username: f"{posting.user.name}, {posting.designation}"

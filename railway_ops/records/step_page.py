@@ -175,10 +175,18 @@ class StepPage:
         self.drop_draft()
         for notice in site_of(self.record).notices(self.step, reply):
             messages.warning(self.request, notice)
+        if self._ended_their_call_out():
+            return redirect("desk")
         if self.pressed_on:
             return redirect(self.pressed_on)
         on_desk = site_of(self.record).returns_to_desk or self.typed.get("back") == "desk"
         return redirect("desk") if on_desk else redirect(self.next_page(reply), reply["number"])
+
+    def _ended_their_call_out(self) -> bool:
+        """They then no longer see the record, or the page on which they pressed."""
+        was = self.request.actor
+        now = self.situation.archive.actor(was.user) if was.called_to else None
+        return now is not None and not now.sees(self.record)
 
     def report(self, reply: gateway.Reply) -> str:
         return f"{self.step.done}: {reply['number']}."

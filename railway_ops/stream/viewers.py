@@ -63,8 +63,8 @@ def _as_they_stand(users: dict[int, User]) -> dict[int, Viewer]:
         return [name for name, held in roles.items() if role in held]
 
     call_outs = Hold.objects.filter(what=Held.CALLED_OUT, on__in=holding(Role.MAINTAINER))
-    for name, station in call_outs.values_list("on", "record__station"):
-        stations[name].add(station)
+    for name, called_to, station in call_outs.values_list("on", "detail", "record__station"):
+        stations[name].add(called_to or station)
     own = Record.objects.filter(shown_to__in=holding(Role.LOCO_PILOT)).values_list("shown_to")
     beats = dict(own.annotate(Sum("version")))
     return {

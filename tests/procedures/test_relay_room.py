@@ -25,6 +25,7 @@ from tests.cast import (
 )
 from tests.keys import HUT, ROOM, ask_key, bring_back, given_back, issue, key_out, lost
 from workflows import clock
+from workflows.oversight.irregularities import Irregularity
 
 pytestmark = pytest.mark.usefixtures("railway")
 
@@ -189,3 +190,51 @@ def test_a_key_is_handed_over_and_the_next_sm_takes_it_back():
         relief.open("duty", station="RFJ")
     relief.take_over()
     assert relief.take(key, "take_back").state == "returned"
+
+
+@pytest.mark.parametrize(
+    ("issues", "reads"),
+    [([{"counter_before": 210}], 211), ([{"counter_after": 211}, {}, {}], 213), ([{"counter_before": 210}, {}], 212)],
+)
+def test_an_issue_with_no_closing_reading_still_moved_the_counter_on(issues, reads):
+    for given in issues:
+        bring_back(issue(ask_key(), **given))
+    sm.take(ask_key(), "refuse", reason="No card")
+    key = ask_key()
+    with refused("counter-mismatch", f"should read {reads}"):
+        issue(key, counter_before=reads + 1)
+    assert issue(key, counter_before=reads, counter_after=reads + 1).flags == []
+
+
+def judged(key):
+    queued = Irregularity.objects.filter(record=key.id, code="no-disconnection").exists()
+    return key.now.disconnected, "no-disconnection" in key.now.flags, queued
+
+
+HAD_ONE, HAD_NONE = (True, False, False), (False, True, True)
+
+
+def test_no_disconnection_follows_the_keys_corrected_time_both_ways():
+    key = key_out(needs_disconnection=True, at=ago(25))
+    sm.take(ask(at=ago(15)), "allow", at=ago(15))
+    assert judged(bring_back(key, at=ago(20))) == HAD_NONE
+    assert judged(correct(esm, key, "give_back", "at", ago(10))) == HAD_ONE
+    assert judged(correct(esm, key, "give_back", "at", ago(21))) == HAD_NONE
+
+
+def test_it_follows_a_disconnection_that_is_entered_late_or_corrected():
+    key = bring_back(key_out(needs_disconnection=True, at=ago(25)), at=ago(10))
+    notice = sm.take(ask(at=ago(20)), "allow", at=ago(15))
+    assert judged(key) == HAD_ONE
+    correct(sm, notice, "allow", "at", ago(5))
+    assert judged(key) == HAD_NONE
+
+
+def test_it_follows_the_corrected_time_of_a_reconnection():
+    notice = esm.take(sm.take(ask(at=ago(28)), "allow", at=ago(28)), "start", at=ago(27))
+    offered = offer(notice, at=ago(26))
+    sm.take(offered, "accept", tests=all_agree(offered), at=ago(25))
+    key = bring_back(key_out(needs_disconnection=True, at=ago(20)), at=ago(10))
+    assert judged(key) == HAD_NONE
+    correct(sm, offered, "accept", "at", ago(15))
+    assert judged(key) == HAD_ONE

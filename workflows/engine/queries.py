@@ -102,13 +102,20 @@ def holdings(stations: Collection[str]) -> list[tuple[Any, ...]]:
 
 
 def edition_and_duties(username: str) -> tuple[object, list[tuple[Any, ...]]]:
-    """The network's edition; and each duty or call-out of this user, with its station and number."""
+    """The network's edition; and each duty or call-out of this user, with its station and number.
+
+    A call-out is to its record's station, unless its detail names the other end of that record's section.
+    """
     found = sql.rows(
-        f"""SELECT ({EDITION}), h.what, {_of_its_record("station_id", "number")} FROM (SELECT 1) AS one
+        f"""SELECT ({EDITION}), h.what, h.detail, {_of_its_record("station_id", "number")} FROM (SELECT 1) AS one
         LEFT JOIN workflows_hold h ON h."on" = %s AND h.what IN (%s, %s)""",
         [username, Held.ON_DUTY, Held.CALLED_OUT],
     )
-    return found[0][0], [row[1:] for row in found if row[1]]
+    return found[0][0], [
+        (what, detail if detail and what == Held.CALLED_OUT else station, number)
+        for _, what, detail, station, number in found
+        if what
+    ]
 
 
 def unread_by(user: str, role: Role, stations: Collection[str], most: int) -> Iterator[tuple[Advice, str]]:

@@ -12,7 +12,7 @@ from workflows.engine.escalation import Escalation
 from workflows.engine.groups import Group
 from workflows.engine.inputs import Prose, YesNo
 from workflows.engine.models import NEW, Held
-from workflows.engine.procedure import Due, Procedure
+from workflows.engine.procedure import Due
 from workflows.engine.references import GearList
 from workflows.engine.refusals import Lead
 from workflows.engine.rules import OURS
@@ -20,6 +20,7 @@ from workflows.engine.situation import Claim, Situation
 from workflows.engine.steps import step
 from workflows.engine.timing import Happening
 from workflows.procedures import disconnection
+from workflows.procedures.call_outs import KeepsCallOut
 from workflows.procedures.disconnection import Disconnection, not_under_test
 from workflows.procedures.disconnection.guidance import trains_on_their_way
 from workflows.procedures.interlocks import no_train_authorised, not_secured
@@ -31,7 +32,7 @@ SOURCE = "South Central Railway’s Appendix XIII part I, Group B"
 REASON = {"reason": Prose("Reason")}
 
 
-class Consent(Procedure):
+class Consent(KeepsCallOut):
     KIND, SERIES = "consent", "CM"
     TITLE, REGISTER = "Consent memo", "Consent"
     STATES = {
@@ -93,6 +94,7 @@ class Consent(Procedure):
     def open(self, act: Act) -> None:
         """I ask to attend to this gear without interfering with its working. I will not begin until the SM consents."""
         placing.tell_unlisted_apart(act)
+        self.keep_called_out(act)
         act.advise(Role.STATION_MASTER, text=say("Your consent is asked: {work}", work=self.work))
 
     @step(
@@ -165,6 +167,7 @@ class Consent(Procedure):
         placing.cover(self, act.situation, act["gear"], act["gear_text"])
 
     def holds(self) -> Iterator[Claim]:
+        yield from self.call_outs()
         if self.state == CONSENTED:
             yield from (Claim(Held.ATTENDED, ref) for ref in self.covers)
 

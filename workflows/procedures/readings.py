@@ -24,10 +24,16 @@ class ReadsCounters(Procedure):
         """Where this record left the counter of this gear, if it says."""
         raise NotImplementedError
 
+    @property
+    def used_unread(self) -> bool:
+        """Whether it moved the counter on by one, and nobody read it afterwards."""
+        return False
+
 
 class Reading(NamedTuple):
     value: int
     record: ReadsCounters
+    uses_since: int = 0
 
 
 def last_reading(situation: Situation, gear: str, station: str, before: Procedure | None = None) -> Reading | None:
@@ -35,10 +41,13 @@ def last_reading(situation: Situation, gear: str, station: str, before: Procedur
     found = []
     for kind in KINDS.values():
         if issubclass(kind, ReadsCounters) and situation.yard.is_a(gear, kind.READS):
+            uses = 0
             for record in situation.archive.latest_first(kind, gear):
-                is_earlier = before is None or record.pk < before.pk
-                if is_earlier and record.station_id == station and (value := record.reading_of(gear)) is not None:
-                    found.append(Reading(value, record))
+                if record.station_id != station or (before is not None and record.pk >= before.pk):
+                    continue
+                uses += record.used_unread
+                if (value := record.reading_of(gear)) is not None:
+                    found.append(Reading(value, record, uses))
                     break
     return max(found, key=lambda reading: reading.record.pk, default=None)
 
@@ -47,7 +56,7 @@ def not_as_last_read(record: Procedure, act: Act) -> Objection | None:
     if act["counter_before"] is None:
         return None
     last = last_reading(act.situation, record.covers[0], record.station_id, record if act.corrected_by else None)
-    if last is None or last.value == act["counter_before"]:
+    if last is None or last.value + last.uses_since == act["counter_before"]:
         return None
     message = say(
         "{about}: its counter last read {reading}, under {number}, not {counter_before}.",
@@ -56,6 +65,14 @@ def not_as_last_read(record: Procedure, act: Act) -> Objection | None:
         number=last.record.number,
         counter_before=act["counter_before"],
     )
+    if last.uses_since:
+        message = say(
+            "{about}: its counter last read {reading}, under {number}. With each use since, it should read {expected}.",
+            about=record.about,
+            reading=last.value,
+            number=last.record.number,
+            expected=last.value + last.uses_since,
+        )
     return Objection(message, way_out=READ_AGAIN)
 
 

@@ -19,6 +19,7 @@ from workflows.engine.situation import Claim, Situation
 from workflows.engine.steps import step
 from workflows.network.models import is_unlisted
 from workflows.procedures import paper
+from workflows.procedures.call_outs import KeepsCallOut
 from workflows.procedures.disconnection import escalations, guidance, planned
 from workflows.procedures.disconnection.putting_off import ASK_AGAIN_AT, MayBePutOff, within_a_day
 from workflows.procedures.disconnection.rules import certificate_in_force, not_under_test, nothing_touched
@@ -48,7 +49,7 @@ def worked_under(situation: Situation, refs: list[str], since: datetime) -> list
     return ended + [(held.on, held.number) for held in situation.on(refs, Held.DISCONNECTED) if held.state != ALLOWED]
 
 
-class Disconnection(MayBeUnlisted, TimeAllowed, MayBePutOff):
+class Disconnection(MayBeUnlisted, TimeAllowed, MayBePutOff, KeepsCallOut):
     KIND, SERIES = "disconnection", "DM"
     TITLE, REGISTER = "Disconnection notice", "Disconnection"
     STATES = {
@@ -78,7 +79,6 @@ class Disconnection(MayBeUnlisted, TimeAllowed, MayBePutOff):
     minutes = models.PositiveIntegerField(help_text="As asked for, and as corrected")
     joint_with_engineering = models.BooleanField(default=False)
     reason = models.TextField(blank=True, help_text="Why it was refused or withdrawn")
-    called_out = models.JSONField(default=list)
     reconnected_at = models.DateTimeField(null=True)
     split_from = link_to_record("The notice whose reconnection left this gear out")
     slot = link_to_record("The planned slot under which it was asked for")
@@ -111,7 +111,7 @@ class Disconnection(MayBeUnlisted, TimeAllowed, MayBePutOff):
         """I ask to disconnect this gear. I will not touch it until the SM has signed to allow it."""
         placing.tell_unlisted_apart(act)
         self.minutes_allowed = self.minutes
-        self._keep_called_out(act)
+        self.keep_called_out(act)
         act.link(*(holding.number for holding in act.held(Held.DEFECTIVE, Held.WATCHED)))
         act.link(*(consent.number for consent in self._in_place_of(act["consent"], act.situation)))
         repeated = self._repeated(act)
@@ -186,7 +186,7 @@ class Disconnection(MayBeUnlisted, TimeAllowed, MayBePutOff):
         rules=[certificate_in_force, not_secured, not_under_test],
     )
     def start(self, act: Act) -> None:
-        self._keep_called_out(act)
+        self.keep_called_out(act)
 
     @step(
         [ALLOWED, WORKING], to=PAUSED, by=MAINTAINER, relayable=True, label="Pause work", done="Work paused", cites=OURS
@@ -199,7 +199,7 @@ class Disconnection(MayBeUnlisted, TimeAllowed, MayBePutOff):
     @step(IN_HAND, to=OFFERED, done="Reconnection offered")
     def offer(self, act: Act) -> None:
         self.extension_asked = None
-        self._keep_called_out(act)
+        self.keep_called_out(act)
         self._mind_the_time(act, act.at)
         act.link(act.first.record.number)
 
@@ -268,8 +268,7 @@ class Disconnection(MayBeUnlisted, TimeAllowed, MayBePutOff):
         yield from (Claim(what, ref) for what in whats.get(self.state, ()) for ref in self.covers)
         if self.put_off:
             yield Claim(Held.OUTSTANDING)
-        if not self.has_ended:
-            yield from (Claim(Held.CALLED_OUT, user) for user in self.called_out)
+        yield from self.call_outs()
 
     def due(self, situation: Situation) -> Iterator[Due]:
         return guidance.guidance(self, situation)
@@ -331,8 +330,3 @@ class Disconnection(MayBeUnlisted, TimeAllowed, MayBePutOff):
         here = situation.at(self.station_id, Held.OPEN) if consent_id and self.station_id else ()
         consents = situation.records(KINDS["consent"], (each.number for each in here if each.kind == "consent"))
         return [consent for consent in consents if consent.pk == consent_id]
-
-    def _keep_called_out(self, act: Act) -> None:
-        """A Maintainer from elsewhere may act here until their disconnection has ended."""
-        if act.role == Role.MAINTAINER and self.station_id not in act.actor.posted[Role.MAINTAINER]:
-            self.called_out = sorted({*self.called_out, act.actor.user})

@@ -19,11 +19,13 @@ def while_out(key: "RelayRoom", act: Act) -> list[str]:
     situation, station = act.situation, key.station_id
     in_force = [holding.number for holding in situation.at(station, Held.DISCONNECTED)]
     ended = situation.archive.finished_since(Disconnection.KIND, station, key.issued_at)
+    # The archive does not yet know what this very step has done to one.
+    changed = [each.record.number for each in act.trail]
     issued = _moment(act, key, "issued_at")
     back = _moment(act, key, next(name for name in key.OUT_UNTIL if getattr(key, name)))
     return [
         notice.number
-        for notice in situation.records(Disconnection, [*ended, *in_force])
+        for notice in situation.records(Disconnection, [*ended, *in_force, *changed])
         if notice.station_id == station
         and notice.allowed_at
         and _moment(act, notice, "allowed_at") < back

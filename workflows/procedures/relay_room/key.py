@@ -10,6 +10,7 @@ from workflows import clock
 from workflows.engine import placing, timing
 from workflows.engine.act import LATE, Act
 from workflows.engine.actor import MAINTAINER, STATION_MASTER
+from workflows.engine.deciding import SAME_STATE, follows
 from workflows.engine.flags import Flag
 from workflows.engine.groups import Group
 from workflows.engine.inputs import Count, Prose, Text, YesNo
@@ -21,7 +22,8 @@ from workflows.engine.rules import OURS
 from workflows.engine.situation import Claim, Situation, numbers
 from workflows.engine.steps import step
 from workflows.network.models import GearKind
-from workflows.procedures import readings
+from workflows.procedures import disconnection, readings
+from workflows.procedures.call_outs import KeepsCallOut
 from workflows.procedures.relay_room import disconnections, escalations, rules
 from workflows.procedures.relay_room.terms import (
     GIVEN_BACK,
@@ -44,7 +46,7 @@ OUT_TOO_LONG = say("Key out over two hours")
 REASON = {"reason": Prose("Reason")}
 
 
-class RelayRoom(readings.ReadsCounters):
+class RelayRoom(readings.ReadsCounters, KeepsCallOut):
     KIND, SERIES = "relay-room", "RK"
     TITLE, REGISTER = "Relay room key", "Relay room key"
     STATES = {
@@ -109,6 +111,7 @@ class RelayRoom(readings.ReadsCounters):
     )
     def open(self, act: Act) -> None:
         """I ask for the key of this relay room, for this work and these people only."""
+        self.keep_called_out(act)
         act.advise(Role.STATION_MASTER, text=say("The key is asked for: {work}", work=self.work))
 
     @step(
@@ -206,7 +209,8 @@ class RelayRoom(readings.ReadsCounters):
     )
     def take_back(self, act: Act) -> None:
         """I have the key back, and have put it in its place."""
-        self._judge_the_disconnection(act)
+        if self.needs_disconnection:
+            self._note_disconnections(act)
         act.advise(*CONTROLS, text=say("The key is back with the SM."))
 
     @step(
@@ -255,6 +259,14 @@ class RelayRoom(readings.ReadsCounters):
         act.withdraw_flag(Flag.OVERRUN)
         act.overtakes.append(OUT_TOO_LONG)
 
+    @step(ANY_STATE, done="By the times now given, a disconnection was in force")
+    def find_disconnection(self, act: Act) -> None:
+        self._note_disconnections(act)
+
+    @step(ANY_STATE, done="By the times now given, no disconnection was in force")
+    def miss_disconnection(self, act: Act) -> None:
+        self._note_disconnections(act)
+
     @property
     def due_at(self) -> datetime | None:
         return self.issued_at + LONGEST if self.issued_at and not self.permission else None
@@ -270,23 +282,26 @@ class RelayRoom(readings.ReadsCounters):
         super().follow_up(act)
         if act.changes.keys().isdisjoint(["issued_at", "permission", *self.OUT_UNTIL]):
             return
+        if act.step.name != "take_back":
+            self.judge_the_disconnection_again(act)
         overran = self._has_overrun(act.now)
         if overran != (Flag.OVERRUN in self.flags):
             act.cause(self, "run_over" if overran else "withdraw_overrun")
         if self.state == KEY_OUT and self.due_at and not overran:
             act.timer("run_over", self.due_at)
 
-    def after_correction(self, entry: timing.Happening, field: str, act: Act) -> None:
-        if field == "at" and self.state == RETURNED:
-            self._judge_the_disconnection(act)
+    def judge_the_disconnection_again(self, act: Act) -> None:
+        if self.disconnected is not None and self.disconnected != bool(disconnections.while_out(self, act)):
+            act.cause(self, "miss_disconnection" if self.disconnected else "find_disconnection")
 
-    def _judge_the_disconnection(self, act: Act) -> None:
-        if self.needs_disconnection:
-            found = disconnections.while_out(self, act)
-            self.disconnected = bool(found)
-            act.link(*found)
-            if not found:
-                act.flag(Flag.NO_DISCONNECTION)
+    def _note_disconnections(self, act: Act) -> None:
+        found = disconnections.while_out(self, act)
+        self.disconnected = bool(found)
+        act.link(*found)
+        if not found:
+            act.flag(Flag.NO_DISCONNECTION)
+        elif Flag.NO_DISCONNECTION in self.flags:
+            act.withdraw_flag(Flag.NO_DISCONNECTION)
 
     def _disconnections_here(self, situation: Situation) -> list[str]:
         held = situation.at(self.station_id, Held.DISCONNECTED)
@@ -295,11 +310,16 @@ class RelayRoom(readings.ReadsCounters):
     def reading_of(self, gear: str) -> int | None:
         return self.counter_before if self.counter_after is None else self.counter_after
 
+    @property
+    def used_unread(self) -> bool:
+        return self.issued_at is not None and self.counter_after is None
+
     def locate(self, act: Act) -> None:
         placing.place(act, [act["gear"]])
         placing.cover(self, act.situation, [act["gear"]])
 
     def holds(self) -> Iterator[Claim]:
+        yield from self.call_outs()
         if self.state in (REQUESTED, KEY_OUT, GIVEN_BACK):
             yield Claim(Held.KEY_WANTED, self.gear)
         if self.state == KEY_OUT:
@@ -334,3 +354,20 @@ class RelayRoom(readings.ReadsCounters):
 
     def summary(self) -> str:
         return self.work
+
+
+@follows(disconnection.Disconnection, SAME_STATE, disconnection.ALLOWED, *disconnection.Disconnection.ENDINGS)
+def follow_a_disconnections_times(act: Act) -> None:
+    """One that is entered late, or whose time is corrected, changes what is known of keys that are already back."""
+    is_retimed = act.step.name in (timing.CORRECT, timing.RETIME) and act["field"] == "at"
+    is_late = "state" in act.changes and act.at < act.now.replace(microsecond=0)
+    station = act.record.station_id
+    if not (is_retimed or is_late or act.step.name == "follow_allowing"):
+        return
+    if not act.yard.gear_seen_by(station, GearKind.RELAY_ROOM):
+        return
+    # Every time at which it has been said to be allowed, since a key may have been judged on any of them.
+    if allowed := [clock.parse(at) for each in act.story() if (at := each.changes.get("allowed_at"))]:
+        returned = act.situation.archive.finished_since(RelayRoom.KIND, station, min(allowed))
+        for key in act.situation.records(RelayRoom, returned):
+            key.judge_the_disconnection_again(act)

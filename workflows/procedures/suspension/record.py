@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from django.db import models
+from django_fsm import ANY_STATE
 
 from workflows import clock
 from workflows.engine import placing
@@ -17,7 +18,7 @@ from workflows.engine.procedure import Due, Procedure
 from workflows.engine.references import SectionRef, StationCode
 from workflows.engine.refusals import Refused
 from workflows.engine.rules import OURS
-from workflows.engine.situation import OUT_OF_SERVICE, Claim, Situation
+from workflows.engine.situation import OUT_OF_SERVICE, Claim, Holding, Situation
 from workflows.engine.steps import step
 from workflows.engine.timing import Happening
 from workflows.network.models import place_of
@@ -117,6 +118,7 @@ class Suspension(Procedure):
     resumed_at = models.DateTimeField(null=True)
     review_by = models.DateTimeField(null=True)
     reviewed = models.BooleanField(default=False)
+    called_out = models.JSONField(default=dict, help_text="Each Maintainer from elsewhere, and the end called to")
 
     def awaits_review(self) -> bool:
         return self.state == RESUMED and self.automatic and not self.reviewed
@@ -283,6 +285,10 @@ class Suspension(Procedure):
             for station in self.stations:
                 act.advise(Role.MAINTAINER, station=station, text=text)
 
+    @step(ANY_STATE, done="The Maintainer who was called out may still certify", quiet=True)
+    def keep_called_out(self, act: Act) -> None:
+        self.called_out |= dict.fromkeys(act["maintainers"], act["called_to"])
+
     @step(RESUMED, when=awaits_review, done="Review overdue", quiet=True)
     def review_overdue(self, act: Act) -> None:
         if clock.parse(act["deadline"]) != self.review_by:
@@ -306,6 +312,7 @@ class Suspension(Procedure):
     def holds(self) -> Iterator[Claim]:
         if not self.has_ended:
             yield Claim(Held.SUSPENDED, self.section, self.towards)
+            yield from (Claim(Held.CALLED_OUT, user, station) for user, station in self.called_out.items())
 
     def reckon(self) -> None:
         self.review_by = self.resumed_at + REVIEW_WITHIN if self.resumed_at and self.automatic else None
@@ -350,10 +357,26 @@ def mind_the_certificate(act: Act) -> None:
     # A memo that is handed back or carried over is issued again, but its gear was out already.
     if act.step.name not in ("open", "allow"):
         return
+    held = _over_its_gear(act)
+    for suspension in act.situation.records(Suspension, (each.number for each in held if each.state != PROPOSED)):
+        act.cause(suspension, "gear_gone_out")
+
+
+@follows(failure.Failure, failure.CLOSED)
+@follows(disconnection.Disconnection, disconnection.RECONNECTED)
+def keep_the_call_out(act: Act) -> None:
+    """Whoever came from elsewhere to put the line's gear right has still to certify it."""
+    work = act.record
+    assert isinstance(work, failure.Failure | disconnection.Disconnection)
+    if work.called_out:
+        for suspension in act.situation.records(Suspension, (each.number for each in _over_its_gear(act))):
+            act.cause(suspension, "keep_called_out", maintainers=work.called_out, called_to=work.station_id)
+
+
+def _over_its_gear(act: Act) -> list[Holding]:
     held = []
     for ref in act.record.covers:
         if section := act.yard.section(place_of(ref)):
             gear = act.yard.gear(ref)
             held += Line.of(section, towards_of(gear, act.yard) if gear else "").suspensions(act.situation)
-    for suspension in act.situation.records(Suspension, (each.number for each in held if each.state != PROPOSED)):
-        act.cause(suspension, "gear_gone_out")
+    return held
