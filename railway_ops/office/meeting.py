@@ -168,12 +168,14 @@ class Meeting:
         begun = list(filter(self._is_new, self._records))
         failures = [each for each in begun if isinstance(each, Failure) and each.counted]
         detentions = self._detentions(self._records)
+        # By when it was rectified. A repair that runs past the hour would otherwise count on neither morning.
+        mended = [e for e in self._records if isinstance(e, Failure) and (e.rectified_at or e.began_at) >= self.start]
         today = Day(
             len(failures),
             sum(each.state == INCIDENCE for each in begun),
             trains_detained(detentions),
             minutes_detained(detentions),
-            [each.minutes for each in failures if each.minutes is not None],
+            [each.minutes for each in mended if each.counted and each.minutes is not None],
         )
         return self.past.against(today)
 

@@ -242,3 +242,8 @@ def test_a_bad_night_with_a_signed_day_takes_a_fixed_number_of_queries(a_bad_nig
     with CaptureQueriesContext(connection) as queries:
         browser.get(PAGE)
     assert len(queries) == 12
+
+
+def test_a_repair_counts_once_on_the_morning_after_it_is_rectified():
+    failure("RFJ/S1", *["2025-04-09T23:40"] * 3, "2025-04-10T07:10", "2025-04-11T07:20")
+    assert [figures(day)["Median time to repair"][0] for day in (10, 11, 12)] == ["–", "7 h 30 min", "–"]
