@@ -87,6 +87,8 @@ class SlotSite(KindSite[Slot]):
         if slot.number and (not step or step.name in ("approve", "move")):
             clashes = clashes_of(slot, shown.actor, yard) if slot.state in AHEAD else []
             yield Panel("lead", "programme/clashes.html", {"clashes": clashes, "day": clock.day(slot.starts_at)})
+        if not step and (put_off := [e for e in shown.situation.records(Disconnection, slot.notices) if e.put_off]):
+            yield Panel("lead", "programme/put_off.html", {"notices": put_off})
         if slot.covers and (step.name in ("open", "approve", "move") if step else slot.state in AHEAD):
             yield Panel(
                 "lead", "kinds/barring.html", {"station": slot.station_id, "barred": would_bar(yard, slot.covers)}

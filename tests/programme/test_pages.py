@@ -206,3 +206,13 @@ def test_no_english_is_left_on_them():
     pages += [sm.browser().get(f"{notice.page}/{step}") for step in ("allow", "refuse")]
     pages += [esm.browser().get(each) for each in ("/work", "/new/slot?gear=RFJ/23")]
     assert english_in(" ".join(page.text for page in pages)) == set()
+
+
+def test_a_slot_whose_request_was_put_off_says_so_until_it_is_asked_again():
+    slot = due()
+    notice = sm.take(under(slot), "refuse", reason="The Mail is late", ask_again_at=ahead(40))
+    words = f"Not now. Ask again at {clock.show(clock.parse(notice.now.ask_again_at))}."
+    page = controller.browser().get(slot.page).text
+    assert (words in page, "The Mail is late" in page) == (True, True)
+    under(slot)
+    assert "Not now." not in controller.browser().get(slot.page).text

@@ -64,7 +64,7 @@ class Slot(Procedure):
         REQUESTED: "Requested",
         APPROVED: "Approved",
         DUE: "Due now",
-        TAKEN: "With the SM",
+        TAKEN: "Asked of the SM",
         USED: "Used",
         UNUSED: "Not used",
         UNANSWERED: "Never answered",
