@@ -21,7 +21,7 @@ from workflows.engine.situation import Holding
 from workflows.network.models import is_unlisted
 from workflows.procedures.failure import Department, Failure
 from workflows.procedures.investigation import FOUND, Investigation
-from workflows.procedures.investigation.terms import ENGINEERS, Action, Memo, Standing, in_words
+from workflows.procedures.investigation.terms import ENGINEERS, FINDINGS_STAND, Action, Memo, Standing, in_words
 from workflows.staff.models import Role
 from workflows.wording import joined, say
 
@@ -62,6 +62,15 @@ def _numbers(memos: list[dict[str, Any]]) -> Link | str:
     return Link.to_record(numbers[0]) if len(numbers) == 1 else ", ".join(numbers)
 
 
+def _finding(column: Column) -> Column:
+    """Left empty once the findings are sent back or dismissed. The record's own page still has them."""
+
+    def cell(state: str, *values: Any) -> object:
+        return column.cell(*values) if state in FINDINGS_STAND else None
+
+    return replace(column, fields=("state", *column.fields), cell=cell)
+
+
 @register
 class InvestigationSite(KindSite[Investigation]):
     kind = Investigation
@@ -72,11 +81,11 @@ class InvestigationSite(KindSite[Investigation]):
         plain(say("Opened"), "began_at"),
         Column(say("Grounds"), ("grounds", "concern"), _why),
         Column(say("Memos"), ("memos",), _numbers, to_read=False),
-        plain(say("Root cause"), "root_cause"),
-        term(say("Department charged"), "department", Department),
-        plain(say("Parts changed"), "parts_changed"),
+        _finding(plain(say("Root cause"), "root_cause")),
+        _finding(term(say("Department charged"), "department", Department)),
+        _finding(plain(say("Parts changed"), "parts_changed")),
         Column(say("Actions"), ("actions",), _progress),
-        replace(signer(say("Findings by"), "record_findings"), to_read=False),
+        _finding(replace(signer(say("Findings by"), "record_findings"), to_read=False)),
         plain(say("Ended"), "closed_at"),
         replace(signer(say("Ended by"), "close", "dismiss"), to_read=False),
         Column(say("Failed again"), ("failed_again",), _numbers),

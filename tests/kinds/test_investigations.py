@@ -29,12 +29,14 @@ from tests.cast import (
     supervisor,
     work,
 )
-from tests.investigations import add_action, closed, find, investigate, investigations, mended
+from tests.investigations import FINDINGS, add_action, closed, day, find, investigate, investigations, mended
 from workflows import clock
 from workflows.engine import gateway
+from workflows.engine.history import entries_of, history
 from workflows.engine.inputs import StoredFile
 from workflows.engine.models import Advice
 from workflows.network.models import Division
+from workflows.procedures.investigation import Investigation
 from workflows.staff.models import User
 
 pytestmark = pytest.mark.usefixtures("railway")
@@ -252,3 +254,37 @@ def test_a_supervisor_opens_one_from_a_failures_page_and_is_then_led_to_it():
     assert f"Being investigated: {record.number}" in browser.get(incident).text
     assert f"is being investigated under {record.number}" in browser.get("/new/investigation?gear=RFJ/S1").text
     assert "Find the root cause." in page
+
+
+@pytest.mark.parametrize("step", ["send_back", "dismiss"])
+def test_findings_that_are_not_accepted_stand_nowhere_but_on_their_own_record(step):
+    record = find(investigate())
+    fail()
+    register = "/registers/investigation"
+    pages = [(officer, register), (officer, "/gear/RFJ/S1"), (esm, "/")]
+
+    def shown():
+        return [FINDINGS["root_cause"] in reader.browser().get(page).text for reader, page in pages]
+
+    assert shown() == [True, True, True]
+    officer.take(record, step, reason="The box is dry")
+    assert shown() == [False, False, False]
+    assert FINDINGS["parts_changed"] not in officer.browser().get(register).text
+    assert "Findings, not accepted" in officer.browser().get(record.page).text
+
+
+def test_its_history_names_the_action_that_was_done_moved_or_dropped():
+    record = add_action(add_action(investigate()), "Renew the cable")
+    supervisor.take(record, "move_action", action=2, due_on=day(5), reason="No cable in the store")
+    supervisor.take(record, "drop_action", action=2, reason="It tests sound")
+    esm.take(record, "finish_action", action=1)
+    lines = history(Investigation, entries_of(record.number))
+    named = [line.facts["action"].text for line in lines if "action" in line.facts]
+    assert named == ["2. Renew the cable", "2. Renew the cable", "1. Seal the box"]
+
+
+def test_an_advice_says_on_which_day_it_was_sent():
+    with clock.pinned(sent := clock.parse(ago(3 * DAY))):
+        record = add_action(investigate())
+    advised = officer.browser().get(record.page).text.partition('class="advised"')[2]
+    assert clock.show(sent) in advised

@@ -102,7 +102,7 @@ def _lines(kind: type[Procedure], entries: Iterable[Entry], outsider: bool) -> l
         if happening.corrects:
             facts = _correction(told[happening.corrects], entry["stated"])
         else:
-            facts = _facts(kind, step, entry["stated"])
+            facts = _facts(kind, step, entry["stated"], happening.changes)
         told[happening] = Line(kind, step, entry, version, ended, facts, happening)
         ended = ended or bool(happening.changes.get("ended_at"))
     lines = list(told.values())
@@ -188,13 +188,13 @@ def _inputs(step: Step) -> dict[str, Input]:
     return step.inputs(relayed=step.relayable)
 
 
-def _facts(kind: type[Procedure], step: Step, stated: Mapping[str, Any]) -> dict[str, Fact]:
+def _facts(kind: type[Procedure], step: Step, stated: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Fact]:
     inputs = _inputs(step)
     # A step that only another can cause may be passed values that were never meant for a reader.
     if step.by or step.opens or step.name not in kind.steps:
         inputs |= {name: Retired(name) for name in stated if name not in inputs and name not in CIRCUMSTANCES}
     shown = {
-        name: Fact(each.label, each.show(stated[name]), is_file=_is_a_file(stated[name]))
+        name: Fact(each.label, each.show_in_history(stated[name], changes), is_file=_is_a_file(stated[name]))
         for name, each in inputs.items()
         if name in stated
     }

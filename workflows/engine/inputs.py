@@ -84,6 +84,10 @@ class Input(forms.Field):
     def show(self, value: Any) -> str:
         return value if isinstance(value, str) else str(value)
 
+    def show_in_history(self, value: Any, changes: Mapping[str, Any]) -> str:
+        """For a value that only points at something, whose words are among what its entry changed."""
+        return self.show(value)
+
     def schema(self) -> dict[str, Any]:
         return {"type": self.json_type, "title": str(self.label)}
 

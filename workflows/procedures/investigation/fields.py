@@ -1,5 +1,6 @@
 """The inputs that name an action, its owner and its day."""
 
+from collections.abc import Mapping
 from datetime import date, timedelta
 from typing import Any
 
@@ -54,6 +55,10 @@ class PendingAction(Count):
     def check(self, value: Any, act: Act) -> None:
         if value not in (each.number for each in pending_in(act.record)):
             raise ValidationError(say("No action {value} is still to do.", value=value))
+
+    def show_in_history(self, value: Any, changes: Mapping[str, Any]) -> str:
+        named = (f"{value}. {each['what']}" for each in changes.get("actions", ()) if each["number"] == value)
+        return next(named, self.show(value))
 
     def offer(self, act: Act, station: str) -> list[Option]:
         theirs = (

@@ -22,7 +22,17 @@ from workflows.procedures.failure.terms import Department
 from workflows.procedures.investigation import guidance, rules
 from workflows.procedures.investigation.actions import WithActions
 from workflows.procedures.investigation.escalations import NO_FINDINGS
-from workflows.procedures.investigation.terms import CLOSED, DISMISSED, FOUND, OPEN, UNDER_WAY, Ground, Memo, in_words
+from workflows.procedures.investigation.terms import (
+    CLOSED,
+    DISMISSED,
+    FINDINGS_STAND,
+    FOUND,
+    OPEN,
+    UNDER_WAY,
+    Ground,
+    Memo,
+    in_words,
+)
 from workflows.staff.models import Role
 from workflows.wording import joined, say
 
@@ -197,6 +207,10 @@ class Investigation(WithActions):
         """Those of any of this record's gear that have not ended."""
         held = (each.number for each in situation.at(record.station_id, Held.OPEN) if each.kind == cls.KIND)
         return [each for each in situation.records(cls, held) if each.is_of(record.covers)]
+
+    @property
+    def findings_stand(self) -> bool:
+        return self.state in FINDINGS_STAND
 
     @property
     def has_work_in_it(self) -> bool:

@@ -10,6 +10,8 @@ from workflows.wording import Terms, joined, say
 
 OPEN, FOUND = UNDER_WAY = ("open", "found")
 CLOSED, DISMISSED = "closed", "dismissed"
+# In any other state it has no findings, or they were sent back or dismissed.
+FINDINGS_STAND = (FOUND, CLOSED)
 # The states in which it has something to tell whoever attends its gear.
 TELLING = (*UNDER_WAY, CLOSED)
 # A failure so soon after its closing is shown against an investigation.
