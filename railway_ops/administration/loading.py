@@ -37,7 +37,11 @@ def _preview(report: network.Report) -> list[Table]:
     return [
         Table("", [say("Sheet"), say("New"), say("Changed"), say("Unchanged")], counts),
         Table(
-            say("What will change"), [say("Name"), say("Sheet"), say("State"), say("Details")], rows[:MOST_SHOWN], note
+            say("What will change"),
+            [say("Name"), say("Sheet"), say("State"), say("Details")],
+            rows[:MOST_SHOWN],
+            note,
+            when_empty=say("Nothing will change."),
         ),
     ]
 

@@ -47,7 +47,8 @@ def _expiring() -> Table:
     soon = maintainers.filter(Q(competency_until=None) | Q(competency_until__lte=clock.today() + EXPIRING_WITHIN))
     rows = list(map(_certificate, soon.order_by("competency_until")))
     headings = [say("User name"), say("Name"), say("Designation"), say("Certificate expires"), say("State")]
-    return Table(say("Competency certificates that expire within sixty days"), headings, rows)
+    empty = say("Every Maintainer’s certificate is valid for longer than that.")
+    return Table(say("Competency certificates that expire within sixty days"), headings, rows, when_empty=empty)
 
 
 @administrators_only

@@ -79,7 +79,8 @@ class Timeline:
         title = say("Out of use at {time}", time=clock.show(at)) if at else say("Out of use during the span")
         headings = [say("Gear"), say("State"), say("From"), say("To"), say("Record")]
         note = say("By each step’s time in IST, as last corrected. The timeline also gives the time first stated.")
-        return Table(title, headings, [each.row() for each in spells], note)
+        empty = say("No gear was recorded as out of use then.")
+        return Table(title, headings, [each.row() for each in spells], note, when_empty=empty)
 
     def merged(self) -> Table:
         rows: list[tuple[datetime, datetime, Row]] = []

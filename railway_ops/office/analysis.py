@@ -161,7 +161,8 @@ class Analysis(Figures):
             for kind, (trains, minutes) in self.detention().items()
         ]
         note = say("As recorded on records that began in the span and were not cancelled. A train counts each time.")
-        return Table(say("Detention"), [say("Record"), say("Trains detained"), say("Detention minutes")], rows, note)
+        headings = [say("Record"), say("Trains detained"), say("Detention minutes")]
+        return Table(say("Detention"), headings, rows, note, when_empty=say("No detention was recorded in this span."))
 
     def _between(self) -> Table:
         again = [each for each in self.by_gear if each.gaps]
@@ -175,7 +176,8 @@ class Analysis(Figures):
             "From one failure of a listed gear to its next, both in the span. The worst {most} are named.",
             most=MOST_LISTED,
         )
-        return Table(say("Time between failures"), [say("Gear"), say("Intervals"), *SPREAD[:2]], rows, note)
+        headings, empty = [say("Gear"), say("Intervals"), *SPREAD[:2]], say("No listed gear failed twice in this span.")
+        return Table(say("Time between failures"), headings, rows, note, when_empty=empty)
 
     def _repeaters(self) -> Table:
         found = [each for each in self.by_gear if each.repeat_failures or each.repeat_incidences]
@@ -202,7 +204,8 @@ class Analysis(Figures):
         )
         apart = say("Incidences are counted apart. The worst {most} are listed.", most=4 * MOST_LISTED)
         headings = [say("Gear"), say("Failures"), say("Repeat failures"), say("Incidences"), say("Repeat incidences")]
-        return Table(say("Repeaters"), headings, rows, joined([*rules, apart]))
+        empty = say("No gear was a repeater in this span.")
+        return Table(say("Repeaters"), headings, rows, joined([*rules, apart]), when_empty=empty)
 
 
 @signed_in

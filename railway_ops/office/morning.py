@@ -110,28 +110,32 @@ class Position:
     def tables(self) -> list[Table]:
         now = clock.now()
         return [
-            self._register(say("Failures"), Failure, self.failures),
+            self._register(say("Failures"), Failure, self.failures, when_empty=say("No gear failed on this day.")),
             Table(
                 say("Incidences"),
                 [say("Number"), say("Point"), say("Flashing"), say("Details")],
                 [[Link.to_record(each.number), each.about, each.began_at, each.summary()] for each in self.incidences],
+                when_empty=say("No incidence was recorded on this day."),
             ),
             Table(
                 say("Still open"),
                 [say("Number"), say("About"), say("Since"), say("For"), say("State")],
                 list(self._open_rows(now)),
                 say("As at {time}.", time=clock.show(now)),
+                when_empty=say("Nothing is open now."),
             ),
             self._register(
                 say("Disconnections"),
                 Disconnection,
                 self.notices,
                 say("Each that was waiting or in force at any time in the day."),
+                when_empty=say("No disconnection was waiting or in force on this day."),
             ),
             Table(
                 say("Trains detained"),
                 [say("Number"), say("About"), say("Train"), say("Minutes detained")],
                 list(self._detained()),
+                when_empty=say("No detention was recorded for this day."),
             ),
             *self._kinds_own(),
         ]
@@ -150,10 +154,13 @@ class Position:
         for record, each in self.detentions:
             yield [Link.to_record(record.number), record.about, each["train"], each["minutes"]]
 
-    def _register(self, title: str, kind: type[Procedure], wanted: Sequence[Procedure], note: str = "") -> Table:
+    def _register(
+        self, title: str, kind: type[Procedure], wanted: Sequence[Procedure], note: str = "", when_empty: str = ""
+    ) -> Table:
         records = kind._default_manager.filter(pk__in=[each.pk for each in wanted]).order_by("began_at", "id")
         shown = columns_of(kind, in_sheet=False)
-        return Table(title, [each.heading for each in shown], [row for _, row in rows_of(records, shown, None)], note)
+        rows = [row for _, row in rows_of(records, shown, None)]
+        return Table(title, [each.heading for each in shown], rows, note, when_empty=when_empty)
 
     def to_reconcile(self) -> dict[str, list[str | None]]:
         """Each disconnection as it stood when the day ended, so that later work on it changes nothing here."""

@@ -137,6 +137,7 @@ class Statement:
                 [say("Number"), say("Month"), say("Was"), say("Should read")],
                 corrections,
                 say("Whatever has changed in the last twelve sealed statements, and has not been listed before."),
+                when_empty=say("No earlier statement needs correcting."),
             ),
         ]
 
