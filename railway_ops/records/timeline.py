@@ -106,6 +106,7 @@ class Story:
 def stages_of(record: Procedure, lines: list[Line]) -> list[Stage]:
     """The usual path, with where the record stands on it. A state off that path is put after those reached."""
     reached = {line.entry["changes"].get("state"): line.at for line in lines}
+    reached = {earlier: reached[state] for state, earlier in record.IMPLIES.items() if state in reached} | reached
     path = list(record.PATH)
     if record.state not in path:
         passed = max((place for place, state in enumerate(path, 1) if state in reached), default=0)

@@ -6,6 +6,7 @@ import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
+from railway_ops.records.timeline import stages_of
 from tests.cast import (
     PIN,
     all_agree,
@@ -27,6 +28,7 @@ from tests.cast import (
 from tests.slots import DAY, ahead, approved, ask_slot, at, due, lapsed, move, under
 from tests.web.test_hindi import english_in
 from workflows import clock
+from workflows.engine.history import entries_of, history
 from workflows.procedures.disconnection import Disconnection
 from workflows.procedures.slot import Slot
 from workflows.staff.models import User
@@ -216,3 +218,9 @@ def test_a_slot_whose_request_was_put_off_says_so_until_it_is_asked_again():
     assert (words in page, "The Mail is late" in page) == (True, True)
     under(slot)
     assert "Not now." not in controller.browser().get(slot.page).text
+
+
+def test_a_slot_that_is_due_as_soon_as_it_is_approved_shows_that_it_was_approved():
+    slot = Slot.objects.get(number=approved(within=10).number)
+    stages = stages_of(slot, history(Slot, entries_of(slot.number)))
+    assert (slot.state, [each.done for each in stages]) == ("due", [True, True, False, False, False])

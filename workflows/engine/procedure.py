@@ -66,6 +66,8 @@ class Procedure(Record):
     # Each state with its words. PATH is the usual way through them, and ENDINGS close the record.
     STATES: ClassVar[Mapping[str, str]]
     PATH: ClassVar[tuple[str, ...]]
+    # A state, and the earlier one on the path that it stands for too when a step goes straight to it.
+    IMPLIES: ClassVar[Mapping[str, str]] = {}
     ENDINGS: ClassVar[tuple[str, ...]]
     # A `groups.Group`, if a division may switch this kind off and keep it on paper.
     GROUP: ClassVar[str] = ""

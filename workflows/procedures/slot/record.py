@@ -72,6 +72,7 @@ class Slot(Procedure):
         WITHDRAWN: "Withdrawn",
     }
     PATH = (REQUESTED, APPROVED, DUE, TAKEN, USED)
+    IMPLIES = {DUE: APPROVED}
     ENDINGS = ENDED
     HANDED_OVER = ALERTS = True
     CHOSEN_FIRST = "gear"
