@@ -50,7 +50,7 @@ def _first_load(address: str, session: str) -> dict[str, Any]:
 def measure() -> dict[str, Any]:
     sm, officers = session_of(zone.sm(STATION)), [session_of(OFFICER[:-2] + code.lower()) for code in zone.DIVISIONS]
     # Naming a Redis keeps `serve` from starting a worker and a backup. A web process never speaks to it.
-    with running("serve", "--port", "0", REDIS_URL="unused") as server:
+    with running("serve", "--port", "0", REDIS_URL=f"redis+socket://{settings.DATA_DIR}/unused") as server:
         address = f"http://127.0.0.1:{port_of(server)}"
 
         def browse(session: str) -> None:
