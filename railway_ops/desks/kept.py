@@ -87,8 +87,7 @@ class Kept:
 @register.simple_tag(takes_context=True)
 def desk_row(context: template.Context, name: str, shown: Row | Card) -> SafeString:
     """Like `{% include name %}`, for a template that shows only this row or card. Its clock is always drawn afresh."""
-    assert context.template
-    row = context.template.engine.get_template(name)
+    row = template.Engine.get_default().get_template(name)
     if not (kept := context.get("kept")):
         return row.render(context)
     cards, main = (shown.cards, shown.main) if isinstance(shown, Row) else ([shown], shown)

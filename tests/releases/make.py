@@ -6,7 +6,9 @@ Its keys are throwaway ones, and guard nothing. Never make an existing folder ag
 import io
 import json
 import os
+import shutil
 import sys
+import tempfile
 from pathlib import Path
 
 import django
@@ -25,10 +27,13 @@ from django.db import connection
 from PIL import Image
 
 from railway_ops.spreadsheets import old_register
-from tests import cast
+from tests import cast, investigations, keys, slots, train_working
 from tests.engine import reaching
 from tests.office.history import fetched, sign
+from tests.passkeys.phone import Phone
 from tests.releases.names import declared
+from tests.witness.authority import Authority
+from tests.yards.rafiganj import draw
 from workflows import clock
 from workflows.ledger import trust
 from workflows.outbox.models import Heartbeat
@@ -36,7 +41,12 @@ from workflows.staff import pins
 from workflows.staff.models import Token, User
 
 settings.ALLOWED_HOSTS.append("testserver")
+scratch = tempfile.TemporaryDirectory()
+authority = Authority(Path(scratch.name))
+settings.TSA_URL, settings.TSA_CERTIFICATE = authority.url, str(authority.root)
 call_command("load_network", cast.NETWORK, stdout=io.StringIO())
+(yard := Path(scratch.name) / "yard").mkdir()
+draw(yard)
 for user in User.objects.all():
     user.set_password(cast.PASSWORD)
     user.password_is_one_time = False
@@ -48,6 +58,16 @@ for purpose in ("ledger", "pin"):
     call_command("replace_key", purpose)
 
 # One of each kind, and a memo that is left open.
+keys.fit()
+cast.sm.take(keys.given_back(), "take_back")
+cast.esm.take(keys.ask_consent(), "withdraw", reason="Called away")
+keys.operate()
+slots.approved()
+investigations.closed("RFJ/S2")
+suspension = train_working.suspend()
+train_working.arrive(train_working.send())
+train_working.resume(suspension)
+reaching.waiting_train()
 reaching.case_in("restored")
 reaching.entered()
 reaching.report()
@@ -56,7 +76,11 @@ cast.reconnect(cast.working())
 cast.sm.take(cast.inspected(), "declare_failure")
 cast.secure()
 cast.authorise(loco_pilot="pilot")
-memo = cast.acknowledged("RFJ/S2", details="बत्ती बुझी है")
+warning = cast.sm.open("rear-warning", gear="RFJ/S1", section=train_working.BLOCK)
+train_working.warned(cast.sm_jhn.take(warning, "acknowledge", first_train="13305"))
+memo = cast.fail("RFJ/S2", details="बत्ती बुझी है")
+Phone(cast.esm).enrol().sign(f"{memo.page}/acknowledge")
+memo = memo.now
 Image.new("RGB", (8, 8)).save(picture := io.BytesIO(), "PNG")
 picture.seek(0)
 cast.esm.browser().post(f"{memo.page}/attach", {"photograph": picture, "version": memo.version})
@@ -70,6 +94,9 @@ span = "start=2025-04-13T00:00&end=2025-04-14T00:00"
 (FOLDER / "evidence.zip").write_bytes(fetched(officer, officer.post(f"/office/evidence?stations=JHN&{span}")))
 officer.get(f"{memo.page}/pdf")
 cast.work(sealing=True)
+call_command("witness")
+authority.close()
+shutil.copy(authority.root, FOLDER / "authority.pem")
 
 Heartbeat.objects.all().delete()
 tokens = {user.username: Token.issue(user) for user in User.objects.filter(username__in=["sm", "esm"])}
@@ -77,6 +104,7 @@ call_command("export_register", "failure", stdout=(register := io.StringIO()))
 call_command("verify", stdout=(verified := io.StringIO()))
 call_command("backup", FOLDER / "backup.zip")
 facts = {"memo": memo.id, "tokens": tokens, "fingerprint": trust.first_fingerprint()}
+facts["made_at"] = f"{clock.now().astimezone(clock.IST):%Y-%m-%dT%H:%M}"
 facts |= {"verified": verified.getvalue(), "register": register.getvalue().splitlines()}
 (FOLDER / "facts.json").write_text(json.dumps(facts, indent=1, ensure_ascii=False) + "\n")
 (FOLDER / "names.txt").write_text("".join(f"{name}\n" for name in sorted(declared())))

@@ -22,6 +22,8 @@ def test_what_a_release_stored_opens_verifies_and_carries_on(release, stored_as,
     else:
         shutil.copytree(release / "data", installation.folder)
     assert installation.run("verify") == facts["verified"]
+    if (authority := release / "authority.pem").exists():
+        assert "witnessed" in installation.run("verify", "--authority", authority, "--as-of", facts["made_at"])
     assert (installation.folder / "keys/push.key").stat().st_mode & 0o777 == 0o600
     now = csv.DictReader(installation.run("export_register", "failure").splitlines())
     for then, row in zip(csv.DictReader(facts["register"]), now, strict=True):
