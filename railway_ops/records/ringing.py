@@ -36,4 +36,6 @@ def whom_to_ring(story: Story, attending: Attending | None) -> list[Contact]:
             maintainers[each.user] = Contact(each.name, each.phone)
     stations = (story.situation.yard.station(each) for each in main.stations if each != actor.on_duty_at)
     masters = [Contact(say("SM {station}", station=station.called), station.phone) for station in stations]
-    return [*maintainers.values(), *masters, *above.values()]
+    # One who has been called out comes before those who did not answer.
+    in_order = sorted(maintainers, key=lambda user: user not in on_the_job)
+    return [*(maintainers[user] for user in in_order), *masters, *above.values()]
