@@ -94,6 +94,12 @@ def test_people_are_named_and_routes_are_in_words():
     assert User.objects.get(username="esm2").name in words(page(sm, memo).text)
 
 
+def test_whoever_was_called_out_is_the_first_to_ring():
+    User.objects.filter(username="esm2").update(phone="00000 00002")
+    text = words(page(sm, sm.take(fail("RFJ/23"), "call_out", maintainer="esm2")).text)
+    assert "Ring Second Maintainer: 00000 00002" in text
+
+
 def test_an_ended_incident_keeps_its_records_and_takes_no_later_ones():
     check, memo, notice, securing = paused_for_a_train()
     authority = pass_a_train()
