@@ -38,7 +38,7 @@ def test_an_sm_has_a_light_desk_and_searches_writes_and_chooses_a_register_by_ke
     expect(page.locator("tbody tr").last).to_contain_text("Cattle on the Up loop")
     sm.looks_right("diary")
     sm.click("Help", ".bar")
-    expect(page.locator(":target")).to_have_text("The rest")
+    expect(page.locator(":target")).to_have_text("The diary")
     assert page.evaluate("[...document.images].every((each) => each.naturalWidth)")
     sm.looks_right("manual")
     page.go_back()
