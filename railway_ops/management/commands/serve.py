@@ -3,6 +3,7 @@ import resource
 import signal
 import socket
 from argparse import ArgumentParser
+from collections.abc import Callable
 from types import FrameType
 from typing import Any
 
@@ -38,15 +39,18 @@ class Command(PreparedCommand):
         address = f"http://127.0.0.1:{sockets[0].getsockname()[1]}"
         if not settings.PUBLIC_URL and host not in ("127.0.0.1", "localhost"):
             self.stderr.write("Set RAILWAY_OPS_URL to the address that staff will use: other names are refused.")
-        server = Server(Site(get_wsgi_application(), threads))
+
+        def say_where() -> None:
+            self.announce(address)
+            self.stdout.flush()
+
+        server = Server(Site(get_wsgi_application(), threads), say_where)
         _settle_in()
         worker = Worker(settings.PUBLIC_URL or address)
         signal.signal(signal.SIGTERM, _interrupt)
         try:
             if not settings.REDIS_URL:
                 worker.start()
-            self.announce(address)
-            self.stdout.flush()
             server.run(sockets)
         except KeyboardInterrupt:
             pass
@@ -71,7 +75,7 @@ def _listen(host: str, port: int) -> list[socket.socket]:
 
 
 class Server(uvicorn.Server):
-    def __init__(self, site: Site) -> None:
+    def __init__(self, site: Site, announce: Callable[[], None]) -> None:
         config = uvicorn.Config(
             site,
             http="httptools",
@@ -86,7 +90,12 @@ class Server(uvicorn.Server):
             timeout_graceful_shutdown=5,
         )
         super().__init__(config)
-        self.site = site
+        self.site, self.announce = site, announce
+
+    async def startup(self, sockets: list[socket.socket] | None = None) -> None:
+        """It announces itself only now, when a signal to stop is sure to be taken cleanly."""
+        await super().startup(sockets)
+        self.announce()
 
     async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
         """uvicorn lets the requests in hand finish, and a stream never would."""
