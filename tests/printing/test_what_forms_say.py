@@ -52,7 +52,8 @@ def test_both_copies_of_an_authority_print_its_time_as_corrected_and_as_first_wr
     train = authorise(loco_pilot="pilot")
     both = f"Signed with PIN, {moved(train, 'open', 20)} (corrected from {clock.show(clock.parse(train.began_at))})"
     for person, copies in ((sm, 2), (pilot, 1)):
-        assert strip_tags(person.browser().get(f"{train.page}/print").text).count(both) == copies
+        printed = strip_tags(person.browser().get(f"{train.page}/print").text)
+        assert " ".join(printed.split()).count(both) == copies
 
 
 def test_both_halves_of_a_disconnection_print_a_corrected_time():
