@@ -24,7 +24,9 @@ def test_what_a_release_stored_opens_verifies_and_carries_on(release, stored_as,
     assert installation.run("verify") == facts["verified"]
     if (authority := release / "authority.pem").exists():
         assert "witnessed" in installation.run("verify", "--authority", authority, "--as-of", facts["made_at"])
-    assert (installation.folder / "keys/push.key").stat().st_mode & 0o777 == 0o600
+    # Git keeps no modes, so only a key that is made by the upgrade can be judged.
+    if not (release / "data/keys/push.key").exists():
+        assert (installation.folder / "keys/push.key").stat().st_mode & 0o777 == 0o600
     now = csv.DictReader(installation.run("export_register", "failure").splitlines())
     for then, row in zip(csv.DictReader(facts["register"]), now, strict=True):
         assert then.items() <= row.items()
