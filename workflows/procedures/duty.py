@@ -45,7 +45,7 @@ class OpenItems(Several):
     def offer(self, act: Act, station: str) -> list[Option]:
         items = StoredArchive().of_any_kind([item.number for item in to_hand_over(act.situation, station)])
         found = []
-        for item in sorted(items, key=lambda item: item.began_at):
+        for item in sorted(items, key=lambda item: (item.began_at, item.pk)):
             # One that has ended is handed over only for what is still due on it.
             note = joined(due.words for due in item.due(act.situation)) if item.has_ended else item.summary()
             found.append(Option(item.number, f"{item.about}: {item.state_words}", note, item.TITLE))
