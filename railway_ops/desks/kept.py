@@ -88,8 +88,9 @@ class Kept:
 def desk_row(context: template.Context, name: str, shown: Row | Card) -> SafeString:
     """Like `{% include name %}`, for a template that shows only this row or card. Its clock is always drawn afresh."""
     row = template.Engine.get_default().get_template(name)
-    if not (kept := context.get("kept")):
-        return SafeString(row.render(context))
+    kept: Kept | None = context.get("kept")
+    if not kept:
+        return row.render(context)
     cards, main = (shown.cards, shown.main) if isinstance(shown, Row) else ([shown], shown)
     first, *rest = kept.drawing(name, cards, lambda: CLOCK.split(row.render(context)))
     return mark_safe(first + "".join(running_clock(main.since) + each for each in rest))
